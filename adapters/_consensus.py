@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tgospa_eval._arrays import Floats
+from tgospa_eval._internal import Floats
 
 # From the undecided squares' low and high corners, a box, and a deadline: the most of those squares
 # that a point of the box can be in, and a point to try.

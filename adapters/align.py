@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tgospa_eval import Trajectories
-from tgospa_eval._arrays import Floats, expand
-from tgospa_eval._parameters import check_time_limit
+from tgospa_eval._internal import Floats, check_time_limit, expand
 
 from ._consensus import counting_bound, inside, mccormick_bound, most_covered
 

@@ -6,20 +6,22 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from tgospa_eval import Result
-from tgospa_eval._evaluate import OPTIMALITY_TOLERANCE
+from tgospa_eval._internal import OPTIMALITY_TOLERANCE
 
 from ._errors import InputError
-from ._files.layout import find_estimates, find_truth
 from ._files.sources import Content
-from ._scoring import Method, Scores, SequenceScores, combined, run_in_order
-from ._sequence import Truth, read_truth
-from ._settings import Settings
+from ._output.documents import ranking_document
+from ._run.layout import find_estimates, find_truth
+from ._run.reading import Truth, read_truth
+from ._run.scoring import Method, Scores, SequenceScores, combined, run_in_order
+from ._run.settings import Settings
+from ._run.standings import Entry, Rejection, Standings
 
 __all__ = ["Entry", "Ranking", "Rejection", "Scores", "rank"]
 
@@ -27,54 +29,11 @@ _PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A ranked submission. `order_proven` is False if its bounds leave its place open.
-
-    `removed_rows` counts, by sequence, the "truth" and "estimate" rows that the benchmark's rules took out.
-    """
-
-    rank: int
-    name: str
-    combined: Scores
-    sequences: Mapping[str, Scores]
-    order_proven: bool
-    removed_rows: Mapping[str, Mapping[str, int]]
-    warnings: tuple[str, ...]
-
-    @property
-    def tgospa(self) -> Result:
-        """The combined result, by which it is ranked."""
-        assert self.combined.tgospa is not None
-        return self.combined.tgospa
-
-
-@dataclass(frozen=True)
-class Rejection:
-    """A submission that could not be scored."""
-
-    name: str
-    reason: str
-
-
-@dataclass(frozen=True)
-class Ranking:
+class Ranking(Standings):
     """The entries, best first; the rejections; and the warnings about the ground truth."""
-
-    entries: tuple[Entry, ...]
-    rejected: tuple[Rejection, ...]
-    warnings: tuple[str, ...]
-    _method: Method = field(repr=False, compare=False)
-    _benchmarks: Mapping[str, str] = field(repr=False, compare=False)
-
-    @property
-    def order_proven(self) -> bool:
-        """Whether the bounds prove every entry's place."""
-        return all(entry.order_proven for entry in self.entries)
 
     def to_dict(self) -> dict[str, Any]:
         """What `tgospa rank --json` writes."""
-        from ._output.documents import ranking_document
-
         return ranking_document(self)
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from tgospa_eval import Trajectories
 
 from ._errors import InputError, InputWarning, listed
-from ._files.layout import find_estimates, find_truth
 from ._limits import Limits
-from ._sequence import preprocess, read_estimate, read_truth
-from ._settings import Settings
+from ._run.layout import find_estimates, find_truth
+from ._run.reading import preprocess, read_estimate, read_truth
+from ._run.settings import Settings
 
 __all__ = ["load"]
 

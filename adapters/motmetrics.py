@@ -10,13 +10,17 @@ from typing import Any
 import numpy as np
 
 from tgospa_eval import Result, combine
-from tgospa_eval._distances import Edges
-from tgospa_eval._evaluate import evaluate
-from tgospa_eval._parameters import check_time_limit, resolve_parameters
-from tgospa_eval._result import SCALAR_FIELDS
-from tgospa_eval._scene import Detections, Scene
+from tgospa_eval._internal import (
+    SCALAR_FIELDS,
+    Detections,
+    Edges,
+    Scene,
+    check_time_limit,
+    evaluate,
+    resolve_parameters,
+    resolve_solver,
+)
 from tgospa_eval.solvers import Solver
-from tgospa_eval.solvers._names import resolve_solver
 
 from ._errors import require
 from ._overlap import iou_matrix

@@ -15,11 +15,8 @@ from typing import Any
 import numpy as np
 
 from tgospa_eval import Result, Trajectories, combine
-from tgospa_eval._evaluate import evaluate
-from tgospa_eval._parameters import check_time_limit, resolve_parameters
-from tgospa_eval._scene import Scene
+from tgospa_eval._internal import Scene, check_time_limit, evaluate, resolve_parameters, resolve_solver
 from tgospa_eval.solvers import Solver
-from tgospa_eval.solvers._names import resolve_solver
 
 from ._errors import MissingExtraError
 from ._output.text import describe, figure, printable
@@ -151,7 +148,7 @@ class TGOSPA:
     ) -> None:
         """Save the four costs per sequence as CLASS_TGOSPA.png. The order is that of the Evaluator's call."""
         from ._output.files import write_figure
-        from .plots import plot_costs
+        from ._output.plots import plot_costs
 
         results = {name: self._result(fields) for name, fields in table_res.items() if name != _COMBINED}
         results = results or {cls: self._result(table_res[_COMBINED])}

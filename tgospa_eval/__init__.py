@@ -2,10 +2,10 @@
 
 from ._accumulator import Accumulator
 from ._breakdown import Breakdown
-from ._evaluate import Progress
 from ._metric import tgospa
 from ._parameters import Parameters
 from ._result import Result, combine
+from ._solve import Progress
 from ._trajectories import Trajectories
 from ._version import __version__
 from ._weights import forgetting_weights, prediction_weights

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Ints, expand, offsets
 from ._distances import Edges, checked_matrix
-from ._evaluate import Progress, evaluate
 from ._parameters import Parameters, check_time_limit, resolve_parameters
 from ._result import Result
 from ._scene import Detections, Scene
+from ._solve import Progress, evaluate
 from ._trajectories import label_array
 from .solvers import Solver
 from .solvers._names import resolve_solver

@@ -13,6 +13,7 @@ Ints = NDArray[np.int64]
 Indices = NDArray[np.uint32]  # for hot loops: half the memory, and no test for a negative index
 Flags = NDArray[np.bool_]
 Labels = NDArray[Any]
+Shares = NDArray[Any]  # a dense plan, (frames, pairs): int8 if it is binary, and otherwise float64
 
 _ROWS_PER_BATCH = 1 << 15
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from numpy.typing import ArrayLike
 
 from ._distances import DISTANCES, Distance
-from ._evaluate import Progress, evaluate
 from ._parameters import resolve_parameters
 from ._result import Result
 from ._scene import Scene
+from ._solve import Progress, evaluate
 from ._trajectories import Trajectories, as_trajectories
 from .solvers import Solver
 

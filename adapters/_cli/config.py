@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._files.sources import read_file
 from .._files.text import clean_text
 from .._limits import Limits
-from .._settings import Settings
+from .._run.settings import Settings
 from .options import BY_KEY, LIMITS, Option, size
 
 if sys.version_info >= (3, 11):

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from .._errors import InputError, require
-from .._settings import Settings
+from .._run.settings import Settings
 
 _WORKER_WAIT_SECONDS = 60
 

@@ -6,12 +6,10 @@ import re
 from dataclasses import dataclass, fields
 from typing import Any
 
-from tgospa_eval._distances import DISTANCES
-from tgospa_eval._parameters import PRESETS
-from tgospa_eval.solvers._names import SOLVERS
+from tgospa_eval._internal import DISTANCES, PRESETS, SOLVERS
 
 from .._limits import Limits
-from .._settings import BENCHMARKS, METRICS
+from .._run.settings import BENCHMARKS, METRICS
 
 
 def size(text: str) -> int:

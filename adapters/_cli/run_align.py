@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
-from .._evaluation import paired_files
 from .._files.sources import Content
 from .._output import documents, terminal
 from .._output.grids import Grid, aligned
 from .._output.text import describe
-from .._scoring import Method
-from .._sequence import Truth, moved, preprocess, read_estimate
+from .._run.reading import Truth, moved, preprocess, read_estimate
+from .._run.scoring import Method
+from .._run.tracker import paired_files
 from ..align import box_correspondences, find_translation
 from .config import settings_from, stated_options
 from .outputs import Outputs

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import MissingExtraError, install_hint
-from .._evaluation import Evaluation, evaluate_files
-from .._files.layout import TruthFiles
 from .._files.sources import read_file
-from .._sequence import read_truth
-from .._settings import Settings
+from .._run.layout import TruthFiles
+from .._run.reading import read_truth
+from .._run.settings import Settings
+from .._run.tracker import Evaluation, evaluate_files
 from .outputs import Outputs
 from .run_eval import run_evaluation
 

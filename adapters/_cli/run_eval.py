@@ -9,11 +9,11 @@ from functools import partial
 from pathlib import Path
 
 from .._errors import InputError
-from .._evaluation import Evaluation, evaluate_paths
 from .._output import documents, terminal
 from .._output.files import make_folder
 from .._output.grids import evaluation_grid
-from .._settings import Settings
+from .._run.settings import Settings
+from .._run.tracker import Evaluation, evaluate_paths
 from .config import jobs_from, settings_from, stated_options
 from .executors import local_pool
 from .outputs import Outputs

@@ -14,15 +14,15 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
-from .._evaluation import Evaluation, evaluate_files
-from .._files.layout import find_estimates, find_truth
 from .._files.sources import is_tree
-from .._host_metrics import HEADLINES
 from .._output import documents, terminal
 from .._output.files import make_folder, write_files
 from .._output.grids import evaluation_grid
-from .._sequence import Truth, read_truth
-from .._settings import Settings
+from .._run.host_metrics import HEADLINES
+from .._run.layout import find_estimates, find_truth
+from .._run.reading import Truth, read_truth
+from .._run.settings import Settings
+from .._run.tracker import Evaluation, evaluate_files
 from ..trackeval import _SUMMARY
 from .config import jobs_from, settings_from, stated_options
 from .executors import local_pool

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, listed
-from .._host_metrics import CLASS_NAMES, import_trackeval
 from .._output import documents
-from .._settings import METRICS, Settings
+from .._run.host_metrics import CLASS_NAMES, import_trackeval
+from .._run.settings import METRICS, Settings
 from ..trackeval import _COMBINED, TGOSPA
 from .config import HOST_TABLE, jobs_from, settings_from, stated_options
 from .host_flags import host_config, host_parser

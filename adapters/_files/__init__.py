@@ -1,1 +1,1 @@
-"""Reading files as users have them."""
+"""Bytes: folders, zips, encodings and the text table. Nothing here knows a format."""

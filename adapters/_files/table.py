@@ -11,7 +11,7 @@ from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
-from tgospa_eval._arrays import Floats, Ints, Labels
+from tgospa_eval._internal import Floats, Ints, Labels
 
 from .._errors import InputError, quoted
 from .._limits import Limits

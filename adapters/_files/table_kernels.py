@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tgospa_eval._arrays import Floats, Ints
+from tgospa_eval._internal import Floats, Ints
 from tgospa_eval._jit import kernel
 
 _POWERS = np.array([float(10**k) for k in range(23)])  # the powers of ten that a double holds exactly

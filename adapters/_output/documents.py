@@ -15,9 +15,9 @@ from tgospa_eval import Parameters, __version__
 from .text import for_spreadsheet
 
 if TYPE_CHECKING:
-    from .._evaluation import Evaluation
-    from .._scoring import Method, Scores
-    from ..leaderboard import Ranking
+    from .._run.scoring import Method, Scores
+    from .._run.standings import Standings
+    from .._run.tracker import Evaluation
 
 # Stored results must stay readable: add keys freely, but raise this for any other change.
 FORMAT = 1
@@ -57,7 +57,7 @@ def evaluation_document(evaluation: Evaluation) -> dict[str, Any]:
     }
 
 
-def ranking_document(ranking: Ranking) -> dict[str, Any]:
+def ranking_document(ranking: Standings) -> dict[str, Any]:
     return {
         **method_heading(ranking._method, ranking._benchmarks),
         "ranking": [
@@ -113,7 +113,7 @@ def evaluation_csv(evaluation: Evaluation) -> str:
     return records_csv([{"sequence": name} | _record(scores, evaluation.method) for name, scores in rows])
 
 
-def ranking_csv(ranking: Ranking) -> str:
+def ranking_csv(ranking: Standings) -> str:
     ranked = [
         {"rank": entry.rank, "name": entry.name}
         | _record(entry.combined, ranking._method)

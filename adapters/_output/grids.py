@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from .._errors import counted
-from .._host_metrics import HEADLINES
+from .._run.host_metrics import HEADLINES
 from .text import describe, figure, for_latex, for_markdown
 
 if TYPE_CHECKING:
-    from .._evaluation import Evaluation
-    from .._scoring import Method, Scores
-    from ..leaderboard import Ranking
+    from .._run.scoring import Method, Scores
+    from .._run.standings import Standings
+    from .._run.tracker import Evaluation
 
 PARTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Switch": "switching"}
 
@@ -95,7 +95,7 @@ def evaluation_grid(evaluation: Evaluation) -> Grid:
     return Grid(["Sequence", *columns], rows[:-1], total=rows[-1], remarks=remarks)
 
 
-def ranking_grid(ranking: Ranking) -> Grid:
+def ranking_grid(ranking: Standings) -> Grid:
     scores = [entry.combined for entry in ranking.entries]
     columns, cells = _score_cells(scores)
     rows = [[str(entry.rank), entry.name, *row] for entry, row in zip(ranking.entries, cells, strict=True)]

@@ -13,16 +13,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tgospa_eval import Result, __version__
-from tgospa_eval._breakdown import Table
+from tgospa_eval._internal import Table
 
 from .._errors import require
-from ..plots import plot_costs, plot_costs_over_time, plot_timeline
 from .grids import Grid, aligned, evaluation_grid, ranking_grid
+from .plots import plot_costs, plot_costs_over_time, plot_timeline
 from .text import printable
 
 if TYPE_CHECKING:
-    from .._evaluation import Evaluation
-    from ..leaderboard import Ranking
+    from .._run.standings import Standings
+    from .._run.tracker import Evaluation
 
 _TRACK_ROWS = 20
 _TRACKER_BARS = 20
@@ -61,7 +61,7 @@ def evaluation_report(evaluation: Evaluation, tracker: str) -> str:
     return _page(tracker, overview, sections, evaluation.notes)
 
 
-def ranking_report(ranking: Ranking) -> str:
+def ranking_report(ranking: Standings) -> str:
     entries = ranking.entries
     overview, sections = [_Block("Ranking", grid=ranking_grid(ranking))], []
     if entries:

@@ -9,7 +9,8 @@ from support.data import crowd_cases, small_cases, thesis_cases
 from support.instances import fractional_instance, noisy_crowd, random_instance
 from support.reference import brute_force_cost, dense_cost
 from tgospa_eval import forgetting_weights, tgospa
-from tgospa_eval.solvers import _assignment, _auto, _highs, _programme, _segments
+from tgospa_eval.solvers import _assignment
+from tgospa_eval.solvers._exact import auto, highs, programme, segments
 
 
 def assert_exact(result, cost):
@@ -79,10 +80,10 @@ def test_fractional_optimum(solver):
     assert result.cost == pytest.approx(brute_force_cost(truth, estimate, **options) - 1)
 
 
-@pytest.mark.parametrize("attempts", [0, _auto._GROWING_PROGRAMMES])
+@pytest.mark.parametrize("attempts", [0, auto._GROWING_PROGRAMMES])
 def test_highs_finishes_what_descent_leaves(monkeypatch, attempts):
-    monkeypatch.setattr(_auto, "_ROUNDS", ())
-    monkeypatch.setattr(_auto, "_GROWING_PROGRAMMES", attempts)
+    monkeypatch.setattr(auto, "_ROUNDS", ())
+    monkeypatch.setattr(auto, "_GROWING_PROGRAMMES", attempts)
     for seed in range(6):
         truth, estimate, options = noisy_crowd(seed, 25, 7, side=0.3)
         assert_exact(tgospa(truth, estimate, **options), dense_cost(truth, estimate, **options))
@@ -90,9 +91,9 @@ def test_highs_finishes_what_descent_leaves(monkeypatch, attempts):
 
 @pytest.mark.parametrize("solver", ["auto", "lp"])
 def test_long_gaps_through_blocks(monkeypatch, solver):
-    monkeypatch.setattr(_auto, "_ROUNDS", ())
-    monkeypatch.setattr(_programme, "_PLAIN_ENTRIES", 0)
-    monkeypatch.setattr(_programme, "_BLOCK", 2)
+    monkeypatch.setattr(auto, "_ROUNDS", ())
+    monkeypatch.setattr(programme, "_PLAIN_ENTRIES", 0)
+    monkeypatch.setattr(programme, "_BLOCK", 2)
     for seed in range(8):
         truth, estimate, options = noisy_crowd(seed, 60, 4, side=0.2)
         options["gamma"] = 1
@@ -103,10 +104,10 @@ def test_long_gaps_through_blocks(monkeypatch, solver):
 
 @pytest.mark.parametrize("interior_point", [False, True])
 def test_highs_in_its_own_thread(monkeypatch, interior_point):
-    monkeypatch.setattr(_highs, "_QUICK_COLUMNS", 0)
+    monkeypatch.setattr(highs, "_QUICK_COLUMNS", 0)
     if interior_point:
-        monkeypatch.setattr(_highs, "_CROWDED_SEGMENTS", 0)
-        monkeypatch.setattr(_highs, "_CROWDED_PER_ROW", 0)
+        monkeypatch.setattr(highs, "_CROWDED_SEGMENTS", 0)
+        monkeypatch.setattr(highs, "_CROWDED_PER_ROW", 0)
     for truth, estimate, options in (noisy_crowd(0, 25, 7, side=0.3), fractional_instance()):
         assert_exact(tgospa(truth, estimate, solver="lp", **options), dense_cost(truth, estimate, **options))
 
@@ -124,7 +125,7 @@ def test_weights_over_many_orders_of_magnitude():
 
 
 def test_too_many_weight_changes_are_refused(monkeypatch):
-    monkeypatch.setattr(_segments, "MAX_WEIGHTED_SEGMENTS", 10)
+    monkeypatch.setattr(segments, "MAX_WEIGHTED_SEGMENTS", 10)
     truth, estimate, options = noisy_crowd(2, 20, 3)
     with pytest.raises(ValueError, match="switch weights that change 18 times"):
         tgospa(truth, estimate, switch_weights=np.arange(19), **options)

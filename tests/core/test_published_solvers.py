@@ -18,7 +18,8 @@ from support.instances import fractional_instance, noisy_crowd, random_instance
 from support.reference import brute_force_cost, dense_cost
 from support.walkers import walker_scenes, walkers
 from tgospa_eval import forgetting_weights, tgospa
-from tgospa_eval.solvers import ADMM, Heuristic, Sinkhorn, SolutionPath, Subgradient, _base, _component
+from tgospa_eval.solvers import ADMM, Heuristic, Sinkhorn, SolutionPath, Subgradient, _base
+from tgospa_eval.solvers._published import component
 
 SOLVERS = [Sinkhorn(), Subgradient(), ADMM(), Heuristic(), SolutionPath()]
 NAMES = [solver.name for solver in SOLVERS]
@@ -211,7 +212,7 @@ def test_no_time_at_all(solver):
 def test_time_may_run_out_between_any_two_compiled_calls(monkeypatch, solver):
     truth, estimate, options = noisy_crowd(4, 12, 5, side=0.3)
     cost, whole = dense_cost(truth, estimate, **options), tgospa(truth, estimate, solver=solver, **options)
-    monkeypatch.setattr(_component, "_BLOCK_CELLS", 100)
+    monkeypatch.setattr(component, "_BLOCK_CELLS", 100)
     values = []
     for checks in [*range(60), *range(60, 1000, 37), 10**5]:
         answers = iter([False] * checks)

@@ -11,16 +11,17 @@ from support.reference import frame_costs, switch_prices
 from tgospa_eval import tgospa
 from tgospa_eval._problem import Problem
 from tgospa_eval._scene import Pairs
-from tgospa_eval.solvers import ADMM, Heuristic, Sinkhorn, SolutionPath, Subgradient, _dense
-from tgospa_eval.solvers._admm import Blocks
+from tgospa_eval.solvers import ADMM, Heuristic, Sinkhorn, SolutionPath, Subgradient
 from tgospa_eval.solvers._base import Control
-from tgospa_eval.solvers._component import Component
-from tgospa_eval.solvers._frames import assign, empty_plan
-from tgospa_eval.solvers._projection_kernels import project
-from tgospa_eval.solvers._rounding import repair
-from tgospa_eval.solvers._sinkhorn import Transport
-from tgospa_eval.solvers._solution_path import follow_path
-from tgospa_eval.solvers._subgradient import _deflection
+from tgospa_eval.solvers._published import dense as dense_solver
+from tgospa_eval.solvers._published.admm import Blocks
+from tgospa_eval.solvers._published.component import Component
+from tgospa_eval.solvers._published.frames import assign, empty_plan
+from tgospa_eval.solvers._published.projection_kernels import project
+from tgospa_eval.solvers._published.rounding import repair
+from tgospa_eval.solvers._published.sinkhorn import Transport
+from tgospa_eval.solvers._published.solution_path import follow_path
+from tgospa_eval.solvers._published.subgradient import _deflection
 
 
 def complete(gain, switch):
@@ -44,13 +45,13 @@ def assert_feasible(plan):
     ids=repr,
 )
 def test_plan_is_feasible_and_value_is_its_cost_by_definition(monkeypatch, solver):
-    solved, solve = [], _dense.DenseSolver._solve
+    solved, solve = [], dense_solver.DenseSolver._solve
 
     def spy(self, problem, control):
         solved.append((problem, solve(self, problem, control)))
         return solved[-1][1]
 
-    monkeypatch.setattr(_dense.DenseSolver, "_solve", spy)
+    monkeypatch.setattr(dense_solver.DenseSolver, "_solve", spy)
     instances = [fractional_instance(), noisy_crowd(0, 10, 5, side=0.3)]
     instances += [random_instance(seed, weighted=seed % 4 > 1) for seed in range(60)]
     checked = 0
@@ -129,7 +130,7 @@ def test_heuristic_equals_the_thesis_formula():
     gain = rng.random((12, 3, 4))
     component = complete(gain, np.full(11, s))
     iterates = []
-    record = _dense.Record(component, np.inf, 0.0)
+    record = dense_solver.Record(component, np.inf, 0.0)
     record.offer = lambda held: iterates.append(held.reshape(gain.shape).copy())
     list(Heuristic()._iterate(component, record))
     assert len(iterates) > 2

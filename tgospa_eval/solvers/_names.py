@@ -1,14 +1,14 @@
 """Solvers by name."""
 
-from ._admm import ADMM
-from ._auto import Auto
 from ._base import Solver
-from ._heuristic import Heuristic
-from ._lp import LP
-from ._milp import MILP
-from ._sinkhorn import Sinkhorn
-from ._solution_path import SolutionPath
-from ._subgradient import Subgradient
+from ._exact.auto import Auto
+from ._exact.lp import LP
+from ._exact.milp import MILP
+from ._published.admm import ADMM
+from ._published.heuristic import Heuristic
+from ._published.sinkhorn import Sinkhorn
+from ._published.solution_path import SolutionPath
+from ._published.subgradient import Subgradient
 
 SOLVERS: dict[str, type[Solver]] = {
     solver.name: solver for solver in (Auto, LP, MILP, Sinkhorn, Subgradient, ADMM, Heuristic, SolutionPath)

@@ -1,0 +1,1 @@
+"""A file per format, which recognises it and reads it into Rows."""

@@ -1,0 +1,158 @@
+"""A result's plots, as matplotlib figures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tgospa_eval import Result
+
+from .._errors import require
+from .text import printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# From Okabe and Ito's palette, which readers with colour blindness can tell apart.
+_COLOURS = {"localisation": "#0072b2", "missed": "#e69f00", "false": "#009e73", "switching": "#d55e00"}
+_UNMATCHED = "#d9dde3"
+_WIDTH = 10.0
+_MOST_BINS = 400
+_MOST_LABELLED_TRACKS = 150
+_MOST_VECTOR_BARS = 2500  # more are drawn as an image, which keeps the file small
+
+
+def plot_costs(results: Mapping[str, Result], *, title: str | None = None) -> Figure:
+    """The four costs, stacked in one bar for each named sequence or tracker."""
+    figure, axes = _figure(min(1.1 + 0.26 * len(results), 60), title)
+    left = np.zeros(len(results))
+    for part, colour in _COLOURS.items():
+        costs = np.array([getattr(result, part) for result in results.values()])
+        axes.barh(np.arange(len(results)), costs, 0.75, left, color=colour, label=part)
+        left = left + costs
+    labels = [_short(name) + _caveat(result) for name, result in results.items()]
+    axes.set_yticks(np.arange(len(results)), labels, parse_math=False, usetex=False)
+    axes.set(
+        xlabel="cost", xlim=(0, 1.02 * left.max(initial=0) or 1), ylim=(max(len(results), 1) - 0.5, -0.5)
+    )
+    _legend(axes)
+    return figure
+
+
+def plot_costs_over_time(result: Result, *, title: str | None = None) -> Figure:
+    """The four costs per frame, stacked. A long sequence is averaged over bins of frames."""
+    table = result.breakdown().frames
+    figure, axes = _figure(2.6, title)
+    frames = table["frame"] if len(table["frame"]) else np.zeros(1, dtype=np.int64)
+    first, length = int(frames[0]), int(frames[-1]) - int(frames[0]) + 1
+    step = -(-length // _MOST_BINS)
+    edges = np.append(np.arange(0, length, step), length)
+    below = np.zeros(len(edges) - 1)
+    for part, colour in _COLOURS.items():
+        above = below + np.bincount((table["frame"] - first) // step, table[part], len(below)) / np.diff(
+            edges
+        )
+        axes.stairs(
+            above, edges + (first - 0.5), baseline=below, fill=True, color=colour, label=part, linewidth=0
+        )
+        below = above
+    axes.set(
+        xlabel="frame" + _caveat(result),
+        ylabel="cost per frame" + (f"\n(mean of {step:,})" if step > 1 else ""),
+    )
+    axes.margins(x=0)
+    _legend(axes)
+    return figure
+
+
+def plot_timeline(result: Result, *, title: str | None = None) -> Figure:
+    """A row per truth track, coloured by the estimate that holds it, grey where missed, with its switches."""
+    breakdown = result.breakdown()
+    tracks, spans, switches = breakdown.truth_tracks, breakdown.spans, breakdown.switches
+    order = np.argsort(tracks["first_frame"], kind="stable")
+    row_of = {label: row for row, label in enumerate(tracks["truth_id"][order].tolist())}
+    labelled = len(row_of) <= _MOST_LABELLED_TRACKS
+    figure, axes = _figure(1.2 + 0.14 * min(len(row_of), _MOST_LABELLED_TRACKS), title)
+
+    def rows(table: Mapping[str, Any]) -> Any:
+        return np.array([row_of[label] for label in table["truth_id"].tolist()], dtype=float)
+
+    present = breakdown._presence()
+    _bars(axes, rows(present), present, np.ones(len(present["truth_id"])), _UNMATCHED).set_label("missed")
+    span_rows, estimates = rows(spans), spans["estimate_id"].tolist()
+    colours = _estimate_colours(estimates)
+    _bars(axes, span_rows, spans, spans["share"], colours)
+    axes.plot(switches["frame"] - 0.5, rows(switches), "k|", markersize=8 if labelled else 2, label="switch")
+    axes.margins(x=0.005)
+    axes.autoscale_view()
+    axes.set(xlabel="frame" + _caveat(result), ylabel="truth track", ylim=(max(len(row_of), 1) - 0.3, -0.7))
+    axes.set_yticks([])
+    if labelled:
+        small = {"fontsize": 7, "va": "center", "parse_math": False, "usetex": False}
+        axes.set_yticks(list(row_of.values()), [_short(label, 16) for label in row_of], **small)
+        per_letter = np.diff(axes.get_xlim())[0] / 130
+        for row, first, last, label in zip(
+            span_rows, spans["first_frame"], spans["last_frame"], estimates, strict=True
+        ):
+            text = _short(label, 16)
+            if last - first + 1 > (len(text) + 1) * per_letter:
+                axes.text(first / 2 + last / 2, row, text, ha="center", in_layout=False, **small)
+    _legend(axes)
+    return figure
+
+
+def _estimate_colours(estimates: list[Any]) -> Any:
+    """Light hues a golden angle apart, so that estimates which follow each other on a track differ."""
+    from matplotlib.colors import hsv_to_rgb
+
+    numbers: dict[Any, int] = {}
+    turn = np.array([numbers.setdefault(label, len(numbers)) for label in estimates]) * (3 - math.sqrt(5)) / 2
+    return hsv_to_rgb(np.column_stack(((turn + 0.55) % 1, np.full(len(turn), 0.5), np.full(len(turn), 0.92))))
+
+
+def _bars(axes: Any, rows: Any, table: Mapping[str, Any], share: Any, colours: Any) -> Any:
+    """Bars from first to last frame. Those that share a track at one time are stacked within its row."""
+    from matplotlib.collections import PolyCollection
+
+    left, right, top = table["first_frame"] - 0.5, table["last_frame"] + 0.5, rows - 0.42
+    partial = np.flatnonzero(share < 1)
+    for place, bar in enumerate(partial):
+        earlier = partial[:place]
+        beside = earlier[
+            (rows[earlier] == rows[bar]) & (right[earlier] > left[bar]) & (left[earlier] < right[bar])
+        ]
+        if np.isclose(top[beside], top[bar]).any():
+            top[bar] += 0.84 * min(share[beside].sum(), 1 - share[bar])
+    bottom = top + 0.84 * share
+    corners = np.stack(
+        [np.column_stack(pair) for pair in ((left, top), (right, top), (right, bottom), (left, bottom))], 1
+    )
+    bars = PolyCollection(
+        list(corners), facecolors=colours, linewidths=0, rasterized=len(rows) > _MOST_VECTOR_BARS
+    )
+    return axes.add_collection(bars)
+
+
+def _figure(height: float, title: str | None) -> tuple[Figure, Any]:
+    figure = require("matplotlib.figure", "report", "plotting").Figure((_WIDTH, height), layout="constrained")
+    axes = figure.subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    if title:
+        axes.set_title(_short(title), loc="left", parse_math=False, usetex=False)
+    return figure, axes
+
+
+def _legend(axes: Any) -> None:
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0, fontsize=9)
+
+
+def _short(name: object, most: int = 44) -> str:
+    text = printable(name)
+    return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"
+
+
+def _caveat(result: Result) -> str:
+    return "" if result.status == "optimal" else f" (approximate, gap {100 * result.gap:.3g}%)"

@@ -1,0 +1,1 @@
+"""A file per benchmark: which rows count."""

@@ -1,0 +1,1 @@
+"""The one pipeline: source, format, Rows, rules, doubts, Scene, solver, Result."""

@@ -1,0 +1,37 @@
+"""All that the adapters use beyond the public names. It may change in any release."""
+
+from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated_rows, stable_order
+from ._breakdown import Table
+from ._distances import DISTANCES, Edges, close_states
+from ._parameters import PRESETS, check_time_limit, resolve_parameters
+from ._result import SCALAR_FIELDS
+from ._scene import Detections, Scene
+from ._solve import OPTIMALITY_TOLERANCE, evaluate
+from ._trajectories import number_labels
+from .solvers._names import SOLVERS, resolve_solver
+
+__all__ = [
+    "DISTANCES",
+    "OPTIMALITY_TOLERANCE",
+    "PRESETS",
+    "SCALAR_FIELDS",
+    "SOLVERS",
+    "Detections",
+    "Edges",
+    "Flags",
+    "Floats",
+    "Ints",
+    "Labels",
+    "Scene",
+    "Table",
+    "check_time_limit",
+    "close_states",
+    "evaluate",
+    "expand",
+    "frame_starts",
+    "number_labels",
+    "repeated_rows",
+    "resolve_parameters",
+    "resolve_solver",
+    "stable_order",
+]

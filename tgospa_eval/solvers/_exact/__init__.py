@@ -1,0 +1,1 @@
+"""The exact solvers auto, lp and milp: segments, descent, regions and HiGHS."""

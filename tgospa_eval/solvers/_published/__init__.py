@@ -1,0 +1,1 @@
+"""The papers' methods, a file for each, with its kernels beside it."""

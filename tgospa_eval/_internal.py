@@ -2,7 +2,7 @@
 
 from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated_rows, stable_order
 from ._breakdown import Table
-from ._distances import DISTANCES, Edges, close_states
+from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_distance
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
 from ._result import SCALAR_FIELDS
 from ._scene import Detections, Scene
@@ -22,6 +22,7 @@ __all__ = [
     "Floats",
     "Ints",
     "Labels",
+    "NamedDistance",
     "Scene",
     "Table",
     "check_time_limit",
@@ -29,6 +30,7 @@ __all__ = [
     "evaluate",
     "expand",
     "frame_starts",
+    "named_distance",
     "number_labels",
     "repeated_rows",
     "resolve_parameters",

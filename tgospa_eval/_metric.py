@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from ._distances import DISTANCES, Distance
+from ._distances import DISTANCES, Distance, named_distance
 from ._parameters import resolve_parameters
 from ._result import Result
 from ._scene import Scene
@@ -41,9 +41,11 @@ def tgospa(
         p: The order, at least 1.
         gamma: The switch penalty, from 0 to inf. Distances with units need c and gamma stated.
         rho: A false detection costs rho·c**p and a missed one (1 − rho)·c**p. The default is 1/2.
-        distance: "euclidean", "manhattan", "iou" (left, top, width, height), or a function from one
-            frame's (m, dims) and (n, dims) states to (m, n) distances. The default is "iou" for boxes
-            and "euclidean" for points; four columns could be either, so with a c they need it stated.
+        distance: For points "euclidean", "manhattan", "minkowski" (the p-norm) or "wasserstein"; for
+            boxes (left, top, width, height) "iou" or "centre"; for 3D boxes (x, y, z, length, width,
+            height, heading) "iou3d" or "ground"; or a function from one frame's (m, dims) and (n, dims)
+            states to (m, n) distances. The default is "iou" for boxes and "euclidean" for points; four
+            columns could be either, so with a c they need it stated.
         time_weights, switch_weights: Of length T and T − 1. T is a tensor's first axis; for
             `Trajectories` it runs from the first to the last frame of either set.
         solver: A name, or an object from `tgospa_eval.solvers` with that method's options.
@@ -60,11 +62,11 @@ def tgospa(
     second, second_length = as_trajectories("estimate", estimate)
     distance = _checked_distance(distance, first, second, c is not None)
     # With a function, naming a preset says that its distances are on the scale of 1 − IoU.
-    has_units = preset is None if callable(distance) else distance != "iou"
+    has_units = preset is None if callable(distance) else DISTANCES[distance].has_units
     parameters = resolve_parameters(preset, c=c, p=p, gamma=gamma, rho=rho, has_units=has_units)
     span = _tensor_span({first_length, second_length}, first, second)
     return evaluate(
-        Scene.from_trajectories(first, second, distance, parameters.c, span),
+        Scene.from_trajectories(first, second, distance, parameters.c, span, parameters.p),
         parameters,
         solver=solver,
         time_weights=time_weights,
@@ -91,13 +93,13 @@ def _checked_distance(
             )
         else:
             distance = "euclidean"
-    if distance not in DISTANCES:
-        raise ValueError(
-            f"unknown distance {distance!r}; choose from {', '.join(DISTANCES)}, or pass a function"
-        )
-    if distance == "iou" and dims and dims[0] != 4:
-        raise ValueError(f"the iou distance needs four columns (left, top, width, height), not {dims[0]}")
-    return distance
+    try:
+        named = named_distance(distance)
+    except ValueError as error:
+        raise ValueError(f"{error}, or pass a function") from None
+    if dims:
+        named.check_columns(dims[0])
+    return named.name
 
 
 def _tensor_span(lengths: set[int | None], *sides: Trajectories) -> range | None:

@@ -61,9 +61,9 @@ def resolve_parameters(
 ) -> Parameters:
     """Explicit values over the preset's. With units, only a preset's gamma of 0 or inf carries over."""
     name = "default" if preset is None else preset
-    if not isinstance(name, str) or name not in PRESETS:
+    if not isinstance(name, str) or name.lower() not in PRESETS:
         raise ValueError(f"unknown preset {name!r}; choose from {', '.join(PRESETS)}")
-    base = PRESETS[name]
+    base = PRESETS[name.lower()]
     if has_units:
         needed = ["c"] * (c is None) + ["gamma"] * (gamma is None and 0 < base.gamma < math.inf)
         if needed:

@@ -78,6 +78,7 @@ class Scene:
         distance: Distance,
         c: float,
         span: range | None = None,
+        p: float = 2.0,
     ) -> Scene:
         frames, *starts = frame_starts(truth.frames[truth._order], estimate.frames[estimate._order])
         first, second = (
@@ -88,7 +89,7 @@ class Scene:
         if callable(distance):
             edges = close_by_function(*states, distance, c, frames)
         else:
-            edges = close_states(*states, distance, c)
+            edges = close_states(*states, distance, c, p)
         return cls.from_edges(frames, first, second, edges, span)
 
     @classmethod
@@ -122,7 +123,7 @@ def _by_pair(truth: Detections, estimate: Detections, edges: Edges) -> tuple[Pai
     frame, distance, pair = np.empty(count, np.int64), np.empty(count), np.empty(count, np.uint32)
     if not count:
         return Pairs(frame, frame, np.zeros(1, np.int64), frame), distance
-    from ._edge_kernels import group_edges, number_pairs
+    from ._pair_kernels import group_edges, number_pairs
 
     slots = np.zeros((16 << (len(truth.ids) + width).bit_length(), 3), dtype=np.int64)
     while number_pairs(edges.truth, edges.estimate, truth.track, estimate.track, width, slots, pair) < 0:

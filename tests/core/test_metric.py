@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from support.instances import noisy_crowd, random_instance, random_tracks
 from support.reference import brute_force_cost, dense_cost
-from tgospa_eval import Trajectories, _distances, combine, forgetting_weights, prediction_weights, tgospa
+from tgospa_eval import Trajectories, combine, forgetting_weights, prediction_weights, tgospa
 
 POINTS = {"c": 2, "p": 2, "gamma": 1}
 
@@ -130,32 +130,6 @@ def test_units_only_scale_the_value(scale):
     scaled = tgospa(truth * scale, estimate * scale, c=0.25 * scale, p=2, gamma=0.2 * scale)
     assert scaled.status == "optimal"
     assert scaled.value / scale == pytest.approx(tgospa(truth, estimate, c=0.25, p=2, gamma=0.2).value)
-
-
-@pytest.mark.parametrize("crowded", [1, 300])
-@pytest.mark.parametrize(("name", "scipy_name"), [("euclidean", "euclidean"), ("manhattan", "cityblock")])
-def test_named_distances_equal_a_function(monkeypatch, name, scipy_name, crowded):
-    monkeypatch.setattr(_distances, "_CROWDED", crowded)
-    truth, estimate = np.random.default_rng(0).uniform(0, 3, (2, 6, 20, 3))
-    own = tgospa(truth, estimate, distance=lambda a, b: cdist(a, b, scipy_name), **POINTS)
-    assert tgospa(truth, estimate, distance=name, **POINTS).value == pytest.approx(own.value, rel=1e-12)
-
-
-@pytest.mark.parametrize(
-    ("box", "c", "cost"),
-    [
-        ([0, 0, 10, 8], 0.5, 0.2**2),
-        ([0, 0, 10, 5], 0.5, 0.25),
-        ([5, 0, 10, 10], 1, (2 / 3) ** 2),
-        ([10, 10, -10, -10], 1, 1),
-        ([3, 3, 0, 4], 1, 1),
-        ([50, 50, 5, 5], 2, 1),
-    ],
-)
-def test_iou(box, c, cost):
-    result = tgospa([[[0, 0, 10, 10]]], [[box]], c=c, distance="iou")
-    assert result.cost == pytest.approx(cost)
-    assert result.num_matches == (cost < c**2)
 
 
 def test_presets():

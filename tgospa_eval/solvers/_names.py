@@ -18,6 +18,6 @@ SOLVERS: dict[str, type[Solver]] = {
 def resolve_solver(solver: str | Solver) -> Solver:
     if isinstance(solver, Solver):
         return solver
-    if not isinstance(solver, str) or solver not in SOLVERS:
+    if not isinstance(solver, str) or solver.lower() not in SOLVERS:
         raise ValueError(f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}")
-    return SOLVERS[solver]()
+    return SOLVERS[solver.lower()]()

@@ -1,0 +1,17 @@
+"""From states or distance matrices to edges: the same-frame pairs closer than c."""
+
+from .edges import Edges
+from .matrices import checked_matrix, close_by_function, close_similarities
+from .names import DISTANCES, Distance, NamedDistance, close_states, named_distance
+
+__all__ = [
+    "DISTANCES",
+    "Distance",
+    "Edges",
+    "NamedDistance",
+    "checked_matrix",
+    "close_by_function",
+    "close_similarities",
+    "close_states",
+    "named_distance",
+]

@@ -1,0 +1,64 @@
+"""Distances between 2D boxes: left, top, width, height."""
+
+from __future__ import annotations
+
+from .._arrays import Floats, Ints
+from .._jit import kernel
+from .edges import Edges
+from .points import euclidean
+from .search import States, search
+
+_EPSILON = 2.0**-52
+_COORDINATES_PER_CALL = 400_000_000
+
+
+def iou(truth: States, estimate: States, c: float, p: float) -> Edges:
+    """1 − IoU. A box without area overlaps nothing."""
+    return search(_close_boxes, truth, estimate, c)
+
+
+def centre(truth: States, estimate: States, c: float, p: float) -> Edges:
+    """The Euclidean distance between the centres."""
+    first, second = (
+        States(side.rows[:, :2] + side.rows[:, 2:] / 2, side.start) for side in (truth, estimate)
+    )
+    return euclidean(first, second, c, p)
+
+
+@kernel
+def _close_boxes(
+    truth: Floats,
+    estimate: Floats,
+    low: Ints,
+    high: Ints,
+    c: float,
+    first: int,
+    edge_truth: Ints,
+    edge_estimate: Ints,
+    distance: Floats,
+) -> tuple[int, int]:
+    """Areas come from the corners, so that a tie at the cut-off rounds as it does in TrackEval."""
+    count = 0
+    compared = 0
+    for i in range(first, len(truth)):
+        if count + high[i] - low[i] > len(distance) or compared > _COORDINATES_PER_CALL:
+            return i, count
+        compared += (high[i] - low[i]) * 4
+        left, top = truth[i, 0], truth[i, 1]
+        right, bottom = left + truth[i, 2], top + truth[i, 3]
+        area = (right - left) * (bottom - top)
+        for j in range(low[i], high[i]):
+            other_left, other_top = estimate[j, 0], estimate[j, 1]
+            other_right, other_bottom = other_left + estimate[j, 2], other_top + estimate[j, 3]
+            width = min(right, other_right) - max(left, other_left)
+            height = min(bottom, other_bottom) - max(top, other_top)
+            d = 1.0
+            if min(width, height) > 0.0:
+                other_area = (other_right - other_left) * (other_bottom - other_top)
+                if min(area, other_area) > _EPSILON:
+                    overlap = width * height
+                    d = max(1.0 - overlap / (area + other_area - overlap), 0.0)
+            if d < c:
+                edge_truth[count], edge_estimate[count], distance[count] = i, j, d
+                count += 1
+    return len(truth), count

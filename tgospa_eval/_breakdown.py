@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,14 @@ from ._scene import Detections
 from ._switches import NO_ESTIMATE, Step, Switch, switch_events
 
 Table = dict[str, NDArray[Any]]
+
+
+class Uncertain(NamedTuple):
+    """Costs under existence probabilities: of each truth detection, estimate detection and match."""
+
+    missed: Floats
+    false: Floats
+    existence: Floats
 
 
 @dataclass(frozen=True)
@@ -40,13 +48,15 @@ class Matching:
     change_frame: Ints
     change: Floats
     change_cost: Floats
+    uncertain: Uncertain | None = None
 
 
 class Breakdown:
     """Tables computed on demand. Each is a dict of equally long arrays: `pandas.DataFrame(table)` loads it.
 
     Every cost column adds up to the result's field of that name. Equally good plans may place a switch
-    in different frames of a gap.
+    in different frames of a gap. With existence probabilities, every table but `switches` ends with the
+    column `existence`.
     """
 
     def __init__(self, matching: Matching) -> None:
@@ -70,14 +80,25 @@ class Breakdown:
     def frames(self) -> Table:
         """frame, localisation, missed, false, switching. A switch counts in the frame that it leads into."""
         m, count = self._matching, len(self._matching.frames)
-        matched = _sums(m.match_frame, self._match_share, count)
+        if m.uncertain is None:
+            matched = _sums(m.match_frame, self._match_share, count)
+            missed = m.missed_price * np.maximum(m.truth.per_frame - matched, 0.0)
+            false = m.false_price * np.maximum(m.estimate.per_frame - matched, 0.0)
+        else:
+            missed = _sums(m.truth.frame, m.uncertain.missed, count)
+            false = _sums(m.estimate.frame, m.uncertain.false, count)
         return {
             "frame": m.frames.copy(),
             "localisation": _sums(m.match_frame, m.match_cost, count),
-            "missed": m.missed_price * np.maximum(m.truth.per_frame - matched, 0.0),
-            "false": m.false_price * np.maximum(m.estimate.per_frame - matched, 0.0),
+            "missed": missed,
+            "false": false,
             "switching": _sums(self._events[0], self._events[-1], count),
+            **self._existence(m.match_frame, count),
         }
+
+    def _existence(self, group: Ints, count: int) -> Table:
+        uncertain = self._matching.uncertain
+        return {} if uncertain is None else {"existence": _sums(group, uncertain.existence, count)}
 
     @cached_property
     def truth_tracks(self) -> Table:
@@ -99,11 +120,14 @@ class Breakdown:
         first, last = np.full(count, len(m.frames) - 1), np.zeros(count, dtype=np.int64)
         np.minimum.at(first, side.track, frame)
         np.maximum.at(last, side.track, frame)
-        unmatched = _sums(side.track, price[frame], count)
-        unmatched -= _sums(match_track, price[m.match_frame] * self._match_share, count)
         detections = np.bincount(side.track, minlength=count)
-        # The two sums round differently; a track that is matched throughout must show exactly 0.
-        unmatched[_sums(match_track, self._match_share, count) >= detections] = 0.0
+        if m.uncertain is None:
+            unmatched = _sums(side.track, price[frame], count)
+            unmatched -= _sums(match_track, price[m.match_frame] * self._match_share, count)
+            # The two sums round differently; a track that is matched throughout must show exactly 0.
+            unmatched[_sums(match_track, self._match_share, count) >= detections] = 0.0
+        else:
+            unmatched = _sums(side.track, getattr(m.uncertain, unmatched_name), count)
         table = {
             id_name: side.ids,
             "first_frame": m.frames[first],
@@ -112,6 +136,7 @@ class Breakdown:
             "localisation": _sums(match_track, m.match_cost, count),
             unmatched_name: np.maximum(unmatched, 0.0),
             "switching": _sums(of_pair[m.change_pair], m.change_cost, count),
+            **self._existence(match_track, count),
         }
         return {name: column[detections > 0] for name, column in table.items()}
 
@@ -134,6 +159,7 @@ class Breakdown:
             "share": self._match_share[first],
             "matches": _sums(span, self._match_share, len(pair)),
             "localisation": _sums(span, m.match_cost, len(pair)),
+            **self._existence(span, len(pair)),
         }
         order = np.lexsort((table["first_frame"], m.pair_truth[pair]))
         return {name: column[order] for name, column in table.items()}

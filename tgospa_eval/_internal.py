@@ -2,12 +2,12 @@
 
 from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated_rows, stable_order
 from ._breakdown import Table
+from ._columns import number_labels
 from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_distance
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
 from ._result import SCALAR_FIELDS
 from ._scene import Detections, Scene
 from ._solve import OPTIMALITY_TOLERANCE, evaluate
-from ._trajectories import number_labels
 from .solvers._names import SOLVERS, resolve_solver
 
 __all__ = [

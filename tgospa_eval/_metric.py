@@ -44,8 +44,8 @@ def tgospa(
         distance: For points "euclidean", "manhattan", "minkowski" (the p-norm) or "wasserstein"; for
             boxes (left, top, width, height) "iou" or "centre"; for 3D boxes (x, y, z, length, width,
             height, heading) "iou3d" or "ground"; or a function from one frame's (m, dims) and (n, dims)
-            states to (m, n) distances. The default is "iou" for boxes and "euclidean" for points; four
-            columns could be either, so with a c they need it stated.
+            states to (m, n) distances. The default is "iou" for boxes, "wasserstein" with covariances
+            and "euclidean" for points; four columns could be either, so with a c they need it stated.
         time_weights, switch_weights: Of length T and T − 1. T is a tensor's first axis; for
             `Trajectories` it runs from the first to the last frame of either set.
         solver: A name, or an object from `tgospa_eval.solvers` with that method's options.
@@ -85,7 +85,12 @@ def _checked_distance(
     if len(set(dims)) > 1:
         raise ValueError(f"truth states have {dims[0]} dimensions, but estimate states have {dims[1]}")
     if distance is None:
-        if truth.boxes or estimate.boxes or (not has_c and set(dims) <= {4}):
+        gaussian = truth.covariances is not None or estimate.covariances is not None
+        if truth.boxes or estimate.boxes:
+            distance = "iou"
+        elif gaussian:
+            distance = "wasserstein"
+        elif not has_c and set(dims) <= {4}:
             distance = "iou"
         elif 4 in dims:
             raise ValueError(

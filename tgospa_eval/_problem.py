@@ -16,8 +16,8 @@ class Problem:
 
     W[t, pair] is in [0, 1], and each track's pairs sum to at most 1 in every frame. A pair gains only
     at its edges, but may be held at any frame. Amounts are free of units: a perfect match in the
-    heaviest frame gains 1. Time weights are part of `gain`, switch weights of `switch`, and rho of
-    `baseline`.
+    heaviest frame gains 1. Time weights and existence probabilities are part of `gain`, switch weights of
+    `switch`, and rho of `baseline`.
     """
 
     num_frames: int

@@ -24,10 +24,11 @@ SCALAR_FIELDS = (
 class Result:
     """TGOSPA, its parts and its proof. Every figure is that of one feasible plan.
 
-    `value` is the metric and `cost` its p-th power; `localisation`, `missed`, `false` and `switching`
-    add up to `cost`. Counts are unweighted, and can be fractional. The bounds are in the units of
-    `value`, and `status` is "optimal" only when they meet. `integral` says that the plan is binary.
-    `baseline` is the cost of assigning nothing, and `solver` names the method that ran.
+    `value` is the metric and `cost` its p-th power; `localisation`, `missed`, `false`, `switching` and
+    `existence` add up to `cost`. The last is the mismatch of matched pairs' existence probabilities, and 0
+    without them. Counts are unweighted, and can be fractional. The bounds are in the units of `value`,
+    and `status` is "optimal" only when they meet. `integral` says that the plan is binary. `baseline` is
+    the cost of assigning nothing, and `solver` names the method that ran.
     """
 
     value: float
@@ -36,6 +37,7 @@ class Result:
     missed: float
     false: float
     switching: float
+    existence: float = 0.0
     num_matches: float
     num_missed: float
     num_false: float
@@ -48,6 +50,7 @@ class Result:
     parameters: Parameters
     solver: str
     _integer_metric: bool = field(default=False, repr=False)
+    _has_existence: bool = field(default=False, repr=False)
     _matching: Matching | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -61,8 +64,11 @@ class Result:
         return (self.upper_bound - self.lower_bound) / self.upper_bound if self.upper_bound else 0.0
 
     def to_dict(self) -> dict[str, float | str | bool]:
-        """Every scalar field, by name."""
-        return {name: getattr(self, name) for name in SCALAR_FIELDS}
+        """Every scalar field, by name; `existence` only where probabilities were given."""
+        names = list(SCALAR_FIELDS)
+        if self._has_existence:
+            names.insert(names.index("switching") + 1, "existence")
+        return {name: getattr(self, name) for name in names}
 
     def breakdown(self) -> Breakdown:
         """Where the cost comes from: tables by frame and by track, the matched spans, and the switches."""
@@ -91,7 +97,7 @@ def combine(results: Iterable[Result]) -> Result:
     p = first.parameters.p
     sums = {
         name: math.fsum(getattr(part, name) for part in parts)
-        for name in ("cost", "baseline", *_PARTS, *_COUNTS)
+        for name in ("cost", "baseline", "existence", *_PARTS, *_COUNTS)
     }
     value = sums["cost"] ** (1 / p)
     return Result(
@@ -103,5 +109,6 @@ def combine(results: Iterable[Result]) -> Result:
         parameters=first.parameters,
         solver="+".join(sorted({name for part in parts for name in part.solver.split("+")})),
         _integer_metric=first._integer_metric,
+        _has_existence=any(part._has_existence for part in parts),
         **sums,  # type: ignore[arg-type]
     )

@@ -20,6 +20,7 @@ class Detections:
     ids: Labels
     start: Ints
     track: Ints
+    existence: Floats | None = None
 
     @property
     def per_frame(self) -> Ints:
@@ -28,6 +29,18 @@ class Detections:
     @property
     def frame(self) -> Ints:
         return np.repeat(np.arange(len(self.start) - 1), self.per_frame)
+
+    @property
+    def probability(self) -> Floats:
+        """Each detection's existence probability, 1 unless given."""
+        return np.ones(len(self.track)) if self.existence is None else self.existence
+
+    @property
+    def expected(self) -> Floats | Ints:
+        """The expected number of objects in each frame."""
+        if self.existence is None:
+            return self.per_frame
+        return np.bincount(self.frame, self.existence, len(self.start) - 1)
 
 
 @dataclass(frozen=True)
@@ -52,7 +65,8 @@ class Pairs:
 class Scene:
     """Frames are indexed by their place in `frames`, the user's numbers; empty ones may be left out.
 
-    `span` is the whole time axis in the user's numbers, which is what weights refer to.
+    `span` is the whole time axis in the user's numbers, which is what weights refer to. `ends` holds
+    each edge's truth and estimate detection, and only where a side has existence probabilities.
     """
 
     frames: Ints
@@ -61,6 +75,7 @@ class Scene:
     estimate: Detections
     pairs: Pairs
     distance: Floats
+    ends: tuple[Ints, Ints] | None = None
 
     @classmethod
     def from_edges(
@@ -68,7 +83,14 @@ class Scene:
     ) -> Scene:
         if span is None:
             span = range(int(frames[0]), int(frames[-1]) + 1) if len(frames) else range(0)
-        return cls(frames, span, truth, estimate, *_by_pair(truth, estimate, edges))
+        if truth.existence is None and estimate.existence is None:
+            return cls(frames, span, truth, estimate, *_by_pair(truth, estimate, edges))
+        # Each edge's own number, sorted in place of its distance, gives the order of the edges.
+        numbered = edges._replace(distance=np.arange(len(edges.distance), dtype=np.float64))
+        pairs, numbers = _by_pair(truth, estimate, numbered)
+        order = numbers.astype(np.int64)
+        ends = edges.truth[order], edges.estimate[order]
+        return cls(frames, span, truth, estimate, pairs, edges.distance[order], ends)
 
     @classmethod
     def from_trajectories(
@@ -82,14 +104,15 @@ class Scene:
     ) -> Scene:
         frames, *starts = frame_starts(truth.frames[truth._order], estimate.frames[estimate._order])
         first, second = (
-            Detections(side.track_ids, start, side._tracks[side._order])
+            Detections(side.track_ids, start, side._tracks[side._order], side._by_frame(side.existence))
             for side, start in zip((truth, estimate), starts, strict=True)
         )
         states = (truth.states[truth._order], first.start, estimate.states[estimate._order], second.start)
         if callable(distance):
             edges = close_by_function(*states, distance, c, frames)
         else:
-            edges = close_states(*states, distance, c, p)
+            covariances = truth._by_frame(truth.covariances), estimate._by_frame(estimate.covariances)
+            edges = close_states(*states, distance, c, p, covariances)
         return cls.from_edges(frames, first, second, edges, span)
 
     @classmethod

@@ -11,13 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats
-from ._breakdown import Matching
 from ._parameters import Parameters, check_time_limit
+from ._pricing import price
 from ._problem import Plan, Problem
 from ._result import Result
 from ._scene import Scene
-from ._weights import checked_weights
+from ._weights import Weights, scene_weights
 from .solvers import Solver
 from .solvers._assignment import solve_limit
 from .solvers._base import Control, Solution
@@ -41,14 +40,6 @@ class Progress:
     upper_bound: float
 
 
-@dataclass(frozen=True)
-class _Weights:
-    """Weights on the scene's own frames, and on the steps between them."""
-
-    time: Floats
-    switch: Floats
-
-
 def evaluate(
     scene: Scene,
     parameters: Parameters,
@@ -62,7 +53,7 @@ def evaluate(
     """TGOSPA of a scene whose edges were cut at `parameters.c`."""
     method = resolve_solver(solver)
     check_time_limit(time_limit)
-    weights = _scene_weights(scene, time_weights, switch_weights)
+    weights = scene_weights(scene.frames, scene.span, time_weights, switch_weights)
     run = _Run(scene, parameters, weights, method, time_limit, callback)
     cut_off = parameters.c
     result = run.solve(cut_off)
@@ -89,22 +80,6 @@ def evaluate(
     )
 
 
-def _scene_weights(
-    scene: Scene, time_weights: ArrayLike | None, switch_weights: ArrayLike | None
-) -> _Weights:
-    length = scene.span.stop - scene.span.start
-    time, switch = np.ones(len(scene.frames)), np.ones(max(len(scene.frames) - 1, 0))
-    if time_weights is not None:
-        time = checked_weights("time_weights", time_weights, length, length)[scene.frames - scene.span.start]
-    if switch_weights is not None:
-        given = checked_weights("switch_weights", switch_weights, max(length - 1, 0), length)
-        if len(switch):
-            # Across empty frames, a plan changes at the cheapest step.
-            place = scene.frames - scene.span.start
-            switch = np.minimum.reduceat(given[: place[-1]], place[:-1])
-    return _Weights(time, switch)
-
-
 class _Run:
     """One evaluation: its clock, and the best bounds on the cost so far."""
 
@@ -112,7 +87,7 @@ class _Run:
         self,
         scene: Scene,
         parameters: Parameters,
-        weights: _Weights,
+        weights: Weights,
         solver: Solver,
         time_limit: float | None,
         callback: Callable[[Progress], object] | None,
@@ -153,7 +128,7 @@ class _Run:
         if not plan.is_feasible(problem):
             raise RuntimeError(f"solver {name!r} gave an infeasible plan; please report this")
         raise_lower(bound)
-        result = _price(self.scene, self.parameters, self.weights, plan, name)
+        result = price(self.scene, self.parameters, self.weights, plan, name)
         self.upper_cost = min(self.upper_cost, result.cost)
         self._report()
         return replace(result, _integer_metric=self.solver._integer_metric)
@@ -166,7 +141,7 @@ class _Run:
             self.callback(Progress(self.iteration, time.monotonic() - self.started, *bounds))
 
 
-def _pose(scene: Scene, parameters: Parameters, weights: _Weights, cut_off: float) -> tuple[Problem, float]:
+def _pose(scene: Scene, parameters: Parameters, weights: Weights, cut_off: float) -> tuple[Problem, float]:
     """The problem, and the cost of one of its units."""
     p, rho = parameters.p, parameters.rho
     heaviest = float(weights.time.max(initial=0.0)) or 1.0
@@ -177,56 +152,17 @@ def _pose(scene: Scene, parameters: Parameters, weights: _Weights, cut_off: floa
     np.subtract(1.0, gain, out=gain)
     if (time != 1).any():
         gain *= time[scene.pairs.frame]
-    unit = cut_off**p * heaviest
+    likeliest = 1.0
+    if scene.ends is not None:
+        first, second = scene.truth.probability, scene.estimate.probability
+        likeliest = float(max(first.max(initial=0.0), second.max(initial=0.0))) or 1.0
+        gain *= np.minimum(first[scene.ends[0]], second[scene.ends[1]]) / likeliest
+    unit = cut_off**p * heaviest * likeliest
     switch = np.zeros(len(weights.switch))  # a step of weight 0 is free, even where gamma is infinite
     np.multiply(weights.switch, parameters.gamma**p / 2 / unit, out=switch, where=weights.switch > 0)
     if parameters.gamma < math.inf:
         # No pair gains more than the sum of the time weights, so any price above that forbids the switch.
         np.minimum(switch, 2 * time.sum(), out=switch)
-    baseline = (time * ((1 - rho) * scene.truth.per_frame + rho * scene.estimate.per_frame)).sum()
+    baseline = (time * ((1 - rho) * scene.truth.expected + rho * scene.estimate.expected)).sum() / likeliest
     sizes = len(scene.frames), len(scene.truth.ids), len(scene.estimate.ids)
     return Problem(*sizes, scene.pairs, gain, switch, float(baseline)), unit
-
-
-def _price(scene: Scene, parameters: Parameters, weights: _Weights, plan: Plan, solver: str) -> Result:
-    """A plan's cost, summed from its parts so that nothing cancels. It claims no lower bound yet."""
-    c, p, gamma, rho = parameters.c, parameters.p, parameters.gamma, parameters.rho
-    num_frames, pairs = len(scene.frames), scene.pairs
-    run, edge = plan.held_edges(pairs, num_frames)
-    share, frame = plan.share[run], pairs.frame[edge]
-    match_cost = share * weights.time[frame] * scene.distance[edge] ** p
-    matched = np.bincount(frame, share, num_frames)
-    missed, false = (np.maximum(side.per_frame - matched, 0.0) for side in (scene.truth, scene.estimate))
-    missed_price, false_price = (1 - rho) * c**p * weights.time, rho * c**p * weights.time
-    change_pair, change_frame, change = plan.changes(num_frames)
-    change_cost = np.abs(change) * weights.switch[change_frame - 1]
-    np.multiply(change_cost, gamma**p / 2, out=change_cost, where=change_cost > 0)
-    parts = [
-        float(part.sum()) for part in (match_cost, missed_price * missed, false_price * false, change_cost)
-    ]
-    cost = math.fsum(parts)
-    baseline = (missed_price * scene.truth.per_frame).sum() + (false_price * scene.estimate.per_frame).sum()
-    return Result(
-        value=cost ** (1 / p),
-        cost=cost,
-        localisation=parts[0],
-        missed=parts[1],
-        false=parts[2],
-        switching=parts[3],
-        num_matches=float(matched.sum()),
-        num_missed=float(missed.sum()),
-        num_false=float(false.sum()),
-        num_switches=float(np.abs(change).sum() / 2),
-        lower_bound=0.0,
-        upper_bound=cost ** (1 / p),
-        status="approximate",
-        integral=bool((plan.share == 1).all()),
-        baseline=float(baseline),
-        parameters=parameters,
-        solver=solver,
-        _matching=Matching(
-            *(scene.frames, scene.truth, scene.estimate, pairs.truth, pairs.estimate, plan),
-            *(missed_price, false_price, run, frame, match_cost),
-            *(change_pair, change_frame, change, change_cost),
-        ),
-    )

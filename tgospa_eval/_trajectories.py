@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Ints, Labels, repeated_rows, stable_order
+from ._columns import frame_numbers, label_array, number_labels, real_array, state_rows
+from ._uncertainty import covariance_fault, existence_fault
 
 _BOX_COLUMNS = ["X", "Y", "Width", "Height"]
 
@@ -19,16 +21,28 @@ class Trajectories:
     Ids are only labels: numbers, strings or other hashable values. `boxes=True` says that the states
     are (left, top, width, height), which makes 1 − IoU the default distance.
 
+    `existence` gives each row the probability that its object exists. `covariances`, of shape
+    (detections, dims, dims), makes the states Gaussians and "wasserstein" the default distance.
+
     >>> tracks = Trajectories([1, 2, 2], ["a", "a", "b"], [[0.0], [1.0], [5.0]])
     >>> tracks.to_tensor()[:, :, 0]
     array([[ 0., nan],
            [ 1.,  5.]])
     """
 
-    def __init__(self, frames: ArrayLike, ids: ArrayLike, states: ArrayLike, *, boxes: bool = False) -> None:
-        self._frames = _frame_numbers(frames)
+    def __init__(
+        self,
+        frames: ArrayLike,
+        ids: ArrayLike,
+        states: ArrayLike,
+        *,
+        boxes: bool = False,
+        existence: ArrayLike | None = None,
+        covariances: ArrayLike | None = None,
+    ) -> None:
+        self._frames = frame_numbers(frames)
         self._ids = label_array(ids)
-        self._states = _state_rows(states, boxes)
+        self._states = state_rows(states, boxes)
         self._boxes = boxes
         if not len(self._frames) == len(self._ids) == len(self._states):
             raise ValueError(
@@ -46,8 +60,33 @@ class Trajectories:
         if len(repeats):
             row = np.arange(len(self))[self._order][repeats.min()]
             raise ValueError(f"frame {self._frames[row]}: id {self._ids[row]} appears twice")
+        dims = self._states.shape[1]
+        self._existence = self._per_row("existence", existence, (), existence_fault)
+        self._covariances = self._per_row("covariances", covariances, (dims, dims), covariance_fault)
         for array in (self._frames, self._ids, self._states, self._track_ids):
             array.flags.writeable = False
+
+    def _per_row(
+        self,
+        name: str,
+        given: ArrayLike | None,
+        shape: tuple[int, ...],
+        find_fault: Callable[[Floats], tuple[int, str] | None],
+    ) -> Floats | None:
+        if given is None:
+            return None
+        array, shape = real_array(name, given).copy(), (len(self), *shape)
+        if array.shape != shape and (len(self) or array.size):
+            raise ValueError(f"{name} must have shape {shape}, one for each detection, not {array.shape}")
+        array = array.reshape(shape)
+        if found := find_fault(array):
+            row, fault = found
+            raise ValueError(f"row {row} (frame {self._frames[row]}, id {self._ids[row]}): {fault}")
+        array.flags.writeable = False
+        return array
+
+    def _by_frame(self, rows: Floats | None) -> Floats | None:
+        return None if rows is None else rows[self._order]
 
     @property
     def frames(self) -> Ints:
@@ -63,6 +102,16 @@ class Trajectories:
     def states(self) -> Floats:
         """Each detection's state, shape (detections, dims)."""
         return self._states
+
+    @property
+    def existence(self) -> Floats | None:
+        """Each detection's existence probability, if they were given."""
+        return self._existence
+
+    @property
+    def covariances(self) -> Floats | None:
+        """Each detection's covariance, shape (detections, dims, dims), if they were given."""
+        return self._covariances
 
     @property
     def boxes(self) -> bool:
@@ -81,13 +130,41 @@ class Trajectories:
         return f"<Trajectories: {len(self._track_ids)} tracks, {len(self)} detections>"
 
     @classmethod
-    def from_tensor(cls, tensor: ArrayLike, *, first_frame: int = 0, boxes: bool = False) -> Trajectories:
-        """From shape (frames, tracks, dims), NaN where a track is absent. Ids are the tracks' indices."""
-        array = _real_array("a tensor", tensor)
+    def from_tensor(
+        cls,
+        tensor: ArrayLike,
+        *,
+        first_frame: int = 0,
+        boxes: bool = False,
+        existence: ArrayLike | None = None,
+        covariances: ArrayLike | None = None,
+    ) -> Trajectories:
+        """From shape (frames, tracks, dims), NaN where a track is absent. Ids are the tracks' indices.
+
+        `existence` has shape (frames, tracks) and `covariances` (frames, tracks, dims, dims). Their entries
+        for absent tracks are not read.
+        """
+        array = real_array("a tensor", tensor)
         if array.ndim != 3:
             raise ValueError(f"a tensor must have shape (frames, tracks, dims), not {array.shape}")
         frames, tracks = np.nonzero(~np.isnan(array).all(axis=2))
-        return cls(frames + first_frame, tracks, array[frames, tracks], boxes=boxes)
+
+        def present(name: str, given: ArrayLike | None, shape: tuple[int, ...]) -> Floats | None:
+            if given is None:
+                return None
+            entries = real_array(name, given)
+            if entries.shape != shape:
+                raise ValueError(f"{name} must have shape {shape} to fit the tensor, not {entries.shape}")
+            return entries[frames, tracks]
+
+        return cls(
+            frames + first_frame,
+            tracks,
+            array[frames, tracks],
+            boxes=boxes,
+            existence=present("existence", existence, array.shape[:2]),
+            covariances=present("covariances", covariances, array.shape + array.shape[2:]),
+        )
 
     def to_tensor(self, *, first_frame: int | None = None, num_frames: int | None = None) -> Floats:
         """As shape (frames, tracks, dims), by default from this set's first frame to its last."""
@@ -121,76 +198,3 @@ def _from_box_table(table: Any) -> Trajectories:
         )
     frames, ids = (table.index.get_level_values(level).to_numpy() for level in (0, 1))
     return Trajectories(frames, ids, table[_BOX_COLUMNS].to_numpy(), boxes=True)
-
-
-def label_array(ids: Any) -> Labels:
-    """Ids as a vector, without the coercions by which numpy would make different ids equal."""
-    if isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
-        raise ValueError("ids must be a sequence, with one id per detection")
-    if hasattr(ids, "__array__"):
-        array = np.array(ids)
-    else:
-        items = list(ids)
-        kinds = {type(item) for item in items}
-        plain = len(kinds) == 1 and issubclass(kinds.pop(), int | float | str | np.generic)
-        array = np.array(items) if plain else np.empty(0)
-        if not plain or array.tolist() != items:
-            array = np.fromiter(items, dtype=object, count=len(items))
-    if array.ndim != 1:
-        raise ValueError(f"ids must be one-dimensional, not of shape {array.shape}")
-    if array.dtype.kind in "fO" and (array != array).any():
-        raise ValueError("an id is NaN")
-    return array
-
-
-def number_labels(ids: Labels) -> tuple[Labels, Ints]:
-    """The distinct labels, and each id's place among them."""
-    if ids.dtype == np.int64 and len(ids) and int(ids.max()) - int(ids.min()) < 4 * len(ids):
-        place = ids - ids.min()  # close numbers need no sorting
-        used = np.bincount(place) > 0
-        return np.flatnonzero(used) + ids.min(), (np.cumsum(used) - 1)[place]
-    if ids.dtype != object:
-        labels, tracks = np.unique(ids, return_inverse=True)
-        return labels, tracks.astype(np.int64, copy=False)
-    numbers: dict[Any, int] = {}
-    try:
-        tracks = np.fromiter((numbers.setdefault(label, len(numbers)) for label in ids), np.int64, len(ids))
-    except TypeError as error:
-        raise ValueError(f"ids must be hashable: {error}") from None
-    return np.fromiter(numbers, dtype=object, count=len(numbers)), tracks
-
-
-def _frame_numbers(frames: ArrayLike) -> Ints:
-    array = np.asarray(frames)
-    if array.ndim != 1:
-        raise ValueError(f"frames must be one-dimensional, not of shape {array.shape}")
-    if array.dtype.kind != "i":
-        values = _real_array("frames", array)
-        bad = ~((np.abs(values) < 2.0**63) & (values == np.floor(values)))
-        if bad.any():
-            raise ValueError(f"frames must be whole numbers below 2**63, not {array[bad][0]}")
-        if array.dtype.kind not in "uO":
-            array = values
-    return array.astype(np.int64)
-
-
-def _state_rows(states: ArrayLike, boxes: bool) -> Floats:
-    array = _real_array("states", states).copy()
-    if array.ndim == 1:
-        array = array.reshape(-1, 4 if boxes and not array.size else 1)
-    if array.ndim != 2 or (len(array) and not array.shape[1]):
-        raise ValueError(f"states must have shape (detections, dims), not {array.shape}")
-    if boxes and array.shape[1] != 4:
-        raise ValueError(f"boxes have four columns (left, top, width, height), not {array.shape[1]}")
-    return array
-
-
-def _real_array(name: str, given: Any) -> Floats:
-    try:
-        if np.iscomplexobj(given):
-            raise TypeError("they are complex")
-        if np.ma.isMaskedArray(given):
-            given = np.ma.filled(given.astype(np.float64), np.nan)
-        return np.asarray(given, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must hold real numbers: {error}") from None

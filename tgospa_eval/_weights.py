@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats
+from ._arrays import Floats, Ints
+
+
+class Weights(NamedTuple):
+    """Weights on a scene's own frames, and on the steps between them."""
+
+    time: Floats
+    switch: Floats
 
 
 def forgetting_weights(num_frames: int, factor: float, *, normalise: bool = False) -> tuple[Floats, Floats]:
@@ -37,6 +46,23 @@ def _decay(num_frames: int, factor: float, normalise: bool) -> Floats:
         raise ValueError(f"factor must be above 0 and at most 1, not {factor!r}")
     weights = float(factor) ** np.arange(num_frames, dtype=np.float64)
     return weights / weights.sum() if normalise else weights
+
+
+def scene_weights(
+    frames: Ints, span: range, time_weights: ArrayLike | None, switch_weights: ArrayLike | None
+) -> Weights:
+    """From the user's weights over the whole span, those of the frames that a scene keeps."""
+    length = span.stop - span.start
+    time, switch = np.ones(len(frames)), np.ones(max(len(frames) - 1, 0))
+    if time_weights is not None:
+        time = checked_weights("time_weights", time_weights, length, length)[frames - span.start]
+    if switch_weights is not None:
+        given = checked_weights("switch_weights", switch_weights, max(length - 1, 0), length)
+        if len(switch):
+            # Across empty frames, a plan changes at the cheapest step.
+            place = frames - span.start
+            switch = np.minimum.reduceat(given[: place[-1]], place[:-1])
+    return Weights(time, switch)
 
 
 def checked_weights(name: str, weights: ArrayLike, length: int, num_frames: int) -> Floats:

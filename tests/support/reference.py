@@ -22,16 +22,51 @@ def frame_costs(truth, estimate, c, p, rho=0.5, time_weights=None, order=2):
     return costs if time_weights is None else costs * np.asarray(time_weights)[:, None, None]
 
 
+def wasserstein(mean, covariance, other_mean, other_covariance):
+    """The trace of the formula's square root is the sum of the roots of the product's eigenvalues."""
+    cross = np.sqrt(np.linalg.eigvals(covariance @ other_covariance).real.clip(0)).sum()
+    return np.sqrt(
+        max(((mean - other_mean) ** 2).sum() + np.trace(covariance + other_covariance) - 2 * cross, 0)
+    )
+
+
+def uncertain_costs(truth, estimate, existence, covariances, c, p, rho=0.5, time_weights=None):
+    """As `frame_costs`. `existence` and `covariances` each hold the truth's tensor and the estimate's."""
+    frames, m, n = len(truth), truth.shape[1], estimate.shape[1]
+    costs = np.zeros((frames, m + 1, n + 1))
+    for t, i, j in np.ndindex(costs.shape):
+        r = existence[0][t, i] if i < m and not np.isnan(truth[t, i, 0]) else 0
+        q = existence[1][t, j] if j < n and not np.isnan(estimate[t, j, 0]) else 0
+        costs[t, i, j] = c**p * ((1 - rho) * max(r - q, 0) + rho * max(q - r, 0))
+        if min(r, q):
+            d = wasserstein(truth[t, i], covariances[0][t, i], estimate[t, j], covariances[1][t, j])
+            costs[t, i, j] += min(r, q) * min(d, c) ** p
+    return costs if time_weights is None else costs * np.asarray(time_weights)[:, None, None]
+
+
 def switch_prices(frames, p, gamma, switch_weights=None):
     weights = np.ones(max(frames - 1, 0)) if switch_weights is None else switch_weights
     return [gamma**p / 2 * weight if weight else 0.0 for weight in weights]
 
 
 def dense_cost(
-    truth, estimate, *, c, p, gamma, rho=0.5, time_weights=None, switch_weights=None, integer=False
+    truth,
+    estimate,
+    *,
+    c,
+    p,
+    gamma,
+    rho=0.5,
+    time_weights=None,
+    switch_weights=None,
+    integer=False,
+    uncertain=None,
 ):
-    """The optimum of the dense programme: value**p."""
-    costs = frame_costs(truth, estimate, c, p, rho, time_weights)
+    """The optimum of the dense programme: value**p. `uncertain` is (existence, covariances)."""
+    if uncertain is None:
+        costs = frame_costs(truth, estimate, c, p, rho, time_weights)
+    else:
+        costs = uncertain_costs(truth, estimate, *uncertain, c, p, rho, time_weights)
     frames, m, n = len(truth), truth.shape[1], estimate.shape[1]
     if not frames or not m + n:
         return 0.0

@@ -1,16 +1,20 @@
 """Time limits, progress and Ctrl-C for the exact solvers."""
 
+import contextlib
 import itertools
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
+import highspy
 import pytest
 
 from support.instances import noisy_crowd
 from tgospa_eval import tgospa
 from tgospa_eval.solvers._base import Control
+from tgospa_eval.solvers._exact import highs
 
 
 @pytest.mark.parametrize("solver", ["auto", "lp", "milp"])
@@ -42,6 +46,35 @@ def test_progress_closes_in_on_the_value(solver):
     assert [step.iteration for step in seen] == list(range(1, len(seen) + 1))
     assert (lower, upper) == (sorted(lower), sorted(upper, reverse=True))
     assert lower[0] < lower[-1] == pytest.approx(result.value) == upper[-1]
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_thread_dismisses_the_workers_of_highs_before_it_ends(monkeypatch, fails):
+    """The deadlock itself needs Windows. This holds the order of calls that highspy uses to avoid it."""
+    name = (
+        "resetThreadScheduler" if hasattr(highspy.Highs, "resetThreadScheduler") else "resetGlobalScheduler"
+    )
+    run, reset, calls = highspy.Highs.run, getattr(highspy.Highs, name), []
+
+    def noted_run(model):
+        calls.append(("run", threading.current_thread()))
+        run(model)
+        if fails:
+            raise MemoryError
+
+    def noted_reset(blocking):
+        calls.append((f"reset({blocking})", threading.current_thread()))
+        reset(blocking)
+
+    monkeypatch.setattr(highs, "_QUICK_COLUMNS", 0)
+    monkeypatch.setattr(highspy.Highs, "run", noted_run)
+    monkeypatch.setattr(highspy.Highs, name, staticmethod(noted_reset))
+    truth, estimate, options = noisy_crowd(0, 10, 4)
+    with pytest.raises(MemoryError) if fails else contextlib.nullcontext():
+        assert tgospa(truth, estimate, solver="lp", **options).status == "optimal"
+    thread = calls[0][1]
+    assert calls == [("run", thread), ("reset(False)", thread)]
+    assert thread is not threading.current_thread()
 
 
 _LONG_SOLVE = """

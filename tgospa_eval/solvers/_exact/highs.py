@@ -112,6 +112,11 @@ class _Model:
             self._run_interruptibly()
         return self.highs.getSolution()
 
+    def _dismiss_workers(self) -> None:
+        """Each thread that runs HiGHS gets workers. On Windows, it can deadlock if it ends with them."""
+        reset = getattr(self.highs, "resetThreadScheduler", None)  # older versions have only the other name
+        (reset or self.highs.resetGlobalScheduler)(False)
+
     def _run_interruptibly(self) -> None:
         """Run in a thread, since Python hears Ctrl-C only while its main thread runs Python."""
         stop, done = threading.Event(), threading.Event()
@@ -123,7 +128,10 @@ class _Model:
 
         def run() -> None:
             try:
-                self.highs.run()
+                try:
+                    self.highs.run()
+                finally:
+                    self._dismiss_workers()
             except Exception as error:
                 failures.append(error)
             finally:

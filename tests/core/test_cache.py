@@ -1,0 +1,67 @@
+"""The cache of compiled kernels, on a full disk and with damaged files."""
+
+import errno
+import importlib.util
+import sys
+
+import numba
+import pytest
+from numba.core.caching import IndexDataCacheFile
+
+from tgospa_eval import _jit
+
+SOURCE = "from tgospa_eval._jit import kernel\n\n@kernel\ndef add(x):\n    return x + {}\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Imports a kernel afresh, as a new process would, and gives (its result for 1, whether it compiled)."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(_jit._notice, "cached", True)
+    (tmp_path / "adder.py").write_text(SOURCE.format(0x12345678))
+
+    def run():
+        spec = importlib.util.spec_from_file_location("adder", tmp_path / "adder.py")
+        module = importlib.util.module_from_spec(spec)
+        monkeypatch.setitem(sys.modules, "adder", module)
+        spec.loader.exec_module(module)
+        return module.add(1), bool(module.add.stats.cache_misses)
+
+    return run
+
+
+def full_disk(*_):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [
+        ("nbi", lambda _: b""),
+        ("nbi", lambda content: content[:-20]),
+        ("nbc", lambda content: bytes(len(content))),
+        ("nbc", lambda content: content[: len(content) // 2]),
+        ("nbc", lambda content: content.replace(b"\x78\x56", b"\x79\x56")),  # the constant, in the code
+    ],
+)
+def test_a_damaged_file_is_compiled_anew_and_replaced(run, tmp_path, suffix, damage):
+    assert run() == (0x12345679, True)
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(damage(path.read_bytes()))
+    assert run() == (0x12345679, True)
+    assert run() == (0x12345679, False)
+
+
+def test_a_full_disk_is_told_once(run, monkeypatch, caplog):
+    monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full_disk)
+    assert run() == run() == (0x12345679, True)
+    (message,) = [line for line in caplog.messages if "cannot be kept" in line]
+    assert "(No space left on device); set NUMBA_CACHE_DIR" in message
+
+
+def test_a_failed_write_does_not_revive_an_older_source(run, tmp_path, monkeypatch):
+    run()
+    (tmp_path / "adder.py").write_text(SOURCE.format(2))
+    monkeypatch.setattr(IndexDataCacheFile, "_save_data", full_disk)
+    assert run() == run() == (3, True)

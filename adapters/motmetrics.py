@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+import sys
 import warnings
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -12,9 +15,6 @@ import numpy as np
 from tgospa_eval import Result, combine
 from tgospa_eval._internal import (
     SCALAR_FIELDS,
-    Detections,
-    Edges,
-    Scene,
     check_time_limit,
     evaluate,
     resolve_parameters,
@@ -22,7 +22,8 @@ from tgospa_eval._internal import (
 )
 from tgospa_eval.solvers import Solver
 
-from ._errors import require
+from ._errors import InputWarning, MissingExtraError, require
+from ._events import beyond_floats, scene_of
 from ._overlap import iou_matrix
 
 __all__ = ["NAMEMAP", "compare_to_groundtruth", "register"]
@@ -49,6 +50,11 @@ NAMEMAP = {
 }
 _FORMATS = {"score": "{:.1%}", "gap": "{:.2%}", "status": "{}", "integral": "{}"}
 _RESULT = "tgospa_result"
+_GATE = "tgospa_gate"
+_HOSTLESS = (
+    'this version of motmetrics has no accumulator or metrics host: pip install "motmetrics==1.4.*", '
+    "or use tgospa_eval.Accumulator"
+)
 
 
 def register(
@@ -74,6 +80,10 @@ def register(
 
     The other options are those of `tgospa_eval.tgospa`.
     """
+    if not hasattr(host, "register"):
+        if _is_hostless(sys.modules.get("motmetrics")):
+            raise MissingExtraError(_HOSTLESS)
+        raise ValueError(f"host must come from motmetrics.metrics.create(), not be a {type(host).__name__}")
     if isinstance(gate, bool) or not isinstance(gate, Real) or not gate > 0:
         raise ValueError(f"gate must be a positive number, not {gate!r}")
     parameters = resolve_parameters(preset, c=c, p=p, gamma=gamma, rho=rho, has_units=squared)
@@ -86,7 +96,15 @@ def register(
     check_time_limit(time_limit)
 
     def solve(df: Any) -> Result:
-        result = evaluate(_scene(df, parameters.c, squared), parameters, solver=method, time_limit=time_limit)
+        if (kept := df.full.attrs.get(_GATE, gate)) < parameters.c:
+            raise ValueError(
+                f"c={parameters.c:g} exceeds this accumulator's gate of {kept:g}; "
+                f"build it with distth={parameters.c:g} or more"
+            )
+        if squared and _GATE in df.full.attrs:
+            raise ValueError("compare_to_groundtruth gives plain distances; leave out squared=True")
+        scene = scene_of(df, parameters.c, squared)
+        result = evaluate(scene, parameters, solver=method, time_limit=time_limit)
         if result.status != "optimal":
             warnings.warn(
                 f"TGOSPA {result.value:g} is approximate, with a gap of {result.gap:.3%}", stacklevel=2
@@ -108,51 +126,18 @@ def _view(field: str) -> Callable[[Any, Result], Any]:
     return lambda _, result: getattr(result, field)
 
 
-def _scene(df: Any, c: float, squared: bool) -> Scene:
-    """From the RAW events, which name every id that is present and every distance inside the gate."""
-    numbers, frame = np.unique(df.raw.index.get_level_values(0).to_numpy(), return_inverse=True)
-    if df.raw.index.has_duplicates:
-        raise ValueError(f"frame {df.raw.index[df.raw.index.duplicated()][0][0]}: this frame was added twice")
-    sides, detection = [], []
-    for name, column in (("truth", "OId"), ("estimate", "HId")):
-        # Every detection has exactly one of the other events, so a repeated id shows there.
-        outcomes = df.noraw[column].dropna().droplevel(1).reset_index()
-        if outcomes.duplicated().any():
-            row = outcomes.duplicated().to_numpy().argmax()
-            raise ValueError(
-                f"frame {outcomes.iloc[row, 0]}: {name} id {outcomes.iloc[row, 1]} appears twice"
-            )
-        track, ids = df.raw[column].factorize()
-        width = max(len(ids), 1)
-        keys, index = np.unique((frame * width + track)[track >= 0], return_inverse=True)
-        start = np.searchsorted(keys, np.arange(len(numbers) + 1) * width)
-        sides.append(Detections(ids.to_numpy(), start, keys % width))
-        detection.append(np.zeros(len(track), dtype=np.int64))
-        detection[-1][track >= 0] = index
-    distance = df.raw["D"].to_numpy(dtype=np.float64)
-    if (distance < -1e-12).any():  # 1 − IoU of equal boxes can round to just below 0
-        row = np.nanargmin(distance)
-        raise ValueError(f"frame {numbers[frame[row]]}: a distance is negative ({distance[row]:g})")
-    distance = np.maximum(distance, 0.0) ** (0.5 if squared else 1)
-    close = np.flatnonzero(distance < c)
-    close = close[np.argsort(frame[close], kind="stable")]
-    # Time stamps that are not whole numbers give only the order of the frames.
-    whole = numbers.dtype.kind in "iu" or (numbers.dtype.kind == "f" and not (numbers % 1).any())
-    frames = numbers.astype(np.int64) if whole else np.arange(len(numbers))
-    return Scene.from_edges(
-        frames, sides[0], sides[1], Edges(detection[0][close], detection[1][close], distance[close])
-    )
-
-
 def compare_to_groundtruth(
     gt: Any, dt: Any, dist: str = "iou", distfields: Sequence[str] | None = None, distth: float = 0.5
 ) -> Any:
     """A `MOTAccumulator` from two motmetrics data frames. Unlike motmetrics' own, this works on numpy 2.
 
     `dist` is "iou" or "euc", over the columns `distfields` (X, Y, Width, Height unless stated).
-    `distth` is the gate: the largest distance kept.
+    `distth` is the gate: the largest distance kept. Ids and frames that motmetrics cannot hold, such as
+    text, are numbered from 0.
     """
     motmetrics = require("motmetrics", "motmetrics", "compare_to_groundtruth")
+    if _is_hostless(motmetrics):
+        raise MissingExtraError(_HOSTLESS)
     if dist.lower() not in ("iou", "euc"):
         raise ValueError(f"dist must be 'iou' or 'euc', not {dist!r}")
     columns = ["X", "Y", "Width", "Height"] if distfields is None else list(distfields)
@@ -161,26 +146,70 @@ def compare_to_groundtruth(
     truth, estimate = _by_frame("truth", gt, columns), _by_frame("estimate", dt, columns)
     accumulator = motmetrics.MOTAccumulator()
     nothing = np.empty(0), np.empty((0, len(columns)))
-    for frame in sorted(truth.keys() | estimate.keys()):
+    for frame, number in _frame_numbers(truth.keys() | estimate.keys()):
         (truth_ids, first), (estimate_ids, second) = truth.get(frame, nothing), estimate.get(frame, nothing)
         if dist.lower() == "iou":
             distances = np.maximum(1.0 - iou_matrix(first, second), 0.0)
         else:
             distances = np.linalg.norm(first[:, None] - second[None], axis=2)
         accumulator.update(
-            truth_ids, estimate_ids, np.where(distances > distth, np.nan, distances), frameid=frame
+            truth_ids, estimate_ids, np.where(distances > distth, np.nan, distances), frameid=number
         )
+    accumulator.events.attrs[_GATE] = distth
     return accumulator
 
 
 def _by_frame(side: str, table: Any, columns: list[str]) -> dict[Any, tuple[Any, Any]]:
     if table.index.nlevels != 2 or not set(columns) <= set(table.columns):
         raise ValueError(f"{side}: the data frame needs a (FrameId, Id) index and the columns {columns}")
+    for level, name in enumerate(("frame", "id")):
+        if (absent := table.index.get_level_values(level).isna()).any():
+            raise ValueError(f"{side}: row {absent.argmax()} of the data frame has no {name}")
     if table.index.has_duplicates:
         frame, label = table.index[table.index.duplicated()][0]
         raise ValueError(f"frame {frame}: {side} id {label} appears twice")
-    ids, states = table.index.get_level_values(1).to_numpy(), table[columns].to_numpy(dtype=np.float64)
+    labels, states = table.index.get_level_values(1), table[columns].to_numpy(dtype=np.float64)
     if not np.isfinite(states).all():
         frame, label = table.index[np.isfinite(states).all(axis=1).argmin()]
         raise ValueError(f"frame {frame}: the state of {side} id {label} is not finite")
-    return {frame: (ids[rows], states[rows]) for frame, rows in table.groupby(level=0).indices.items()}
+    ids = labels.to_numpy()
+    if ids.dtype.kind not in "iuf" or beyond_floats(ids):
+        ids = labels.factorize()[0]  # motmetrics stores ids as floats
+    frames = table.groupby(level=0, observed=True, sort=False).indices
+    return {frame: (ids[rows], states[rows]) for frame, rows in frames.items()}
+
+
+def _frame_numbers(frames: set[Any]) -> list[tuple[Any, Any]]:
+    """(frame, its number in the accumulator) in order. motmetrics subtracts frames, so it needs numbers."""
+    if all(isinstance(frame, Real) for frame in frames):
+        return [(frame, frame) for frame in sorted(frames)]
+    if not any(isinstance(frame, str) for frame in frames):
+        return [(frame, number) for number, frame in enumerate(sorted(frames))]
+    if not all(isinstance(frame, str) for frame in frames):
+        raise ValueError("some frames are named by text and others are not; name them in one way")
+    # Text and digits alternate, so like is compared with like. A name that is one number may be a time.
+    keys = {
+        frame: [
+            Decimal(part) if place % 2 else part
+            for place, part in enumerate(re.split(r"(^\d+\.\d+(?!\.?\d)|\d+)", frame))
+        ]
+        for frame in frames
+    }
+    if len({tuple(key[::2]) for key in keys.values()}) > 1:
+        warnings.warn(
+            "the frames' names differ in more than their numbers, and are taken in alphabetical order; "
+            "number the frames if that is not their order in time",
+            InputWarning,
+            stacklevel=3,
+        )
+    ordered = sorted(frames, key=lambda frame: (keys[frame], frame))
+    return [(frame, number) for number, frame in enumerate(ordered)]
+
+
+def _is_hostless(motmetrics: Any) -> bool:
+    return motmetrics is not None and not hasattr(motmetrics, "MOTAccumulator")
+
+
+# Without this, a script would end at `motmetrics.metrics.create()` before any function here could explain.
+if _is_hostless(sys.modules.get("motmetrics")):
+    warnings.warn(_HOSTLESS, stacklevel=2)

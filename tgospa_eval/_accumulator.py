@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import warnings
 from array import array
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
@@ -20,6 +22,14 @@ from ._solve import Progress, evaluate
 from ._trajectories import label_array
 from .solvers import Solver
 from .solvers._names import resolve_solver
+
+
+def rounding_slack(scale: float) -> float:
+    """How far below 0 rounding alone takes a distance, where those that matter are up to `scale`.
+
+    In single precision, 1 − IoU of equal boxes reaches −2e-5 if they are small and far from the origin.
+    """
+    return 1e-4 * min(scale, 1.0)
 
 
 class _Side:
@@ -99,6 +109,9 @@ class Accumulator:
         """
         number = self._frame_number(frame)
         truth, estimate = _frame_ids("truth", truth_ids, number), _frame_ids("estimate", estimate_ids, number)
+        with contextlib.suppress(TypeError, ValueError):  # `checked_matrix` words the refusal
+            given = np.asarray(distances, dtype=np.float64)
+            distances = np.where((given < 0) & (given >= -rounding_slack(self._parameters.c)), 0.0, given)
         matrix = checked_matrix(distances, len(truth), len(estimate), number)
         rows, columns = np.nonzero(matrix < self._parameters.c)
 
@@ -127,6 +140,8 @@ class Accumulator:
         callback: Callable[[Progress], object] | None = None,
     ) -> Result:
         """The metric so far; updates may go on. Weights run from the lowest frame to the highest."""
+        if self._truth.track and not self._estimate.track:
+            warnings.warn("no update has had an estimate, so all of the ground truth is missed", stacklevel=2)
         frames = np.fromiter(self._frames, np.int64, len(self._frames))
         updates = np.argsort(frames)
         truth, truth_place = self._truth.in_order(updates)

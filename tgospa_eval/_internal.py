@@ -1,5 +1,6 @@
 """All that the adapters use beyond the public names. It may change in any release."""
 
+from ._accumulator import rounding_slack
 from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated_rows, stable_order
 from ._breakdown import Table
 from ._columns import number_labels
@@ -35,5 +36,6 @@ __all__ = [
     "repeated_rows",
     "resolve_parameters",
     "resolve_solver",
+    "rounding_slack",
     "stable_order",
 ]

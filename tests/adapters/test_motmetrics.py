@@ -1,5 +1,9 @@
 """TGOSPA inside motmetrics. These run on numpy 1.26 and on numpy 2."""
 
+import importlib.util
+import sys
+import types
+
 import numpy as np
 import pytest
 
@@ -13,6 +17,7 @@ from tgospa_adapters.motmetrics import NAMEMAP, compare_to_groundtruth, register
 from tgospa_eval import Accumulator, combine, tgospa
 
 mm = pytest.importorskip("motmetrics")
+pd = pytest.importorskip("pandas")
 
 
 def host(**options):
@@ -104,6 +109,102 @@ def test_bad_accumulators(update, message):
     accumulator.update(*update)
     with pytest.raises(ValueError, match=message):
         host().compute(accumulator, metrics="tgospa")
+
+
+def cost(events, **options):
+    return host(**options).compute(events, metrics="tgospa_cost")["tgospa_cost"][0]
+
+
+def renamed(table, level, rename):
+    index = table.index.to_frame()
+    index.isetitem(level, [rename(int(value)) for value in index.iloc[:, level]])
+    return table.set_axis(pd.MultiIndex.from_frame(index))
+
+
+def test_events_without_their_raw_rows_are_refused(tables):
+    accumulator = compare_to_groundtruth(*tables)
+    events = accumulator.events
+    late = events.index.get_level_values(0) > 6
+    for partial in (accumulator.mot_events, events[late | (events.Type != "RAW")]):
+        with pytest.raises(ValueError, match="lack the RAW rows"):
+            cost(partial)
+    assert cost(events[late]) == pytest.approx(12 * 0.1**2)
+    assert cost(events[events.Type == "RAW"]) == pytest.approx(COST)
+
+
+FRAME_NAMES = [
+    "{}.jpg".format,
+    "img1/{}.png".format,
+    lambda frame: str(frame / 4),
+    lambda frame: pd.Timestamp(2024, 1, frame),
+    lambda frame: frame * 1e19,
+]
+
+
+@pytest.mark.parametrize("name", FRAME_NAMES)
+def test_frames_with_names(tables, name):
+    """The tracker renames a track after frame 6. In the order of text, that would be three switches."""
+    assert cost(renamed(compare_to_groundtruth(*tables).events, 0, name)) == pytest.approx(COST)
+    shuffled = [renamed(table, 0, name).sample(frac=1, random_state=0) for table in tables]
+    assert cost(compare_to_groundtruth(*shuffled)) == pytest.approx(COST)
+
+
+def test_frame_names_that_give_no_order(tables):
+    lettered = [renamed(table, 0, lambda frame: chr(96 + frame)) for table in tables]
+    with pytest.warns(UserWarning, match="taken in alphabetical order"):
+        assert cost(compare_to_groundtruth(*lettered)) == pytest.approx(COST)
+    with pytest.raises(ValueError, match="some frames are named by text"):
+        compare_to_groundtruth(lettered[0], tables[1])
+    with pytest.raises(ValueError, match="estimate: row 1 of the data frame has no id"):
+        compare_to_groundtruth(tables[0], renamed(tables[1], 1, {1: "a", 3: "c"}.get))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    "name", ["car-{}".format, lambda k: "0" * k + "1", lambda k: 2**62 + k, lambda k: 2**100 + k]
+)
+def test_text_and_hash_ids_score_as_integers_do(tables, name):
+    metrics = ["tgospa", "mota", "idf1", "num_switches"]
+    named = compare_to_groundtruth(*(renamed(table, 1, name) for table in tables))
+    expected = host().compute(compare_to_groundtruth(*tables), metrics=metrics)
+    assert host().compute(named, metrics=metrics).equals(expected)
+
+
+def test_doubtful_accumulators_warn():
+    accumulator = mm.MOTAccumulator(auto_id=True)
+    accumulator.update([1], [], [])
+    with pytest.warns(UserWarning, match="has no hypothesis, so all of the ground truth is missed"):
+        assert cost(accumulator) == 0.125
+    accumulator.update([1], [2**62], [[0.0]])
+    with pytest.warns(UserWarning, match="estimate tracks may have merged"):
+        cost(accumulator)
+
+
+@pytest.mark.parametrize("squared", [False, True])
+def test_single_precision_rounding_below_zero_counts_as_zero(squared):
+    accumulator = mm.MOTAccumulator(auto_id=True)
+    accumulator.update([1], [1], np.float32([[-1e-7]]))
+    assert cost(accumulator, c=0.5, gamma=1, squared=squared) == 0
+
+
+def test_the_builder_records_its_gate(tables):
+    with pytest.raises(ValueError, match=r"exceeds this accumulator's gate of 0\.05"):
+        cost(compare_to_groundtruth(*tables, distth=0.05))
+    with pytest.raises(ValueError, match="leave out squared=True"):
+        cost(compare_to_groundtruth(*tables), c=0.5, gamma=1, squared=True)
+
+
+def test_a_motmetrics_without_the_host(tables, monkeypatch):
+    with pytest.raises(ValueError, match=r"must come from motmetrics\.metrics\.create"):
+        register(mm.MOTAccumulator())
+    rewrite, message = types.ModuleType("motmetrics"), "has no accumulator or metrics host: pip install"
+    monkeypatch.setitem(sys.modules, "motmetrics", rewrite)
+    for call in (lambda: register(rewrite), lambda: compare_to_groundtruth(*tables)):
+        with pytest.raises(ImportError, match=message):
+            call()
+    spec = importlib.util.find_spec(adapter.__name__)
+    with pytest.warns(UserWarning, match=message):
+        spec.loader.exec_module(importlib.util.module_from_spec(spec))
 
 
 def test_every_front_end_agrees_on_mot15():

@@ -79,3 +79,20 @@ def test_a_bad_update_changes_nothing(update, message):
     with pytest.raises(ValueError, match=message):
         accumulator.update(*update)
     assert pickle.dumps(accumulator) == before
+
+
+def test_single_precision_rounding_below_zero_counts_as_zero():
+    accumulator, distances = Accumulator(p=1), np.array([[-1e-7, 1], [1, -2e-5]])
+    accumulator.update(["a", "b"], [1, 2], distances)
+    accumulator.update(["b"], [2], np.float32([[-1e-7]]))
+    result = accumulator.compute()
+    assert (result.cost, result.num_matches, distances[0, 0]) == (0, 3, -1e-7)
+    with pytest.raises(ValueError, match="a distance is negative"):
+        Accumulator(c=1e-6, gamma=1e-6).update(["a"], [1], [[-1e-7]])
+
+
+def test_no_estimate_at_all_warns():
+    accumulator = Accumulator()
+    accumulator.update(["a"], [], [])
+    with pytest.warns(UserWarning, match="all of the ground truth is missed"):
+        assert accumulator.compute().num_missed == 1

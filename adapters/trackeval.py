@@ -226,11 +226,17 @@ def trajectories(
 
 def _has_corner_boxes(dataset: Any, data: Mapping[str, Any]) -> bool:
     """No dataset declares its box format, so ask it for an IoU that tells the two formats apart."""
-    refusal = ValueError(f"{dataset.get_name()} does not compare boxes by IoU; use the TGOSPA metric on it")
+    refusal = ValueError(
+        f"{dataset.get_name()} does not compare boxes by IoU alone; use the TGOSPA metric on it"
+    )
     for frame in (*data["gt_dets"], *data["tracker_dets"]):
         if len(frame) and np.shape(frame)[1:] != (4,):  # masks, or points
             raise refusal
     probe = dataset._calculate_similarities(np.array([[1.0, 1, 3, 3]]), np.array([[1.0, 1, 2, 2]]))
     if not np.isclose(probe, (1 / 4, 4 / 9)).any():
         raise refusal
+    # SoccerNetGS, for one, sets the similarity to 0 where teams or jerseys differ.
+    for *boxes, scores in zip(data["gt_dets"], data["tracker_dets"], data["similarity_scores"], strict=True):
+        if np.size(scores) and not np.allclose(dataset._calculate_similarities(*boxes), scores):
+            raise refusal
     return bool(np.isclose(probe, 1 / 4).all())

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import contextlib
-import inspect
 import io
 import logging
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -13,13 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, listed
-from .._output import documents
+from .._errors import InputError, MissingExtraError, install_hint, listed
+from .._output import documents, terminal
 from .._run.host_metrics import CLASS_NAMES, import_trackeval
 from .._run.settings import METRICS, Settings
 from ..trackeval import _COMBINED, TGOSPA
 from .config import HOST_TABLE, jobs_from, settings_from, stated_options
 from .host_flags import host_config, host_parser
+from .host_scripts import Script, dataset_named, metric_named, missing_module, script_for
 from .options import METRIC
 from .outputs import Outputs
 
@@ -35,24 +36,34 @@ def run(arguments: Namespace) -> int:
         )
     trackeval = import_trackeval("tgospa trackeval")
     stored_name = stored.pop("dataset", "MotChallenge2DBox")
-    dataset = _class_named("dataset", str(arguments.dataset or stored_name), trackeval.datasets)
+    dataset = dataset_named(trackeval, str(arguments.dataset or stored_name))
+    script = script_for(dataset)
+    if settings.distance not in (None, script.distance):
+        raise InputError(
+            f"{arguments.config}: {dataset.__name__} has a similarity of its own; leave out distance"
+        )
 
     # TrackEval's default error log lies inside site-packages.
     run_defaults = trackeval.Evaluator.get_default_eval_config() | {"LOG_ON_ERROR": None}
     dataset_defaults = dataset.get_default_dataset_config()
     names = [CLASS_NAMES.get(name, "TGOSPA") for name in settings.metrics or METRICS]
-    defaults = run_defaults | dataset_defaults | {"METRICS": names, "THRESHOLD": 0.5}
+    names += [] if settings.metrics else script.extras
+    defaults = run_defaults | dataset_defaults | {"METRICS": names, "THRESHOLD": script.threshold}
     parser = host_parser(dataset.__name__, defaults)
     if arguments.help:
         print(arguments.own_help, parser.format_help(), sep="\n")
         return 0
     outputs = Outputs(arguments)
     config = defaults | _translated(options, settings, dataset_defaults)
-    if settings.benchmark == "none":
-        config["DO_PREPROC"] = False
-    elif settings.benchmark != "auto":
-        config["BENCHMARK"] = settings.benchmark
-    config |= host_config(parser, arguments.host_flags, stored, defaults, arguments.config)
+    if settings.benchmark != "auto":
+        key, value = (
+            ("DO_PREPROC", False) if settings.benchmark == "none" else ("BENCHMARK", settings.benchmark)
+        )
+        config[key] = value
+        if key not in dataset_defaults:
+            terminal.say("warning", f"{dataset.__name__} keeps its own rules; benchmark has no effect on it")
+    stated = host_config(parser, arguments.host_flags, stored, defaults, arguments.config)
+    config |= stated
     # Flags in this package's spelling still override the file's table.
     config |= _translated(
         {key: options[key] for key in ("jobs", "seqmap") if getattr(arguments, key)},
@@ -64,24 +75,28 @@ def run(arguments: Namespace) -> int:
 
     keywords = {option.key: getattr(settings, option.key) for option in METRIC}
     tgospa = TGOSPA(**keywords)
+    unasked = () if settings.metrics or "METRICS" in stated else script.extras
+    with contextlib.redirect_stdout(
+        sys.stderr if outputs.takes_stdout else sys.stdout
+    ):  # each prints its settings
+        metrics = [*_host_metrics(trackeval, script, config, unasked)]
+    metrics += [tgospa] if "tgospa" in (settings.metrics or METRICS) else []
     with _hosted(trackeval, outputs.takes_stdout):
-        metrics = [
-            _metric(trackeval, name, config)
-            for name in config["METRICS"]
-            if name.lower() not in ("tgospa", "count")
-        ]
-        metrics += [tgospa] if "tgospa" in (settings.metrics or METRICS) else []
         evaluator = trackeval.Evaluator({key: config[key] for key in run_defaults})
-        results, messages = evaluator.evaluate(
-            [dataset({key: config[key] for key in dataset_defaults})], metrics
-        )
+        data = dataset({key: config[key] for key in dataset_defaults})
+        results, messages = evaluator.evaluate([data], metrics)
 
     (results,), (messages,) = results.values(), messages.values()
-    scores = {tracker: _scores(result, metrics) for tracker, result in results.items() if result is not None}
+    _, sequences, _ = data.get_eval_info()  # forks add other keys to the results
+    scores = {
+        tracker: _scores(result, sequences, metrics)
+        for tracker, result in results.items()
+        if result is not None
+    }
     rejected = [
         {"name": tracker, "reason": messages[tracker]} for tracker in results if tracker not in scores
     ]
-    document = documents.heading(tgospa.parameters, "iou", str(settings.solver))
+    document = documents.heading(tgospa.parameters, script.distance, str(settings.solver))
     document |= {"dataset": dataset.__name__, "trackers": scores, "rejected": rejected}
     makers = {
         "json": lambda: documents.json_text(document),
@@ -105,24 +120,23 @@ def _translated(
     return config
 
 
-def _class_named(kind: str, name: str, module: Any) -> Any:
-    classes = dict(inspect.getmembers(module, inspect.isclass))
-    for known, found in classes.items():
-        if known.lower().replace("_", "") == name.lower().replace("_", "").replace("-", ""):
-            return found
-    raise InputError(f"unknown {kind} {name!r}; choose from {', '.join(classes)}")
-
-
-def _metric(trackeval: Any, name: str, config: dict[str, Any]) -> Any:
-    metric = _class_named("metric", name, trackeval.metrics)
-    if "config" not in inspect.signature(metric).parameters:
-        return metric()
-    return metric({key: config[key] for key in ("THRESHOLD", "PRINT_CONFIG")})
+def _host_metrics(
+    trackeval: Any, script: Script, config: dict[str, Any], unasked: tuple[str, ...]
+) -> Iterator[Any]:
+    for name in config["METRICS"]:
+        if name.lower() in ("tgospa", "count"):
+            continue
+        try:
+            yield metric_named(trackeval, name, script, config)
+        except MissingExtraError as error:
+            if name not in unasked:
+                raise
+            terminal.say("warning", f"{name} is left out; {error}")
 
 
 @contextlib.contextmanager
 def _hosted(trackeval: Any, to_stderr: bool) -> Iterator[None]:
-    """TrackEval prints a traceback before it raises; for bad input, one line takes its place."""
+    """TrackEval prints a traceback before it raises; one line takes its place."""
     held, stderr = io.StringIO(), sys.stderr
     timing = trackeval._timing.DO_TIMING  # a serial run leaves it on, which breaks a later parallel one
     notices = logging.StreamHandler(stderr)
@@ -133,19 +147,36 @@ def _hosted(trackeval: Any, to_stderr: bool) -> Iterator[None]:
             contextlib.redirect_stderr(held),
         ):
             yield
-    except BrokenPipeError:
+    except (BrokenPipeError, MemoryError, RuntimeError):
         raise
-    except (trackeval.utils.TrackEvalException, OSError, ValueError, LookupError) as error:
+    except Exception as error:  # its readers raise every kind, plain Exception included
         held.truncate(0)
         cause = f"the data lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
-        raise InputError(f"TrackEval: {cause}") from None
+        fault = _installation_fault(f"{type(error).__name__}: {error}")
+        raise fault or InputError(f"TrackEval: {cause or type(error).__name__}") from None
+    else:
+        # With BREAK_ON_ERROR off it only prints the traceback, and would blame the tracker.
+        if fault := _installation_fault(held.getvalue()):
+            held.truncate(0)
+            raise fault
     finally:
         trackeval._timing.DO_TIMING = timing
         logging.getLogger("tgospa_eval").removeHandler(notices)
         stderr.write(held.getvalue())
 
 
-def _scores(result: dict[str, Any], metrics: list[Any]) -> dict[str, Any]:
+def _installation_fault(printed: str) -> MissingExtraError | None:
+    if found := re.search(r"^AttributeError: module 'numpy' has no attribute '(\w+)'", printed, re.MULTILINE):
+        return MissingExtraError(
+            f"this copy of TrackEval uses np.{found[1]}, which numpy {np.__version__} lacks; "
+            f"remove it, then {install_hint('trackeval')}"
+        )
+    if found := re.search(r"^ModuleNotFoundError: No module named '(\w+)", printed, re.MULTILINE):
+        return missing_module("TrackEval", found[1])
+    return None
+
+
+def _scores(result: dict[str, Any], sequences: list[str], metrics: list[Any]) -> dict[str, Any]:
     """By class: the sequences and the combined row, as in `tgospa eval`."""
 
     def entry(by_metric: dict[str, Any]) -> dict[str, Any]:
@@ -156,9 +187,7 @@ def _scores(result: dict[str, Any], metrics: list[Any]) -> dict[str, Any]:
     return {
         cls: {
             "sequences": {
-                name: entry(result[name][cls])
-                for name in sorted(result)
-                if name != _COMBINED and cls in result[name]
+                name: entry(result[name][cls]) for name in sorted(sequences) if cls in result[name]
             },
             "combined": entry(by_metric),
         }

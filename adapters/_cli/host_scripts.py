@@ -1,0 +1,110 @@
+"""What TrackEval's run scripts set for each dataset, beyond the defaults of its classes."""
+
+from __future__ import annotations
+
+import copy
+import importlib
+import inspect
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from .._errors import InputError, MissingExtraError
+
+_PACKAGES = {"cv2": "opencv-python", "skimage": "scikit-image", "PIL": "pillow"}
+_NEEDS = {"JAndF": ("pycocotools", "cv2", "skimage")}  # imported only once a sequence is scored
+
+
+@dataclass(frozen=True)
+class Script:
+    """`extras` are the metrics that it runs beyond HOTA, CLEAR and Identity."""
+
+    extras: tuple[str, ...] = ()
+    threshold: float = 0.5
+    track_map: dict[str, Any] = field(default_factory=dict)
+    distance: str = "iou"
+
+
+_UNKNOWN = Script(distance="1 - similarity")
+_SCRIPTS = {
+    "BDD100K": Script(),
+    "BURST": Script(("TrackMAP",)),
+    "BURST_OW": Script(),
+    "DAVIS": Script(("JAndF",)),
+    "HeadTrackingChallenge": Script(("IDEucl",), threshold=0.4),
+    "Kitti2DBox": Script(),
+    "KittiMOTS": Script(),
+    "MotChallenge2DBox": Script(),
+    "MOTSChallenge": Script(),
+    "PersonPath22": Script(),
+    "RobMOTS": Script(),
+    "TAO": Script(("TrackMAP",)),
+    "TAO_OW": Script(),  # its script lists TrackMAP, but builds only HOTA
+    "YouTubeVIS": Script(
+        ("TrackMAP",),
+        track_map={"USE_TIME_RANGES": False, "AREA_RANGES": [[0, 128**2], [128**2, 256**2], [256**2, 1e10]]},
+    ),
+}
+
+
+def script_for(dataset: Any) -> Script:
+    return _SCRIPTS.get(dataset.__name__, _UNKNOWN)
+
+
+def dataset_named(trackeval: Any, name: str) -> Any:
+    try:
+        return _class_named("dataset", name, trackeval.datasets)
+    except InputError:
+        if _plain(name) == "soccernetgs":
+            raise MissingExtraError(
+                "SoccerNetGS needs SoccerNet's fork in place of trackeval: pip install sn-trackeval"
+            ) from None
+        if _plain(name) in ("burst", "burstow"):  # TrackEval leaves them out where they fail to import
+            _check_modules(name, ("pycocotools", "tabulate"))
+        raise
+
+
+def metric_named(trackeval: Any, name: str, script: Script, config: dict[str, Any]) -> Any:
+    kind = _class_named("metric", name, trackeval.metrics)
+    _check_modules(kind.__name__, _NEEDS.get(kind.__name__, ()))
+    if "config" not in inspect.signature(kind).parameters:
+        return kind()
+    own = copy.deepcopy(script.track_map) if kind.__name__ == "TrackMAP" else {}
+    metric = kind(own | {key: config[key] for key in ("THRESHOLD", "PRINT_CONFIG")})
+    if kind.__name__ == "IDEucl":
+        metric.eval_sequence = partial(_ideucl, copy.copy(metric))
+    return metric
+
+
+def _ideucl(metric: Any, data: dict[str, Any]) -> Any:
+    """IDEucl is the share of the truth's path that is covered; TrackEval's fails where that is none."""
+    if any((scores >= metric.threshold).any() for scores in data["similarity_scores"]):
+        return metric.eval_sequence(data)
+    return {"IDEucl": 0.0}
+
+
+def missing_module(purpose: str, module: str) -> MissingExtraError:
+    package = _PACKAGES.get(module, module)
+    return MissingExtraError(f"{purpose} needs {package}: pip install {package}")
+
+
+def _check_modules(purpose: str, modules: tuple[str, ...]) -> None:
+    for module in modules:
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            if error.name == module:
+                raise missing_module(purpose, module) from None
+            raise MissingExtraError(f"{purpose} needs {module}, which fails to import ({error})") from None
+
+
+def _plain(name: str) -> str:
+    return name.lower().replace("_", "").replace("-", "")
+
+
+def _class_named(kind: str, name: str, module: Any) -> Any:
+    classes = dict(inspect.getmembers(module, inspect.isclass))
+    for known, found in classes.items():
+        if _plain(known) == _plain(name):
+            return found
+    raise InputError(f"unknown {kind} {name!r}; choose from {', '.join(classes)}")

@@ -109,7 +109,8 @@ class _Cache(FunctionCache):
 
 def kernel(function: Function) -> Function:
     """Compile on first call, cache on disk, and release the GIL."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(**options)(function)
     try:
         compiled._cache = _Cache(function)  # what cache=True does, which takes no class
     except RuntimeError:  # neither the package's folder nor the user's cache folder is writable

@@ -8,9 +8,9 @@ import pytest
 from support.data import crowd_cases, small_cases, thesis_cases
 from support.instances import fractional_instance, noisy_crowd, random_instance
 from support.reference import brute_force_cost, dense_cost
-from tgospa_eval import forgetting_weights, tgospa
+from tgospa_eval import Trajectories, forgetting_weights, tgospa
 from tgospa_eval.solvers import _assignment
-from tgospa_eval.solvers._exact import auto, highs, programme, segments
+from tgospa_eval.solvers._exact import auto, highs, programme, weighted
 
 
 def assert_exact(result, cost):
@@ -21,20 +21,22 @@ def assert_exact(result, cost):
 
 
 @pytest.mark.parametrize("solver", ["auto", "lp"])
-@pytest.mark.parametrize("weighted", [False, True])
-def test_equals_dense_programme(solver, weighted):
+@pytest.mark.parametrize("with_weights", [False, True])
+def test_equals_dense_programme(solver, with_weights):
     for seed in range(100):
-        truth, estimate, options = random_instance(seed, weighted=weighted, max_frames=8 if seed % 5 else 30)
+        truth, estimate, options = random_instance(
+            seed, weighted=with_weights, max_frames=8 if seed % 5 else 30
+        )
         assert_exact(
             tgospa(truth, estimate, solver=solver, **options), dense_cost(truth, estimate, **options)
         )
 
 
 @pytest.mark.parametrize("gamma", [0, 1e-7, 1e9, math.inf])
-@pytest.mark.parametrize("weighted", [False, True])
-def test_limits_equal_brute_force(gamma, weighted):
+@pytest.mark.parametrize("with_weights", [False, True])
+def test_limits_equal_brute_force(gamma, with_weights):
     for seed in range(50):
-        truth, estimate, options = random_instance(seed, weighted=weighted, max_tracks=3)
+        truth, estimate, options = random_instance(seed, weighted=with_weights, max_tracks=3)
         options["gamma"] = gamma
         result = tgospa(truth, estimate, **options)
         reference = dense_cost if gamma in (0, math.inf) else brute_force_cost
@@ -124,11 +126,82 @@ def test_weights_over_many_orders_of_magnitude():
     assert_exact(tgospa(truth, estimate, **options), dense_cost(truth, estimate, **options))
 
 
-def test_too_many_weight_changes_are_refused(monkeypatch):
-    monkeypatch.setattr(segments, "MAX_WEIGHTED_SEGMENTS", 10)
-    truth, estimate, options = noisy_crowd(2, 20, 3)
-    with pytest.raises(ValueError, match="switch weights that change 18 times"):
-        tgospa(truth, estimate, switch_weights=np.arange(19), **options)
+def switch_weights(kind, rng, count):
+    """Weights that make a pair wait for a cheaper step: ahead, behind, or both."""
+    ramp = np.linspace(0.1, 2, count)
+    return {
+        "rising": ramp,
+        "falling": ramp[::-1],
+        "random": rng.uniform(0.1, 2, count),
+        "zeros": rng.uniform(0.5, 2, count) * (rng.random(count) > 0.15),
+        "tied": rng.choice([0.5, 1.0, 2.0], count)[np.arange(count) // 2],
+        "waves": 1.1 + np.sin(np.arange(count) / 3),
+    }[kind]
+
+
+@pytest.fixture
+def cuts(monkeypatch):
+    """How many segments each refinement has added."""
+    refine, added = weighted.WeightedSegments.refine, []
+
+    def counting(segments, *arguments):
+        found = refine(segments, *arguments)
+        added.append(len(found.segments.gain) - len(segments.gain))
+        return found
+
+    monkeypatch.setattr(weighted.WeightedSegments, "refine", counting)
+    return added
+
+
+@pytest.mark.parametrize("kind", ["rising", "falling", "random", "zeros", "tied", "waves"])
+def test_gaps_are_cut_where_a_switch_pays(cuts, kind):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        truth, estimate, options = noisy_crowd(seed, 30, 4, side=0.5)
+        for side in (truth, estimate):  # long absences leave frames without rows
+            side[np.repeat(rng.random((6, 4)) < 0.25, 5, axis=0)] = np.nan
+        options |= {"gamma": (0.05, 0.2, 0.6)[seed % 3], "switch_weights": switch_weights(kind, rng, 29)}
+        cost = dense_cost(truth, estimate, **options)
+        for solver in ("auto", "lp"):
+            assert_exact(tgospa(truth, estimate, solver=solver, **options), cost)
+    assert np.count_nonzero(cuts) >= 12
+
+
+def test_milp_cuts_gaps_that_only_a_binary_plan_needs():
+    """Fractional instances, with frames put in between that give the gaps rows to be cut at."""
+    for seed in (
+        *range(20),
+        158,
+        204,
+        361,
+        735,
+        805,
+        992,
+    ):  # the last six need cuts that the relaxation lacks
+        rng = np.random.default_rng(seed)
+        *sides, options = fractional_instance()
+        frames = np.sort(rng.choice(8, 4, replace=False))
+        truth, estimate = (np.full((8, side.shape[1], 1), np.nan) for side in sides)
+        for padded, side in zip((truth, estimate), sides, strict=True):
+            extra = rng.random(padded.shape) < 0.4
+            padded[extra] = rng.uniform(0, 14, extra.sum())
+            padded[frames] = side
+        options["switch_weights"] = rng.uniform(0.8, 1.6, 7)
+        integer = tgospa(truth, estimate, solver="milp", **options)
+        assert_exact(integer, brute_force_cost(truth, estimate, **options))
+
+
+def test_unequal_switch_weights_keep_segments_in_proportion_to_edges(cuts):
+    """A segment for each pair and frame would make twenty million here."""
+    frames = np.arange(20_000)
+    truth = Trajectories(frames, np.zeros(len(frames), dtype=int), np.zeros((len(frames), 1)))
+    seen = frames[frames % 20 < 15]
+    estimate = Trajectories(seen, seen // 20, np.zeros((len(seen), 1)))
+    weights = np.linspace(1, 2, len(frames) - 1)
+    result = tgospa(truth, estimate, c=1, p=1, gamma=1, switch_weights=weights)
+    # Each estimate is matched in full, and hands over at the first step after its last frame.
+    assert_exact(result, 0.5 * (len(frames) - len(seen)) + weights[14::20][:-1].sum())
+    assert sum(cuts) <= len(seen)
 
 
 @pytest.mark.parametrize("solver", ["auto", "lp", "milp"])

@@ -7,14 +7,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..._arrays import Flags, Floats
+from ..._arrays import Flags, Floats, Ints
 from ..._problem import Problem
 from .._base import Control, Solution, Solver, allowed_gap
 from .dual import Dual
 from .highs import solve_linear
 from .programme import Programme
 from .region import Region, select, widen
-from .segments import Segments, build_segments
+from .segments import Segments
+from .weighted import WeightedSegments, segments_for
 
 # These schedules affect only the speed. They were chosen on MOT17, MOT20, DanceTrack and simulated crowds.
 _FIRST_SWEEPS = 3
@@ -29,6 +30,7 @@ _ROUNDS = (
     (64, 64, 3),
     (64, 128, 3),
 )
+_NEAR_CUTS = 0.02  # a gap is cut where a switch comes within this part of its cost of paying
 _GROWING_PROGRAMMES = 8  # after this many, HiGHS gets the whole problem
 
 
@@ -39,7 +41,7 @@ class Auto(Solver):
     name: ClassVar[str] = "auto"
 
     def _solve(self, problem: Problem, control: Control) -> Solution:
-        search = Search(build_segments(problem), problem.baseline, control)
+        search = Search(segments_for(problem), problem.baseline, control)
         search.run()
         return Solution(search.segments.to_plan(search.best_share), search.best_bound)
 
@@ -69,14 +71,29 @@ class Search:
             if not self._done():
                 self._descend(self._region(self._open_rows, reach, hops), sweeps)
         free = self._open_rows
-        for attempt in range(_GROWING_PROGRAMMES + 1):
+        for attempt in range(_GROWING_PROGRAMMES):
             if not self._done():
                 free |= self._open_rows
-                if attempt == _GROWING_PROGRAMMES:
-                    free[:] = self._live[:] = True
                 self._finish(self._region(free, 16 << attempt, 2 + attempt))
+        solved_whole = None
+        while not self._done() and solved_whole is not self.segments:  # again only if gaps were cut
+            solved_whole = self.segments
+            free[:] = self._live[:] = True
+            self._finish(self._region(free, 0, 0))
         if not self._solved:
             self.best_share = self.segments.improved(self.best_share)
+
+    def refine(self, within: Floats | None = None) -> Ints | None:
+        """Take the prices' bound, and cut the gaps that they call for. Returns each new segment's parent."""
+        bound, parent = self.dual.bound, None
+        if isinstance(self.segments, WeightedSegments):
+            self.segments, parent, bound = self.segments.refine(self.dual.price, _NEAR_CUTS, within)
+            if parent is not None:
+                self.dual = Dual(self.segments, self.dual.price)
+                self._share, self.best_share = self._share[parent], self.best_share[parent]
+                self._live = self._live[parent]
+        self.best_bound = min(self.best_bound, bound)
+        return parent
 
     def _done(self) -> bool:
         return self._solved or self._control.expired()
@@ -104,11 +121,14 @@ class Search:
 
     def _review(self, share: Floats | None) -> None:
         """Compare these shares, or those that the prices suggest, with the bound."""
+        if share is not None:
+            self._share = share
+        self.refine()
         dual = self.dual
-        self.best_bound = min(self.best_bound, dual.bound)
         allowed = allowed_gap(self._baseline, self.best_bound)
         self._tie = max(allowed / (len(dual.margin) + len(dual.price)), 1e-13)
-        self._share = dual.read_plan(self._tie) if share is None else share
+        if share is None:
+            self._share = dual.read_plan(self._tie)
         gap, self._open_rows = dual.slack(self._share, self._tie)
         self._solved = gap <= allowed or not self._open_rows.any()
         if self._solved or dual.bound - gap > self._best_gain:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from ..._problem import Problem
-from .._base import Control, Solution, Solver
+from .._base import Control, Solution, Solver, allowed_gap
 from .dual import Dual
 from .highs import solve_linear
 from .programme import Programme
-from .segments import build_segments
+from .weighted import WeightedSegments, segments_for
+
+_NEAR_CUTS = 1.0  # each round starts cold, so cut generously
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,18 @@ class LP(Solver):
     name: ClassVar[str] = "lp"
 
     def _solve(self, problem: Problem, control: Control) -> Solution:
-        segments = build_segments(problem)
-        share, price = solve_linear(Programme(segments), control)
-        share, bound = segments.mended(share), Dual(segments, price).bound
+        segments = segments_for(problem)
+        while True:
+            share, price = solve_linear(Programme(segments), control)
+            share = segments.mended(share)
+            if not isinstance(segments, WeightedSegments):
+                bound = Dual(segments, price).bound
+                break
+            finer, parent, bound = segments.refine(price, _NEAR_CUTS)
+            met = bound - segments.net_gain(share) <= allowed_gap(problem.baseline, bound)
+            if met or parent is None or control.expired():
+                break
+            segments = finer
         if control.expired():
             share, bound = segments.improved(share), min(bound, Dual.opening(segments).bound)
         return Solution(segments.to_plan(share), bound)

@@ -7,12 +7,14 @@ from typing import ClassVar
 
 import numpy as np
 
+from ..._arrays import Floats, Ints
 from ..._problem import Problem
 from .._base import Control, Solution, Solver
 from .auto import Search
 from .highs import solve_integer
 from .programme import Programme
-from .segments import build_segments
+from .segments import Segments
+from .weighted import WeightedSegments, segments_for
 
 
 @dataclass(frozen=True)
@@ -23,23 +25,32 @@ class MILP(Solver):
     _integer_metric: ClassVar[bool] = True
 
     def _solve(self, problem: Problem, control: Control) -> Solution:
-        segments = build_segments(problem)
         # A fractional plan says nothing of the best binary one, so only the bounds are passed on.
         relaxation = Search(
-            segments, problem.baseline, Control(control.deadline, lambda _, b: control.report(0.0, b))
+            segments_for(problem),
+            problem.baseline,
+            Control(control.deadline, lambda _, b: control.report(0.0, b)),
         )
         relaxation.run()
-        relaxed, bound = relaxation.best_share, relaxation.best_bound
+        segments, relaxed, bound = relaxation.segments, relaxation.best_share, relaxation.best_bound
         fractional = (relaxed > 0) & (relaxed < 1)
         if not fractional.any():
             return Solution(segments.to_plan(relaxed), bound)
 
-        component = np.repeat(problem.components(), np.diff(segments.chain_start))
+        of_pair = problem.components()
+        component = np.repeat(of_pair, np.diff(segments.chain_start))
         disputed = np.unique(component[fractional])
         share = np.where(np.isin(component, disputed), segments.rounded(relaxed), relaxed)
         net_gain = segments.net_gain(share)
         # No component's relaxed optimum lies more than this above its relaxed plan.
         spare = max(relaxation.dual.bound - segments.net_gain(relaxed), 0.0)
+        if isinstance(segments, WeightedSegments):
+            # A binary plan may need any switch that loses less than the rounding does.
+            within = _losses(segments, component, relaxed, share)[of_pair] + spare + 1e-9
+            parent = relaxation.refine(np.where(np.isin(of_pair, disputed), within, 0.0))
+            if parent is not None:
+                segments = relaxation.segments
+                relaxed, share, component = relaxed[parent], share[parent], component[parent]
         for label in disputed:
             control.report(net_gain, bound)
             if control.expired():
@@ -61,3 +72,10 @@ class MILP(Solver):
                 net_gain, incumbent = net_gain + found_gain - incumbent, found_gain
             bound -= max(relaxed_gain - max(proven, incumbent), 0.0)
         return Solution(segments.to_plan(share), bound)
+
+
+def _losses(segments: Segments, component: Ints, relaxed: Floats, binary: Floats) -> Floats:
+    """By how much each component's binary shares gain less than its relaxed ones."""
+    steps = np.abs(np.diff(relaxed, prepend=0.0)) - np.abs(np.diff(binary, prepend=0.0))
+    loss = np.bincount(component, segments.gain * (relaxed - binary) - segments.coupling[:-1] * steps)
+    return np.maximum(loss, 0.0)

@@ -1,4 +1,4 @@
-"""Compiled loops that cut each pair's time axis into segments. See `_segments` for the layout."""
+"""Compiled loops that cut each pair's time axis into segments. See `segments` for the layout."""
 
 from __future__ import annotations
 

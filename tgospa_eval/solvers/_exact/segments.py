@@ -9,16 +9,12 @@ two tracks, and the rows' members need not be stored.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..._arrays import Flags, Floats, Indices, Ints, expand, offsets
 from ..._problem import Plan, Problem
-from ..._scene import Pairs
-
-# Unequal switch weights cost every pair a segment at each change of weight; about 4 GB at this count.
-MAX_WEIGHTED_SEGMENTS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -109,7 +105,10 @@ class Segments(Chains):
             np.minimum(gaps + 1, self.chain_start[pair + 1] - 1),
         )
         share[gaps] = np.minimum(share[gaps], np.minimum(share[left], share[right]))
+        return self._runs(share, self.start)
 
+    def _runs(self, share: Floats, start: Indices) -> Plan:
+        """Each stretch of equal shares as a run. `start` is read only where a chain starts or changes."""
         cut = np.ones(len(share) + 1, dtype=bool)
         cut[1:-1] = share[1:] != share[:-1]
         cut[self.chain_start] = True
@@ -118,18 +117,14 @@ class Segments(Chains):
         first, after = bounds[:-1][held], bounds[1:][held]
         pair = np.searchsorted(self.chain_start, first, side="right") - 1
         last_run = after == self.chain_start[pair + 1]
-        stop = np.where(last_run, self.num_frames, self.start[np.where(last_run, first, after)])
-        return Plan(pair, self.start[first].astype(np.int64), stop.astype(np.int64), share[first])
+        stop = np.where(last_run, self.num_frames, start[np.where(last_run, first, after)])
+        return Plan(pair, start[first].astype(np.int64), stop.astype(np.int64), share[first])
 
 
-def build_segments(problem: Problem) -> Segments:
-    """The segments of a problem that has edges."""
+def build_segments(problem: Problem, *, merge: bool) -> Segments:
+    """The segments of a problem that has edges. `merge` is exact only if all switch prices are equal."""
     from .segment_kernels import cut_segments, list_by_frame, number_rows, place_rows
 
-    changes = np.flatnonzero(np.diff(problem.switch)) + 1
-    merge = not len(changes)  # the edges of an undisputed stretch are joined only under one switch price
-    if not merge:
-        problem = _with_edges_at(problem, changes)
     pairs, num_edges = problem.pairs, len(problem.gain)
     if 2 * num_edges + len(pairs) >= 2**31:
         raise ValueError(f"{num_edges:,} pairs of detections lie within c, which is too many; lower c")
@@ -171,23 +166,3 @@ def build_segments(problem: Problem) -> Segments:
         is_gap=is_gap[:count],
         num_frames=problem.num_frames,
     )
-
-
-def _with_edges_at(problem: Problem, frames: Ints) -> Problem:
-    """Give every pair an edge, of gain 0 if it has none, at these frames.
-
-    With one at each change of the switch weight, all steps in and around a gap have the same price,
-    so a single share for the gap loses nothing.
-    """
-    pairs, length = problem.pairs, problem.num_frames
-    if len(pairs) * len(frames) > MAX_WEIGHTED_SEGMENTS:
-        raise ValueError(
-            f"switch weights that change {len(frames):,} times, over {len(pairs):,} track pairs, need more "
-            f"than {MAX_WEIGHTED_SEGMENTS:,} segments; hold them constant over longer stretches"
-        )
-    pair, index = expand(np.zeros(len(pairs), dtype=np.int64), np.full(len(pairs), len(frames)))
-    own = pairs.of_edge * length + pairs.frame
-    keys, source = np.unique(np.concatenate((own, pair * length + frames[index])), return_index=True)
-    start = np.searchsorted(keys, np.arange(len(pairs) + 1) * length)
-    gain = np.append(problem.gain, 0.0)[np.minimum(source, len(own))]
-    return replace(problem, pairs=Pairs(pairs.truth, pairs.estimate, start, keys % length), gain=gain)

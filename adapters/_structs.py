@@ -1,0 +1,123 @@
+"""A set of trajectories as the metric's authors hold it: `xState`, `tVec` and `iVec`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tgospa_eval import Trajectories
+from tgospa_eval._internal import Floats, Ints, expand
+
+from ._errors import InputError, listed
+
+FIELDS = ("xState", "tVec", "iVec")
+MOST_STEPS = 10**7  # an empty set can claim any number, and there are figures for each step
+
+
+class Unpacked(NamedTuple):
+    """A struct's detections, with steps and tracks counted from 1. `length` is None if xState is []."""
+
+    steps: Ints
+    tracks: Ints
+    states: Floats
+    length: int | None
+
+    def trajectories(self, first_frame: int = 1) -> Trajectories:
+        return Trajectories(self.steps + (first_frame - 1), self.tracks, self.states)
+
+
+def unpack(struct: Any, where: str) -> Unpacked:
+    """From a mapping, a record from `loadmat`, or an object. States outside a track's life are padding."""
+    states, first, lengths = (_numbers(struct, name, where) for name in FIELDS)
+    first, lengths = _whole(first, "tVec", 1, where), _whole(lengths, "iVec", 0, where)
+    if len(first) != len(lengths):
+        raise InputError(
+            f"{where}: tVec and iVec need an entry per track, but have {len(first)} and {len(lengths)}"
+        )
+    if not states.size and not len(first):
+        length = states.shape[1] if states.ndim == 3 and any(states.shape) else None
+        if length and length > MOST_STEPS:
+            raise InputError(f"{where}: xState has {length:,} steps; the most is {MOST_STEPS:,}")
+        return Unpacked(first, first, np.empty((0, 1)), length)
+    shape = states.shape
+    if states.ndim == 2:  # MATLAB drops the last axis of a single track
+        states = states[:, :, None]
+    if states.ndim != 3 or states.shape[2] != len(first) or not len(states):
+        raise InputError(
+            f"{where}: xState has shape {shape}, but needs (dims, steps, {len(first)}) to fit tVec and iVec"
+        )
+    length = states.shape[1]
+    late = np.flatnonzero(first + lengths - 1 > length)
+    if len(late):
+        track = late[0]
+        raise InputError(
+            f"{where}: track {track + 1} starts at step {first[track]} and lasts {lengths[track]}, "
+            f"but xState has only {length} steps; iVec holds lengths, not last steps"
+        )
+    tracks, steps = expand(first - 1, first - 1 + lengths)
+    with np.errstate(all="ignore"):  # what overflows is refused below
+        rows = states[:, steps, tracks].T.astype(np.float64)
+    if not np.isfinite(rows).all():
+        present = ~np.isnan(rows).all(axis=1)
+        bad = np.flatnonzero(present & ~np.isfinite(rows).all(axis=1))
+        if len(bad):
+            raise InputError(
+                f"{where}: track {tracks[bad[0]] + 1} at step {steps[bad[0]] + 1} is infinite or partly NaN; "
+                "a hole is NaN in every dimension"
+            )
+        steps, tracks, rows = steps[present], tracks[present], rows[present]
+    order = np.argsort(steps, kind="stable")
+    return Unpacked(steps[order] + 1, tracks[order] + 1, rows[order], length)
+
+
+def describe(value: Any) -> str:
+    """What a value from a MATLAB file is, for a message."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, np.ndarray):
+        if value.dtype.kind in "fiu":
+            return "an array of numbers" if value.size else "empty"
+        return "a cell array" if value.dtype.kind == "O" else f"an array of {value.dtype}"
+    return "a struct" if isinstance(value, Mapping) else f"of type {type(value).__name__}"
+
+
+def _numbers(struct: Any, name: str, where: str) -> Any:
+    names = getattr(getattr(struct, "dtype", None), "names", None)
+    if names:
+        if struct.size != 1:
+            raise InputError(f"{where}: is an array of {struct.size} structs, not one")
+        struct = dict(zip(names, struct.item(), strict=True))
+    if isinstance(struct, Mapping):
+        if name not in struct:
+            raise InputError(
+                f"{where}: needs the fields xState, tVec and iVec, but has: {listed(map(ascii, struct), 12)}"
+            )
+        value = struct[name]
+    elif hasattr(struct, name):
+        value = getattr(struct, name)
+    else:
+        raise InputError(f"{where}: is {describe(struct)}, not a struct with xState, tVec and iVec")
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError(f"{where}: {name} must hold real numbers, in rows of equal length") from None
+    if array.dtype.kind not in "fiu":
+        raise InputError(f"{where}: {name} must hold real numbers, but is {describe(value)[:40]}")
+    return array
+
+
+def _whole(array: Any, name: str, least: int, where: str) -> Ints:
+    if array.size and array.size != max(array.shape, default=1):
+        raise InputError(f"{where}: {name} must be a vector, not of shape {array.shape}")
+    with np.errstate(all="ignore"):
+        values = array.ravel().astype(np.float64)
+        good = (values >= least) & (values < 2.0**53) & (values == np.floor(values))
+    if not good.all():
+        track = int(good.argmin())
+        raise InputError(
+            f"{where}: {name} is {values[track]:g} for track {track + 1}, "
+            f"but must be a whole number from {least}"
+        )
+    return values.astype(np.int64)

@@ -1,6 +1,6 @@
-"""Every solver's error and time as tracks and frames grow, and its mean error on each set of instances.
+"""Every solver's error and time as tracks and frames grow, and its worst error on a set of instances.
 
-Writes docs/solvers.png, and prints the tables of docs/solvers.md. TGOSPA_DATA adds the sets that need it.
+Writes docs/solvers.png, and prints the table of docs/solvers.md. TGOSPA_DATA adds the instances that need it.
 """
 
 from __future__ import annotations
@@ -22,6 +22,7 @@ from solver_baselines import dense_programme, in_clp, in_highs
 from solver_chart import Point, draw
 
 from tgospa_eval import tgospa
+from tgospa_eval.solvers import Sinkhorn, Solver
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
@@ -29,7 +30,8 @@ sys.path.insert(0, str(ROOT / "tests"))
 from support.walkers import walker_scenes, walkers  # noqa: E402
 
 EXACT = ("auto", "lp", "milp")
-PUBLISHED = ("sinkhorn", "subgradient", "solution-path", "admm", "heuristic")
+PUBLISHED: dict[str, str | Solver] = {"Sinkhorn(gap=0.01)": Sinkhorn(gap=0.01)}
+PUBLISHED |= {name: name for name in ("sinkhorn", "subgradient", "solution-path", "admm", "heuristic")}
 # (frames, tracks) of each series
 SERIES = {
     "tracks": [(25, tracks) for tracks in (10, 20, 40, 80)],
@@ -43,10 +45,10 @@ class Case(NamedTuple):
     estimate: np.ndarray
     options: dict[str, Any]
 
-    def solve(self, solver: str) -> Any:
+    def solve(self, solver: str | Solver) -> Any:
         return tgospa(self.truth, self.estimate, solver=solver, **self.options)
 
-    def value(self, solver: str) -> float:
+    def value(self, solver: str | Solver) -> float:
         return self.solve(solver).value
 
     def optimum(self) -> float:
@@ -56,24 +58,24 @@ class Case(NamedTuple):
         return result.value
 
 
-def crowd(frames: int, tracks: int) -> Case:
+def crowd(frames: int, tracks: int, seed: int = 0) -> Case:
     """Walkers packed into the unit square, with the Sinkhorn paper's c, p and gamma."""
-    truth, estimate, _ = walkers(0, frames, tracks, side=1.0)
+    truth, estimate, _ = walkers(seed, frames, tracks, side=1.0)
     return Case(truth, estimate, {"c": 0.25, "p": 1, "gamma": 1})
 
 
 def timed(job: Callable[[], float]) -> tuple[float, float]:
     seconds: list[float] = []
     while not seconds or (len(seconds) < 3 and seconds[0] < REPEAT_BELOW):
-        started = time.perf_counter()
+        started = time.process_time()
         value = job()
-        seconds.append(time.perf_counter() - started)
+        seconds.append(time.process_time() - started)
     return value, statistics.median(seconds)
 
 
 def measure(case: Case, size: int) -> dict[str, Point]:
-    """A solver's time is a whole call of `tgospa`; a baseline's leaves out building its matrices."""
-    jobs = {solver: partial(case.value, solver) for solver in EXACT + PUBLISHED}
+    """CPU time. A solver's is a whole call of `tgospa`; a baseline's leaves out building its matrices."""
+    jobs = {name: partial(case.value, PUBLISHED.get(name, name)) for name in (*EXACT, *PUBLISHED)}
     programme = dense_programme(case.truth, case.estimate, **case.options)
     baselines = {"Dense, HiGHS": in_highs, "Dense, CLP": in_clp}
     jobs.update({name: partial(solve, programme) for name, solve in baselines.items()})
@@ -90,34 +92,25 @@ def percent(share: float) -> str:
     return "0" if abs(share) < 1e-8 else "<0.001%" if share < 1e-5 else f"{float(f'{100 * share:.2g}'):g}%"
 
 
-def instance_sets() -> Iterator[tuple[str, list[Case]]]:
-    scenes = [Case(*scene) for scene in walker_scenes()]
-    yield "Walkers", scenes
-    yield "Walkers, gamma=10", [case._replace(options=case.options | {"gamma": 10}) for case in scenes]
+def instances() -> Iterator[Case]:
+    for truth, estimate, options in walker_scenes():
+        yield from (Case(truth, estimate, options | {"gamma": gamma}) for gamma in (1, 10))
     if os.environ.get("TGOSPA_DATA"):
         from support.data import crowd_cases, thesis_cases
 
-        yield "Thesis", [Case(*case[1:4]) for case in thesis_cases()]
-        for name, prefix in (("Crowds", "crowd"), ("Noisy crowds", "noisy")):
-            yield name, [Case(*case[1:4]) for case in crowd_cases() if case[0].startswith(prefix)]
+        yield from (Case(*case[1:4]) for case in (*thesis_cases(), *crowd_cases()))
 
 
-def print_accuracy() -> None:
-    names, tables = (
-        [],
-        {title: {solver: [] for solver in PUBLISHED} for title in ("`value`", "`lower_bound`")},
-    )
-    for name, cases in instance_sets():
-        names.append(f"{name} ({len(cases)})")
-        optima = np.array([case.optimum() for case in cases])
-        for solver in PUBLISHED:
-            results = [case.solve(solver) for case in cases]
-            found = np.array([(result.value, result.lower_bound) for result in results]).T
-            for table, errors in zip(tables.values(), np.abs(found / optima - 1), strict=True):
-                table[solver].append(f"{percent(errors.mean())} ({percent(errors.max())})")
-    for title, table in tables.items():
-        print(f"\nRelative error of {title}, mean (worst):\n")
-        print_table(["Solver", *names], ([f"`{solver}`", *cells] for solver, cells in table.items()))
+def worst_errors() -> dict[str, list[str]]:
+    """Each published solver's largest error of `value`, and of `lower_bound`."""
+    cases = [*instances()]
+    print(f"The errors are the worst of {len(cases)} instances.")
+    optima, worst = np.array([case.optimum() for case in cases]), {}
+    for name, solver in PUBLISHED.items():
+        results = [case.solve(solver) for case in cases]
+        found = np.array([(result.value, result.lower_bound) for result in results]).T
+        worst[name] = [percent(error) for error in np.abs(found / optima - 1).max(axis=1)]
+    return worst
 
 
 def main() -> None:
@@ -135,15 +128,13 @@ def main() -> None:
     titles = {"tracks": f"{SERIES['tracks'][0][0]} frames", "frames": f"{SERIES['frames'][0][1]} tracks"}
     draw(series, titles, chart)
 
-    print("Seconds (relative error of `value`), by tracks × frames:\n")
-    columns = [f"{tracks} × {frames}" for sizes in SERIES.values() for frames, tracks in sizes]
-    rows = []
+    worst, rows = worst_errors(), []
     for name in series["tracks"]:
-        points = series["tracks"][name] + series["frames"][name]
-        cells = [f"{float(f'{point.seconds:.2g}'):g} ({percent(point.error)})" for point in points]
-        rows.append([f"`{name}`" if name in EXACT + PUBLISHED else name, *cells])
-    print_table(["Solver", *columns], rows)
-    print_accuracy()
+        seconds = [f"{float(f'{series[axis][name][-1].seconds:.2g}'):g}" for axis in SERIES]
+        label = name if name.startswith("Dense") else f"`{name}`"
+        rows.append([label, *seconds, *worst.get(name, ("", ""))])
+    largest = [f"{sizes[-1][1]} × {sizes[-1][0]}, s" for sizes in SERIES.values()]
+    print_table(["Solver", *largest, "Error of `value`", "Of `lower_bound`"], rows)
 
 
 if __name__ == "__main__":

@@ -34,6 +34,8 @@ VARIANTS = [
     Sinkhorn(eta=1e-4, tolerance=1e-4),
     Sinkhorn(eta=1e-12, max_iterations=3),
     Sinkhorn(max_iterations=1),
+    Sinkhorn(gap=0.01),
+    Sinkhorn(gap=0, max_iterations=1),
     Subgradient(max_iterations=2),
     ADMM(bridges=3),
     ADMM(penalty=20, adaptive=True),
@@ -172,6 +174,37 @@ def test_the_papers_epsilon_and_stopping_rule():
     assert tgospa(truth, estimate, solver=Sinkhorn(eta=1e-2), **options).lower_bound < result.lower_bound
 
 
+@pytest.mark.parametrize("gap", [0.1, 0.01])
+def test_a_stated_gap_bounds_the_true_error(gap):
+    for seed in range(40):
+        truth, estimate, options, cost = solved_instance(seed)
+        result = tgospa(truth, estimate, solver=Sinkhorn(gap=gap), **options)
+        assert_encloses(result, cost)
+        assert result.cost <= cost * (1 + gap) + 1e-11
+        assert result.gap <= gap
+
+
+def test_a_stated_gap_stops_as_soon_as_the_whole_problem_meets_it():
+    parts = [noisy_crowd(seed, 15, 8, side=0.3) for seed in (4, 5)]
+    truth, estimate = (np.concatenate([parts[0][side], parts[1][side] + 50], axis=1) for side in (0, 1))
+    options, lengths = parts[0][2] | {"p": 1}, []
+    for gap in (0.05, 0.002):
+        seen = []
+        result = tgospa(truth, estimate, solver=Sinkhorn(gap=gap), callback=seen.append, **options)
+        met = [step.upper_bound <= (1 + gap) * step.lower_bound for step in seen[:-1]]
+        assert met == [False] * (len(met) - 1) + [True]
+        assert result.status == "approximate"
+        lengths.append(len(met))
+    assert lengths[0] < lengths[1] < 200
+
+
+def test_one_percent_takes_a_few_sweeps_among_packed_walkers():
+    for seed in range(3):
+        seen, (truth, estimate, _) = [], walkers(seed, 25, 30, side=1.0)
+        tgospa(truth, estimate, c=0.25, p=1, gamma=1, solver=Sinkhorn(gap=0.01), callback=seen.append)
+        assert len(seen) <= 10
+
+
 @pytest.mark.parametrize("solver", NAMES)
 @pytest.mark.parametrize("p", [1, 2])
 def test_defaults_do_not_depend_on_units(solver, p):
@@ -287,6 +320,8 @@ def test_memory_is_counted_per_component(solver):
     [
         (Sinkhorn, {"max_iterations": 0}),
         (Sinkhorn, {"eta": 0}),
+        (Sinkhorn, {"gap": -0.01}),
+        (Sinkhorn, {"gap": "1%"}),
         (Sinkhorn, {"eta": math.inf}),
         (Sinkhorn, {"tolerance": 1e-4}),
         (Sinkhorn, {"tolerance": -1, "eta": 1e-4}),

@@ -65,6 +65,10 @@ class DenseSolver(Solver):
     def _iterate(self, component: Component, record: Record) -> Iterator[None]:
         """Improve the record, and yield after each iteration. A solved record is not resumed."""
 
+    def _accepted_gap(self) -> float | None:
+        """The share of the optimal cost by which the whole plan may exceed it, if the user states one."""
+        return None
+
     def _solve(self, problem: Problem, control: Control) -> Solution:
         components = split(problem, control)
         needed = self._bytes_per_cell * sum(component.cells for component in components)
@@ -77,15 +81,16 @@ class DenseSolver(Solver):
         bounds = [component.opening_bound() for component in components]
         tolerance = allowed_gap(problem.baseline, math.fsum(bounds)) / len(components)
         records = [Record(*opening, tolerance) for opening in zip(components, bounds, strict=True)]
-        self._run(records, control)
+        self._run(records, problem.baseline, control)
 
         best = (record.best() for record in records)
         runs = [record.component.runs(record.shares) for record in best if record.shares is not None]
         plan = Plan.from_runs(*map(np.concatenate, zip(*runs, strict=True))) if runs else Plan.empty()
         return Solution(plan, math.fsum(record.bound for record in records))
 
-    def _run(self, records: list[Record], control: Control) -> None:
+    def _run(self, records: list[Record], baseline: float, control: Control) -> None:
         active = [(record, self._iterate(record.component, record)) for record in records]
+        gap = self._accepted_gap()
         while not control.expired():
             try:
                 active = [
@@ -95,8 +100,11 @@ class DenseSolver(Solver):
                 return
             if not active:
                 return
-            if control.listener:
-                control.report(math.fsum(r.net_gain for r in records), math.fsum(r.bound for r in records))
+            if control.listener or gap is not None:
+                net_gain, bound = math.fsum(r.net_gain for r in records), math.fsum(r.bound for r in records)
+                control.report(net_gain, bound)
+                if gap is not None and bound - net_gain <= gap * (baseline - bound):
+                    return
 
 
 def _advance(steps: Iterator[None]) -> bool:

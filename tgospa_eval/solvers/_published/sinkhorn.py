@@ -23,6 +23,7 @@ from .rounding import rounded
 
 _READ_EVERY = 20  # sweeps between two readings of the plan and the bound, which cost about two sweeps
 _FIRST_EPSILON, _LAST_EPSILON = 0.3, 1e-4
+_QUICK_EPSILON, _QUICK_SWEEPS = 0.05, 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,12 +35,15 @@ class Sinkhorn(DenseSolver):
         eta: Fix ε at eta · frames · max(c**p, gamma**p), as the paper does; it uses 1e-4 and 1e-5.
         tolerance: The paper's stopping rule: stop when a sweep changes the vector of scaling factors by
             less than this share of its length. It needs `eta`.
+        gap: Stop once the bounds prove that the cost is at most this share above the optimum, such as
+            0.01. Without `eta`, the first 100 sweeps then try a lower ε.
         memory_limit: Bytes for the dense tensors. A larger problem is refused.
     """
 
     max_iterations: int = 600
     eta: float | None = None
     tolerance: float | None = None
+    gap: float | None = None
 
     name: ClassVar[str] = "sinkhorn"
     _bytes_per_cell: ClassVar[int] = 64
@@ -53,19 +57,26 @@ class Sinkhorn(DenseSolver):
             check_range("tolerance", self.tolerance, 0, 1)
             if self.eta is None:
                 raise ValueError("tolerance needs eta: the scaling factors settle only at a fixed epsilon")
+        if self.gap is not None:
+            check_range("gap", self.gap, 0, 1)
+
+    def _accepted_gap(self) -> float | None:
+        return self.gap
 
     def _iterate(self, component: Component, record: Record, binary: Record | None = None) -> Iterator[None]:
         """Given `binary`, the rounded plans go there, and `record` gets only the unrounded ones."""
-        transport, (high, low) = Transport(component), self._epsilon_range(component)
-        for sweep in range(1, self.max_iterations + 1):
-            epsilon = high * (low / high) ** (sweep / self.max_iterations)
+        transport, quick, reading = Transport(component), self.gap is not None, 2
+        for sweep, epsilon in enumerate(self._epsilons(component), 1):
             before = None if self.tolerance is None else transport.log_scalings(epsilon)
             transport.sweep(epsilon)
             last = sweep == self.max_iterations
             if before is not None and self.tolerance is not None:
                 last |= _relative_step(before, transport.log_scalings(epsilon)) < self.tolerance
-            if last or sweep == 1 or sweep % _READ_EVERY == 0:
+            due = last or (sweep == reading if quick else sweep == 1 or sweep % _READ_EVERY == 0)
+            if due or quick:  # the bound alone costs a tenth of a sweep
                 record.tighten(transport.bound())
+            if due:
+                reading += min(max(sweep // 2, 2), _READ_EVERY)
                 shares = transport.plan(epsilon)
                 (binary or record).offer(rounded(component, shares))
                 record.offer(shares)
@@ -74,14 +85,25 @@ class Sinkhorn(DenseSolver):
             if last:
                 return
 
-    def _epsilon_range(self, component: Component) -> tuple[float, float]:
+    def _epsilons(self, component: Component) -> Iterator[float]:
+        """ε for each sweep."""
+        sweeps = self.max_iterations
         if self.eta is not None:
             whole = component.problem
-            return (self.eta * whole.num_frames * max(1.0, 2 * float(whole.switch.max(initial=0.0))),) * 2
-        # The end must resolve the smaller of a match and a switch, as far as floating point allows.
+            fixed = self.eta * whole.num_frames * max(1.0, 2 * float(whole.switch.max(initial=0.0)))
+            yield from (fixed for _ in range(sweeps))
+            return
         gain = float(component.gain.max())
+        if self.gap is not None:
+            # A cold start brings most scenes within 1% in a few sweeps. But a price moves by about ε a
+            # sweep, so where prices have far to go it stalls, and the slow cooling takes over.
+            quick = min(_QUICK_SWEEPS, sweeps)
+            yield from (_QUICK_EPSILON * gain * min(1, 4 / sweep) for sweep in range(1, quick + 1))
+            sweeps -= quick
+        # The end must resolve the smaller of a match and a switch, as far as floating point allows.
         switch = float(component.switch.mean()) if component.switch.any() else gain
-        return _FIRST_EPSILON * gain, _LAST_EPSILON * min(gain, max(switch, 1e-6 * gain))
+        high, low = _FIRST_EPSILON * gain, _LAST_EPSILON * min(gain, max(switch, 1e-6 * gain))
+        yield from (high * (low / high) ** (sweep / sweeps) for sweep in range(1, sweeps + 1))
 
 
 def _relative_step(before: Floats, after: Floats) -> float:

@@ -12,17 +12,29 @@ import highspy
 import pytest
 
 from support.instances import noisy_crowd
-from tgospa_eval import tgospa
+from tgospa_eval import forgetting_weights, tgospa
 from tgospa_eval.solvers._base import Control
-from tgospa_eval.solvers._exact import highs
+from tgospa_eval.solvers._exact import auto, highs
+
+
+@pytest.fixture(params=["plain", "weighted", "primal-dual", "weighted primal-dual"])
+def crowd(request, monkeypatch):
+    """An instance that descent does not solve, and the path that takes it from there."""
+    truth, estimate, options = noisy_crowd(4, 20, 16 if request.param == "plain" else 10, side=0.5)
+    if "weighted" in request.param:
+        options["time_weights"], options["switch_weights"] = forgetting_weights(20, 0.97)
+    if "primal-dual" in request.param:
+        monkeypatch.setattr(auto, "_ROUNDS", ())
+        monkeypatch.setattr(auto, "_LARGE_PROGRAMME", 0)
+    return truth, estimate, options
 
 
 @pytest.mark.parametrize("solver", ["auto", "lp", "milp"])
-def test_bounds_hold_wherever_time_runs_out(monkeypatch, solver):
-    truth, estimate, options = noisy_crowd(4, 20, 16, side=0.5)
+def test_bounds_hold_wherever_time_runs_out(monkeypatch, crowd, solver):
+    truth, estimate, options = crowd
     optimum = tgospa(truth, estimate, solver=solver, **options).value
     statuses = []
-    for looks in range(0, 60, 4):
+    for looks in (0, 1, 2, 4, 6, 9, 12, 16, 24, 32, 48, 10_000):
         clock = itertools.count()
         monkeypatch.setattr(
             Control, "remaining", lambda _, clock=clock, looks=looks: 60.0 * (next(clock) < looks)
@@ -38,8 +50,8 @@ def test_bounds_hold_wherever_time_runs_out(monkeypatch, solver):
 
 
 @pytest.mark.parametrize("solver", ["auto", "milp"])
-def test_progress_closes_in_on_the_value(solver):
-    truth, estimate, options = noisy_crowd(4, 20, 16, side=0.5)
+def test_progress_closes_in_on_the_value(crowd, solver):
+    truth, estimate, options = crowd
     seen = []
     result = tgospa(truth, estimate, solver=solver, callback=seen.append, **options)
     lower, upper = [step.lower_bound for step in seen], [step.upper_bound for step in seen]

@@ -1,6 +1,7 @@
 """`auto`, `lp`, `milp` and the two limits, against references that share no code with them."""
 
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from support.instances import fractional_instance, noisy_crowd, random_instance
 from support.reference import brute_force_cost, dense_cost
 from tgospa_eval import Trajectories, forgetting_weights, tgospa
 from tgospa_eval.solvers import _assignment
-from tgospa_eval.solvers._exact import auto, highs, programme, weighted
+from tgospa_eval.solvers._exact import approach, auto, highs, programme, saddle, search, weighted
 
 
 def assert_exact(result, cost):
@@ -89,6 +90,72 @@ def test_highs_finishes_what_descent_leaves(monkeypatch, attempts):
     for seed in range(6):
         truth, estimate, options = noisy_crowd(seed, 25, 7, side=0.3)
         assert_exact(tgospa(truth, estimate, **options), dense_cost(truth, estimate, **options))
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """How often the primal-dual method has run, and HiGHS on a region."""
+    counts = Counter()
+
+    def count(owner, name):
+        method = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *arguments: (counts.update([name]), method(*arguments))[1])
+
+    count(saddle.Saddle, "run")
+    count(search.Search, "finish")
+    return counts
+
+
+def varied_crowd(seed):
+    """Small crowds under narrow and wide cut-offs, with and without weights."""
+    rng = np.random.default_rng(seed)
+    truth, estimate, options = noisy_crowd(seed, 16, 6, side=0.3)
+    options |= {"c": (0.25, 3)[seed % 2], "p": rng.choice([1, 2]), "gamma": rng.choice([0.05, 0.2, 0.5])}
+    if seed % 3 == 1:
+        options["time_weights"], options["switch_weights"] = forgetting_weights(16, rng.choice([0.3, 0.9]))
+    elif seed % 3 == 2:
+        options["time_weights"] = rng.uniform(0, 2, 16) * (rng.random(16) > 0.2)
+        options["switch_weights"] = switch_weights("zeros", rng, 15)
+    return truth, estimate, options
+
+
+@pytest.mark.parametrize("with_highs", [False, True])
+def test_primal_dual_method_equals_dense_programme(monkeypatch, calls, with_highs):
+    monkeypatch.setattr(auto, "_ROUNDS", ())
+    monkeypatch.setattr(auto, "_LARGE_PROGRAMME", 0)
+    monkeypatch.setattr(approach, "_STEPS_PER_SEGMENT", 0.01 if with_highs else math.inf)
+    for truth, estimate, options in (*map(varied_crowd, range(24)), fractional_instance()):
+        assert_exact(tgospa(truth, estimate, **options), dense_cost(truth, estimate, **options))
+    assert calls["run"] >= 20
+    assert calls["finish"] >= 10 if with_highs else calls["finish"] == 0
+
+
+@pytest.mark.parametrize("kind", ["dense", "wide", "forgetting"])
+def test_large_regions_reach_the_primal_dual_method(monkeypatch, calls, kind):
+    """With the real schedule. The dense programme would take minutes, so HiGHS stands in for it."""
+    truth, estimate, options = noisy_crowd(1, 25, 60, side=0.6)
+    options["gamma"] = 0.1
+    if kind == "wide":
+        options |= {"c": 2, "p": 2}
+    elif kind == "forgetting":
+        options["time_weights"], options["switch_weights"] = forgetting_weights(25, 0.95)
+    result = tgospa(truth, estimate, **options)
+    assert calls.pop("run")
+    monkeypatch.setattr(auto, "_LARGE_PROGRAMME", math.inf)
+    assert_exact(result, tgospa(truth, estimate, **options).cost)
+    assert not calls["run"]
+
+
+def test_crowded_frames_open_with_the_price_on_the_scarce_side():
+    for seed in range(4):
+        truth, estimate, _ = noisy_crowd(seed, 5, 12)
+        sides = (truth[:, :9], estimate) if seed % 2 else (truth, estimate[:, :10])
+        options = {"c": 5, "p": 2, "gamma": 0.3}
+        opening = tgospa(*sides, time_limit=1e-9, **options)
+        cost = dense_cost(*sides, **options)
+        assert_exact(tgospa(*sides, **options), cost)
+        # Equal halves would prove next to nothing: they leave the unmatched tracks free of charge.
+        assert 0.5 * cost < opening.lower_bound**2 <= cost
 
 
 @pytest.mark.parametrize("solver", ["auto", "lp"])

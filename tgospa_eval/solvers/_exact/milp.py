@@ -10,11 +10,11 @@ import numpy as np
 from ..._arrays import Floats, Ints
 from ..._problem import Problem
 from .._base import Control, Solution, Solver
-from .auto import Search
+from .auto import searched
 from .highs import solve_integer
 from .programme import Programme
 from .segments import Segments
-from .weighted import WeightedSegments, segments_for
+from .weighted import WeightedSegments
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,7 @@ class MILP(Solver):
 
     def _solve(self, problem: Problem, control: Control) -> Solution:
         # A fractional plan says nothing of the best binary one, so only the bounds are passed on.
-        relaxation = Search(
-            segments_for(problem),
-            problem.baseline,
-            Control(control.deadline, lambda _, b: control.report(0.0, b)),
-        )
-        relaxation.run()
+        relaxation = searched(problem, Control(control.deadline, lambda _, b: control.report(0.0, b)))
         segments, relaxed, bound = relaxation.segments, relaxation.best_share, relaxation.best_bound
         fractional = (relaxed > 0) & (relaxed < 1)
         if not fractional.any():

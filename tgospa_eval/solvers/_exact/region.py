@@ -56,11 +56,12 @@ class Region:
             whole.coupling, dual.profit, dual.backward, self.segments, self._profit, self._coupling
         )
 
-    def chains(self) -> Chains:
-        """The region with its own rows' prices taken back out of the profits."""
-        ends = np.append(0.0, np.cumsum(self._dual.price[self.rows]))[self._rows]
+    def dual(self) -> Dual:
+        """The region at its present prices, which are taken back out of the profits to make its gains."""
+        price = self._dual.price[self.rows]
+        ends = np.append(0.0, np.cumsum(price))[self._rows]
         gain = self._profit + (ends[:, 1] - ends[:, 0]) + (ends[:, 3] - ends[:, 2])
-        return Chains(gain, self._coupling, self._rows, self._timeline)
+        return Dual(Chains(gain, self._coupling, self._rows, self._timeline), price)
 
     def descend(self, sweeps: int, control: Control) -> Floats:
         """The rows' prices after sweeps of coordinate descent."""

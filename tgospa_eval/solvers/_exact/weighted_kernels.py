@@ -9,8 +9,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from ..._arrays import Flags, Floats, Indices, Ints
 from ..._jit import kernel
 

@@ -35,6 +35,16 @@ def expand(starts: NDArray[Any], stops: NDArray[Any]) -> tuple[Ints, Ints]:
 def frame_starts(truth_frames: Ints, estimate_frames: Ints) -> tuple[Ints, Ints, Ints]:
     """For two sorted vectors of frame numbers: the frames of either, and each vector's offsets for them."""
     sides = (truth_frames, estimate_frames)
+    if len(truth_frames) and len(estimate_frames):
+        low = int(min(truth_frames[0], estimate_frames[0]))
+        stop = int(max(truth_frames[-1], estimate_frames[-1])) + 1
+        if stop - low <= len(truth_frames) + len(estimate_frames) and stop < 2**62:
+            # Usually no frame is empty, and then nothing needs merging.
+            every = np.arange(low, stop + 1, dtype=np.int64)
+            first, second = truth_frames.searchsorted(every), estimate_frames.searchsorted(every)
+            both = first + second
+            if not np.count_nonzero(both[1:] == both[:-1]):
+                return every[:-1], first, second
     frames = np.union1d(*(np.append(side[:1], side[1:][side[1:] != side[:-1]]) for side in sides))
     first, second = (np.append(np.searchsorted(side, frames), len(side)) for side in sides)
     return frames, first, second
@@ -42,19 +52,26 @@ def frame_starts(truth_frames: Ints, estimate_frames: Ints) -> tuple[Ints, Ints,
 
 def stable_order(numbers: Ints) -> Ints:
     """A stable argsort. Close numbers are sorted as 16-bit ones, which numpy does in linear time."""
-    if len(numbers) and int(numbers.max()) - int(numbers.min()) < 2**16:
-        return np.argsort((numbers - numbers.min()).astype(np.uint16), kind="stable")
-    return np.argsort(numbers, kind="stable")
+    if len(numbers) > 1000 and int(numbers.max()) - int(numbers.min()) < 2**16:
+        numbers = (numbers - numbers.min()).astype(np.uint16)
+    return numbers.argsort(kind="stable")
 
 
 def repeated_rows(frames: Ints, tracks: Ints) -> tuple[Ints, Ints]:
     """For rows in frame order: those that a later row repeats in frame and track, and those later rows."""
-    earlier, later = [], []
+    if len(frames) <= _ROWS_PER_BATCH:
+        return _repeats(frames, tracks, stable_order(tracks))
     # Whole frames at a time, few enough to stay in the processor's cache.
     cuts = np.unique(np.searchsorted(frames, frames[_ROWS_PER_BATCH::_ROWS_PER_BATCH]))
-    for start, stop in pairwise([0, *cuts.tolist(), len(frames)]):
-        order = start + stable_order(tracks[start:stop])
-        same = np.flatnonzero((np.diff(tracks[order]) == 0) & (np.diff(frames[order]) == 0))
-        earlier.append(order[same])
-        later.append(order[same + 1])
-    return np.concatenate(earlier), np.concatenate(later)
+    batches = [
+        _repeats(frames, tracks, start + stable_order(tracks[start:stop]))
+        for start, stop in pairwise([0, *cuts.tolist(), len(frames)])
+    ]
+    earlier, later = map(np.concatenate, zip(*batches, strict=True))
+    return earlier, later
+
+
+def _repeats(frames: Ints, tracks: Ints, order: Ints) -> tuple[Ints, Ints]:
+    frames, tracks = frames[order], tracks[order]
+    same = ((tracks[1:] == tracks[:-1]) & (frames[1:] == frames[:-1])).nonzero()[0]
+    return order[same], order[same + 1]

@@ -33,10 +33,9 @@ def label_array(ids: Any) -> Labels:
 
 def number_labels(ids: Labels) -> tuple[Labels, Ints]:
     """The distinct labels, and each id's place among them."""
-    if ids.dtype == np.int64 and len(ids) and int(ids.max()) - int(ids.min()) < 4 * len(ids):
-        place = ids - ids.min()  # close numbers need no sorting
-        used = np.bincount(place) > 0
-        return np.flatnonzero(used) + ids.min(), (np.cumsum(used) - 1)[place]
+    if ids.dtype == np.int64 and len(ids) and int(ids.max()) - (low := int(ids.min())) < 4 * len(ids):
+        labels, tracks = number_indices(ids - low)  # close numbers need no sorting
+        return labels + low, tracks
     if ids.dtype != object:
         labels, tracks = np.unique(ids, return_inverse=True)
         return labels, tracks.astype(np.int64, copy=False)
@@ -46,6 +45,13 @@ def number_labels(ids: Labels) -> tuple[Labels, Ints]:
     except TypeError as error:
         raise ValueError(f"ids must be hashable: {error}") from None
     return np.fromiter(numbers, dtype=object, count=len(numbers)), tracks
+
+
+def number_indices(indices: Ints) -> tuple[Ints, Ints]:
+    """As `number_labels`, for small numbers from 0 up."""
+    counts = np.bincount(indices)
+    used = counts.nonzero()[0]
+    return used, indices if len(used) == len(counts) else ((counts > 0).cumsum() - 1)[indices]
 
 
 def frame_numbers(frames: ArrayLike) -> Ints:
@@ -74,6 +80,8 @@ def state_rows(states: ArrayLike, boxes: bool) -> Floats:
 
 
 def real_array(name: str, given: Any) -> Floats:
+    if type(given) is np.ndarray and given.dtype == np.float64:
+        return given
     try:
         if np.iscomplexobj(given):
             raise TypeError("they are complex")

@@ -8,6 +8,7 @@ from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_dis
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
 from ._result import SCALAR_FIELDS
 from ._scene import Detections, Scene
+from ._small import general_way
 from ._solve import OPTIMALITY_TOLERANCE, evaluate
 from .solvers._names import SOLVERS, resolve_solver
 
@@ -31,6 +32,7 @@ __all__ = [
     "evaluate",
     "expand",
     "frame_starts",
+    "general_way",
     "named_distance",
     "number_labels",
     "repeated_rows",

@@ -7,12 +7,14 @@ from collections.abc import Callable
 from numpy.typing import ArrayLike
 
 from ._distances import DISTANCES, Distance, named_distance
-from ._parameters import resolve_parameters
+from ._parameters import check_time_limit, resolve_parameters
 from ._result import Result
-from ._scene import Scene
+from ._scene import Encounters, Scene
+from ._small import LONGEST_SECONDS, settle
 from ._solve import Progress, evaluate
 from ._trajectories import Trajectories, as_trajectories
 from .solvers import Solver
+from .solvers._names import resolve_solver
 
 
 def tgospa(
@@ -65,8 +67,18 @@ def tgospa(
     has_units = preset is None if callable(distance) else DISTANCES[distance].has_units
     parameters = resolve_parameters(preset, c=c, p=p, gamma=gamma, rho=rho, has_units=has_units)
     span = _tensor_span({first_length, second_length}, first, second)
+    solver = resolve_solver(solver)
+    check_time_limit(time_limit)
+    found = Encounters.between(first, second, distance, parameters.c, span, parameters.p)
+    unhurried = time_limit is None or time_limit >= LONGEST_SECONDS
+    if solver.name == "auto" and callback is None and unhurried:
+        result = settle(found, parameters, time_weights, switch_weights)
+        if result is not None:
+            return result
+    scene = Scene.from_edges(*found)
+    del found  # the edges in frame order take more memory than the scene
     return evaluate(
-        Scene.from_trajectories(first, second, distance, parameters.c, span, parameters.p),
+        scene,
         parameters,
         solver=solver,
         time_weights=time_weights,
@@ -113,7 +125,7 @@ def _tensor_span(lengths: set[int | None], *sides: Trajectories) -> range | None
         return None
     if len(known) > 1:
         raise ValueError(f"the tensors have {known[0]} and {known[1]} frames; pad the shorter one with NaN")
-    for side in sides:
+    for side in sides if None in lengths else ():
         if len(side) and not 0 <= side.frames.min() <= side.frames.max() < known[0]:
             raise ValueError(
                 f"the tensor covers frames 0 to {known[0] - 1}, but the other set has frames "

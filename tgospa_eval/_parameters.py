@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Real
 
 
@@ -70,12 +71,16 @@ def resolve_parameters(
             raise ValueError(
                 f"state {' and '.join(needed)} in the distance's units; the presets are for 1 - IoU"
             )
-    return Parameters(
+    values = (
         base.c if c is None else c,
         base.p if p is None else p,
         base.gamma if gamma is None else gamma,
         base.rho if rho is None else rho,
     )
+    return _remembered(*values) if {*map(type, values)} <= {int, float} else Parameters(*values)
+
+
+_remembered = lru_cache(maxsize=32)(Parameters)  # the checks would be felt in a call on a small scene
 
 
 def check_time_limit(time_limit: float | None) -> None:

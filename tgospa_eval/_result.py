@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -51,7 +51,7 @@ class Result:
     solver: str
     _integer_metric: bool = field(default=False, repr=False)
     _has_existence: bool = field(default=False, repr=False)
-    _matching: Matching | None = field(default=None, repr=False, compare=False)
+    _matching: Matching | Callable[[], Matching] | None = field(default=None, repr=False, compare=False)
 
     @property
     def score(self) -> float:
@@ -72,9 +72,12 @@ class Result:
 
     def breakdown(self) -> Breakdown:
         """Where the cost comes from: tables by frame and by track, the matched spans, and the switches."""
+        return Breakdown(self._matches())
+
+    def _matches(self) -> Matching:
         if self._matching is None:
             raise ValueError("this result holds totals only; take the breakdown of one sequence's own result")
-        return Breakdown(self._matching)
+        return self._matching() if callable(self._matching) else self._matching
 
     def totals(self) -> Result:
         """The same result without its plan: small to keep or send, but with no `breakdown`."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,11 +24,11 @@ class Detections:
 
     @property
     def per_frame(self) -> Ints:
-        return np.diff(self.start)
+        return self.start[1:] - self.start[:-1]
 
     @property
     def frame(self) -> Ints:
-        return np.repeat(np.arange(len(self.start) - 1), self.per_frame)
+        return np.arange(len(self.start) - 1).repeat(self.per_frame)
 
     @property
     def probability(self) -> Floats:
@@ -61,6 +61,39 @@ class Pairs:
         return np.repeat(np.arange(len(self)), np.diff(self.start))
 
 
+class Encounters(NamedTuple):
+    """A scene whose edges are still in frame order: the arguments of `Scene.from_edges`."""
+
+    frames: Ints
+    truth: Detections
+    estimate: Detections
+    edges: Edges
+    span: range
+
+    @classmethod
+    def between(
+        cls,
+        truth: Trajectories,
+        estimate: Trajectories,
+        distance: Distance,
+        c: float,
+        span: range | None,
+        p: float,
+    ) -> Encounters:
+        frames, *starts = frame_starts(truth.frames[truth._order], estimate.frames[estimate._order])
+        first, second = [
+            Detections(side.track_ids, start, side._tracks[side._order], side._by_frame(side.existence))
+            for side, start in zip((truth, estimate), starts, strict=True)
+        ]
+        states = (truth.states[truth._order], first.start, estimate.states[estimate._order], second.start)
+        if callable(distance):
+            edges = close_by_function(*states, distance, c, frames)
+        else:
+            covariances = truth._by_frame(truth.covariances), estimate._by_frame(estimate.covariances)
+            edges = close_states(*states, distance, c, p, covariances)
+        return cls(frames, first, second, edges, _whole_span(frames) if span is None else span)
+
+
 @dataclass(frozen=True)
 class Scene:
     """Frames are indexed by their place in `frames`, the user's numbers; empty ones may be left out.
@@ -82,7 +115,7 @@ class Scene:
         cls, frames: Ints, truth: Detections, estimate: Detections, edges: Edges, span: range | None = None
     ) -> Scene:
         if span is None:
-            span = range(int(frames[0]), int(frames[-1]) + 1) if len(frames) else range(0)
+            span = _whole_span(frames)
         if truth.existence is None and estimate.existence is None:
             return cls(frames, span, truth, estimate, *_by_pair(truth, estimate, edges))
         # Each edge's own number, sorted in place of its distance, gives the order of the edges.
@@ -102,18 +135,7 @@ class Scene:
         span: range | None = None,
         p: float = 2.0,
     ) -> Scene:
-        frames, *starts = frame_starts(truth.frames[truth._order], estimate.frames[estimate._order])
-        first, second = (
-            Detections(side.track_ids, start, side._tracks[side._order], side._by_frame(side.existence))
-            for side, start in zip((truth, estimate), starts, strict=True)
-        )
-        states = (truth.states[truth._order], first.start, estimate.states[estimate._order], second.start)
-        if callable(distance):
-            edges = close_by_function(*states, distance, c, frames)
-        else:
-            covariances = truth._by_frame(truth.covariances), estimate._by_frame(estimate.covariances)
-            edges = close_states(*states, distance, c, p, covariances)
-        return cls.from_edges(frames, first, second, edges, span)
+        return cls.from_edges(*Encounters.between(truth, estimate, distance, c, span, p))
 
     @classmethod
     def from_similarities(
@@ -132,6 +154,10 @@ class Scene:
         return scene
 
 
+def _whole_span(frames: Ints) -> range:
+    return range(int(frames[0]), int(frames[-1]) + 1) if len(frames) else range(0)
+
+
 def _numbered(ids: Sequence[Any]) -> Detections:
     start = offsets(np.fromiter(map(len, ids), np.int64, len(ids)))
     track = np.concatenate(ids).astype(np.int64, copy=False) if start[-1] else np.empty(0, np.int64)
@@ -148,9 +174,11 @@ def _by_pair(truth: Detections, estimate: Detections, edges: Edges) -> tuple[Pai
         return Pairs(frame, frame, np.zeros(1, np.int64), frame), distance
     from ._pair_kernels import group_edges, number_pairs
 
-    slots = np.zeros((16 << (len(truth.ids) + width).bit_length(), 3), dtype=np.int64)
+    # Twice as many slots as edges always suffice. Where tracks are long, far fewer do.
+    enough = 2 << count.bit_length()
+    slots = np.zeros((min(16 << (len(truth.ids) + width).bit_length(), enough, 1 << 20), 3), dtype=np.int64)
     while number_pairs(edges.truth, edges.estimate, truth.track, estimate.track, width, slots, pair) < 0:
-        slots = np.zeros((8 * len(slots), 3), dtype=np.int64)
+        slots = np.zeros((min(4 * len(slots), enough), 3), dtype=np.int64)
     used = np.flatnonzero(slots[:, 2])
     key, number, size = slots[used[np.argsort(slots[used, 0])]].T
     start, cursor = offsets(size), np.empty(len(key), dtype=np.int64)

@@ -25,9 +25,9 @@ from .solvers._names import resolve_solver
 # The bounds meet when they agree to this, relative to the cost.
 OPTIMALITY_TOLERANCE = 1e-9
 # A bound is a difference from the baseline, so it is lowered by this much of the baseline for rounding.
-_ROUNDING = 8 * sys.float_info.epsilon
+ROUNDING = 8 * sys.float_info.epsilon
 # Below this share of the baseline, that rounding is too coarse for the tolerance.
-_SMALL_COST = 4 * _ROUNDING / OPTIMALITY_TOLERANCE
+_SMALL_COST = 4 * ROUNDING / OPTIMALITY_TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -108,12 +108,12 @@ class _Run:
         problem, unit = _pose(self.scene, self.parameters, self.weights, cut_off)
 
         def raise_lower(bound: float) -> None:
-            self.lower_cost = max(self.lower_cost, unit * (problem.baseline * (1 - _ROUNDING) - bound))
+            self.lower_cost = max(self.lower_cost, unit * (problem.baseline * (1 - ROUNDING) - bound))
 
         def report(net_gain: float, bound: float) -> None:
             raise_lower(bound)
             if cut_off == self.parameters.c:
-                self.upper_cost = min(self.upper_cost, unit * (problem.baseline * (1 + _ROUNDING) - net_gain))
+                self.upper_cost = min(self.upper_cost, unit * (problem.baseline * (1 + ROUNDING) - net_gain))
             self._report()
 
         control = Control(self.deadline, report if self.callback else None)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Ints, Labels, repeated_rows, stable_order
-from ._columns import frame_numbers, label_array, number_labels, real_array, state_rows
+from ._columns import frame_numbers, label_array, number_indices, number_labels, real_array, state_rows
 from ._uncertainty import covariance_fault, existence_fault
 
 _BOX_COLUMNS = ["X", "Y", "Width", "Height"]
@@ -63,8 +63,11 @@ class Trajectories:
         dims = self._states.shape[1]
         self._existence = self._per_row("existence", existence, (), existence_fault)
         self._covariances = self._per_row("covariances", covariances, (dims, dims), covariance_fault)
+        self._freeze()
+
+    def _freeze(self) -> None:
         for array in (self._frames, self._ids, self._states, self._track_ids):
-            array.flags.writeable = False
+            array.setflags(write=False)
 
     def _per_row(
         self,
@@ -147,7 +150,21 @@ class Trajectories:
         array = real_array("a tensor", tensor)
         if array.ndim != 3:
             raise ValueError(f"a tensor must have shape (frames, tracks, dims), not {array.shape}")
-        frames, tracks = np.nonzero(~np.isnan(array).all(axis=2))
+        absent = np.isnan(array)
+        if (
+            cls is Trajectories
+            and array.size
+            and existence is None
+            and covariances is None
+            and type(first_frame) is int
+        ):
+            # Well-formed rows of a tensor are in order and distinct, so the other checks are not needed.
+            rows = (~absent[:, :, 0]).ravel().nonzero()[0]
+            states = array.reshape(-1, array.shape[2]).take(rows, axis=0)
+            if np.count_nonzero(np.isfinite(states)) == states.size == array.size - np.count_nonzero(absent):
+                frames, tracks = np.divmod(rows, array.shape[1])
+                return cls._in_order(frames + first_frame, tracks, state_rows(states, boxes), boxes)
+        frames, tracks = np.nonzero(~absent.all(axis=2))
 
         def present(name: str, given: ArrayLike | None, shape: tuple[int, ...]) -> Floats | None:
             if given is None:
@@ -165,6 +182,17 @@ class Trajectories:
             existence=present("existence", existence, array.shape[:2]),
             covariances=present("covariances", covariances, array.shape + array.shape[2:]),
         )
+
+    @classmethod
+    def _in_order(cls, frames: Ints, indices: Ints, states: Floats, boxes: bool) -> Trajectories:
+        """From checked rows in frame order, whose ids count from 0."""
+        self = cls.__new__(cls)
+        self._frames, self._ids, self._states, self._boxes = frames, indices, states, boxes
+        self._track_ids, self._tracks = number_indices(indices)
+        self._tracks = self._tracks.copy()  # it may be the ids, and kernels are compiled for writable arrays
+        self._order, self._existence, self._covariances = slice(None), None, None
+        self._freeze()
+        return self
 
     def to_tensor(self, *, first_frame: int | None = None, num_frames: int | None = None) -> Floats:
         """As shape (frames, tracks, dims), by default from this set's first frame to its last."""

@@ -20,7 +20,7 @@ def existence_fault(existence: Floats) -> tuple[int, str] | None:
 def covariance_fault(covariances: Floats) -> tuple[int, str] | None:
     if not covariances.size:
         return None
-    finite = np.isfinite(covariances).all(axis=(1, 2))
+    finite = np.asarray(np.isfinite(covariances).all(axis=(1, 2)))
     matrices = np.where(finite[:, None, None], covariances, 0.0)
     # As correlations, so that a fault in metres is not hidden by a variance in square millimetres.
     variances = np.abs(np.diagonal(matrices, axis1=1, axis2=2))

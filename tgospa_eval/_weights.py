@@ -53,7 +53,8 @@ def scene_weights(
 ) -> Weights:
     """From the user's weights over the whole span, those of the frames that a scene keeps."""
     length = span.stop - span.start
-    time, switch = np.ones(len(frames)), np.ones(max(len(frames) - 1, 0))
+    time = np.ones(len(frames))
+    switch = time[1:].copy()
     if time_weights is not None:
         time = checked_weights("time_weights", time_weights, length, length)[frames - span.start]
     if switch_weights is not None:

@@ -6,6 +6,8 @@ import pytest
 from support.instances import fractional_instance, random_instance
 from tgospa_eval import Trajectories, combine, tgospa
 
+pytestmark = pytest.mark.usefixtures("either_way")
+
 
 def drawn(**tracks):
     """Each track is a string with a letter per frame, from frame 1: its place, or "." where it is absent."""

@@ -13,6 +13,8 @@ from support.instances import noisy_crowd, random_instance, random_tracks
 from support.reference import brute_force_cost, dense_cost
 from tgospa_eval import Trajectories, combine, forgetting_weights, prediction_weights, tgospa
 
+pytestmark = pytest.mark.usefixtures("either_way")
+
 POINTS = {"c": 2, "p": 2, "gamma": 1}
 
 

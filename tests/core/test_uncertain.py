@@ -12,6 +12,8 @@ from support.reference import dense_cost, wasserstein
 from tgospa_eval import Trajectories, combine, tgospa
 from tgospa_eval._internal import SOLVERS
 
+pytestmark = pytest.mark.usefixtures("either_way")
+
 PARTS = ("localisation", "missed", "false", "switching", "existence")
 
 

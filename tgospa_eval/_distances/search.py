@@ -56,7 +56,7 @@ def search(
 def _read_only(states: Floats) -> Floats:
     """One array type for the kernels, which would otherwise be compiled once for each."""
     view = np.ascontiguousarray(states, dtype=np.float64).view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

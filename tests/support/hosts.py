@@ -35,6 +35,7 @@ def run(trackeval, data, metrics, **config):
     results, _ = trackeval.Evaluator(QUIET | config).evaluate([data], metrics)
     (by_tracker,) = results.values()
     (result,) = by_tracker.values()
+    result.pop("SUMMARIES", None)  # of sn-trackeval, and no sequence
     return result
 
 

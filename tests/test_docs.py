@@ -11,6 +11,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NEEDS = {
     "trackeval": ["trackeval"],
     "motmetrics": ["motmetrics"],
+    "training": ["torch"],
     "diagnosis": ["pandas", "matplotlib"],
 }
 

@@ -3,13 +3,15 @@
 from ._accumulator import rounding_slack
 from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated_rows, stable_order
 from ._breakdown import Table
-from ._columns import number_labels
+from ._columns import number_labels, real_array
 from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_distance
+from ._metric import _checked_distance as chosen_distance
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
-from ._result import SCALAR_FIELDS
+from ._result import SCALAR_FIELDS, matches_of
 from ._scene import Detections, Scene
 from ._small import general_way
 from ._solve import OPTIMALITY_TOLERANCE, evaluate
+from ._trajectories import Framed
 from .solvers._names import SOLVERS, resolve_solver
 
 __all__ = [
@@ -22,19 +24,23 @@ __all__ = [
     "Edges",
     "Flags",
     "Floats",
+    "Framed",
     "Ints",
     "Labels",
     "NamedDistance",
     "Scene",
     "Table",
     "check_time_limit",
+    "chosen_distance",
     "close_states",
     "evaluate",
     "expand",
     "frame_starts",
     "general_way",
+    "matches_of",
     "named_distance",
     "number_labels",
+    "real_array",
     "repeated_rows",
     "resolve_parameters",
     "resolve_solver",

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from ._arrays import Floats, Ints, Labels
 from ._breakdown import Breakdown, Matching
 from ._parameters import Parameters
 
@@ -82,6 +83,14 @@ class Result:
     def totals(self) -> Result:
         """The same result without its plan: small to keep or send, but with no `breakdown`."""
         return replace(self, _matching=None)
+
+
+def matches_of(result: Result) -> tuple[Ints, Labels, Labels, Floats]:
+    """Each assigned pair of detections closer than c: its frame, truth id, estimate id and share."""
+    m = result._matches()
+    pair = m.plan.pair[m.match_run]
+    ids = m.truth.ids[m.pair_truth[pair]], m.estimate.ids[m.pair_estimate[pair]]
+    return m.frames[m.match_frame], *ids, m.plan.share[m.match_run]
 
 
 def combine(results: Iterable[Result]) -> Result:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -206,10 +206,19 @@ class Trajectories:
         return tensor
 
 
+class Framed(NamedTuple):
+    """A tensor that has been read already: its rows, and its number of frames."""
+
+    rows: Trajectories
+    length: int
+
+
 def as_trajectories(name: str, given: Any) -> tuple[Trajectories, int | None]:
     """Any accepted input as Trajectories, with the number of frames if it is a tensor."""
     if isinstance(given, Trajectories):
         return given, None
+    if isinstance(given, Framed):
+        return given
     try:
         if hasattr(given, "columns"):
             return _from_box_table(given), None

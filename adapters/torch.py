@@ -64,7 +64,7 @@ def tgospa_loss(
     Returns:
         A scalar, or one cost per scene of a batch; of the inputs' type and on their device.
     """
-    given = {"estimate": estimate, "truth": truth}
+    given: dict[str, Any] = {"estimate": estimate, "truth": truth}
     given |= {"estimate_existence": estimate_existence, "truth_existence": truth_existence}
     tensors = [tensor for tensor in given.values() if isinstance(tensor, Tensor)]
     device = tensors[0].device if tensors else None
@@ -77,7 +77,7 @@ def tgospa_loss(
 
     def scenes(name: str) -> list[_Set]:
         names = name, f"{name}_existence"
-        columns = [*(as_tensor(given[key]) for key in names), *(arrays[key] for key in names)]
+        columns: list[Any] = [*(as_tensor(given[key]) for key in names), *(arrays[key] for key in names)]
         if not batched:
             return [_checked_set(name, *columns)]
         count = len(columns[0])
@@ -150,7 +150,8 @@ def _cost(truth: _Set, estimate: _Set, distance: Any, options: dict[str, Any]) -
     if callable(distance):
         terms = function.between(*(_row_numbers(side, frame, track) for side, track in matched)) ** p
     elif len(frame):
-        terms = power(*(_entries(side.states, frame, track) for side, track in matched), p)
+        first, second = (_entries(side.states, frame, track) for side, track in matched)
+        terms = power(first, second, p)
     else:
         terms = truth.states.flatten()[:0] + estimate.states.flatten()[:0]
     time = np.ones(length) if options["time_weights"] is None else options["time_weights"]

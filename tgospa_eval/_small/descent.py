@@ -18,7 +18,7 @@ _LOCAL = (1, 0.5, 5, 8)  # near the open frames: settles contests among many tra
 _GENTLE = (3, 0.1, 1, 0)  # on all frames: carries prices far in time, as dear switches need
 _REACH = 4
 _MOST_ROUNDS = 16
-_MOST_VISITS = 60_000  # rounds times variables; after that, the reductions are the quicker way
+_MOST_VISITS = 40_000  # rounds times variables; after that, the reductions are the quicker way
 _ALLOWED_GAP = 1e-11
 
 

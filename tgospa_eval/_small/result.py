@@ -25,7 +25,7 @@ from .._solve import OPTIMALITY_TOLERANCE, ROUNDING
 from .._weights import Weights, scene_weights
 from .descent import Table, descend
 
-_MOST_VARIABLES = 16_000  # frames times pairs
+_MOST_VARIABLES = 10_000  # frames times pairs
 _MOST_FRAMES = 400
 _MOST_PAIRS = 160
 _MOST_CELLS = 16_000  # truth tracks times estimate tracks
@@ -93,18 +93,18 @@ def _solve(
     if truth.existence is not None or estimate.existence is not None:
         edge_gain *= np.minimum(truth.probability[edges.truth], estimate.probability[edges.estimate])
     ends, edge_pair = np.empty((_MOST_PAIRS, 2), np.int64), np.empty(len(edge_gain), np.int64)
-    gain = np.empty(_MOST_VARIABLES)
+    room = np.empty(_MOST_VARIABLES)
     num_pairs, num_truth, num_tracks = table_kernels.lay_out(
         *(edges.truth, edges.estimate, edge_gain, truth.track, estimate.track, truth.start),
         weights.time if heaviest == 1 else weights.time / heaviest,
-        *(np.zeros((len(truth.ids) + 1, len(estimate.ids)), np.int64), ends, edge_pair, gain),
+        *(np.zeros((len(truth.ids) + 1, len(estimate.ids)), np.int64), ends, edge_pair, room),
     )
     if not num_pairs:
         return None
     # No pair gains more than 1 in a frame, so from that price on no switch pays.
     switch, step = np.zeros(length), parameters.gamma**parameters.p / 2 / full
     switch[1:] = length if step == math.inf else np.minimum(weights.switch / heaviest * step, length)
-    gain = gain[: length * num_pairs].reshape(length, num_pairs)
+    gain = room[: length * num_pairs].reshape(length, num_pairs)
     table = Table(ends[:num_pairs], num_truth, num_tracks, gain, switch)
     if switch[-1] == length and (switch[1:] == length).all():
         held, gap = descend(table._replace(gain=gain.sum(axis=0, keepdims=True), switch=switch[:1]))

@@ -1,6 +1,27 @@
 """Everything that faces outward: file formats, hosts, leaderboards, reports, the command line."""
 
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from ._errors import InputError, InputWarning
 from ._limits import Limits
 
-__all__ = ["InputError", "InputWarning", "Limits"]
+if TYPE_CHECKING:
+    from ._evaluate import Evaluation, evaluate, read
+
+__all__ = ["Evaluation", "InputError", "InputWarning", "Limits", "evaluate", "read"]
+
+# Imported when first used, since the command prepares the process before numpy is loaded.
+_LATE = {"Evaluation": "._evaluate", "evaluate": "._evaluate", "read": "._evaluate"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_LATE[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LATE})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import warnings
 from collections.abc import Iterable
 from types import ModuleType
 
@@ -17,6 +18,12 @@ class InputWarning(UserWarning):
 
 class MissingExtraError(ImportError):
     """An optional dependency is absent. The message has the install command."""
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    """For a public function to call, so that the warnings point at its caller."""
+    for note in notes:
+        warnings.warn(note, InputWarning, stacklevel=3)
 
 
 def install_hint(extra: str) -> str:

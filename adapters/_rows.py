@@ -1,116 +1,136 @@
-"""Detections as read from a file, and the checks that every format shares."""
+"""Detections as read from a file. They say what they hold, so no later stage asks where they came from."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from tgospa_eval import Trajectories
-from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels, repeated_rows, stable_order
+from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels
 
-from ._errors import InputError, counted, quoted
-from ._limits import Limits
+from ._errors import InputError
+
+Holds = Literal["boxes", "points"]
+# "steps" are whole numbers under a name such as `time`: frames, or seconds if the other side has those.
+Clock = Literal["frames", "steps", "seconds", "dates", "dates with a zone"]
+MICROSECONDS = 1_000_000
+
+
+@dataclass(frozen=True)
+class About:
+    """What a file holds, and how it was read."""
+
+    format: str
+    holds: Holds
+    columns: tuple[str, ...] = ()  # as the output shows them
+    coordinates: tuple[str, ...] | None = None  # the names of a point's
+    assumed: bool = False  # neither a header, the user nor the file's shape vouches for the columns
+    clock: Clock = "frames"
+    first_frame: int | None = None  # the number of a video's first frame, if the format has a rule
+    length: int | None = None  # the number of frames, if the file has room for exactly so many
+    normalised: bool = False  # boxes are in fractions of the image
+    image_size: tuple[float, float] | None = None
+
+    @property
+    def timed(self) -> bool:
+        """Whether `Rows.frames` are microseconds."""
+        return self.clock not in ("frames", "steps")
 
 
 @dataclass(frozen=True)
 class Rows:
-    """One entry per detection. `lines` are for messages, and are 0 where a file has none."""
+    """One entry per detection. `lines` are for messages, and are 0 where a file has none.
+
+    A box is (left, top, width, height). The extras are further columns, where the file has them: "mark",
+    "confidence", "class", "box3d" (as for the distance iou3d), "time" (as the user wrote it), and those
+    that a benchmark's rules need. `regions` are boxes in which nothing was labelled. Where a sequence has a
+    file per frame, `parts` are their labels, and the extra "part" is each row's place among them.
+    """
 
     label: str
     lines: Ints
     frames: Ints
     ids: Labels
     states: Floats
+    about: About
     extras: dict[str, Any] = field(default_factory=dict)
+    regions: Rows | None = None
+    parts: tuple[str, ...] = ()
+    labelled: Ints | None = None  # the frames of all the file's rows, once some may have been left out
 
     def __len__(self) -> int:
         return len(self.frames)
+
+    @classmethod
+    def empty(cls, label: str, about: About, dims: int) -> Rows:
+        nothing = np.empty(0, dtype=np.int64)
+        return cls(label, nothing, nothing, nothing, np.empty((0, dims)), about)
 
     def take(self, chosen: Flags | Ints) -> Rows:
         if chosen.dtype == bool:
             if chosen.all():
                 return self
             chosen = np.flatnonzero(chosen)
-        states = self.states.take(chosen, axis=0)
-        extras = {name: column[chosen] for name, column in self.extras.items()}
-        return Rows(self.label, self.lines[chosen], self.frames[chosen], self.ids[chosen], states, extras)
+        return replace(
+            self,
+            lines=self.lines[chosen],
+            frames=self.frames[chosen],
+            ids=self.ids[chosen],
+            states=self.states.take(chosen, axis=0),
+            extras={name: column[chosen] for name, column in self.extras.items()},
+        )
+
+    def with_extras(self, extras: dict[str, Any]) -> Rows:
+        return replace(self, extras=self.extras | extras)
+
+    def described(self, **changes: Any) -> Rows:
+        return replace(self, about=replace(self.about, **changes))
+
+    def with_labelled_frames(self) -> Rows:
+        frames = self.frames if self.regions is None else np.concatenate((self.frames, self.regions.frames))
+        return replace(
+            self, labelled=distinct(frames if (frames[1:] >= frames[:-1]).all() else np.sort(frames))
+        )
 
     def where(self, row: int) -> str:
-        return f"{self.label}, line {self.lines[row]}" if self.lines[row] else self.label
+        label = self.parts[self.extras["part"][row]] if self.parts else self.label
+        return f"{label}, line {self.lines[row]}" if self.lines[row] else label
+
+    @property
+    def labelled_frames(self) -> Ints:
+        return self.frames if self.labelled is None else self.labelled
+
+    def when(self, row: int | np.integer) -> str:
+        return (
+            f"at time {self.extras['time'][row]}" if "time" in self.extras else f"in frame {self.frames[row]}"
+        )
+
+    def span(self) -> str:
+        """For rows in frame order."""
+        name, moments = ("times", self.extras["time"]) if "time" in self.extras else ("frames", self.frames)
+        return f"{name} {moments[0]} to {moments[-1]}"
+
+    def tracks(self, by_class: bool = False) -> Ints:
+        """A number for each row's track. With `by_class`, each class has tracks of its own."""
+        if not by_class or "class" not in self.extras:
+            return number_labels(self.ids)[1] if self.ids.dtype == object else self.ids
+        names, classes = number_labels(self.extras["class"])
+        return number_labels(self.ids)[1] * len(names) + classes
 
     def error(self, row: int | np.integer, cause: str) -> InputError:
         return InputError(f"{self.where(int(row))}: {cause}")
 
-    def shifted(self, frame_offset: int | None) -> Rows:
-        return replace(self, frames=self.frames + frame_offset) if frame_offset else self
 
-    def trajectories(self, *, boxes: bool) -> Trajectories:
-        return Trajectories(self.frames, self.ids, self.states, boxes=boxes)
-
-
-def checked(rows: Rows, limits: Limits, drop_negative_ids: bool, notes: list[str]) -> Rows:
-    """The rows in frame order, and within a frame in the file's, once ids and crowding are found sound."""
-    rows = _without_negative_ids(rows, drop_negative_ids, notes)
-    if (rows.frames[1:] < rows.frames[:-1]).any():
-        rows = rows.take(stable_order(rows.frames))
-    most = limits.detections_per_frame
-    crowded = np.flatnonzero(rows.frames[most:] == rows.frames[:-most])
-    if len(crowded):
-        what = f"the number of detections in frame {rows.frames[crowded[0]]}"
-        raise limits._refusal("detections_per_frame", rows.where(int(crowded[0]) + most), what)
-    _refuse_repeats(rows)
-    return rows
+def distinct(frames: Ints) -> Ints:
+    """For sorted frames."""
+    return np.append(frames[:1], frames[1:][frames[1:] != frames[:-1]])
 
 
-def _without_negative_ids(rows: Rows, drop: bool, notes: list[str]) -> Rows:
-    if rows.ids.dtype == object:
-        negative = np.array([isinstance(label, int) and label < 0 for label in rows.ids], dtype=bool)
-    else:
-        negative = rows.ids < 0
-    if not negative.any():
-        return rows
-    first = np.argmax(negative)
-    if drop:
-        notes.append(f"{rows.label}: dropped {counted(int(negative.sum()), 'row')} with a negative id")
-        return rows.take(~negative)
-    if (rows.ids == -1).all():
-        raise rows.error(
-            first,
-            "every id is -1, so these are detections, not tracks; run a tracker on them "
-            "(--drop-negative-ids would leave nothing)",
-        )
-    raise rows.error(
-        first, f"id {rows.ids[first]} is negative; remove such rows, or drop them with --drop-negative-ids"
-    )
-
-
-def _refuse_repeats(rows: Rows) -> None:
-    ids = number_labels(rows.ids)[1] if rows.ids.dtype == object else rows.ids
-    originals, repeats = repeated_rows(rows.frames, ids)
-    if not len(repeats):
-        return
-    earliest = np.argmin(rows.lines[repeats])
-    first, second = originals[earliest], repeats[earliest]
-    # In a second run's output, the repeats are a large part of the file and all come after their originals.
-    appended = (
-        len(repeats) >= max(2, len(rows) / 4) and rows.lines[second] - rows.lines[first] >= len(rows) / 4
-    )
-    raise InputError(
-        f"{rows.label}, lines {rows.lines[first]} and {rows.lines[second]}: id {quoted(rows.ids[first])} "
-        f"appears twice in frame {rows.frames[first]}"
-        + ("; the file looks appended twice, so delete it and write it again" if appended else "")
-    )
-
-
-def check_first_frames(truth: Rows, estimate: Rows, frame_offset: int | None, from_one: bool) -> None:
-    """Refuse frames counted from 0 against frames counted from 1. Any explicit offset settles it."""
-    if frame_offset is not None or not len(estimate) or estimate.frames[0] != 0:
-        return
-    if len(truth) and (truth.frames[0] == 1 or (from_one and truth.frames[0] > 1)):
-        raise estimate.error(
-            0,
-            "frames start at 0, but the ground truth counts from 1; add 1 to every frame, "
-            "or pass --frame-offset 1 (or 0, if frame 0 is meant)",
-        )
+def class_label(text: str | int) -> str | int:
+    """A class as an integer if it is one, however written."""
+    try:
+        number = float(str(text).replace(",", "."))
+    except ValueError:
+        return text
+    return int(number) if number.is_integer() else text

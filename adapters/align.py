@@ -15,6 +15,7 @@ from tgospa_eval import Trajectories
 from tgospa_eval._internal import Floats, check_time_limit, expand
 
 from ._consensus import counting_bound, inside, mccormick_bound, most_covered
+from ._rows import Rows
 
 __all__ = ["Translation", "box_correspondences", "find_translation"]
 
@@ -93,6 +94,12 @@ def box_correspondences(
 
     Similar means that in width and in height, the larger is at most 1 + `size_tolerance` times the smaller.
     """
+    return _similar_boxes(truth, estimate, size_tolerance)
+
+
+def _similar_boxes(
+    truth: Trajectories | Rows, estimate: Trajectories | Rows, size_tolerance: float
+) -> tuple[Floats, Floats]:
     if not 0 <= size_tolerance < math.inf:
         raise ValueError(f"the size tolerance must be a finite number, 0 or more, not {size_tolerance!r}")
     if any(len(side) and side.states.shape[1] != 4 for side in (truth, estimate)):

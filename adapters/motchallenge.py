@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Sequence
-from pathlib import Path
 
 from tgospa_eval import Trajectories
 
-from ._errors import InputError, InputWarning, listed
+from ._errors import InputError, listed, warn_of
 from ._limits import Limits
 from ._run.layout import find_estimates, find_truth
-from ._run.reading import preprocess, read_estimate, read_truth
+from ._run.pairing import aligned, scored
+from ._run.reading import read_estimate, read_truth, trajectories
 from ._run.settings import Settings
 
 __all__ = ["load"]
@@ -52,14 +51,17 @@ def load(
         limits=limits or Limits(),
     )
     notes: list[str] = []
-    with find_truth(Path(gt_file), None, settings.limits) as found:
+    with find_truth(gt_file, settings) as found:
         if len(found) > 1:
             raise InputError(
                 f"{gt_file}: load takes one sequence, not {listed(files.name for files in found)}"
             )
         truth = read_truth(found[0], settings, notes)
-    with find_estimates(Path(tracker_file), [truth.name], settings.limits, []) as (read,):
-        estimate = preprocess(truth, read_estimate(truth, read(), settings, notes), notes)
-    for note in notes:
-        warnings.warn(note, InputWarning, stacklevel=2)
-    return truth.scored.trajectories(boxes=True), estimate.trajectories(boxes=True)
+    with find_estimates(tracker_file, [truth.name], settings.limits, []) as (read,):
+        whole = aligned(truth, read_estimate(truth, read(), settings, notes), settings, notes)
+    pairs = scored(truth, whole, settings, notes)
+    if len(pairs) > 1:
+        raise InputError(f"{gt_file}: {truth.rules.name}'s rules score {listed(pairs)} apart; pass class_id")
+    warn_of(notes)
+    (pair,) = pairs.values()
+    return trajectories(pair.truth, "iou"), trajectories(pair.estimate, "iou")

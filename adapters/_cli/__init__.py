@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import importlib
 import os
 import sys
 from collections.abc import Sequence
@@ -40,11 +39,11 @@ def main(argv: Sequence[str]) -> int:
 def _run(argv: list[str]) -> int:
     # Imported late: after `launch` has prepared for numpy, and each command only with what it uses.
     from .._output.terminal import say
-    from .parser import parse
+    from .parser import command_module, parse
 
     try:
         arguments = parse(argv)
-        status = importlib.import_module(f".run_{arguments.command}", __package__).run(arguments)
+        status = command_module(arguments.command).run(arguments)
     except (ValueError, MissingExtraError) as error:
         say("error", error)
         return _BAD_INPUT

@@ -9,12 +9,14 @@ import sys
 from argparse import Namespace
 from typing import Any
 
+from tgospa_eval._internal import named_distance
+
 from .._errors import InputError
-from .._files.sources import read_file
+from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._limits import Limits
 from .._run.settings import Settings
-from .options import BY_KEY, LIMITS, Option, size
+from .options import BY_KEY, Option, size
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -29,6 +31,7 @@ _EXPECTED = {
     bool: "true or false",
     list: "a list of names",
     tuple: "two numbers",
+    dict: 'a table of names, or text such as "0=person,2=car"',
     size: 'a whole number, or a size such as "500M"',
 }
 
@@ -36,26 +39,24 @@ _EXPECTED = {
 def stated_options(arguments: Namespace) -> dict[str, Any]:
     """What the flags state, over what the configuration file states."""
     flags = {key: value for key, value in vars(arguments).items() if key in BY_KEY and value is not None}
-    stored = read_config(arguments.config) if arguments.config else {}
+    stored = {} if arguments.config is None else read_config(arguments.config)
     if "preset" in flags:
         # A preset on the command line beats the file's values too, but it cannot stand in for units.
-        has_units = (stored | flags).get("distance", "iou") != "iou" or "columns" in stored
+        distance = (stored | flags).get("distance", "iou")
+        has_units = named_distance(distance).has_units or (
+            "columns" in stored and distance.lower() != "iou3d"
+        )
         for key in ("gamma",) if has_units else ("c", "p", "gamma"):
+            stored.pop(key, None)
+    if "format" in flags:
+        for key in ("truth_format", "tracker_format"):
             stored.pop(key, None)
     return stored | flags
 
 
 def settings_from(options: dict[str, Any]) -> Settings:
-    limits = {
-        option.key.removeprefix("max_"): options[option.key] for option in LIMITS if option.key in options
-    }
-    others = {
-        key: value
-        for key, value in options.items()
-        if key not in ("jobs", HOST_TABLE) and not key.startswith("max_")
-    }
-    jobs_from(options)
-    return Settings(class_id=others.pop("class", None), limits=Limits(**limits), **others)
+    """Unlike the Python functions, the commands use every core unless told otherwise."""
+    return Settings.of({"jobs": None} | {key: value for key, value in options.items() if key != HOST_TABLE})
 
 
 def jobs_from(options: dict[str, Any]) -> int:
@@ -66,6 +67,7 @@ def jobs_from(options: dict[str, Any]) -> int:
 
 
 def read_config(path: str) -> dict[str, Any]:
+    as_path(path, "the configuration file")
     limits = Limits(file_size=2**20)
     if os.path.isfile(path) and os.path.getsize(path) > limits.file_size:
         raise InputError(f"{path}: is larger than {limits.file_size:,} bytes, so it is no configuration file")
@@ -77,13 +79,14 @@ def read_config(path: str) -> dict[str, Any]:
     options: dict[str, Any] = {}
     for written, value in table.items():
         key, line = (
-            written.replace("-", "_"),
+            written.replace("-", "_").replace("labeled_", "labelled_"),
             re.search(rf"^[ \t\"'\[]*{re.escape(written)}(?![\w-])", text, re.MULTILINE),
         )
         where = f"{path}, line {len(text[: line.end()].splitlines())}" if line else path
         if key in options:
             raise InputError(f"{where}: {key} is set twice")
         if key == HOST_TABLE and isinstance(value, dict):
+            _refuse_strays(path, value)
             options[key] = value
             continue
         if key not in BY_KEY:
@@ -100,6 +103,12 @@ def read_config(path: str) -> dict[str, Any]:
     return options
 
 
+def _refuse_strays(path: str, host_table: dict[str, Any]) -> None:
+    """A line added at the end of a file lands in its last table, where most commands would not look."""
+    if strays := [key for key in host_table if key.replace("-", "_") in BY_KEY]:
+        raise InputError(f"{path}: {strays[0]} stands in the table [{HOST_TABLE}]; move it above that line")
+
+
 def _converted(option: Option, value: Any) -> Any:
     kind, given = option.kind, type(value)
     if kind is float and (given in (int, float) or value == "inf"):
@@ -111,6 +120,9 @@ def _converted(option: Option, value: Any) -> Any:
             pass
     elif kind is list:
         if given is str or (given is list and all(isinstance(item, str) for item in value)):
+            return value
+    elif kind is dict:
+        if given in (str, dict):
             return value
     elif kind is tuple:
         if given is list and all(type(item) in (int, float) for item in value):

@@ -8,6 +8,7 @@ from typing import Any
 
 from tgospa_eval._internal import DISTANCES, PRESETS, SOLVERS
 
+from .._formats import NAMES
 from .._limits import Limits
 from .._run.settings import BENCHMARKS, METRICS
 
@@ -33,6 +34,10 @@ class Option:
     def flag(self) -> str:
         return f"-{self.key}" if len(self.key) == 1 else "--" + self.key.replace("_", "-")
 
+    @property
+    def flags(self) -> list[str]:
+        return [self.flag, *(["--labeled-frames"] if self.key == "labelled_frames" else [])]
+
 
 METRIC = (
     Option("preset", str, "NAME", f"{', '.join(PRESETS)}; for 1 - IoU. Explicit values override it"),
@@ -44,21 +49,32 @@ METRIC = (
     Option("time_limit", float, "SECONDS", "per sequence; then the best result so far, with its gap"),
 )
 RUN = (
-    Option("metrics", list, "LIST", f"of {','.join(METRICS)} (default: all that apply and are installed)"),
-    Option("jobs", int, "N", "sequences scored at a time (default 1)"),
+    Option("metrics", list, "LIST", f"of {','.join(METRICS)} (default: all for 1 - IoU, else tgospa)"),
+    Option("jobs", int, "N", "sequences scored at a time (default: the cores, if the input is large)"),
 )
 SEQMAP = (Option("seqmap", str, "FILE", "score only the sequences listed in this file"),)
-BOXES = (
-    Option("benchmark", str, "NAME", f"whose rules apply: {', '.join(BENCHMARKS)} (default auto: by name)"),
-    Option("class", str, "CLASS", "score only this class of custom data"),
+FILES = (
+    Option("format", str, "FORMAT", f"{', '.join(NAMES)}; or roles, as in frame,id,x,y or frame=T,id=N,x=X"),
+    Option("truth_format", str, "FORMAT", "the same, for the ground truth alone"),
+    Option("tracker_format", str, "FORMAT", "the same, for the tracker alone"),
+    Option("truth_file", str, "NAME", "take SEQ/gt/NAME in place of gt.txt"),
+    Option("image_size", tuple, "W H", "for normalised boxes, unless the ground truth gives it"),
+    Option("benchmark", str, "NAME", f"whose rules apply: {', '.join(BENCHMARKS)} (default auto)"),
+    Option("class", str, "CLASS", "score only this class"),
+    Option("class_map", dict, "OLD=NEW,...", "rename classes on both sides, as in 0=person,2=car"),
+    Option("labelled_frames", bool, "", "score only the frames in which the ground truth has a row"),
     Option("frame_offset", int, "N", "add this to the tracker's frame numbers"),
     Option("drop_negative_ids", bool, "", "drop rows with a negative id instead of refusing the file"),
 )
 STATES = (
-    Option("shift", tuple, "", "add this to the tracker's boxes; `tgospa align` finds it"),
+    Option("per_class", bool, "", "score each class apart, and sum them"),
+    Option("shift", tuple, "DX DY", "add this to the tracker's boxes; `tgospa align` finds it"),
     Option("distance", str, "NAME", f"{', '.join(DISTANCES)} (default: iou for boxes, else euclidean)"),
     Option("columns", list, "LIST", "the coordinate columns of point files, such as x,y"),
+    Option("interpolate", float, "SECONDS", "bring tracks to the truth's times, between samples this close"),
+    Option("existence", bool, "", "the tracker's confidence is the probability that the object exists"),
 )
+READING = (*SEQMAP, *FILES, *STATES)
 _LIMIT_HELP = {
     "file_size": "bytes in a file",
     "line_length": "bytes in a line",
@@ -71,4 +87,4 @@ LIMITS = tuple(
     Option(f"max_{field.name}", size, "N", f"{_LIMIT_HELP[field.name]} (default {field.default:,})")
     for field in fields(Limits)
 )
-BY_KEY = {option.key: option for option in (*METRIC, *RUN, *SEQMAP, *BOXES, *STATES, *LIMITS)}
+BY_KEY = {option.key: option for option in (*METRIC, *RUN, *READING, *LIMITS)}

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import os
-import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Mapping
 
 from .._errors import InputError
+from .._files.sources import as_path
 from .._output import grids, terminal
 from .._output.files import check_destination, write_files
 
 
 class Outputs:
     def __init__(self, arguments: Namespace, inputs: Iterable[str | None] = ()) -> None:
-        kinds = ("json", "csv", "markdown", "latex", "report")
+        kinds = ("json", "csv", "markdown", "latex", "report", "plot")
         self._paths = {kind: path for kind in kinds if (path := getattr(arguments, kind, None)) is not None}
         taken = {os.path.realpath(path): "an input" for path in (*inputs, arguments.config) if path}
         for kind, path in self._paths.items():
+            as_path(path, f"--{kind}")
             place = path if path == "-" else os.path.realpath(path)
             if place in taken:
                 raise InputError(f"--{kind} {path}: this is also {taken[place]}")
@@ -36,7 +37,7 @@ class Outputs:
     def deliver(
         self,
         grid: grids.Grid | None,
-        makers: Mapping[str, Callable[[], str]],
+        makers: Mapping[str, Callable[[], str | bytes]],
         extra: Mapping[str, str] | None = None,
     ) -> None:
         """Write the files, and show the grid unless standard output is one of them."""
@@ -46,6 +47,6 @@ class Outputs:
         to_stdout = texts.pop("-", None)
         write_files({**texts, **(extra or {})})
         if to_stdout is not None:
-            sys.stdout.write(to_stdout)
+            terminal.write(to_stdout)
         elif grid is not None:
             terminal.show(grid)

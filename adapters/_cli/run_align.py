@@ -2,22 +2,45 @@
 
 from __future__ import annotations
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
+
+from tgospa_eval import Result, combine
 
 from .._errors import InputError
 from .._files.sources import Content
 from .._output import documents, terminal
 from .._output.grids import Grid, aligned
-from .._output.text import describe
-from .._run.reading import Truth, moved, preprocess, read_estimate
-from .._run.scoring import Method
-from .._run.tracker import paired_files
-from ..align import box_correspondences, find_translation
+from .._output.text import describe, with_gap
+from .._run import pairing
+from .._run.method import Method
+from .._run.reading import Truth, read_estimate, read_truth
+from .._run.trackers import paired_files
+from ..align import _similar_boxes, find_translation
+from . import options
+from .arguments import add_options, add_pair
 from .config import settings_from, stated_options
 from .outputs import Outputs
+
+
+def arguments(parser: ArgumentParser) -> None:
+    add_pair(parser)
+    for flag, default, metavar, meaning in (
+        ("--threshold", 3.0, "PIXELS", "an inlier's largest error per axis"),
+        ("--size-tolerance", 0.15, "X", "how far paired boxes' sizes may differ"),
+    ):
+        parser.add_argument(
+            flag, type=float, default=default, metavar=metavar, help=f"{meaning} (default {default:g})"
+        )
+    parser.add_argument(
+        "--bound",
+        type=str.lower,
+        choices=("counting", "lp"),
+        default="counting",
+        help="(default counting, the faster)",
+    )
+    add_options(parser, (), (*options.SEQMAP, *options.FILES), ("json", "csv"))
 
 
 def run(arguments: Namespace) -> int:
@@ -26,21 +49,28 @@ def run(arguments: Namespace) -> int:
     notes: list[str] = []
     found: dict[str, dict[str, Any]] = {}
     with (
-        paired_files(Path(arguments.truth), Path(arguments.tracker), settings, notes) as (pairs, count),
+        paired_files(arguments.truth, arguments.tracker, settings, notes) as pairs,
         terminal.progress("sequences") as advance,
     ):
-        for truth, content in pairs:
-            advance(len(found), count)
+        for files, read in pairs:
+            advance(len(found), len(pairs))
+            truth = read_truth(files, settings, notes)
             if truth.distance != "iou":
-                raise InputError(f"{truth.rows.label}: holds points, but aligning needs boxes")
+                raise InputError(
+                    f"{truth.rows.label}: holds points, but aligning needs boxes and the distance iou"
+                )
             method = Method.for_truth(truth, settings, notes)
-            found[truth.name] = _align(truth, content, method, arguments, notes)
+            found[truth.name] = _align(truth, read(), method, arguments, notes)
     if all(entry["dx"] is None for entry in found.values()):
         raise InputError(f"{arguments.tracker}: {_NOTHING}")
     terminal.warn(notes)
     document = documents.heading(method.parameters, "iou", method.solver)
     search = {name: getattr(arguments, name) for name in ("threshold", "size_tolerance", "bound")}
-    document |= {"search": search, "sequences": found, "warnings": notes}
+    document |= {
+        "search": search,
+        "sequences": {name: _plain(entry) for name, entry in found.items()},
+        "warnings": notes,
+    }
     makers = {
         "json": lambda: documents.json_text(document),
         "csv": lambda: documents.records_csv([_record(name, entry) for name, entry in found.items()]),
@@ -58,10 +88,20 @@ _NOTHING = (
 def _align(
     truth: Truth, content: Content, method: Method, arguments: Namespace, notes: list[str]
 ) -> dict[str, Any]:
+    settings = method.settings
+    # As a shift of nothing, so that normalised boxes are brought to pixels.
+    whole = pairing.aligned(
+        truth, read_estimate(truth, content, settings, notes), replace(settings, shift=(0, 0)), notes
+    )
+
+    def score(dx: float, dy: float) -> Result:
+        moved = replace(whole, estimate=pairing.moved(whole.estimate, dx, dy))
+        pairs = pairing.scored(truth, moved, settings, []).values()
+        return combine([method.tgospa(pair.truth, pair.estimate) for pair in pairs or [moved]])
+
     # Pairs come from all of the tracker's boxes, since which ones distractors excuse depends on the shift.
-    rows, estimate = truth.scored, read_estimate(truth, content, method.settings, notes)
-    sides = rows.trajectories(boxes=True), estimate.trajectories(boxes=True)
-    source, target = box_correspondences(*sides, size_tolerance=arguments.size_tolerance)
+    sides = whole.truth.take(whole.truth.extras["counts"]), whole.estimate
+    source, target = _similar_boxes(*sides, arguments.size_tolerance)
     entry: dict[str, Any] = {
         "dx": None,
         "dy": None,
@@ -76,11 +116,14 @@ def _align(
             source, target, threshold=arguments.threshold, bound=arguments.bound, time_limit=limit
         )
         entry = {name: getattr(shift, name) for name in entry}
-        after = method.tgospa(rows, preprocess(truth, moved(estimate, shift.dx, shift.dy), [])).to_dict()
+        after = score(shift.dx, shift.dy)
     else:
         notes.append(f"{content.label}: {_NOTHING}")
-    before = method.tgospa(rows, preprocess(truth, estimate, [])).to_dict()
-    return entry | {"correspondences": len(source), "before": before, "after": after}
+    return entry | {"correspondences": len(source), "before": score(0, 0), "after": after}
+
+
+def _plain(entry: dict[str, Any]) -> dict[str, Any]:
+    return entry | {when: entry[when] and entry[when].to_dict() for when in ("before", "after")}
 
 
 def _record(name: str, entry: dict[str, Any]) -> dict[str, Any]:
@@ -89,17 +132,15 @@ def _record(name: str, entry: dict[str, Any]) -> dict[str, Any]:
     }
     for when in ("before", "after"):
         record |= {
-            f"{when}_{field}": entry[when] and entry[when][field] for field in ("value", "status", "gap")
+            f"{when}_{field}": entry[when] and getattr(entry[when], field)
+            for field in ("value", "status", "gap")
         }
     return record
 
 
 def _grid(found: dict[str, dict[str, Any]], method: Method, threshold: float) -> Grid:
-    def value(result: dict[str, Any] | None) -> str:
-        if result is None:
-            return "-"
-        caveat = "" if result["status"] == "optimal" else f" (approximate, gap {100 * result['gap']:.3g}%)"
-        return aligned([result["value"]], 5)[0] + caveat
+    def value(result: Result | None) -> str:
+        return "-" if result is None else with_gap(aligned([result.value], 5)[0], result)
 
     rows = [
         [

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import importlib.util
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .._errors import MissingExtraError, install_hint
-from .._files.sources import read_file
+from .._files.sources import file_reader
 from .._run.layout import TruthFiles
-from .._run.reading import read_truth
+from .._run.records import Scored
 from .._run.settings import Settings
-from .._run.tracker import Evaluation, evaluate_files
+from .._run.trackers import evaluate_files
+from . import options
+from .arguments import OUTPUTS, add_options
 from .outputs import Outputs
 from .run_eval import run_evaluation
 
 _SEQUENCES = ("TUD-Campus", "TUD-Stadtmitte")
+
+
+def arguments(parser: ArgumentParser) -> None:
+    add_options(parser, options.RUN, (), OUTPUTS, breakdown=True)
 
 
 def run(arguments: Namespace) -> int:
@@ -29,12 +35,10 @@ def run(arguments: Namespace) -> int:
     )
 
 
-def _evaluate(folder: Path, settings: Settings, **options: Any) -> Evaluation:
-    notes: list[str] = []
-    pairs = []
-    for name in _SEQUENCES:
-        files = TruthFiles(name, partial(read_file, folder / name / "gt.txt", settings.limits), None)
-        pairs.append(
-            (read_truth(files, settings, notes), read_file(folder / name / "test.txt", settings.limits))
-        )
-    return evaluate_files(pairs, len(pairs), settings, notes, **options)
+def _evaluate(folder: Path, settings: Settings, **keywords: Any) -> Scored:
+    reader = partial(file_reader, limits=settings.limits)
+    pairs = [
+        (TruthFiles(name, reader(folder / name / "gt.txt")), reader(folder / name / "test.txt"))
+        for name in _SEQUENCES
+    ]
+    return evaluate_files(pairs, "demo", settings, [], **keywords)

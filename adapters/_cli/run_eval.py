@@ -3,50 +3,47 @@
 from __future__ import annotations
 
 import os
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from .._errors import InputError
+from .._files.sources import as_path
 from .._output import documents, terminal
 from .._output.files import make_folder
 from .._output.grids import evaluation_grid
-from .._run.settings import Settings
-from .._run.tracker import Evaluation, evaluate_paths
-from .config import jobs_from, settings_from, stated_options
-from .executors import local_pool
+from .._run.records import Scored
+from .._run.trackers import evaluate_paths
+from . import options
+from .arguments import OUTPUTS, add_options, add_pair
+from .config import settings_from, stated_options
 from .outputs import Outputs
 
-_TABLES = ("frames", "truth_tracks", "estimate_tracks", "spans", "switches")
+
+def arguments(parser: ArgumentParser) -> None:
+    add_pair(parser)
+    add_options(parser, options.RUN, options.READING, OUTPUTS, breakdown=True)
 
 
 def run(arguments: Namespace) -> int:
-    truth, tracker = Path(arguments.truth), Path(arguments.tracker)
-    outputs = Outputs(arguments, (arguments.truth, arguments.tracker))
-    return run_evaluation(
-        arguments, outputs, partial(evaluate_paths, truth, tracker), Path(os.path.abspath(tracker)).name
-    )
+    paths = arguments.truth, arguments.tracker
+    name = os.path.basename(os.path.abspath(arguments.tracker))
+    return run_evaluation(arguments, Outputs(arguments, paths), partial(evaluate_paths, *paths), name)
 
 
 def run_evaluation(
-    arguments: Namespace, outputs: Outputs, evaluate: Callable[..., Evaluation], tracker: str
+    arguments: Namespace, outputs: Outputs, evaluate: Callable[..., Scored], tracker: str
 ) -> int:
-    options = stated_options(arguments)
-    settings: Settings = settings_from(options)
-    keep_plans = bool(arguments.report or arguments.breakdown)
-    if keep_plans and "tgospa" not in (settings.metrics or ("tgospa",)):
+    settings = settings_from(stated_options(arguments))
+    folder = None if arguments.breakdown is None else as_path(arguments.breakdown, "--breakdown")
+    keep = bool(arguments.report or folder)
+    if keep and "tgospa" not in (settings.metrics or ("tgospa",)):
         raise InputError("--report and --breakdown need the metric tgospa")
-    if arguments.breakdown:
-        make_folder(arguments.breakdown)
-    with (
-        local_pool(jobs_from(options), settings) as (executor, window),
-        terminal.progress("sequences") as advance,
-    ):
-        evaluation = evaluate(
-            settings, keep_plans=keep_plans, executor=executor, window=window, advance=advance
-        )
-    terminal.warn(evaluation.notes)
+    if folder:
+        make_folder(folder)
+    with terminal.progress("sequences") as advance:
+        evaluation = evaluate(settings, keep=keep, advance=advance)
+    terminal.warn(evaluation.warnings)
 
     def report() -> str:
         from .._output.report import evaluation_report
@@ -55,28 +52,10 @@ def run_evaluation(
 
     makers = {
         "json": lambda: documents.json_text(documents.evaluation_document(evaluation)),
-        "csv": lambda: documents.evaluation_csv(evaluation),
+        "csv": lambda: documents.records_csv(documents.evaluation_records(evaluation)),
         "report": report,
     }
-    tables = _breakdown_files(evaluation, arguments.breakdown) if arguments.breakdown else {}
-    outputs.deliver(evaluation_grid(evaluation), makers, tables)
+    tables = documents.breakdown_csv(evaluation) if folder else {}
+    files = {os.path.join(arguments.breakdown, f"{kind}.csv"): text for kind, text in tables.items()}
+    outputs.deliver(evaluation_grid(evaluation), makers, files)
     return 0
-
-
-def _breakdown_files(evaluation: Evaluation, folder: str) -> dict[str, str]:
-    """One file per table, with the sequence as a column: a sequence's name never becomes a path."""
-    breakdowns = {
-        name: scores.tgospa.breakdown() for name, scores in evaluation.sequences.items() if scores.tgospa
-    }
-    files = {}
-    for kind in _TABLES:
-        tables = {name: getattr(breakdown, kind) for name, breakdown in breakdowns.items()}
-        rows = (
-            (name, *row)
-            for name, table in tables.items()
-            for row in zip(*(column.tolist() for column in table.values()), strict=True)
-        )
-        files[os.path.join(folder, f"{kind}.csv")] = documents.csv_text(
-            ["sequence", *next(iter(tables.values()))], rows
-        )
-    return files

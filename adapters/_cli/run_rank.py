@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 
 from .._output import documents, terminal
 from .._output.grids import ranking_grid
 from ..leaderboard import rank
-from .config import jobs_from, settings_from, stated_options
-from .executors import dask_cluster, local_pool
+from . import options
+from .arguments import OUTPUTS, add_options
+from .cluster import dask_cluster
+from .config import settings_from, stated_options
 from .outputs import Outputs
 
 _SOME_REJECTED = 1
 
 
-def run(arguments: Namespace) -> int:
-    options = stated_options(arguments)
-    settings = settings_from(options)
-    outputs = Outputs(arguments, (arguments.truth, *arguments.submissions))
-    pool = (
-        dask_cluster(arguments.scheduler) if arguments.scheduler else local_pool(jobs_from(options), settings)
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("truth", metavar="GT", help="the ground truth: a folder, a zip or a file")
+    parser.add_argument("submissions", metavar="SUBMISSION", nargs="+", help="a folder or a zip")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="score on the Dask cluster with this scheduler"
     )
+    add_options(parser, options.RUN, options.READING, OUTPUTS)
+
+
+def run(arguments: Namespace) -> int:
+    settings = settings_from(stated_options(arguments))
+    outputs = Outputs(arguments, (arguments.truth, *arguments.submissions))
+    pool = dask_cluster(arguments.scheduler) if arguments.scheduler else nullcontext((None, None))
     with pool as (executor, window), terminal.progress("submissions") as advance:
         advance(0, len(arguments.submissions))
         ranking = rank(

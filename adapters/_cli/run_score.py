@@ -7,33 +7,40 @@ sequences' names and lengths. Messages about a submission quote only the submiss
 from __future__ import annotations
 
 import contextlib
-from argparse import Namespace
-from dataclasses import replace
+import re
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import numpy as np
 
 from .._errors import InputError
-from .._files.sources import is_tree
+from .._files.sources import as_path, is_tree
 from .._output import documents, terminal
 from .._output.files import make_folder, write_files
 from .._output.grids import evaluation_grid
 from .._run.host_metrics import HEADLINES
 from .._run.layout import find_estimates, find_truth
+from .._run.method import Scores
 from .._run.reading import Truth, read_truth
 from .._run.settings import Settings
-from .._run.tracker import Evaluation, evaluate_files
+from .._run.trackers import evaluate_files
 from ..trackeval import _SUMMARY
-from .config import jobs_from, settings_from, stated_options
-from .executors import local_pool
+from . import options
+from .arguments import add_options
+from .config import settings_from, stated_options
 
 _FILES = ("scores.json", "scores.txt")
 
 
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", help="the folder with ref/ and res/")
+    parser.add_argument("output", metavar="OUTPUT", help="the folder for scores.json and scores.txt")
+    add_options(parser, options.RUN, options.READING, ())
+
+
 def run(arguments: Namespace) -> int:
-    options = stated_options(arguments)
-    settings = settings_from(options)
-    folder, output = Path(arguments.input), Path(arguments.output)
+    settings = settings_from(stated_options(arguments))
+    folder, output = as_path(arguments.input, "INPUT"), as_path(arguments.output, "OUTPUT")
     for name in ("ref", "res"):
         if not (folder / name).is_dir():
             raise InputError(f"{folder / name}: no such folder; INPUT must hold ref/ and res/")
@@ -46,26 +53,26 @@ def run(arguments: Namespace) -> int:
     notes: list[str] = []
     submission, label = _submission(folder / "res")
     names = [truth.name for truth in truths]
-    with (
-        find_estimates(submission, names, settings.limits, notes, label=label, links=False) as readers,
-        local_pool(jobs_from(options), settings) as (executor, window),
-    ):
-        pairs = ((truth, read()) for truth, read in zip(truths, readers, strict=True))
-        evaluation = evaluate_files(pairs, len(truths), settings, notes, executor=executor, window=window)
-    scores = _scores(evaluation)
+    with find_estimates(submission, names, settings.limits, notes, label=label, links=False) as readers:
+        evaluation = evaluate_files(list(zip(truths, readers, strict=True)), label, settings, notes)
+    scores = _scores(evaluation.combined)
+    for name, group in evaluation.classes.items():
+        # A class's name comes from a file, and must not break the lines below.
+        suffix = re.sub(r"[^A-Za-z0-9_]", lambda sign: f"-{ord(sign[0]):x}-", name)
+        scores |= {f"{key}_{suffix}": value for key, value in _scores(group.combined).items()}
     # Codabench reads scores.txt as YAML, in which 1e-05 would be a word.
     lines = "".join(
         f"{key}: {np.format_float_positional(value, trim='0')}\n" for key, value in scores.items()
     )
     write_files({output / _FILES[0]: documents.json_text(scores), output / _FILES[1]: lines})
-    terminal.warn(evaluation.notes)
-    terminal.show(evaluation_grid(replace(evaluation, removed_rows={})))  # those counts describe the truth
+    terminal.warn(evaluation.warnings)
+    terminal.show(evaluation_grid(evaluation, secret_truth=True))
     return 0
 
 
 def _reference(path: Path, settings: Settings) -> list[Truth]:
     try:
-        with find_truth(path, settings.seqmap, settings.limits) as found:
+        with find_truth(path, settings) as found:
             return [read_truth(files, settings, []) for files in found]
     except InputError:
         raise InputError(
@@ -82,11 +89,10 @@ def _submission(folder: Path) -> tuple[Path, str]:
     return folder, "submission"
 
 
-def _scores(evaluation: Evaluation) -> dict[str, float]:
-    scores, result = {}, evaluation.combined.tgospa
+def _scores(combined: Scores) -> dict[str, float]:
+    scores, result = {}, combined.tgospa
     if result is not None:
         scores = {key: float(getattr(result, field)) for key, field in _SUMMARY.items()}
+        scores |= {"TG_Exist": result.existence} if "existence" in result.to_dict() else {}
         scores |= {"TG_Gap": result.gap, "TG_Optimal": float(result.status == "optimal")}
-    return scores | {
-        HEADLINES[name]: fields[HEADLINES[name]] for name, fields in evaluation.combined.others.items()
-    }
+    return scores | {HEADLINES[name]: fields[HEADLINES[name]] for name, fields in combined.others.items()}

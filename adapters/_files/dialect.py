@@ -4,41 +4,62 @@ from __future__ import annotations
 
 import csv
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from .._errors import InputError, quoted
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
-FRAME_NAMES = (
-    *("frame", "frameid", "framenumber", "frameno", "framenum", "frameidx", "frameindex"),
-    *("timestep", "step", "t", "time", "k"),
-)
-ID_NAMES = ("trackid", "trackerid", "track", "objectid", "objid", "targetid", "identity", "id")
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NO_CONTENT = re.compile(rb'[ \t\n,;|"]*\n')
-_SPREADSHEET_ERROR = re.compile(r'[ \t"]*#(?:N/A|[A-Z][A-Z/0]+[!?])[ \t,;|"]')
+# As Excel and LibreOffice write them, in any language.
+SPREADSHEET_ERROR = re.compile(
+    r'[ \t"]*(?:#(?:N/?[ABDV]|[¡¿]?[^\W\da-z][^\sa-z,;|"]+[!?])|Err:[0-9]+)(?:[ \t,;|"]|$)'
+)
 _MOST_TITLE_LINES = 1000
+
+
+@dataclass(frozen=True)
+class Clues:
+    """What the caller knows of a table.
+
+    `key_columns` takes a line's plain names, and if they are a header gives the places of the two columns
+    that identify a row, the one of numbers first. `is_list` vouches for names that spaces separate, which
+    could be prose, and `is_row` for a row with few numbers.
+    """
+
+    key_columns: Callable[[list[str]], tuple[int, int] | None] = lambda names: None
+    is_list: Callable[[list[str]], bool] = lambda names: False
+    is_row: Callable[[list[str]], bool] = lambda fields: False
+
+
+@dataclass(frozen=True)
+class Header:
+    """`names` are the plain forms of those `written`."""
+
+    names: list[str]
+    written: list[str]
+    labels_lead: bool
+    rows: int
 
 
 @dataclass(frozen=True)
 class Dialect:
     """The data starts at byte `offset`, on line `line`; `first_row` is empty if there is none.
 
-    `doubtful` holds the numbers and texts of lines that were taken for titles, but may be rows cut short.
+    `above` holds the numbers and texts of the lines before it that are no known header, and `doubtful`
+    those among them that may be rows cut short. `indexed` says that pandas wrote its index and no names.
     """
 
     separator: str
-    header: list[str] | None
+    header: Header | None
     first_row: list[str]
     offset: int
     line: int
+    above: list[tuple[int, str]]
     doubtful: list[tuple[int, str]]
-
-    def column(self, names: tuple[str, ...]) -> int | None:
-        """Where the header has the first of these names that it has."""
-        header = self.header or []
-        return next((header.index(name) for name in names if name in header), None)
+    indexed: bool = False
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -57,19 +78,21 @@ def plain_name(name: str) -> str:
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=\w)\s*[(\[][^\d()\[\]]*[)\]]$", "", name.strip()).lower())
 
 
-def is_comment(line: str, header: list[str] | None) -> bool:
+def is_comment(line: str, header: Header | None) -> bool:
     """Whether the line starts with #, but is no row: "#N/A,..." is one, as is "#7,..." where labels lead."""
-    if not line.lstrip(' \t"').startswith("#") or _SPREADSHEET_ERROR.match(line):
+    start = line.lstrip(' \t"')
+    if not start.startswith("#") or SPREADSHEET_ERROR.match(line):
         return False
-    if header is None or header[0] in FRAME_NAMES or line.lstrip(' \t"').startswith("# "):
+    if header is None or not header.labels_lead or start.startswith("# "):
         return True
     return not _fits(_best_split(line, None, header)[1], header)
 
 
-def detect(data: bytes, label: str) -> Dialect:
+def detect(data: bytes, label: str, clues: Clues) -> Dialect:
     """Find the first data row. A line that looks like one is never passed over as a title."""
-    header, declared, title = None, None, None
+    header, declared, title, indexed = None, None, None, False
     offset, number = 0, 1
+    above: list[tuple[int, str]] = []
     doubtful: list[tuple[int, str]] = []
     for _ in range(_MOST_TITLE_LINES):
         if blank := _NO_CONTENT.match(data, offset):
@@ -81,24 +104,43 @@ def detect(data: bytes, label: str) -> Dialect:
         line = data[offset:end].decode().strip("\n")
         if stated := re.fullmatch(r'"?sep=([\t;|, ])"?[,; ]*', line, re.IGNORECASE):
             declared = stated[1]
-        elif names := _header(line):
-            header = names
-        elif not is_comment(line, header):
+        elif found := _header(line, clues, header):
+            header = found
+        elif is_comment(line, header):
+            above.append((number, line))
+        else:
             separator, fields = _best_split(line, declared, header)
-            if _looks_like_data(fields, separator) or (header and _fits(fields, header)):
-                if fields != [str(k) for k in range(max(len(fields), 7))]:  # pandas's default header
-                    return Dialect(separator, header, fields, offset, number, doubtful)
-                declared = separator
-            elif _numbers(fields if header else fields[:1]):
-                doubtful.append((number, line))
+            unnamed_index = plain_name(fields[0]) in ("", "unnamed0", "index") and _numbered(fields[1:], 3)
+            if unnamed_index or _numbered(fields, 7):  # pandas's default header
+                declared, indexed = separator, unnamed_index
+            elif _looks_like_data(fields, separator) or clues.is_row(fields) or _fits(fields, header):
+                return Dialect(separator, header, fields, offset, number, above, doubtful, indexed)
+            else:
+                above.append((number, line))
+                if _numbers(fields if header else fields[:1]):
+                    doubtful.append((number, line))
         if title is None and line.strip():
             title = number, line
         offset, number = end, number + 1
     if title is not None and (header is None or offset < len(data)):
         raise InputError(
-            f"{label}, line {title[0]}: found neither data rows nor a header, but {quoted(title[1])}"
+            f"{label}, line {title[0]}: found neither data rows nor a header, but {quoted(title[1])}; "
+            "--format names the columns of a table"
         )
-    return Dialect(declared or ",", header, [], offset, number, doubtful)
+    return Dialect(declared or ",", header, [], offset, number, above, doubtful)
+
+
+def _numbered(fields: list[str], least: int) -> bool:
+    return fields == [str(k) for k in range(max(len(fields), least))]
+
+
+def name_lists(line: str) -> list[tuple[str, list[str]]]:
+    """The names that the line would give as a header, for each separator."""
+    lists = _splits(re.sub(r"^\s*(#+|%+|//) ?", "", line), _SEPARATORS)
+    for _, fields in lists:
+        while fields and not plain_name(fields[-1]):
+            fields.pop()
+    return lists
 
 
 def _splits(line: str, separators: tuple[str, ...]) -> list[tuple[str, list[str]]]:
@@ -115,13 +157,13 @@ def _numbers(fields: list[str]) -> int:
     return sum(bool(NUMBER.fullmatch(field)) for field in fields)
 
 
-def _best_split(line: str, declared: str | None, header: list[str] | None) -> tuple[str, list[str]]:
+def _best_split(line: str, declared: str | None, header: Header | None) -> tuple[str, list[str]]:
     """The separator that fits the header, or yields the most numbers. A comma that may be decimal loses."""
 
     def merit(candidate: tuple[str, list[str]]) -> tuple[bool, bool, int, bool]:
         separator, fields = candidate
         numbers = _numbers([field for field in fields if not field.endswith((",", ";"))])
-        fits = header is not None and len(fields) == len(header) and numbers > 1
+        fits = header is not None and len(fields) == len(header.names) and numbers > 1
         return fits, separator != "," and numbers >= max(3, len(fields) / 2), numbers, separator in line
 
     return max(_splits(line, (declared,) if declared else _SEPARATORS), key=merit)
@@ -138,21 +180,18 @@ def _looks_like_data(fields: list[str], separator: str) -> bool:
     )
 
 
-def _fits(fields: list[str], header: list[str]) -> bool:
-    return len(fields) >= len(header) and _numbers(fields) > 0
+def _fits(fields: list[str], header: Header | None) -> bool:
+    return header is not None and len(fields) >= len(header.names) and _numbers(fields) > 0
 
 
-def _header(line: str) -> list[str] | None:
-    """The plain names, if the line names a frame column and an id column."""
-    for separator, fields in _splits(re.sub(r"^\s*#+ ?", "", line), _SEPARATORS):
+def _header(line: str, clues: Clues, earlier: Header | None) -> Header | None:
+    for separator, fields in name_lists(line):
         names = [plain_name(field) for field in fields]
-        while names and not names[-1]:
-            names.pop()
-        frame, label = (
-            next((name for name in known if name in names), "") for known in (FRAME_NAMES, ID_NAMES)
-        )
-        # Between spaces the two words could be prose, unless they lead the line.
-        prose = separator == " " and {frame, label} != set(names[:2])
-        if frame and label and len(names) > 2 and not prose and not _numbers(fields[:2]):
-            return names
+        keys = clues.key_columns(names) if len(names) > 2 and not _numbers(fields[:2]) else None
+        if keys is None:
+            continue
+        if separator != " " or set(keys) == {0, 1} or clues.is_list(names):
+            return Header(
+                names, [field.strip() for field in fields], keys[0] > 0, 1 + (earlier.rows if earlier else 0)
+            )
     return None

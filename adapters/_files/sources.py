@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import io
 import os
+import unicodedata
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -15,6 +17,7 @@ from .._errors import InputError
 from .._limits import Limits
 
 _LITTER = {"__MACOSX", "__pycache__"}
+_UTF8_FLAG = 0x800
 _IMAGES = "img1"  # MOTChallenge's folder of video frames
 
 
@@ -30,7 +33,15 @@ class Content:
         return os.path.splitext(self.label)[1].lower()
 
 
-Reader = Callable[[], Content]
+@dataclass(frozen=True)
+class Reader:
+    """Call it for the content. `size` is in bytes, as far as that is known without reading."""
+
+    read: Callable[[], Content]
+    size: int
+
+    def __call__(self) -> Content:
+        return self.read()
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,24 @@ def read_file(path: str | os.PathLike[str], limits: Limits, label: str | None = 
     if max(size, len(data)) > limits.file_size:
         raise limits._refusal("file_size", label, "the file size")
     return Content(label, data)
+
+
+def file_reader(path: Path, limits: Limits, label: str | None = None) -> Reader:
+    return Reader(partial(read_file, path, limits, label), _size(path))
+
+
+def _size(path: Path) -> int:
+    try:
+        return os.path.getsize(path)
+    except OSError:  # reading it will say why
+        return 0
+
+
+def as_path(given: str | os.PathLike[str], what: str) -> Path:
+    """An empty path, as an unset shell variable gives, would otherwise mean the current folder."""
+    if not os.fspath(given):
+        raise InputError(f"the path of {what} is empty; write . for the current folder")
+    return Path(given)
 
 
 def is_tree(path: Path) -> bool:
@@ -89,7 +118,7 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
                 raise InputError(f"{label}/{relative}: is not a regular file")
             return read_file(path, limits, f"{label}/{relative}")
 
-        return read
+        return Reader(read, _size(path))
 
     for folder, folders, files in os.walk(root, onerror=refuse, followlinks=True):
         here = Path(folder)
@@ -100,9 +129,32 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
         above = {os.path.realpath(parent) for parent in (here, *here.parents)}
         folders[:] = [name for name in folders if os.path.realpath(here / name) not in above]  # link loops
         for name in sorted(files):
-            if not _is_litter(name):
-                relative = PurePosixPath((here / name).relative_to(root).as_posix())
+            if relative := _member_path((here / name).relative_to(root).as_posix()):
                 yield relative, reader(here / name, relative)
+
+
+def unfolded(tree: Tree, names: Collection[str] = ()) -> Tree:
+    """Unpacking a zip from Windows can leave its folders inside the files' names. `names` stay whole."""
+    files = []
+    for file, read in tree.files:
+        is_plain = "\\" not in file.name or file.stem in names
+        if path := file if is_plain else _member_path(str(file.parent / file.name.replace("\\", "/"))):
+            files.append((path, read))
+    return replace(tree, files=files)
+
+
+def _member_path(name: str) -> PurePosixPath | None:
+    """None for a folder's entry, and for litter."""
+    path = PurePosixPath(unicodedata.normalize("NFC", name).lstrip("/"))  # macOS decomposes accents
+    return path if path.parts and not name.endswith("/") and not any(map(_is_litter, path.parts)) else None
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    """Info-ZIP and macOS write UTF-8 without saying so, which `zipfile` takes for code page 437."""
+    if not member.flag_bits & _UTF8_FLAG:
+        with suppress(UnicodeError):
+            return member.filename.encode("cp437").decode()
+    return member.filename
 
 
 class _DirectoryGuard:
@@ -153,13 +205,11 @@ def zip_members(
             with decoding(name, "is damaged"), archive.open(member) as stream:
                 return Content(name, stream.read(member.file_size + 1))
 
-        return read
+        return Reader(read, member.file_size)
 
     files = []
     for member in members:
-        name = member.filename.replace("\\", "/")
-        path = PurePosixPath(name.lstrip("/"))
-        if path.parts and not name.endswith("/") and not any(map(_is_litter, path.parts)):
+        if path := _member_path(_member_name(member).replace("\\", "/")):
             files.append((path, reader(member, f"{label}/{path}")))
     return files
 

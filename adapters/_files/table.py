@@ -15,7 +15,7 @@ from tgospa_eval._internal import Floats, Ints, Labels
 
 from .._errors import InputError, quoted
 from .._limits import Limits
-from .dialect import NUMBER, detect, is_comment, split
+from .dialect import NUMBER, SPREADSHEET_ERROR, Clues, detect, is_comment, split
 from .sources import Content
 from .text import clean_bytes
 
@@ -28,12 +28,13 @@ _EXACT_WHOLE = 2.0**40  # far enough below 2**53 that a scanned double shows any
 class Table:
     """Look at `dialect`, `load` the columns that matter, and then take each as numbers or labels."""
 
-    def __init__(self, content: Content, limits: Limits) -> None:
+    def __init__(self, content: Content, limits: Limits, clues: Clues | None = None) -> None:
         self.label = content.label
         data = clean_bytes(content, limits)
-        self.dialect = detect(data, self.label)
+        self.dialect = detect(data, self.label, clues or Clues())
         self.width = len(self.dialect.first_row)
-        self._body, self._separator = data[self.dialect.offset :], self.dialect.separator
+        self._body = self._written = data[self.dialect.offset :]
+        self._separator = self.dialect.separator
         self._values: dict[int, Floats] = {}
         self._comma_line = self._point_line = 0
         self.lines: Ints = np.empty(0, dtype=np.int64)
@@ -49,8 +50,11 @@ class Table:
         if wanted[-1] >= self.width:
             raise InputError(
                 f"{self.label}, line {self.dialect.line}: the row is cut short, "
-                f"with {self.width} of at least {wanted[-1] + 1} columns"
+                f"with {self.width} of at least {wanted[-1] + 1} columns; for another layout, see --format"
             )
+        if self._values.keys() >= {*wanted}:
+            return
+        self._body, self._separator = self._written, self.dialect.separator
         if not self._scan(wanted, self.width):
             self._body, self._separator = self._tidied(wanted[-1] + 1), _TIDY_SEPARATOR
             if not self._scan(wanted, wanted[-1] + 2, skip=1):
@@ -94,7 +98,7 @@ class Table:
             cause = f"the row is cut short, with {width} columns where line {first} has {first_width}"
         else:
             cause = f"the row has {width} columns, but line {first} has {first_width}; is one cut short?"
-        return InputError(f"{self.label}, line {line}: {cause}")
+        return InputError(f"{self.label}, line {line}: {cause} (a file needs one row per detection)")
 
     def texts(self, column: int) -> Iterator[str]:
         separator = None if self._separator == " " else self._separator.encode()
@@ -142,14 +146,22 @@ class Table:
             )
         return values
 
-    def whole_numbers(self, column: int, name: str) -> Ints:
+    def is_whole(self, column: int) -> bool:
+        if self._scanned_whole(column) is not None:
+            return True
+        numbers = (self._decimal(row, text, "the number") for row, text in enumerate(self.texts(column)))
+        return all(number is not None and number == int(number) for number in numbers)
+
+    def whole_numbers(self, column: int, name: str, advice: str = "") -> Ints:
         if (scanned := self._scanned_whole(column)) is not None:
             return scanned
         values = np.empty(len(self.lines), dtype=np.int64)
         for row, text in enumerate(self.texts(column)):
             number = self._decimal(row, text, name)
             if number is None or number != int(number) or abs(number) >= 2**62:
-                raise self.error(row, f"{name} must be a whole number below 2**62, not {quoted(text)}")
+                raise self.error(
+                    row, f"{name} must be a whole number below 2**62, not {quoted(text)}{advice}"
+                )
             values[row] = int(number)
         return values
 
@@ -166,6 +178,8 @@ class Table:
             number = numbers[text]
             if text.lower().lstrip("+-") in _ABSENT and text != "-":
                 raise self.error(row, f"{name} is missing or not finite: {quoted(text)}")
+            if SPREADSHEET_ERROR.fullmatch(text) or re.fullmatch("##+", text):
+                raise self.error(row, f"{name} is a spreadsheet's error, {quoted(text)}; mend that cell")
             if number is not None and number != int(number):
                 raise self.error(row, f"{name} must be a whole number or a word, not {quoted(text)}")
             # Beside words, "007" and "1e3" may be hashes that differ from 7 and 1000.

@@ -1,1 +1,39 @@
-"""A file per format, which recognises it and reads it into Rows."""
+"""A file per format, which recognises it and reads it into Rows; and their table."""
+
+from __future__ import annotations
+
+from .._errors import InputError, quoted
+from .._rows import Rows
+from . import kitti, masks, mot, table, tensors
+from .roles import Roles
+from .source import Source
+
+# The first that recognises a file reads it. Those that are no delimited text come first.
+FORMATS = (tensors.FORMAT, table.FORMAT, kitti.FORMAT, masks.FORMAT, mot.FORMAT)
+
+NAMES = ("auto", *sorted(known.name for known in FORMATS if known.selectable))
+SUFFIXES = tuple(dict.fromkeys(suffix for known in reversed(FORMATS) for suffix in known.suffixes))
+
+
+def parse_format(text: str) -> str | Roles:
+    """A format's name, or the columns' roles."""
+    if not isinstance(text, str):
+        raise InputError(f"a format must be text, not {text!r:.60}")
+    if "," in text or "=" in text:
+        return Roles.parse(text)
+    if text.strip().lower() not in NAMES:
+        raise InputError(
+            f"unknown format {quoted(text)}; choose from {', '.join(NAMES)}, or give the columns' roles, "
+            "such as frame,id,left,top,right,bottom"
+        )
+    return text.strip().lower()
+
+
+def read_rows(source: Source) -> Rows:
+    if isinstance(source.stated, Roles):
+        return table.read_stated(source, source.stated)
+    return next(
+        known
+        for known in FORMATS
+        if known.name == source.stated or (source.stated == "auto" and known.recognises(source))
+    ).read(source)

@@ -13,22 +13,22 @@ import numpy as np
 from .._errors import InputError, listed
 from .._files.matlab import matlab_arrays
 from .._files.sources import Content, decoding, zip_members
-from .._limits import Limits
-from .._rows import Rows
+from .._rows import About, Rows
+from .source import Format, Source
 
-TENSOR_SUFFIXES = (".npy", ".npz", ".mat")
+_SUFFIXES = (".npy", ".npz", ".mat")
 
 
-def read_tensor(content: Content, side: str, limits: Limits) -> tuple[Rows, int]:
-    """The rows of the file's only array, or of the one named as `side`; and the number of frames."""
-    label = content.label
+def read(source: Source) -> Rows:
+    """The rows of the file's only array, or of the one named as the side."""
+    content, label, side, limits = source.content, source.label, source.side, source.limits
     if content.suffix == ".mat":
         arrays = matlab_arrays(content, limits)
         tensor = arrays[_choice(label, arrays, side)]()
         if tensor.ndim in (2, 3):  # MATLAB drops the last axis of a single track
             tensor = np.moveaxis(np.atleast_3d(tensor), 0, 2)
     elif content.suffix == ".npz":
-        members = {path.stem: read for path, read in zip_members(io.BytesIO(content.data), label, limits)}
+        members = {path.stem: member for path, member in zip_members(io.BytesIO(content.data), label, limits)}
         tensor = _npy(members[_choice(label, members, side)]())
     else:
         tensor = _npy(content)
@@ -46,12 +46,16 @@ def read_tensor(content: Content, side: str, limits: Limits) -> tuple[Rows, int]
             f"{label}: track {tracks[bad[0]]} in frame {frames[bad[0]]} (both counted from 0) is infinite "
             "or partly NaN; an absent track is NaN in every dimension"
         )
-    return Rows(label, np.zeros_like(frames), frames, tracks, states), len(tensor)
+    return Rows(
+        label, np.zeros_like(frames), frames, tracks, states, About("tensor", "points", length=len(tensor))
+    )
 
 
 def _choice(label: str, names: Collection[str], side: str) -> str:
     if len(names) == 1:
         return next(iter(names))
+    if side == "either":
+        raise InputError(f'{label}: has {listed(names, 12)}; pass side="truth" or side="estimate"')
     if side not in names:
         raise InputError(
             f"{label}: needs a single array, or one named {side!r}, but has: {listed(names, 12)}"
@@ -73,3 +77,8 @@ def _npy(content: Content) -> Any:
         # A view of the bytes, so that a header which overstates the shape allocates nothing.
         flat = np.frombuffer(content.data, dtype, math.prod(shape), stream.tell())
         return flat.reshape(shape, order="F" if fortran_order else "C")
+
+
+FORMAT = Format(
+    "tensor", _SUFFIXES, lambda source: source.content.suffix in _SUFFIXES, read, selectable=False
+)

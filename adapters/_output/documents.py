@@ -15,12 +15,17 @@ from tgospa_eval import Parameters, __version__
 from .text import for_spreadsheet
 
 if TYPE_CHECKING:
-    from .._run.scoring import Method, Scores
-    from .._run.standings import Standings
-    from .._run.tracker import Evaluation
+    from .._run.method import Method, Scores
+    from .._run.records import ClassScores, Entry, Scored, Standings
 
 # Stored results must stay readable: add keys freely, but raise this for any other change.
 FORMAT = 1
+ALL_CLASSES, COMBINED = "ALL", "COMBINED"
+
+_INPUT = (
+    *("frame_offset", "drop_negative_ids", "shift", "class_id", "class_map", "truth_file", "labelled_frames"),
+    *("image_size", "interpolate", "existence"),
+)
 
 
 def heading(parameters: Parameters, distance: str, solver: str) -> dict[str, Any]:
@@ -33,28 +38,37 @@ def heading(parameters: Parameters, distance: str, solver: str) -> dict[str, Any
 
 
 def method_heading(method: Method, benchmarks: Mapping[str, str]) -> dict[str, Any]:
-    settings = method.settings
-    reading = {
-        name: getattr(settings, name) for name in ("frame_offset", "drop_negative_ids", "shift", "class_id")
-    }
-    reading |= {"columns": method.columns, "benchmarks": dict(benchmarks)}
+    reading = {name: getattr(method.settings, name) for name in _INPUT}
+    reading |= {"per_class": method.by_class, "columns": method.columns, "benchmarks": dict(benchmarks)}
+    # Through JSON, so that tuples and numpy's numbers become what a stored result holds.
+    reading = json.loads(json.dumps(reading, default=lambda value: value.tolist()))
     return heading(method.parameters, method.distance, method.solver) | {"input": reading}
 
 
-def _scores(sequences: Mapping[str, Scores], combined: Scores) -> dict[str, Any]:
+def _scores(found: Scored | Entry | ClassScores) -> dict[str, Any]:
     return {
-        "sequences": {name: scores.to_dict() for name, scores in sequences.items()},
-        "combined": combined.to_dict(),
+        "sequences": {name: scores.to_dict() for name, scores in found.sequences.items()},
+        "combined": found.combined.to_dict(),
     }
 
 
-def evaluation_document(evaluation: Evaluation) -> dict[str, Any]:
-    return {
-        **method_heading(evaluation.method, evaluation.benchmarks),
-        **_scores(evaluation.sequences, evaluation.combined),
-        "removed_rows": evaluation.removed_rows,
-        "warnings": evaluation.notes,
+def tracker_document(found: Scored | Entry) -> dict[str, Any]:
+    read = {
+        name: {side: reading.to_dict() for side, reading in sides.items()} | {"frame_offset": offset}
+        for name, (sides, offset) in found._readings.items()
     }
+    classes = {name: _scores(scores) for name, scores in found.classes.items()}
+    return {
+        **_scores(found),
+        **({"classes": classes} if classes else {}),
+        "read": read,
+        "removed_rows": {name: dict(counts) for name, counts in found.removed_rows.items()},
+        "warnings": list(found.warnings),
+    }
+
+
+def evaluation_document(evaluation: Scored) -> dict[str, Any]:
+    return method_heading(evaluation._run.method, evaluation._run.benchmarks) | tracker_document(evaluation)
 
 
 def ranking_document(ranking: Standings) -> dict[str, Any]:
@@ -62,8 +76,7 @@ def ranking_document(ranking: Standings) -> dict[str, Any]:
         **method_heading(ranking._method, ranking._benchmarks),
         "ranking": [
             {"rank": entry.rank, "name": entry.name, "order_proven": entry.order_proven}
-            | _scores(entry.sequences, entry.combined)
-            | {"removed_rows": dict(entry.removed_rows), "warnings": list(entry.warnings)}
+            | tracker_document(entry)
             for entry in ranking.entries
         ],
         "rejected": [asdict(rejection) for rejection in ranking.rejected],
@@ -108,16 +121,46 @@ def _record(scores: Scores, method: Method) -> dict[str, Any]:
     return record | heading(method.parameters, method.distance, method.solver)["parameters"]
 
 
-def evaluation_csv(evaluation: Evaluation) -> str:
-    rows = [*evaluation.sequences.items(), ("COMBINED", evaluation.combined)]
-    return records_csv([{"sequence": name} | _record(scores, evaluation.method) for name, scores in rows])
+def by_class(found: Scored | Entry) -> list[tuple[dict[str, str], Scored | Entry | ClassScores]]:
+    """Each class and then the total, with the label that sets its rows apart, if one is needed."""
+    total = {"class": ALL_CLASSES} if found.classes else {}
+    return [*(({"class": name}, scores) for name, scores in found.classes.items()), (total, found)]
+
+
+def evaluation_records(evaluation: Scored) -> list[dict[str, Any]]:
+    return [
+        label | {"sequence": name} | _record(scores, evaluation._run.method)
+        for label, group in by_class(evaluation)
+        for name, scores in (*group.sequences.items(), (COMBINED, group.combined))
+    ]
 
 
 def ranking_csv(ranking: Standings) -> str:
     ranked = [
-        {"rank": entry.rank, "name": entry.name}
-        | _record(entry.combined, ranking._method)
+        {"rank": entry.rank, "name": entry.name, **label}
+        | _record(group.combined, ranking._method)
         | {"order_proven": entry.order_proven, "reason": None}
         for entry in ranking.entries
+        for label, group in by_class(entry)
     ]
     return records_csv(ranked + [{"rank": None, **asdict(rejection)} for rejection in ranking.rejected])
+
+
+def breakdown_csv(evaluation: Scored) -> dict[str, str]:
+    """A text per table, with the sequence as a column: a sequence's name never becomes a path."""
+    breakdowns = [
+        ({"sequence": name} | ({} if key is None else {"class": key}), evaluation.breakdown(name, key))
+        for name, outcome in evaluation._outcomes.items()
+        for key in outcome.parts
+    ]
+    return {
+        kind: csv_text(
+            [*breakdowns[0][0], *first],
+            (
+                (*labels.values(), *row)
+                for labels, tables in breakdowns
+                for row in zip(*(column.tolist() for column in tables[kind].values()), strict=True)
+            ),
+        )
+        for kind, first in (breakdowns[0][1].items() if breakdowns else ())
+    }

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from html import escape
 from typing import TYPE_CHECKING
 
-from .._errors import counted
 from .._run.host_metrics import HEADLINES
-from .text import describe, figure, for_latex, for_markdown
+from . import remarks
+from .documents import ALL_CLASSES, COMBINED, by_class
+from .text import figure, for_latex, for_markdown, gap, printable
 
 if TYPE_CHECKING:
-    from .._run.scoring import Method, Scores
-    from .._run.standings import Standings
-    from .._run.tracker import Evaluation
+    from .._run.method import Scores
+    from .._run.records import Scored, Standings
 
 PARTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Switch": "switching"}
 
@@ -40,70 +41,60 @@ def aligned(values: Sequence[float], digits: int = 4) -> list[str]:
     return [f"{value:.{decimals}f}" for value in values]
 
 
-def _score_cells(rows: Sequence[Scores]) -> tuple[list[str], list[list[str]]]:
+def score_cells(rows: Sequence[Scores]) -> tuple[list[str], list[list[str]]]:
     columns: dict[str, list[str]] = {}
     results = [scores.tgospa for scores in rows if scores.tgospa is not None]
     if results:
         columns["TGOSPA"] = aligned([result.value for result in results], 5)
-        costs = aligned([getattr(result, part) for result in results for part in PARTS.values()], 3)
-        columns |= {title: costs[k :: len(PARTS)] for k, title in enumerate(PARTS)}
+        parts = PARTS | ({"Exist": "existence"} if "existence" in results[-1].to_dict() else {})
+        costs = aligned([getattr(result, part) for result in results for part in parts.values()], 3)
+        columns |= {title: costs[k :: len(parts)] for k, title in enumerate(parts)}
         if any(result.status != "optimal" for result in results):
             columns["Status"] = [result.status for result in results]
-            columns["Gap"] = [
-                "0%" if result.status == "optimal" else f"{100 * result.gap:.3g}%" for result in results
-            ]
+            columns["Gap"] = ["0%" if result.status == "optimal" else gap(result) for result in results]
     for name in rows[0].others if rows else ():
         columns[HEADLINES[name]] = [f"{100 * scores.others[name][HEADLINES[name]]:.2f}" for scores in rows]
     return list(columns), [list(cells) for cells in zip(*columns.values(), strict=True)]
 
 
-def _remarks(method: Method, benchmarks: Mapping[str, str], rows: Sequence[Scores]) -> list[str]:
-    settings, remarks = method.settings, []
-    if "tgospa" in method.metrics:
-        distance = "1 - IoU" if method.distance == "iou" else method.distance
-        over = f" over {', '.join(method.columns)}" if method.columns else ""
-        remarks.append(f"{describe(method.parameters)}, distance {distance}{over}, solver {method.solver}")
-        remarks.append("TGOSPA: lower is better; its four parts add up to its p-th power.")
-        if any(scores.tgospa and scores.tgospa.status != "optimal" for scores in rows):
-            remarks.append(
-                "An approximate value is an upper bound; the true one is lower by at most the gap."
-            )
-        elif rows:
-            remarks.append("Every value is proven optimal.")
-    reading = [f"rules: {', '.join(sorted(set(benchmarks.values())))}"] if method.distance == "iou" else []
-    if settings.class_id is not None:
-        reading.append(f"class {settings.class_id}")
-    if settings.frame_offset:
-        reading.append(f"frame offset {settings.frame_offset}")
-    if settings.shift is not None:
-        reading.append("boxes shifted by ({:g}, {:g})".format(*settings.shift))
-    return remarks + ([f"Input {'; '.join(reading)}."] if reading else [])
-
-
-def evaluation_grid(evaluation: Evaluation) -> Grid:
-    scores = [*evaluation.sequences.values(), evaluation.combined]
-    columns, cells = _score_cells(scores)
-    rows = [[name, *row] for name, row in zip([*evaluation.sequences, "COMBINED"], cells, strict=True)]
-    remarks = _remarks(evaluation.method, evaluation.benchmarks, scores)
-    truth, estimate = (
-        sum(rows[side] for rows in evaluation.removed_rows.values()) for side in ("truth", "estimate")
-    )
-    if truth or estimate:
-        remarks.append(
-            f"The rules removed {counted(truth, 'ground truth row')} and {counted(estimate, 'tracker row')}."
-        )
-    return Grid(["Sequence", *columns], rows[:-1], total=rows[-1], remarks=remarks)
+def evaluation_grid(evaluation: Scored, *, secret_truth: bool = False) -> Grid:
+    """With classes apart and a single sequence, a row per class is all there is to show."""
+    brief = bool(evaluation.classes) and len(evaluation.sequences) == 1
+    named = [
+        ([*label.values(), *([] if brief else [name])], scores)
+        for label, group in by_class(evaluation)
+        for name, scores in (*(() if brief else group.sequences.items()), (COMBINED, group.combined))
+    ]
+    scores = [scores for _, scores in named]
+    columns, cells = score_cells(scores)
+    rows = [[*labels, *row] for (labels, _), row in zip(named, cells, strict=True)]
+    titles = ["Class"] * bool(evaluation.classes) + ["Sequence"] * (not brief)
+    notes = remarks.on_method(evaluation._run.method, scores)
+    notes += remarks.on_reading([evaluation._readings], secret_truth)
+    notes += remarks.on_input(evaluation._run.method, evaluation._run.benchmarks)
+    notes += [] if secret_truth else remarks.on_removed(evaluation.removed_rows)
+    return Grid([*titles, *columns], rows[:-1], len(titles), rows[-1], notes)
 
 
 def ranking_grid(ranking: Standings) -> Grid:
-    scores = [entry.combined for entry in ranking.entries]
-    columns, cells = _score_cells(scores)
-    rows = [[str(entry.rank), entry.name, *row] for entry, row in zip(ranking.entries, cells, strict=True)]
-    remarks = _remarks(ranking._method, ranking._benchmarks, scores)
+    """Each entry's total, and below it its classes."""
+    named = []
+    for entry in ranking.entries:
+        named.append(
+            ([str(entry.rank), entry.name, *[ALL_CLASSES] * ranking._method.by_class], entry.combined)
+        )
+        named += [(["", entry.name, name], group.combined) for name, group in entry.classes.items()]
+    scores = [scores for _, scores in named]
+    columns, cells = score_cells(scores)
+    rows = [[*labels, *row] for (labels, _), row in zip(named, cells, strict=True)]
+    titles = ["Rank", "Name", *["Class"] * ranking._method.by_class]
+    notes = remarks.on_method(ranking._method, scores)
+    notes += remarks.on_reading([entry._readings for entry in ranking.entries])
+    notes += remarks.on_input(ranking._method, ranking._benchmarks)
     if unproven := [entry.name for entry in ranking.entries if not entry.order_proven]:
-        remarks.append(f"The order is not proven, since bounds overlap, for: {', '.join(unproven)}.")
-    remarks += [f"Rejected {rejection.name}: {rejection.reason}" for rejection in ranking.rejected]
-    return Grid(["Rank", "Name", *columns], rows, labels=2, remarks=remarks)
+        notes.append(f"The order is not proven, since bounds overlap, for: {', '.join(unproven)}.")
+    notes += [f"Rejected {rejection.name}: {rejection.reason}" for rejection in ranking.rejected]
+    return Grid([*titles, *columns], rows, labels=len(titles), remarks=notes)
 
 
 def _all_rows(grid: Grid) -> list[list[str]]:
@@ -130,3 +121,34 @@ def latex(grid: Grid) -> str:
     lines += [line(grid.columns), r"\hline", *map(line, _all_rows(grid)), r"\hline", r"\end{tabular}"]
     lines += [rf"\par{{\footnotesize {for_latex(remark)}}}" for remark in grid.remarks]
     return "\n".join(lines) + "\n"
+
+
+def plain(grid: Grid) -> str:
+    rows = [[*map(printable, row)] for row in (grid.columns, *_all_rows(grid))]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join(
+            cell.ljust(widths[k]) if k < grid.labels else cell.rjust(widths[k]) for k, cell in enumerate(row)
+        )
+        for row in rows
+    ]
+    return "\n".join([*lines, "", *map(printable, grid.remarks)])
+
+
+def html(grid: Grid) -> str:
+    """For a notebook, whose MathJax must leave a name with dollar signs alone."""
+
+    def line(row: list[str], tag: str) -> str:
+        sides = ["left" if k < grid.labels else "right" for k in range(len(row))]
+        cells = (
+            f'<{tag} style="text-align:{side}">{escape(printable(cell))}</{tag}>'
+            for side, cell in zip(sides, row, strict=True)
+        )
+        return f"<tr>{''.join(cells)}</tr>"
+
+    body = "".join(line(row, "td") for row in grid.rows) + (line(grid.total, "th") if grid.total else "")
+    notes = "<br>".join(escape(printable(remark)) for remark in grid.remarks)
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><table><thead>{line(grid.columns, "th")}</thead>'
+        f"<tbody>{body}</tbody></table><p><small>{notes}</small></p></div>"
+    )

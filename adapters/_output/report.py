@@ -18,11 +18,10 @@ from tgospa_eval._internal import Table
 from .._errors import require
 from .grids import Grid, aligned, evaluation_grid, ranking_grid
 from .plots import plot_costs, plot_costs_over_time, plot_timeline
-from .text import printable
+from .text import printable, with_gap
 
 if TYPE_CHECKING:
-    from .._run.standings import Standings
-    from .._run.tracker import Evaluation
+    from .._run.records import Scored, Standings
 
 _TRACK_ROWS = 20
 _TRACKER_BARS = 20
@@ -51,14 +50,19 @@ def check_extras() -> None:
         require(module, "report", "--report")
 
 
-def evaluation_report(evaluation: Evaluation, tracker: str) -> str:
+def evaluation_report(evaluation: Scored, tracker: str) -> str:
     results = {name: scores.tgospa for name, scores in evaluation.sequences.items() if scores.tgospa}
     overview = [
         _Block("Summary", grid=evaluation_grid(evaluation)),
         _Block("Cost by sequence", _picture(plot_costs(results))),
     ]
-    sections = [_Section(name, _sequence_blocks(result)) for name, result in results.items()]
-    return _page(tracker, overview, sections, evaluation.notes)
+    sections = [
+        _Section(name if key is None else f"{name}: {key}", _sequence_blocks(part.tgospa))
+        for name, outcome in evaluation._outcomes.items()
+        for key, part in outcome.parts.items()
+        if part.tgospa
+    ]
+    return _page(tracker, overview, sections, evaluation.warnings)
 
 
 def ranking_report(ranking: Standings) -> str:
@@ -87,7 +91,7 @@ def ranking_report(ranking: Standings) -> str:
 
 def _marked_values(results: list[Result]) -> list[str]:
     return [
-        text if result.status == "optimal" else f"{text} (gap {100 * result.gap:.3g}%)"
+        with_gap(text, result)
         for text, result in zip(aligned([result.value for result in results], 5), results, strict=True)
     ]
 

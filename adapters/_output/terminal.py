@@ -22,6 +22,15 @@ def warn(notes: Iterable[str]) -> None:
         say("warning", note)
 
 
+def write(content: str | bytes) -> None:
+    """A file's content on standard output: UTF-8 with plain line ends, whatever the stream's own encoding."""
+    if isinstance(content, str) and not hasattr(sys.stdout, "buffer"):
+        sys.stdout.write(content)
+        return
+    sys.stdout.flush()
+    sys.stdout.buffer.write(content.encode() if isinstance(content, str) else content)
+
+
 def show(grid: Grid) -> None:
     from rich import box
     from rich.console import Console

@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 
-from tgospa_eval import Parameters
+from tgospa_eval import Parameters, Result
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -56,3 +56,12 @@ def figure(value: float, digits: int = 4) -> str:
 
 def describe(parameters: Parameters) -> str:
     return ", ".join(f"{name}={getattr(parameters, name):.6g}" for name in ("c", "p", "gamma", "rho"))
+
+
+def gap(result: Result) -> str:
+    return f"{100 * result.gap:.3g}%"
+
+
+def with_gap(value: str, result: Result) -> str:
+    """An approximate value never stands without its gap."""
+    return value if result.status == "optimal" else f"{value} (approximate, gap {gap(result)})"

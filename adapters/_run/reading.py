@@ -1,209 +1,268 @@
-"""One sequence, from its files' bytes to the rows that are scored."""
+"""One side of one sequence, from its bytes to checked rows."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, close_states, frame_starts
+from tgospa_eval import Trajectories
+from tgospa_eval._internal import DISTANCES, Floats, number_labels
 
-from .._errors import InputError, counted, quoted
+from .._doubts import columns, frames
+from .._doubts.ids import checked, in_frame_order
+from .._errors import InputError, listed
 from .._files.sources import Content
-from .._files.table import Table
-from .._formats.boxes import class_label, names_boxes, read_boxes
-from .._formats.points import read_points
-from .._formats.tensors import TENSOR_SUFFIXES, read_tensor
-from .._rows import Rows, check_first_frames, checked
-from .._rules import motchallenge as rules
-from .layout import TruthFiles, sequence_length
+from .._formats import parse_format, read_rows
+from .._formats.source import Side, Source
+from .._rows import About, Holds, Rows, class_label
+from .._rules import NO_RULES, classes, lookalike, rules_for
+from .._rules.base import Rules
+from .layout import TruthFiles
+from .seqinfo import Info, read_info
 from .settings import Settings
 
-LOW_OVERLAP = 0.1  # with fewer matches than this share of the smaller side, something is likely wrong
+_FLAGS = {"truth": "--truth-format", "estimate": "--tracker-format", "either": "--format"}
+_DIMS = {"boxes": 4, "boxes3d": 7}
 
 
 @dataclass(frozen=True)
 class Truth:
     """A sequence's ground truth, read once and scored against any number of trackers.
 
-    `rows` include those that do not count, since preprocessing matches against all of them.
+    `rows` include those that do not count, since the rules match against all of them. `frames` are those
+    that the sequence is stated to have. `other_files` name what lies beside its file.
     """
 
     name: str
     distance: str
-    benchmark: str
+    rules: Rules
     rows: Rows
-    counts: Flags
-    distractor: Flags
+    by_class: bool
     frames: range | None = None
-    tensor_frames: int | None = None
-    columns: tuple[str, ...] | None = None
-
-    @property
-    def scored(self) -> Rows:
-        return self.rows.take(self.counts)
+    other_files: tuple[str, ...] = ()
+    folder: Path | None = None
+    size: int = 0  # of its file
 
 
-def _table(content: Content, settings: Settings, notes: list[str]) -> Table:
-    table = Table(content, settings.limits)
-    notes.extend(
-        f"{table.label}, line {number}: passed over {quoted(line)} as a title; is it a row cut short?"
-        for number, line in table.dialect.doubtful
+def read_side(
+    content: Content, side: Side, settings: Settings, notes: list[str], truth: Truth | None = None
+) -> Rows:
+    """The rows as the file has them, with classes renamed. The truth says what to expect of an estimate."""
+    one_sided = {"truth": settings.truth_format, "estimate": settings.tracker_format}.get(side)
+    source = Source(
+        content=content,
+        side=side,
+        limits=settings.limits,
+        notes=notes,
+        stated=parse_format(one_sided or settings.format or "auto"),
+        expected=truth.rows.about.holds if truth else _expected(settings),
+        columns=None if settings.columns is None else tuple(settings.columns),
+        truth_columns=truth.rows.about.coordinates if truth else None,
+        needs_classes=settings.class_id is not None or (truth.by_class if truth else settings.per_class),
+        needs_confidence=settings.existence and side != "truth",
+        distance=settings.distance,
+        p=settings.parameters("iou").p,
     )
-    return table
+    rows = read_rows(source)
+    if source.needs_confidence:
+        rows = _with_existence(rows)
+    if settings.image_size is not None and rows.about.holds == "boxes" and len(rows):
+        rows = rows.described(normalised=rows.about.normalised or bool(np.abs(rows.states).max() <= 1.5))
+    if settings.class_map and side == "truth" and len(rows) and "class" not in rows.extras:
+        notes.append(f"{rows.label}: has no classes for --class-map to rename")
+    return classes.mapped(rows, settings.class_map)
+
+
+def _expected(settings: Settings) -> Holds | None:
+    if settings.columns is not None:
+        return "points"
+    if settings.distance is None:
+        return None
+    return "points" if DISTANCES[settings.distance].states == "points" else "boxes"
+
+
+def _with_existence(rows: Rows) -> Rows:
+    if len(rows) and "confidence" not in rows.extras:
+        raise InputError(
+            f"{rows.label}: has no confidence for --existence; save it, or name its column with "
+            "--tracker-format"
+        )
+    values = rows.extras.get("confidence", np.empty(0))
+    if len(bad := np.flatnonzero((values < 0) | (values > 1))):
+        raise rows.error(
+            bad[0], f"the confidence {values[bad[0]]:g} is no probability; --existence needs it from 0 to 1"
+        )
+    return rows.with_extras({"existence": values})
+
+
+def distance_for(rows: Rows, settings: Settings) -> str:
+    return settings.distance or ("iou" if rows.about.holds == "boxes" else "euclidean")
 
 
 def read_truth(files: TruthFiles, settings: Settings, notes: list[str]) -> Truth:
-    content, limits = files.read(), settings.limits
-    table = None if content.suffix in TENSOR_SUFFIXES else _table(content, settings, notes)
-    boxes = table is not None and settings.columns is None and names_boxes(table.dialect)
-    distance = settings.distance or ("iou" if boxes else "euclidean")
-    if table is not None and distance == "iou" and settings.columns is None:
-        return _box_truth(files, table, settings, notes)
+    rows = read_side(files.read(), "truth", settings, notes).with_labelled_frames()
+    distance, is_boxes = distance_for(rows, settings), rows.about.holds == "boxes"
+    rules = rules_for(files.name, rows, settings.benchmark) if is_boxes else NO_RULES
+    _check_options(rows, rules, settings)
+    advice = lookalike(files.name, rows) if is_boxes and rules is NO_RULES else None
+    if advice and settings.benchmark == "auto" and settings.class_id is None:
+        notes.append(f"{rows.label}: {advice}")
+    elif (
+        rules is NO_RULES and not advice and "mark" not in (settings.truth_format or settings.format).lower()
+    ):
+        columns.note_marks(rows, notes)
+    if rules is NO_RULES and settings.distance is None and is_boxes:
+        columns.note_cut_off(rows, settings.c, notes)
 
-    if settings.class_id is not None or settings.shift is not None:
-        raise InputError(f"{content.label}: --class and --shift apply to MOTChallenge files alone")
-    length, columns = None, None
-    if table is None:
-        rows, length = read_tensor(content, "truth", limits)
-    else:
-        rows, columns = read_points(table, settings.columns, notes if settings.columns is None else [])
-    rows = checked(rows, limits, settings.drop_negative_ids, notes)
-    if distance == "iou" and rows.states.shape[1] != 4:
-        raise InputError(f"{rows.label}: the iou distance needs four coordinates, not {rows.states.shape[1]}")
-    if not len(rows):
-        notes.append(f"{rows.label}: holds no detection, so every estimate is false")
-    everything = np.ones(len(rows), dtype=bool)
-    return Truth(files.name, distance, "none", rows, everything, ~everything, None, length, columns)
+    by_class = bool(settings.per_class or rules.classes)
+    try:
+        rows = finished(rules.marked(rows, notes), "truth", distance, rules, by_class, settings, notes)
+    except InputError as error:
+        raise InputError(f"{error}. The file {advice}" if advice else str(error)) from None
+    if not rows.extras["counts"].any() and not rules.classes:
+        what = "no ground truth row counts" if len(rows) else "holds no detection"
+        notes.append(f"{rows.label}: {what}, so every estimate is false")
+    info = read_info(files.read_info(), settings.limits) if files.read_info and is_boxes else Info()
+    rows = rows.described(image_size=info.image_size or rows.about.image_size)
+    stated = _stated_frames(rows, info.length if files.whole else None)
+    if stated is not None:
+        frames.check_range(rows, stated)
+    return Truth(
+        files.name, distance, rules, rows, by_class, stated, files.other_files, files.folder, files.size
+    )
 
 
-def _box_truth(files: TruthFiles, table: Table, settings: Settings, notes: list[str]) -> Truth:
-    benchmark = rules.benchmark_of(files.name, settings.benchmark)
-    if settings.class_id is not None and rules.has_class_rules(benchmark):
+def _check_options(rows: Rows, rules: Rules, settings: Settings) -> None:
+    asked = {"--class": settings.class_id is not None, "--per-class": settings.per_class}
+    for flag, is_asked in (asked | {"--class-map": bool(settings.class_map)}).items():
+        if is_asked and rules.only:
+            raise InputError(
+                f"{rows.label}: {rules.name}'s rules score {rules.only}; {flag} needs --benchmark none"
+            )
+    if rules.classes and asked["--class"] and str(settings.class_id).lower() not in rules.classes:
         raise InputError(
-            f"{table.label}: {benchmark}'s rules score pedestrians; --class needs --benchmark none"
+            f"{rows.label}: {rules.name}'s rules score {listed(rules.classes)}; "
+            f"--class {settings.class_id} needs --benchmark none"
         )
-    rows = _box_rows(table, True, settings, notes)
-    length = sequence_length(files.read_info(), settings.limits) if files.read_info else None
-    frames = None
-    if length is not None:
-        first, last = (int(rows.frames[0]), int(rows.frames[-1])) if len(rows) else (1, 1)
-        if first > length:  # a clip that keeps its video's numbering; only its length is known
-            frames = range(min(last - length + 1, first), first + length)
-        else:
-            frames = range(min(first, 1), min(first, 1) + length)
-        _check_frames(rows, frames, length)
-    return Truth(files.name, "iou", benchmark, rows, *rules.truth_roles(rows, benchmark, notes), frames)
+    if rows.about.holds != "boxes" and settings.shift is not None:
+        raise InputError(f"{rows.label}: holds points, but --shift applies to boxes")
 
 
-def _box_rows(table: Table, is_truth: bool, settings: Settings, notes: list[str]) -> Rows:
-    rows = read_boxes(table, is_truth=is_truth, by_class=settings.class_id is not None, notes=notes)
-    if settings.class_id is not None:
-        rows = rules.of_class(rows, class_label(settings.class_id), is_truth, notes)
-    return checked(rows, settings.limits, settings.drop_negative_ids, notes)
-
-
-def _check_frames(rows: Rows, frames: range, length: int | None, offset: int | None = None) -> None:
-    outside = np.flatnonzero((rows.frames < frames.start) | (rows.frames >= frames.stop))
-    if len(outside):
-        row = outside[np.argmin(rows.lines[outside])]
-        frame = f"frame {rows.frames[row]}" + (f" (after --frame-offset {offset})" if offset else "")
-        if rows.frames[row] < frames.start:
-            raise rows.error(row, f"{frame} lies before the sequence's first; see --frame-offset")
-        raise rows.error(
-            row, f"{frame} lies beyond the sequence's seqLength" + (f" of {length}" if length else "")
+def _stated_frames(rows: Rows, length: int | None) -> range | None:
+    about = rows.about
+    if length is None or about.timed:
+        known = about.length is not None and about.first_frame is not None and about.holds == "boxes"
+        return (
+            range(about.first_frame or 0, (about.first_frame or 0) + (about.length or 0)) if known else None
         )
+    first, last = (int(rows.frames[0]), int(rows.frames[-1])) if len(rows) else (1, 1)
+    if first > length:  # a clip that keeps its video's numbering; only its length is known
+        return range(min(last - length + 1, first), first + length)
+    start = min(first, 0 if about.first_frame == 0 else 1)
+    return range(start, start + length)
 
 
 def read_estimate(truth: Truth, content: Content, settings: Settings, notes: list[str]) -> Rows:
-    """The tracker's rows, with the frame offset and the shift applied, before any are excused."""
-    is_mot = truth.columns is None and truth.tensor_frames is None
-    if content.suffix in TENSOR_SUFFIXES:
-        rows, length = read_tensor(content, "estimate", settings.limits)
-        if truth.tensor_frames not in (None, length) and settings.frame_offset is None:
-            raise InputError(
-                f"{rows.label}: has {length} frames, but the ground truth has {truth.tensor_frames}; "
-                "pad the shorter tensor with NaN"
-            )
-        rows = checked(rows, settings.limits, False, notes)
-    elif is_mot:
-        rows = _box_rows(_table(content, settings, notes), False, settings, notes)
-    else:
-        columns = truth.columns or settings.columns
-        quiet = settings.columns is not None
-        rows, _ = read_points(_table(content, settings, notes), columns, [] if quiet else notes)
-        rows = checked(rows, settings.limits, settings.drop_negative_ids, notes)
-    dims = truth.rows.states.shape[1]
+    """The tracker's rows, on its own frames and before any are excused."""
+    rows = truth.rules.classed(read_side(content, "estimate", settings, notes, truth), notes)
     if not len(rows):
         notes.append(f"{rows.label}: is empty, so all of the ground truth is missed")
-        return replace(rows, states=np.empty((0, dims)))
-    if (len(truth.rows) or truth.distance == "iou") and rows.states.shape[1] != dims:
-        raise InputError(
-            f"{rows.label}: has {rows.states.shape[1]} coordinates, but the ground truth has {dims}"
-        )
-
-    check_first_frames(truth.rows, rows, settings.frame_offset, from_one=is_mot)
-    rows = rows.shifted(settings.frame_offset)
-    if truth.frames is not None:
-        stated = len(truth.frames) if truth.frames.start <= 1 else None
-        _check_frames(rows, truth.frames, stated, settings.frame_offset)
-    elif len(truth.rows) and settings.frame_offset is None:
-        _note_frame_range(truth.rows, rows, notes)
-    if is_mot:
-        _note_likeness(truth, rows, notes)
-    if settings.shift is not None:
-        rows = moved(rows, *settings.shift)
+    rows = finished(rows, "estimate", truth.distance, truth.rules, truth.by_class, settings, notes)
+    dims = [states_of(side, truth.distance).shape[1] for side in (rows, truth.rows) if len(side)]
+    if len(set(dims)) > 1:
+        raise InputError(f"{rows.label}: has {dims[0]} coordinates, but the ground truth has {dims[1]}")
     return rows
 
 
-def moved(rows: Rows, dx: float, dy: float) -> Rows:
-    return replace(rows, states=rows.states + np.array([dx, dy, 0.0, 0.0]))
-
-
-def _note_frame_range(truth: Rows, estimate: Rows, notes: list[str]) -> None:
-    first, last = truth.frames[0], truth.frames[-1]
-    outside = int(((estimate.frames < first) | (estimate.frames > last)).sum())
-    one_late = first == 0 and (estimate.frames[0], estimate.frames[-1]) == (1, last + 1)
-    if one_late or outside > max(len(estimate) / 4, 10):
-        notes.append(
-            f"{estimate.label}: {counted(outside, 'row')} outside the ground truth's frames, "
-            "counted as false; check the frame numbering (--frame-offset)"
+def finished(
+    rows: Rows, side: Side, distance: str, rules: Rules, by_class: bool, settings: Settings, notes: list[str]
+) -> Rows:
+    """The rows of the chosen class, in frame order and checked."""
+    if settings.class_id is not None and rules.classes:  # in which a sequence need not have the class
+        quiet = [] if "class" in rows.extras else notes
+        rows = classes.of_class(rows, str(settings.class_id).lower(), side == "truth", quiet)
+    elif settings.class_id is not None:
+        rows = classes.of_class(rows, class_label(settings.class_id), side == "truth", notes)
+    if by_class and len(rows) and "class" not in rows.extras:
+        raise InputError(
+            f"{rows.label}: has no classes, but they are scored apart; name their column with "
+            f"{_FLAGS[side]}, or take all rows as one with --class NAME"
         )
+    _check_states(rows, distance)
+    limits = settings.limits
+    rows = checked(rows, limits, drop_negative=settings.drop_negative_ids, by_class=by_class, notes=notes)
+    columns.note_columns(rows, _FLAGS[side], notes)
+    if rows.about.holds == "boxes" and DISTANCES[distance].states == "boxes":
+        columns.note_flat_boxes(rows, _FLAGS[side], notes)
+    return rows if rows.regions is None else replace(rows, regions=in_frame_order(rows.regions, limits))
 
 
-def _note_likeness(truth: Truth, estimate: Rows, notes: list[str]) -> None:
-    marks, classes = estimate.extras.get("mark"), estimate.extras.get("class")
-    same_rows = (
-        len(estimate) == len(truth.rows)
-        and np.array_equal(estimate.states, truth.rows.states)
-        and np.array_equal(estimate.ids, truth.rows.ids)
+def _check_states(rows: Rows, distance: str) -> None:
+    needed, holds, dims = DISTANCES[distance].states, rows.about.holds, rows.states.shape[1]
+    if not len(rows):
+        return
+    if needed == "points" and holds == "boxes":
+        raise InputError(
+            f"{rows.label}: holds boxes, but the distance {distance} is for points; for boxes, --distance "
+            "takes iou, centre, iou3d or ground, and --format describes other layouts"
+        )
+    if needed == "boxes" and dims != _DIMS[needed]:
+        raise InputError(f"{rows.label}: the {distance} distance needs four coordinates, not {dims}")
+    if needed != "boxes3d":
+        return
+    if "box3d" not in rows.extras and (holds == "boxes" or dims != _DIMS[needed]):
+        raise InputError(
+            f"{rows.label}: has no 3D boxes, which the distance {distance} needs. Give KITTI's format, or "
+            "--columns with the names of x, y, z, length, width, height and heading"
+        )
+    used = states_of(rows, distance)[:, : 6 if distance == "ground" else 7]
+    lacking = ~(np.isfinite(used).all(axis=1) & (used[:, 3:6] > 0).all(axis=1)) & rows.extras.get(
+        "counts", True
     )
-    annotated = marks is not None and classes is not None and np.array_equal(np.unique(marks), (0, 1))
-    if same_rows or annotated:
-        notes.append(
-            f"{estimate.label}: looks like ground truth, not tracker output; all its rows are scored"
-        )
-    elif (
-        classes is not None and rules.has_class_rules(truth.benchmark) and set(classes.tolist()) - {-1, 0, 1}
-    ):
-        notes.append(
-            f"{estimate.label}: all classes are scored as pedestrians; TrackEval refuses a class above 1"
+    if lacking.any():
+        raise rows.error(
+            np.argmax(lacking),
+            f"has no real 3D box, with a place, a size and a heading, which the distance {distance} needs; "
+            "--distance iou scores the 2D boxes",
         )
 
 
-def preprocess(truth: Truth, estimate: Rows, notes: list[str]) -> Rows:
-    """The estimate without the rows that distractors excuse."""
-    if truth.distance != "iou":
-        return estimate
-    _, truth_start, estimate_start = frame_starts(truth.rows.frames, estimate.frames)
-    edges = close_states(
-        truth.rows.states, truth_start, estimate.states, estimate_start, "iou", 0.5 + rules.DOUBT
+def states_of(rows: Rows, distance: str) -> Floats:
+    """What the distance is taken between."""
+    if DISTANCES[distance].states != "boxes3d" or "box3d" not in rows.extras:
+        return rows.states
+    boxes: Floats = rows.extras["box3d"]
+    return np.column_stack((boxes[:, :6], np.nan_to_num(boxes[:, 6]))) if distance == "ground" else boxes
+
+
+def trajectories(rows: Rows, distance: str) -> Trajectories:
+    kind = DISTANCES[distance].states
+    states = (
+        states_of(rows, distance) if len(rows) else np.empty((0, _DIMS.get(kind) or rows.states.shape[1]))
     )
-    overlapping = np.count_nonzero(np.bincount(edges.estimate))
-    if overlapping < LOW_OVERLAP * min(len(estimate), int(truth.counts.sum())):
-        notes.append(
-            f"{estimate.label}: almost nothing overlaps the ground truth. Suspects: corner or centre format "
-            "instead of left, top, width, height; normalised coordinates; another image scale; the frame "
-            "numbering; or a constant offset, which `tgospa align` finds"
-        )
-    return estimate.take(~rules.excused(truth.rows, truth.distractor, estimate, edges))
+    uncertain = {"existence": rows.extras["existence"]} if "existence" in rows.extras else {}
+    return Trajectories(rows.frames, rows.ids, states, boxes=kind == "boxes", **uncertain)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a file was read. `first` and `last` are its own frames or times."""
+
+    about: About
+    first: Any
+    last: Any
+    tracks: int
+    rows: int
+
+    @classmethod
+    def of(cls, rows: Rows, by_class: bool) -> Reading:
+        first, last = rows.extras.get("time", rows.frames)[[0, -1]].tolist() if len(rows) else (None, None)
+        return cls(rows.about, first, last, len(number_labels(rows.tracks(by_class))[0]), len(rows))
+
+    def to_dict(self) -> dict[str, Any]:
+        about = self.about
+        described = {"format": about.format, "holds": about.holds, "columns": list(about.columns)}
+        return described | {name: getattr(self, name) for name in ("first", "last", "tracks", "rows")}

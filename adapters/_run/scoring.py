@@ -1,166 +1,69 @@
-"""Scoring a tracker's sequences, here or on an executor."""
+"""One tracker on one sequence, from the file's bytes to the results."""
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future
 from dataclasses import dataclass
-from typing import Any, TypeVar
 
-from tgospa_eval import Parameters, Result, combine, tgospa
-from tgospa_eval._internal import resolve_solver
-
+from .._doubts.fit import note_few_matches
 from .._errors import InputError
 from .._files.sources import Content
-from .._rows import Rows
-from .host_metrics import HostResults, combined_host_results, host_metric, host_results, summarised
-from .reading import LOW_OVERLAP, Truth, preprocess, read_estimate
-from .settings import Settings
-
-Key = TypeVar("Key")
-Advance = Callable[[int, int], None]
-
-
-@dataclass(frozen=True)
-class Scores:
-    """`tgospa` is None where it was not asked for. `others` maps "hota", "clear" and "identity" to fields."""
-
-    tgospa: Result | None
-    others: Mapping[str, Mapping[str, float]]
-
-    def to_dict(self) -> dict[str, Any]:
-        """By metric, as in the JSON output."""
-        first = {} if self.tgospa is None else {"tgospa": self.tgospa.to_dict()}
-        return first | {name: dict(fields) for name, fields in self.others.items()}
-
-
-@dataclass(frozen=True)
-class Method:
-    """What is computed. With the ground truth, it is all that a worker needs to know."""
-
-    settings: Settings
-    distance: str
-    parameters: Parameters
-    metrics: tuple[str, ...]
-    columns: tuple[str, ...] | None
-    keep_plans: bool = False
-
-    @classmethod
-    def for_truth(
-        cls, truth: Truth, settings: Settings, notes: list[str], keep_plans: bool = False
-    ) -> Method:
-        metrics = settings.metrics_for(truth.distance, notes)
-        method = cls(
-            settings, truth.distance, settings.parameters(truth.distance), metrics, truth.columns, keep_plans
-        )
-        for name in method.host_metrics:
-            host_metric(name)  # a missing extra shows now, not after the first sequence
-        return method
-
-    @property
-    def host_metrics(self) -> list[str]:
-        return [name for name in self.metrics if name != "tgospa"]
-
-    @property
-    def solver(self) -> str:
-        return resolve_solver(self.settings.solver).name
-
-    def check(self, truth: Truth) -> Truth:
-        if truth.distance != self.distance:
-            raise InputError(f"{truth.rows.label}: boxes and points cannot be evaluated in one run")
-        return truth
-
-    def tgospa(self, truth: Rows, estimate: Rows) -> Result:
-        boxes, parameters = self.distance == "iou", self.parameters
-        result = tgospa(
-            *(truth.trajectories(boxes=boxes), estimate.trajectories(boxes=boxes)),
-            c=parameters.c,
-            p=parameters.p,
-            gamma=parameters.gamma,
-            rho=parameters.rho,
-            distance=self.distance,
-            solver=self.settings.solver,
-            time_limit=self.settings.time_limit,
-        )
-        return result if self.keep_plans else result.totals()
+from .._rules import classes
+from .method import Method, Part, combined
+from .pairing import Pair, aligned, scored
+from .reading import Reading, Truth, read_estimate
 
 
 @dataclass(frozen=True)
 class SequenceScores:
-    tgospa: Result | None
-    hosts: HostResults
+    """`parts` and `pairs` are by class, or else under None. The pairs are there if the method keeps them."""
+
+    parts: dict[str | None, Part]
+    total: Part
+    pairs: dict[str | None, Pair]
     notes: list[str]
-    removed: dict[str, int]  # the rows that the benchmark's rules took out, by side
+    removed: dict[str, int]  # the rows that were left out: by the rules, of each side, and as "unlabelled"
+    read: dict[str, Reading]
+    offset: int
+    classes: dict[str, set[str]]  # those that each side has, if they are apart
 
-    def scores(self) -> Scores:
-        return Scores(self.tgospa, summarised(self.hosts))
 
-
-def score_sequence(truth: Truth, content: Content, method: Method) -> SequenceScores:
-    """A pure function of its arguments, so that it can run on any machine."""
-    notes: list[str] = []
+def score_sequence(truth: Truth, content: Content, method: Method) -> SequenceScores | InputError:
+    """A pure function of its arguments, so that it can run on any machine. A refusal is an outcome too."""
     try:
-        rows = truth.scored
-        submitted = read_estimate(truth, content, method.settings, notes)
-        estimate = preprocess(truth, submitted, notes)
-        hosts = host_results(method.host_metrics, rows, estimate, method.settings.limits)
-        result = method.tgospa(rows, estimate) if "tgospa" in method.metrics else None
-    except InputError:
-        raise
-    except ValueError as error:  # a solver's refusal
-        raise InputError(f"{content.label}: {error}") from None
-    except MemoryError:
-        raise InputError(f"{content.label}: scoring it needs more memory than there is") from None
-    few = LOW_OVERLAP * min(len(rows), len(estimate))
-    if method.distance != "iou" and result and result.status == "optimal" and result.num_matches < few:
-        notes.append(
-            f"{content.label}: almost nothing is within c of the ground truth. Suspects: the units or "
-            "scale, the order of the coordinates, an offset, the frame numbering"
-        )
-    removed = {"truth": len(truth.rows) - len(rows), "estimate": len(submitted) - len(estimate)}
-    return SequenceScores(result, hosts, notes, removed)
-
-
-def combined(parts: Sequence[SequenceScores]) -> Scores:
-    """The combined row. TrackEval derives its ratios anew there, also from a single sequence."""
-    results = [part.tgospa for part in parts if part.tgospa is not None]
-    hosts = combined_host_results(part.hosts for part in parts)
-    return Scores(combine(results) if results else None, summarised(hosts))
-
-
-def run_in_order(
-    tasks: Iterable[tuple[Key, tuple[Truth, Content, Method] | InputError]],
-    executor: Executor | None,
-    window: int,
-) -> Iterator[tuple[Key, SequenceScores | InputError]]:
-    """Score the tasks, with at most `window` in memory. An input error is an outcome like any other."""
-    pending: deque[tuple[Key, Future[SequenceScores | InputError] | InputError]] = deque()
-
-    def oldest() -> tuple[Key, SequenceScores | InputError]:
-        key, outcome = pending[0]
-        finished = outcome if isinstance(outcome, InputError) else outcome.result()
-        pending.popleft()
-        return key, finished
-
-    try:
-        for key, task in tasks:
-            if executor is None:
-                yield key, task if isinstance(task, InputError) else _outcome(*task)
-                continue
-            pending.append((key, task if isinstance(task, InputError) else executor.submit(_outcome, *task)))
-            if len(pending) >= window:
-                yield oldest()
-        while pending:
-            yield oldest()
-    finally:
-        for _, outcome in pending:
-            if not isinstance(outcome, InputError):
-                outcome.cancel()
-
-
-def _outcome(truth: Truth, content: Content, method: Method) -> SequenceScores | InputError:
-    try:
-        return score_sequence(truth, content, method)
+        return _score(truth, content, method)
     except InputError as error:
         return InputError(str(error))  # without its traceback, which would keep the file's bytes alive
+    except ValueError as error:  # a solver's refusal
+        return InputError(f"{content.label}: {error}")
+    except MemoryError:
+        return InputError(f"{content.label}: scoring it needs more memory than there is")
+
+
+def _score(truth: Truth, content: Content, method: Method) -> SequenceScores:
+    notes: list[str] = []
+    settings = method.settings
+    submitted = read_estimate(truth, content, settings, notes)
+    whole = aligned(truth, submitted, settings, notes)
+    pairs = scored(truth, whole, settings, notes)
+    parts = {name: method.part(pair.truth, pair.estimate) for name, pair in pairs.items()}
+    total = parts[None] if None in parts else combined([*parts.values()] or [method.nothing()], classes=True)
+    if method.distance != "iou" and total.tgospa and total.tgospa.status == "optimal":
+        possible = sum(min(len(pair.truth), len(pair.estimate)) for pair in pairs.values())
+        note_few_matches(content.label, total.tgospa.num_matches, possible, False, notes)
+
+    regions = 0 if truth.rows.regions is None else len(truth.rows.regions)
+    removed = {
+        "truth": regions + len(truth.rows) - sum(len(pair.truth) for pair in pairs.values()),
+        "estimate": len(whole.estimate) - sum(len(pair.estimate) for pair in pairs.values()),
+    } | ({"unlabelled": whole.unlabelled} if settings.labelled_frames else {})
+    read = {
+        "truth": Reading.of(truth.rows, truth.by_class),
+        "estimate": Reading.of(submitted, truth.by_class),
+    }
+    present = {
+        "truth": {name for name, pair in pairs.items() if name is not None and len(pair.truth)},
+        "estimate": {*map(str, classes.found(submitted) if truth.by_class else ())},
+    }
+    return SequenceScores(
+        parts, total, pairs if method.keep else {}, notes, removed, read, whole.offset, present
+    )

@@ -15,7 +15,7 @@ from tgospa_adapters._cli.config import read_config
 from tgospa_adapters._files.sources import Content
 from tgospa_adapters._files.table import Table
 from tgospa_adapters._run.settings import Settings
-from tgospa_adapters._run.tracker import evaluate_paths
+from tgospa_adapters._run.trackers import evaluate_paths
 
 SCRAPS = [
     *(bytes([byte]) for byte in b'\0\n\r\t ,;|"#.-+e09\xff\xa0\x1a\x0c'),

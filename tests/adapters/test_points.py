@@ -92,7 +92,6 @@ def test_bad_tables(score, estimate, message):
 def test_warnings(score):
     assert "is empty" in score(table(TRUTH), "", *FLAGS).err
     assert "almost nothing is within c" in score(table(TRUTH), table(ESTIMATE + 100), *FLAGS).err
-    assert "need boxes" in score(table(TRUTH), table(ESTIMATE), *FLAGS, "--metrics", "hota").error
 
 
 @pytest.mark.parametrize(("surplus", "warns"), [(9, True), ("on foot", False)])

@@ -52,7 +52,7 @@ SAME = {
     "blank lines": lambda rows: "\n \n" + text(rows).replace("\n", "\n\n\t\n"),
     "empty rows": lambda rows: ",,,,\n" + text(rows[:3]) + ",,,,,,,,\n" + text(rows[3:]) + ",,,\n",
     "header": lambda rows: HEADER + text(rows),
-    "unknown header": lambda rows: "Bild,Nr,links,oben,Breite,Höhe\n" + text(rows),
+    "german header": lambda rows: "Bild,Nr,links,oben,Breite,Höhe\n" + text(rows),
     "numbered header": lambda rows: text([range(len(rows[0])), *rows]),
     "header in another order": moved_columns,
     "index column": lambda rows: "," + HEADER + text([[k, *row] for k, row in enumerate(rows)]),
@@ -117,7 +117,13 @@ REFUSED = {
     "rows run together": (text(TRACKER[:3]).strip() + text(TRACKER[3:]), "line 3: the row has 19 columns"),
     "open quote": (with_cell(4, 2, '"5'), "line 5: a quote is not closed"),
     "thousands": (with_cell(4, 2, '"1,204"'), "line 5: a number has a comma, but one on line 1 has a point"),
-    "corners": ("frame,id,x1,y1,x2,y2\n" + text([row[:6] for row in TRACKER]), "boxes need the columns"),
+    "no place": (
+        "frame,id,a,b,width,height\n" + text([row[:6] for row in TRACKER]),
+        "boxes need the columns",
+    ),
+    "unknown header": ("kuva,kohde,a,b,c,d\n" + text(TRACKER), "line 1: the header .* --format mot"),
+    "spreadsheet error as id": (with_cell(4, 1, "#REF!"), "line 5: the id is a spreadsheet's error"),
+    "masks": ("0 2001 2 375 1242 WSV:2d;1O10000O\n", "line 1: .* like a mask.* `tgospa trackeval"),
 }
 
 

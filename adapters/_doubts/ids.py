@@ -1,0 +1,94 @@
+"""Whether the ids make tracks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tgospa_eval._internal import number_labels, repeated_rows, stable_order
+
+from .._errors import InputError, counted, quoted
+from .._limits import Limits
+from .._rows import Rows
+
+
+def checked(rows: Rows, limits: Limits, *, drop_negative: bool, by_class: bool, notes: list[str]) -> Rows:
+    """The rows in frame order, and within a frame in the file's, once ids and crowding are found sound.
+
+    With `by_class`, each class may have ids of its own.
+    """
+    rows = in_frame_order(_without_negative_ids(rows, drop_negative, notes), limits)
+    _refuse_repeats(rows, by_class)
+    _note_stray_words(rows, notes)
+    return rows
+
+
+def in_frame_order(rows: Rows, limits: Limits) -> Rows:
+    if (rows.frames[1:] < rows.frames[:-1]).any():
+        rows = rows.take(stable_order(rows.frames))
+    most = limits.detections_per_frame
+    crowded = np.flatnonzero(rows.frames[most:] == rows.frames[:-most])
+    if len(crowded):
+        what = f"the number of detections {rows.when(crowded[0])}"
+        raise limits._refusal("detections_per_frame", rows.where(int(crowded[0]) + most), what)
+    return rows
+
+
+def _without_negative_ids(rows: Rows, drop: bool, notes: list[str]) -> Rows:
+    if rows.ids.dtype == object:
+        negative = np.array([isinstance(label, int) and label < 0 for label in rows.ids], dtype=bool)
+    else:
+        negative = rows.ids < 0
+    if not negative.any():
+        return rows
+    first = np.argmax(negative)
+    if drop:
+        notes.append(f"{rows.label}: dropped {counted(int(negative.sum()), 'row')} with a negative id")
+        return rows.take(~negative)
+    if (rows.ids == -1).all():
+        raise rows.error(
+            first,
+            "every id is -1, so these are detections, not tracks; run a tracker on them "
+            "(--drop-negative-ids would leave nothing)",
+        )
+    raise rows.error(
+        first, f"id {rows.ids[first]} is negative; remove such rows, or drop them with --drop-negative-ids"
+    )
+
+
+def _refuse_repeats(rows: Rows, by_class: bool) -> None:
+    originals, repeats = repeated_rows(rows.frames, rows.tracks(by_class))
+    if not len(repeats):
+        return
+    earliest = np.argmin(rows.lines[repeats])
+    first, second = originals[earliest], repeats[earliest]
+    many, advice = len(repeats) >= max(2, len(rows) / 4), ""
+    if not by_class and "class" in rows.extras and not len(repeated_rows(rows.frames, rows.tracks(True))[1]):
+        advice = "; if each class has ids of its own, pass --per-class"
+    elif many and rows.lines[second] - rows.lines[first] >= len(rows) / 4 and _starts_again(rows):
+        advice = (
+            "; the file looks appended twice, or holds several videos: save each run in a file of its own"
+        )
+    elif many:
+        advice = "; if the columns are in another order, state it with --format"
+    place = rows.where(int(second))
+    if rows.lines[first] and not rows.parts:
+        place = f"{rows.label}, lines {rows.lines[first]} and {rows.lines[second]}"
+    raise InputError(f"{place}: id {quoted(rows.ids[first])} appears twice {rows.when(first)}{advice}")
+
+
+def _starts_again(rows: Rows) -> bool:
+    return bool((np.diff(rows.lines) < 0).any())
+
+
+def _note_stray_words(rows: Rows, notes: list[str]) -> None:
+    if rows.ids.dtype != object:
+        return
+    labels, tracks = number_labels(rows.ids)
+    is_word = np.array([isinstance(label, str) and not label.isdigit() for label in labels], dtype=bool)
+    words = np.flatnonzero(is_word[tracks])
+    if 0 < len(words) <= len(rows) / 4:
+        notes.append(
+            f"{rows.where(int(words[0]))}: the id {quoted(rows.ids[words[0]])} is a word among numbers, and "
+            "is scored as a track of its own; if it is a slip or means untracked, write the right id, or "
+            "-1 with --drop-negative-ids"
+        )

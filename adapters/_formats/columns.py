@@ -1,0 +1,138 @@
+"""From a table whose columns have roles to Rows. Every format of delimited text ends here."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from tgospa_eval._internal import Floats, Labels
+
+from .._errors import InputError
+from .._files.dialect import NUMBER
+from .._files.table import Table
+from .._rows import About, Rows, class_label
+from .clock import read_times
+from .names import BOX_FORMS
+from .source import Source
+
+_LARGEST = 1e100  # areas of larger boxes would overflow
+_KEYS = ("frame", "step", "time")
+
+
+def read_columns(
+    source: Source, about: About, roles: dict[str, int], state: dict[str, int], also: tuple[int, ...] = ()
+) -> Rows:
+    """`state` has a box's roles, or a point's coordinates. The columns `also` are loaded for the caller.
+
+    Beside the user's roles there is "step", for a column that may hold frames or times.
+    """
+    table = source.table
+    table.load([*roles.values(), *state.values(), *also])
+    (key,) = (role for role in _KEYS if role in roles)
+    extras: dict[str, Labels] = {}
+    if key == "time" or (key == "step" and not table.is_whole(roles[key])):
+        frames, clock, extras["time"] = read_times(table, roles[key])
+    else:
+        frames = table.whole_numbers(roles[key], "the frame", "; --format can name a column as time")
+        clock = "steps" if key == "step" else "frames"
+    ids = table.labels(roles["id"], "the id")
+    states = np.column_stack([table.numbers(place, name) for name, place in state.items()])
+    rows = Rows(table.label, table.lines, frames, ids, states, replace(about, clock=clock), extras)
+    if about.holds == "boxes":
+        rows = as_boxes(rows, tuple(state))
+    return rows.with_extras(_extras(source, roles))
+
+
+def as_boxes(rows: Rows, form: tuple[str, ...]) -> Rows:
+    """With states in one of BOX_FORMS turned into left, top, width and height."""
+    states, frames = rows.states, rows.frames
+    if frames.min(initial=0) < 0 and not rows.about.timed:
+        raise rows.error(
+            np.argmax(frames < 0),
+            f"frame {frames[np.argmax(frames < 0)]} is negative; the file has frames {frames.min()} to "
+            f"{frames.max()}",
+        )
+    if max(states.max(initial=0), -states.min(initial=0)) > _LARGEST:
+        raise rows.error(np.abs(states).max(axis=1).argmax(), f"a coordinate is beyond {_LARGEST:g}")
+    first, second = states[:, :2], states[:, 2:]
+    if form == BOX_FORMS[1]:
+        states = np.hstack((first, second - first))
+    elif form == BOX_FORMS[2]:
+        states = np.hstack((first - second / 2, second))
+    return replace(rows, states=states)
+
+
+def _extras(source: Source, roles: dict[str, int]) -> dict[str, Labels | Floats]:
+    table, extras = source.table, {}
+    if "mark" in roles and (marks := _marks(source, roles["mark"])) is not None:
+        extras["mark"] = marks
+    if "confidence" in roles and source.needs_confidence:
+        extras["confidence"] = table.numbers(roles["confidence"], "the confidence")
+    if "class" in roles:
+        classes = _classes(table, roles["class"], exact=source.side == "truth" or source.needs_classes)
+        if classes is not None:
+            extras["class"] = classes
+    return extras
+
+
+def _marks(source: Source, column: int) -> Floats | None:
+    """Only the truth's decide anything. None for a column of other words, unless the user named it."""
+    table = source.table
+    if source.side != "truth":
+        return table.loose(column)
+    if not table.has_numbers(column):
+        words = [text.lower() for text in table.texts(column)]
+        if {*words} <= {"true", "false"}:
+            return np.array([word == "true" for word in words], dtype=float)
+        if isinstance(source.stated, str):
+            return None
+    return table.numbers(column, "the confidence")
+
+
+def _classes(table: Table, column: int, exact: bool) -> Labels | None:
+    """Whole numbers or words. None if the column is all −1, empty, or holds MOT15's world coordinates."""
+    values = table.loose(column)
+    if np.isnan(values).any():
+        if not exact:
+            return None
+        texts = list(table.texts(column))
+        labels = {text: class_label(text) for text in set(texts)}
+        words = [label for label in labels.values() if isinstance(label, str)]
+        if any(map(NUMBER.fullmatch, words)) or all(
+            str(label).lower() in ("", "nan", "-1") for label in labels.values()
+        ):
+            return None
+        return np.array([labels[text] for text in texts], dtype=object)
+    if not (np.abs(values) < 2**53).all() or not (values == np.floor(values)).all():
+        return None
+    return None if (values == -1).all() else values.astype(np.int64)
+
+
+def shown(roles: dict[str, int], written: list[str] | None) -> tuple[str, ...]:
+    """The columns as `--format` would state them."""
+    by_place: dict[int, str] = {}
+    for role, place in roles.items():
+        by_place.setdefault(place, "time" if role == "step" else role)
+    if written is None:
+        return tuple(by_place.get(place, "_") for place in range(max(by_place) + 1))
+    return tuple(
+        role if place >= len(written) or written[place].lower() == role else f"{role}={written[place]}"
+        for place, role in sorted(by_place.items())
+    )
+
+
+def refuse_wider_rows(source: Source, named: int) -> None:
+    """Between spaces the surplus may be a phrase, so only its numbers are remarked on."""
+    dialect = source.table.dialect
+    surplus = dialect.first_row[named:]
+    if any(surplus) and dialect.separator != " ":
+        raise InputError(
+            f"{source.label}, line {dialect.line}: the row has {source.table.width} columns, "
+            f"but the header has {named}; name every column, or give their roles with --format"
+        )
+    if any(map(NUMBER.fullmatch, surplus)):
+        source.notes.append(
+            f"{source.label}, line {dialect.line}: the row has numbers beyond the header's "
+            f"{named} columns, which are not used as coordinates"
+        )

@@ -1,0 +1,65 @@
+"""KITTI's tracking labels and results: 17 columns, or 18 with a score."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from tgospa_eval._internal import Floats
+
+from .._files.dialect import NUMBER
+from .._rows import About, Rows
+from .columns import read_columns
+from .names import BOX_FORMS
+from .source import Format, Source
+from .table import SUFFIXES
+
+_TYPE, _SCORE = 2, 17
+_CORNERS = dict(zip(BOX_FORMS[1], range(6, 10), strict=True))
+_STATE = {"truncated": 3, "occluded": 4}
+_BOX_3D = dict(zip(("height", "width", "length", "x", "y", "z", "rotation_y"), range(10, 17), strict=True))
+_ABOUT = About("kitti", "boxes", ("frame", "id", "class", "2D corners", "3D box"), first_frame=0)
+
+
+def recognises(source: Source) -> bool:
+    row = source.table.dialect.first_row
+    numbers = [bool(NUMBER.fullmatch(field)) for field in row if field]
+    return (
+        source.table.dialect.header is None
+        and len(numbers) >= _SCORE
+        and numbers[:4] == [True, True, False, True]
+    )
+
+
+def read(source: Source) -> Rows:
+    table = source.table
+    roles = {"frame": 0, "id": 1} | ({"confidence": _SCORE} if table.width > _SCORE else {})
+    rows = read_columns(source, _ABOUT, roles, _CORNERS, (_TYPE, *_STATE.values(), *_BOX_3D.values()))
+    classes = np.array([text.lower() for text in table.texts(_TYPE)], dtype=object)
+    extras = {name: table.numbers(place, name) for name, place in _STATE.items() if source.side == "truth"}
+    # Only the 3D distances need these, and they refuse a row that has none.
+    box = [
+        table.numbers(place, name) if source.distance in ("iou3d", "ground") else table.loose(place)
+        for name, place in _BOX_3D.items()
+    ]
+    rows = rows.with_extras({**extras, "class": classes, "box3d": _upright(*box)})
+    is_region = classes == "dontcare"
+    return replace(rows.take(~is_region), regions=rows.take(is_region))
+
+
+def _upright(
+    height: Floats, width: Floats, length: Floats, x: Floats, y: Floats, z: Floats, turn: Floats
+) -> Floats:
+    """From the camera's axes (y down, to the box's floor) to x right, y ahead and z up.
+
+    A 2D tracker writes −1000 for a place, −1 for a size and −10 for an angle that it lacks; these become NaN.
+    """
+    boxes = np.column_stack((x, z, height / 2 - y, length, width, height, -turn))
+    boxes[(x == -1000) | (boxes[:, 3:6] <= 0).any(axis=1)] = np.nan
+    if (turn == -10).all():  # as one heading among others, −10 is an angle that was never wrapped
+        boxes[:, 6] = np.nan
+    return boxes
+
+
+FORMAT = Format("kitti", SUFFIXES, recognises, read)

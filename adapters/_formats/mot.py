@@ -1,0 +1,71 @@
+"""MOTChallenge text: frame, id, left, top, width, height, then optionally a mark and a class."""
+
+from __future__ import annotations
+
+from .._errors import InputError, quoted
+from .._files.dialect import NUMBER, name_lists, plain_name
+from .._rows import About, Rows
+from . import names, table
+from .columns import read_columns, shown
+from .source import Format, Source
+
+_BOX = names.BOX_FORMS[0]
+
+
+def read(source: Source) -> Rows:
+    dialect, assumed = source.table.dialect, source.stated == "auto"
+    if dialect.header is not None:
+        return table.read(source)
+    if assumed:
+        _refuse_unknown_header(source)
+    if source.expected == "points":
+        if source.table.width:
+            raise InputError(
+                f"{source.label}, line {dialect.line}: points need a header above the data that names the "
+                "columns, such as frame,id,x,y, or --format frame,id,x,y; for boxes, use --distance centre"
+            )
+        columns = source.truth_columns or source.columns or ()
+        return Rows.empty(source.label, About("table", "points", coordinates=columns), len(columns) or 1)
+
+    first = int(dialect.indexed)
+    box = {role: first + 2 + k for k, role in enumerate(_BOX)}
+    roles = {"frame": first, "id": first + 1} | table.trailing_roles(source, first + 6)
+    rest = dialect.first_row[first + 6 :]
+    if (
+        assumed
+        and rest[4:]
+        and rest[0]
+        and not NUMBER.fullmatch(rest[0])
+        and all(map(NUMBER.fullmatch, rest[1:5]))
+    ):
+        source.notes.append(
+            f"{source.label}, line {dialect.line}: {quoted(rest[0])} and more numbers follow the box, and "
+            "only that box is scored; a file needs one row per detection, and --format states its layout"
+        )
+    if assumed and dialect.first_row == [*"012345"]:
+        source.notes.append(
+            f"{source.label}, line {dialect.line}: 0,1,2,3,4,5 is scored as a box, but may be pandas's "
+            "header; if so, save with header=False"
+        )
+    about = About("mot", "boxes", shown(roles | box, None), assumed=assumed, first_frame=1)
+    return read_columns(source, about, roles, box)
+
+
+def _refuse_unknown_header(source: Source) -> None:
+    width = source.table.width
+    for number, line in source.table.dialect.above:
+        for separator, fields in name_lists(line):
+            words = [field for field in fields if not NUMBER.fullmatch(field.strip())]
+            as_wide = len(fields) == width if separator == " " else len(fields) >= min(max(width, 3), 6)
+            is_comment = line.lstrip().startswith(("#", "%", "//"))
+            if names.mostly_known([*map(plain_name, fields)]) or (
+                as_wide and not is_comment and 2 * len(words) > len(fields)
+            ):
+                raise InputError(
+                    f"{source.label}, line {number}: the header {quoted(line)} names no known frame and id "
+                    "columns. A file needs one row per detection; give the columns' roles, as in --format "
+                    "frame=NAME,id=NAME,x=NAME,y=NAME, or --format mot for MOTChallenge's order"
+                )
+
+
+FORMAT = Format("mot", table.SUFFIXES, lambda source: True, read)

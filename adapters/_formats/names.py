@@ -1,0 +1,119 @@
+"""What the names in a header mean. They are compared without case, punctuation or a unit in brackets."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+_FRAME = (
+    *("frame", "frameid", "framenumber", "frameno", "framenum", "frameidx", "frameindex"),
+    *("timestep", "step", "t", "time", "k"),
+)
+_ID = ("trackid", "trackerid", "track", "objectid", "objid", "targetid", "identity", "id")
+_MARK = ("conf", "confidence", "score", "mark", "flag", "consider", "notignored", "active")
+_CLASS = ("class", "classid", "cls", "category", "categoryid", "label", "type")
+# A name added here would change the value of point files that have it.
+NOT_COORDINATES = {
+    *(*_MARK, *_CLASS, *_FRAME, *_ID, "", "index", "unnamed0", "timestamp", "visibility", "probability"),
+    *("weight", "parent", "parentid", "team"),
+}
+
+# In each list an earlier name wins, so add new ones at the end.
+_TIME = ("timestamp", "times", "timesec", "timeseconds", "timestamps", "seconds", "datetime", "date")
+FRAME = (
+    *_FRAME,
+    "frames",
+    "framenr",
+    "frameidentifier",
+    "fid",
+    "fr",
+    "fn",
+    "imageid",
+    "imgid",
+    "bild",
+    *_TIME,
+)
+TIME = {"t", "time", *_TIME}
+ID = (
+    *(*_ID, "particle", "tid", "trackidx", "trackindex", "tracknumber", "trackno", "tracklet", "trajectory"),
+    *("target", "object", "obj", "individual", "nr"),
+)
+MARK = (*_MARK, "valid", "isvalid", "isactive", "considered", "confidencescore")
+CONFIDENCE = ("existence", "existenceprobability", "probability", "prob", *_MARK[:3], "confidencescore")
+CLASS = (*_CLASS, "classname", "categoryname", "objectclass", "objectcategory", "objecttype")
+IGNORE = ("ignore", "ignored", "iscrowd", "outside", "lost")
+
+# Any other name that ends in "id" is a track's, as in person_id.
+_OTHER_IDS = {
+    *(f"{thing}id" for thing in ("camera", "cam", "video", "sequence", "seq", "scene", "file", "sensor")),
+    *(
+        f"{thing}id"
+        for thing in ("parent", "team", "lane", "det", "detection", "run", "label", "type", "row")
+    ),
+    *("centroid", "grid", "invalid", *FRAME, *CLASS, *MARK),
+}
+
+
+def _spellings(*names: str) -> tuple[str, ...]:
+    return tuple(prefix + name for prefix in ("bb", "bbox", "box", "") for name in names)
+
+
+def _centre(axis: str) -> tuple[str, ...]:
+    words = ("c", "center", "centre", "centroid", "ctr", "mid")
+    return _spellings(*(name for word in words for name in (word + axis, axis + word)))
+
+
+_BOX = {
+    "left": _spellings("left", "xmin", "x0", "x1", "tlx", "xtl", "minx", "topleftx", "xleft", "links", "l"),
+    "top": _spellings("top", "ymin", "y0", "y1", "tly", "ytl", "miny", "toplefty", "ytop", "oben", "t"),
+    "width": _spellings("width", "w", "breite"),
+    "height": _spellings("height", "h", "höhe"),
+    "right": _spellings("right", "xmax", "x2", "brx", "xbr", "maxx", "bottomrightx", "xright", "x1", "r"),
+    "bottom": _spellings("bottom", "ymax", "y2", "bry", "ybr", "maxy", "bottomrighty", "ybottom", "y1", "b"),
+    "cx": _centre("x"),
+    "cy": _centre("y"),
+}
+BOX_FORMS = (
+    ("left", "top", "width", "height"),
+    ("left", "top", "right", "bottom"),
+    ("cx", "cy", "width", "height"),
+)
+# A bare x and y are the last resort, since MOTChallenge's own header has them for the world's.
+_BARE = _BOX | {"left": (*_BOX["left"], *_spellings("x")), "top": (*_BOX["top"], *_spellings("y"))}
+_KNOWN = {*FRAME, *ID, *MARK, *CONFIDENCE, *CLASS, "z", *(name for names in _BARE.values() for name in names)}
+
+
+def column(header: Sequence[str], names: Sequence[str], taken: Collection[int] = ()) -> int | None:
+    """Where the header has the first of these names that it has."""
+    places = (k for name in names if name in header for k, found in enumerate(header) if found == name)
+    return next((k for k in places if k not in taken), None)
+
+
+def key_columns(header: list[str]) -> tuple[int, int] | None:
+    """The columns of the frame and the id."""
+    frame, label = column(header, FRAME), column(header, ID)
+    if label is None:
+        others = [k for k, name in enumerate(header) if name.endswith("id") and name not in _OTHER_IDS]
+        label = others[0] if len(others) == 1 else None
+    return None if frame is None or label is None else (frame, label)
+
+
+def box_columns(header: Sequence[str], keys: Collection[int]) -> dict[str, int] | None:
+    """A box's columns by role, in the first form that the header has whole."""
+    for spellings in (_BOX, _BARE):
+        for form in BOX_FORMS:
+            found: dict[str, int] = {}
+            for role in form:
+                if (place := column(header, spellings[role], (*keys, *found.values()))) is not None:
+                    found[role] = place
+            if len(found) == len(form):
+                return found
+    return None
+
+
+def has_size(header: Sequence[str]) -> bool:
+    return all(column(header, _BOX[role]) is not None for role in ("width", "height"))
+
+
+def mostly_known(header: Sequence[str]) -> bool:
+    """Whether these are columns' names, rather than the words of a title."""
+    return sum(name in _KNOWN for name in header) >= max(3, 0.6 * len(header))

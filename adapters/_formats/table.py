@@ -1,0 +1,124 @@
+"""Boxes or points in a table whose columns are named, by its header or by the user."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .._errors import InputError, listed, quoted
+from .._files.dialect import Header, plain_name
+from .._rows import About, Rows
+from . import names
+from .columns import read_columns, refuse_wider_rows, shown
+from .roles import POINT_FORMS, Roles, geometry
+from .source import Format, Source
+
+SUFFIXES = (".txt", ".csv", ".tsv")
+_AXES = POINT_FORMS[-1]
+
+
+def read_stated(source: Source, stated: Roles) -> Rows:
+    roles, header = dict(stated.columns(source.table)), source.table.dialect.header
+    columns, form = shown(roles, header.written if header and stated.names else None), geometry(roles)
+    assert form is not None
+    state = {role: roles.pop(role) for role in form}
+    if form not in POINT_FORMS:
+        return read_columns(source, About("table", "boxes", columns), roles, state)
+    if source.columns and not set(source.columns) <= set(form):
+        raise InputError(f"{source.label}: --columns can only choose among --format's {listed(form)}")
+    # The truth's header may have the axes in another order.
+    order = source.columns or (source.truth_columns if {*(source.truth_columns or ())} == {*form} else None)
+    state = {axis: state[axis] for axis in order or form}
+    return read_columns(source, About("table", "points", columns, tuple(state)), roles, state)
+
+
+def read(source: Source) -> Rows:
+    header = source.table.dialect.header
+    keys = None if header is None else names.key_columns(header.names)
+    assert header is not None
+    assert keys is not None
+    frame, label = keys
+    roles = {"step" if header.names[frame] in names.TIME else "frame": frame, "id": label}
+    known = {"class": names.CLASS, "confidence": names.CONFIDENCE}
+    found = {role: names.column(header.names, spellings) for role, spellings in known.items()}
+    roles |= {
+        role: place for role, place in found.items() if place is not None and place < source.table.width
+    }
+    box = names.box_columns(header.names, (frame, label))
+    if source.expected == "points" or not (source.expected or box or names.has_size(header.names)):
+        return _points(source, header, roles)
+    if box is None:
+        raise InputError(
+            f"{source.label}: boxes need the columns frame, id, left, top, width and height, or corners, or "
+            f"a centre and a size, but the header has {listed(header.written, 12)}; --format gives their "
+            "roles"
+        )
+    return _boxes(source, header, roles, box)
+
+
+def trailing_roles(source: Source, place: int) -> dict[str, int]:
+    """MOTChallenge's columns after the box, as far as the file has them."""
+    seventh = ("mark", "confidence") if source.side == "truth" else ("confidence", "mark")
+    roles = dict.fromkeys(seventh, place) | {"class": place + 1}
+    return {role: column for role, column in roles.items() if column < source.table.width}
+
+
+def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str, int]) -> Rows:
+    named, table = header.names, source.table
+    if (mark := names.column(named, names.MARK)) is not None and mark < table.width:
+        roles = {"mark": mark} | roles if source.side == "truth" else roles | {"mark": mark}
+    keys = [place for role, place in roles.items() if role in ("frame", "step", "id")]
+    if [*keys, *box.values()] == list(range(6)):
+        # MOTChallenge's own header calls the eighth column x, also where it holds the class.
+        unnamed = {k for k in (6, 7) if not "".join(named[k : k + 1])} | (
+            {7} if named[7:10] == [*_AXES] else set()
+        )
+        roles = {role: k for role, k in trailing_roles(source, 6).items() if k in unnamed} | roles
+    if source.side == "truth" and (ignore := names.column(named, names.IGNORE)) is not None:
+        source.notes.append(
+            f"{source.label}: rows count whatever their {quoted(header.written[ignore])} says; only a mark "
+            "of 0 means ignore (see --truth-format)"
+        )
+    if "z" in named and {"length", "l"} & {*named} and named[next(iter(box.values()))] == "x":
+        source.notes.append(
+            f"{source.label}: has z and a length, but is read as 2D boxes; for 3D, pass --columns with the "
+            "names of x, y, z, length, width, height and heading, and --distance iou3d"
+        )
+    # With one name too few, the first column may be an index, as R writes it.
+    about = About("table", "boxes", shown(roles | box, header.written), assumed=table.width == len(named) + 1)
+    return read_columns(source, about, roles, box)
+
+
+def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
+    """Unless they are given, every column of numbers is a coordinate whose name is not known as another."""
+    named, table = header.names, source.table
+    refuse_wider_rows(source, len(named))
+    keys = [named[place] for role, place in roles.items() if role in ("frame", "step", "id")]
+    given = source.truth_columns or source.columns
+    chosen = [*map(plain_name, given or ())] or [
+        name for name in named if name not in names.NOT_COORDINATES and name not in keys
+    ]
+    if not given and header.rows > 1 and {"x", "y"} <= {*named}:  # TrackMate's, with a column per feature
+        chosen = [axis for axis in _AXES if axis in named]
+    for name in (*chosen, *keys):
+        if named.count(name) != 1:
+            raise InputError(
+                f"{source.label}: column {name!r} appears {'twice' if name in named else 'nowhere'} in the "
+                f"header: {listed(named, 12)}; see --columns and --format"
+            )
+    if not given and table.width:
+        table.load(map(named.index, [*chosen, *keys]))
+        chosen = [name for name in chosen if name in _AXES or table.has_numbers(named.index(name))]
+    if not chosen:
+        raise InputError(f"{source.label}: no column holds coordinates; name them with --columns")
+
+    wanted = {"class": source.needs_classes, "confidence": source.needs_confidence}
+    roles = {role: place for role, place in roles.items() if wanted.get(role, True)}
+    state = {name: named.index(name) for name in chosen}
+    unused = [name for k, name in enumerate(named) if name and k not in (*state.values(), *roles.values())]
+    if unused and not source.columns:
+        source.notes.append(f"{source.label}: not used as coordinates: {listed(unused, 12)} (see --columns)")
+    about = About("table", "points", (*shown(roles, header.written), *chosen), tuple(chosen))
+    return read_columns(source, replace(about, assumed=not given), roles, state)
+
+
+FORMAT = Format("table", SUFFIXES, lambda source: source.table.dialect.header is not None, read, False)

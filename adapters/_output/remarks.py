@@ -1,0 +1,107 @@
+"""The lines below a table, which say what was computed, and on what."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from tgospa_eval._internal import DISTANCES
+
+from .._errors import counted, listed
+from .text import describe
+
+if TYPE_CHECKING:
+    from .._run.method import Method, Scores
+    from .._run.reading import Reading
+    from .._run.records import Readings
+
+
+def on_method(method: Method, rows: Sequence[Scores]) -> list[str]:
+    remarks, distance = [], DISTANCES[method.distance]
+    if "tgospa" in method.metrics:
+        over = f" over {', '.join(method.columns)}" if method.columns else ""
+        parts = "five" if method.settings.existence else "four"
+        remarks.append(
+            f"{describe(method.parameters)}, distance {distance.label}{over}, solver {method.solver}"
+        )
+        remarks.append(f"TGOSPA: lower is better; its {parts} parts add up to its p-th power.")
+        if any(scores.tgospa and scores.tgospa.status != "optimal" for scores in rows):
+            remarks.append(
+                "An approximate value is an upper bound; the true one is lower by at most the gap."
+            )
+        elif rows:
+            remarks.append("Every value is proven optimal.")
+    if method.host_metrics and method.distance != "iou":
+        similarity = f"1 - {distance.label} distance / {2 * method.parameters.c:g}"
+        remarks.append(
+            f"TrackEval's metrics take {similarity if distance.has_units else 'the 3D IoU'} as similarity."
+        )
+    return remarks
+
+
+def on_reading(trackers: Sequence[Readings], secret_truth: bool = False) -> list[str]:
+    """A line for each side, and one if the formats' first frames were aligned."""
+    if not trackers:
+        return []
+    truth = [sides["truth"] for sides, _ in trackers[0].values()]
+    estimates = [sides["estimate"] for tracker in trackers for sides, _ in tracker.values()]
+    remarks = [] if secret_truth else [f"Ground truth read as {_side(truth)}."]
+    remarks.append(f"{'Tracker' if len(trackers) == 1 else 'Trackers'} read as {_side(estimates)}.")
+    if offsets := sorted({offset for tracker in trackers for _, offset in tracker.values()} - {0}):
+        moves = " or ".join(f"{offset:+}" for offset in offsets)
+        remarks.append(
+            f"Frames aligned to the ground truth's numbering: frame offset {moves} for the tracker."
+        )
+    return remarks
+
+
+def _side(readings: Sequence[Reading]) -> str:
+    filled = [reading for reading in readings if reading.rows]
+    if not filled:
+        return "empty"
+    layouts = dict.fromkeys(
+        f"{about.format} {about.holds}" + (f" ({','.join(about.columns)})" if about.columns else "")
+        for about in (reading.about for reading in filled)
+    )
+    alike = [reading for reading in filled if reading.about.clock == filled[0].about.clock]
+    first, last = min(reading.first for reading in alike), max(reading.last for reading in alike)
+    moments = "frames" if filled[0].about.clock == "frames" else "times"
+    counts = (
+        counted(sum(getattr(reading, f"{noun}s") for reading in filled), noun) for noun in ("track", "row")
+    )
+    return f"{listed(layouts, 3)}: {moments} {first} to {last}, {', '.join(counts)}"
+
+
+def on_input(method: Method, benchmarks: Mapping[str, str]) -> list[str]:
+    settings, rules = method.settings, sorted(set(benchmarks.values()))
+    facts = [f"rules: {', '.join(rules)}"] if method.distance == "iou" or rules != ["none"] else []
+    if settings.truth_file is not None:
+        facts.append(f"truth file {settings.truth_file}")
+    if settings.class_map:
+        facts.append(
+            f"classes renamed {listed((f'{old}={new}' for old, new in settings.class_map.items()), 8)}"
+        )
+    if settings.class_id is not None:
+        facts.append(f"class {settings.class_id}")
+    if settings.labelled_frames:
+        facts.append("labelled frames only")
+    if settings.image_size is not None:
+        facts.append("image size {:g} by {:g}".format(*settings.image_size))
+    if settings.interpolate:
+        facts.append(f"tracks interpolated over at most {settings.interpolate:g} s")
+    if settings.existence:
+        facts.append("confidences taken as existence probabilities")
+    if settings.shift is not None:
+        facts.append("boxes shifted by ({:g}, {:g})".format(*settings.shift))
+    return [f"Input {'; '.join(facts)}."] if facts else []
+
+
+def on_removed(removed: Mapping[str, Mapping[str, int]]) -> list[str]:
+    truth, estimate, unlabelled = (
+        sum(rows.get(kind, 0) for rows in removed.values()) for kind in ("truth", "estimate", "unlabelled")
+    )
+    by_rules = (
+        f"The rules removed {counted(truth, 'ground truth row')} and {counted(estimate, 'tracker row')}."
+    )
+    by_frames = f"Left out {counted(unlabelled, 'tracker row')} in frames without ground truth."
+    return [by_rules] * bool(truth or estimate) + [by_frames] * bool(unlabelled)

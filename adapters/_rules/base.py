@@ -1,0 +1,48 @@
+"""What a benchmark's rules provide. As it stands, the class is the rules of no benchmark."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tgospa_eval._internal import Edges, Flags
+
+from .._errors import counted
+from .._rows import Rows
+
+
+class Rules:
+    """All rows count, except the truth's that are marked 0."""
+
+    name = "none"
+    classes: tuple[str, ...] = ()  # if there are any, each is scored apart, and no other
+    only: str | None = None  # what the rules score, if they leave no choice of class
+
+    def recognises(self, sequence: str, truth: Rows) -> bool:
+        """Whether the rules apply without being asked for."""
+        return False
+
+    def resemblance(self, sequence: str, truth: Rows) -> str | None:
+        """A warning, if a file that is under no rules looks like this benchmark's."""
+        return None
+
+    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+        """The truth with the extras "counts" and "distractor", and with its regions set apart.
+
+        A distractor excuses the estimate that is matched to it, within the class that it is given here.
+        """
+        marks = truth.extras.get("mark", np.ones(len(truth)))
+        counts = marks != 0
+        if partial := int((counts & (np.abs(marks) < 1)).sum()):
+            notes.append(
+                f"{truth.label}: kept {counted(partial, 'row')} with a confidence between 0 and 1, since "
+                "only 0 means ignore; TrackEval drops such rows"
+            )
+        return truth.with_extras({"counts": counts, "distractor": np.zeros(len(truth), dtype=bool)})
+
+    def classed(self, estimate: Rows, notes: list[str]) -> Rows:
+        """The estimate with its classes named as in `classes`."""
+        return estimate
+
+    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
+        """The estimates of one class that are not scored. `edges` are those of `matching.overlapping`."""
+        return np.zeros(len(estimate), dtype=bool)

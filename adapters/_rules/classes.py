@@ -1,0 +1,74 @@
+"""Classes: renamed, chosen and set apart. A class is a whole number or a word."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+
+import numpy as np
+
+from tgospa_eval._internal import Flags, number_labels, stable_order
+
+from .._errors import InputError, listed
+from .._rows import Rows, class_label
+
+Label = str | int
+
+
+def found(rows: Rows, chosen: Flags | None = None) -> list[Label]:
+    """The distinct classes, numbers first."""
+    if "class" not in rows.extras:
+        return []
+    classes = rows.extras["class"] if chosen is None else rows.extras["class"][chosen]
+    return sorted(number_labels(classes)[0].tolist(), key=order)
+
+
+def order(label: Label) -> tuple[bool, Label]:
+    label = class_label(label)
+    return isinstance(label, str), label
+
+
+def is_among(rows: Rows, wanted: Collection[Label]) -> Flags:
+    labels, places = number_labels(rows.extras["class"])
+    return np.array([label in wanted for label in labels.tolist()], dtype=bool)[places]
+
+
+def renamed(rows: Rows, rename: Callable[[Label], Label]) -> Rows:
+    if "class" not in rows.extras:
+        return rows
+    labels, places = number_labels(rows.extras["class"])
+    return rows.with_extras({"class": np.array([*map(rename, labels.tolist())], dtype=object)[places]})
+
+
+def mapped(rows: Rows, class_map: Mapping[str, str] | None) -> Rows:
+    """A name in another letter case will do."""
+    if not class_map:
+        return rows
+    names = {old.lower(): new for old, new in class_map.items()} | dict(class_map)
+    return renamed(
+        rows, lambda label: class_label(names.get(str(label)) or names.get(str(label).lower(), label))
+    )
+
+
+def of_class(rows: Rows, category: Label, is_truth: bool, notes: list[str]) -> Rows:
+    """A name in another letter case will do."""
+    if "class" not in rows.extras:
+        if is_truth and len(rows):
+            raise InputError(f"{rows.label}: has no class column for --class to select from")
+        if len(rows):
+            notes.append(f"{rows.label}: has no classes, so all its rows count as class {category}")
+        return rows.with_extras({"class": np.full(len(rows), category, dtype=object)})
+    labels = found(rows)
+    alike = [label for label in labels if str(label).lower() == str(category).lower()]
+    if not alike and len(rows):
+        notes.append(f"{rows.label}: has no row of class {category}, only of {listed(labels, 12)}")
+    rows = rows.take(is_among(rows, [category] if category in alike else alike))
+    return renamed(rows, lambda label: category)
+
+
+def apart(rows: Rows) -> dict[str, Rows]:
+    """Each class's rows, in their order."""
+    if not len(rows):
+        return {}
+    labels, places = number_labels(rows.extras["class"])
+    groups = np.split(stable_order(places), np.cumsum(np.bincount(places))[:-1])
+    return {str(label): rows.take(group) for label, group in zip(labels.tolist(), groups, strict=True)}

@@ -1,0 +1,59 @@
+"""KITTI's rules, as in TrackEval, which is its official scorer. They go by the 2D boxes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tgospa_eval._internal import Edges, Flags
+
+from .._errors import InputError
+from .._overlap import EPSILON
+from .._rows import Rows
+from . import classes
+from .base import Rules
+from .matching import on_distractors, partners
+from .regions import share_inside
+
+_DISTRACTS: dict[classes.Label, str] = {"van": "car", "person": "pedestrian"}  # a "person" is sitting
+_MOST_OCCLUSION, _LEAST_HEIGHT = 2, 25
+
+
+class Kitti(Rules):
+    name = "KITTI"
+    classes = ("car", "pedestrian")
+
+    def recognises(self, sequence: str, truth: Rows) -> bool:
+        return "occluded" in truth.extras
+
+    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+        if not len(truth):
+            return super().marked(truth, notes)
+        if "occluded" not in truth.extras:
+            raise InputError(
+                f"{truth.label}: KITTI's rules need its own label format; for other files pass --benchmark "
+                "none"
+            )
+        truth = self.classed(truth, notes)
+        # Both are levels, of which TrackEval drops any fraction.
+        plain = (truth.extras["occluded"] < _MOST_OCCLUSION + 1) & (truth.extras["truncated"] < 1)
+        counts = plain & classes.is_among(truth, self.classes)
+        truth = classes.renamed(truth, lambda label: _DISTRACTS.get(label, label))
+        return truth.with_extras({"counts": counts, "distractor": ~counts})
+
+    def classed(self, estimate: Rows, notes: list[str]) -> Rows:
+        if len(estimate) and (estimate.states[:, 2:] <= 0).any(axis=1).all():
+            raise InputError(
+                f"{estimate.label}: has no 2D boxes, by which KITTI's rules choose the rows; project the 3D "
+                "boxes into the image, or score all rows with --benchmark none --per-class"
+            )
+        return classes.renamed(estimate, lambda label: str(label).lower())
+
+    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
+        small = estimate.states[:, 3] <= _LEAST_HEIGHT + EPSILON
+        unless_matched = small | (share_inside(estimate, truth.regions) > 0.5 + EPSILON)
+        matters = truth.extras["distractor"][edges.truth] | unless_matched[edges.estimate]
+        partner = partners(truth, estimate, edges, matters)
+        return np.where(partner < 0, unless_matched, on_distractors(truth, partner))
+
+
+RULES = Kitti()

@@ -1,0 +1,54 @@
+"""Each frame's best matching at IoU ≥ 0.5, by which benchmarks excuse estimates."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tgospa_eval._internal import Edges, Flags, Ints, close_states, frame_starts
+
+from .._overlap import EPSILON, iou_matrix
+from .._rows import Rows
+
+# Edges are found a little beyond the threshold of IoU 0.5; within this of it, the matrix decides.
+_DOUBT = 1e-9
+
+
+def overlapping(truth: Rows, estimate: Rows) -> Edges:
+    """The pairs that may be matched."""
+    _, truth_start, estimate_start = frame_starts(truth.frames, estimate.frames)
+    return close_states(truth.states, truth_start, estimate.states, estimate_start, "iou", 0.5 + _DOUBT)
+
+
+def partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) -> Ints:
+    """Each estimate's truth row, or −1. It is sure to be right only for the edges that matter.
+
+    An edge that outweighs all its rivals together is in every best matching, which settles nearly all;
+    other frames are solved whole.
+    """
+    result = np.full(len(estimate), -1)
+    if not matters.any():
+        return result
+    iou = 1.0 - edges.distance
+    rivals = sum(np.bincount(side, iou)[side] - iou for side in (edges.truth, edges.estimate))
+    certain = (iou > 0.5 + _DOUBT) & (iou > rivals + _DOUBT)
+    result[edges.estimate[certain]] = edges.truth[certain]
+    settled = np.zeros(len(truth), dtype=bool)
+    settled[edges.truth[certain]] = True
+    doubtful = edges.truth[matters & ~settled[edges.truth] & (result[edges.estimate] < 0)]
+    if not len(doubtful):
+        return result
+
+    from scipy.optimize import linear_sum_assignment
+
+    _, truth_start, estimate_start = frame_starts(truth.frames, estimate.frames)
+    for frame in np.unique(np.searchsorted(truth_start, doubtful, side="right") - 1):
+        rows, columns = slice(*truth_start[frame : frame + 2]), slice(*estimate_start[frame : frame + 2])
+        scores = iou_matrix(truth.states[rows], estimate.states[columns])
+        scores[scores < 0.5 - EPSILON] = 0.0
+        i, j = linear_sum_assignment(-scores)
+        result[columns.start + j] = np.where(scores[i, j] > 0, rows.start + i, -1)
+    return result
+
+
+def on_distractors(truth: Rows, partner: Ints) -> Flags:
+    return np.append(truth.extras["distractor"], False)[partner]

@@ -1,0 +1,191 @@
+"""A sequence's two sides, brought to the same frames and scale, and cut to the rows that are scored."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tgospa_eval._internal import DISTANCES, Labels
+
+from .._doubts import fit, frames
+from .._errors import InputError, listed
+from .._rows import Rows
+from .._rules import NO_RULES, classes
+from .._rules.matching import overlapping
+from . import times
+from .reading import Truth, states_of
+from .settings import Settings
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Rows on the truth's frames. With times these are steps from 0, and `times` has each one's time."""
+
+    truth: Rows
+    estimate: Rows
+    times: Labels | None = None
+    offset: int = 0  # what was added to the tracker's frames
+    unlabelled: int = 0  # the tracker's rows that --labelled-frames left out
+
+
+def aligned(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> Pair:
+    """All rows, before the rules. Whatever is doubtful about the two together is noted here."""
+    rows, estimate = _on_one_scale(truth.rows, estimate, truth.distance, settings)
+    if settings.shift is not None and len(estimate):
+        estimate = moved(estimate, *settings.shift)
+    if rows.about.holds == "boxes" and len(estimate):
+        fit.note_likeness(rows, estimate, notes)
+    if settings.interpolate or any(side.about.timed and len(side) for side in (rows, estimate)):
+        return _by_time(replace(truth, rows=rows), estimate, settings, notes)
+    return _by_frame(replace(truth, rows=rows), estimate, settings, notes)
+
+
+def moved(rows: Rows, dx: float, dy: float) -> Rows:
+    return replace(rows, states=rows.states + np.array([dx, dy, 0.0, 0.0]))
+
+
+def _on_one_scale(truth: Rows, estimate: Rows, distance: str, settings: Settings) -> tuple[Rows, Rows]:
+    sides = [side for side in (truth, estimate) if len(side)]
+    normalised = [side for side in sides if side.about.normalised]
+    size = settings.image_size or truth.about.image_size or estimate.about.image_size
+    if size is not None:
+        return in_pixels(truth, tuple(size)), in_pixels(estimate, tuple(size))
+    if normalised and (len(normalised) < len(sides) or distance != "iou" or settings.shift):
+        raise InputError(
+            f"{normalised[-1].label}: its boxes are fractions of an image whose size is not known; "
+            "pass --image-size W H"
+        )
+    return truth, estimate  # IoU is the same on any scale
+
+
+def in_pixels(rows: Rows, size: tuple[float, ...]) -> Rows:
+    if not rows.about.normalised:
+        return rows
+    return replace(rows.described(image_size=size), states=rows.states * (size * 2))
+
+
+def _by_frame(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> Pair:
+    rows, stated = truth.rows, settings.frame_offset is not None
+    lengths = [side.about.length for side in (estimate, rows) if side.about.holds == "points"]
+    if not stated and len(lengths) == 2 and None not in lengths and lengths[0] != lengths[1]:
+        raise InputError(
+            f"{estimate.label}: has {lengths[0]} frames, but the ground truth has {lengths[1]}; "
+            "pad the shorter tensor with NaN"
+        )
+    offset = (
+        _offset_by_format(rows, estimate) if settings.frame_offset is None else int(settings.frame_offset)
+    )
+    estimate = replace(estimate, frames=estimate.frames + offset) if offset else estimate
+    if len(rows) and len(estimate) and not stated:
+        frames.check_first_frames(rows, estimate)
+    if truth.frames is not None:
+        frames.check_range(estimate, truth.frames, offset)
+    if len(rows) and len(estimate):
+        _note_frames(truth, estimate, settings, notes)
+        if not stated:
+            _note_shift(truth, estimate, settings, offset, notes)
+    kept = _labelled(rows, estimate, settings)
+    return Pair(rows, kept, None, offset, len(estimate) - len(kept))
+
+
+def _offset_by_format(truth: Rows, estimate: Rows) -> int:
+    """Between formats that fix their first frame. A file that has frame 0 counts from there in any case."""
+    first, other = truth.about.first_frame, estimate.about.first_frame
+    if first is None or other is None or truth.about.format == estimate.about.format or not len(estimate):
+        return 0
+    return int(truth.labelled_frames[:1].min(initial=first) - min(estimate.frames[0], other))
+
+
+def _note_frames(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> None:
+    rows = truth.rows
+    told = settings.labelled_frames
+    if not told and truth.frames is None and settings.frame_offset is None:
+        told = frames.note_outside(rows, estimate, notes)
+    if rows.about.holds == "points" and rows.about.length is not None:
+        return  # a tensor states its frames, and so that nothing was there
+    if not told and rows.about.clock == estimate.about.clock == "steps":
+        told = frames.note_few_shared_times(rows, estimate, notes)
+    if not told:
+        frames.note_unlabelled(rows, estimate, notes)
+    _note_coverage(truth, estimate, notes)
+
+
+def _note_coverage(truth: Truth, estimate: Rows, notes: list[str]) -> None:
+    wanted = truth.rows.extras["counts"]
+    if truth.by_class:
+        wanted = wanted & classes.is_among(truth.rows, set(classes.found(estimate)))
+    frames.note_coverage(truth.rows.frames[wanted], estimate, truth.other_files, notes)
+
+
+def _note_shift(truth: Truth, estimate: Rows, settings: Settings, offset: int, notes: list[str]) -> None:
+    distance, sides = truth.distance, [truth.rows, estimate]
+    if DISTANCES[distance].states == "boxes3d":  # a row that does not count need have no 3D box
+        sides[0] = truth.rows.take(truth.rows.extras["counts"])
+    rows, estimate = (replace(side, states=states_of(side, distance)) for side in sides)
+    fit.note_frame_shift(rows, estimate, distance, settings.parameters(distance), offset, notes)
+
+
+def _labelled(truth: Rows, estimate: Rows, settings: Settings) -> Rows:
+    if not settings.labelled_frames:
+        return estimate
+    return estimate.take(np.isin(estimate.frames, truth.labelled_frames))
+
+
+def _by_time(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> Pair:
+    if settings.frame_offset:
+        raise InputError(f"{estimate.label}: has times, to which --frame-offset does not apply")
+    rows, estimate = times.on_one_clock(truth.rows, estimate)
+    if len(rows) and len(estimate):
+        if not settings.interpolate:
+            kept = _labelled(rows, estimate, settings)
+            frames.note_few_shared_times(rows, kept if len(kept) else estimate, notes)
+        _note_coverage(replace(truth, rows=rows), estimate, notes)
+    if settings.interpolate and len(estimate):
+        has_heading = DISTANCES[truth.distance].states == "boxes3d"
+        estimate = times.interpolated(
+            rows, estimate, settings.interpolate, truth.by_class, has_heading, settings.limits, notes
+        )
+    kept = _labelled(rows, estimate, settings)
+    return Pair(*times.as_steps(rows, kept), unlabelled=len(estimate) - len(kept))
+
+
+def scored(truth: Truth, pair: Pair, settings: Settings, notes: list[str]) -> dict[str | None, Pair]:
+    """The rows that the rules leave, by class. The only key is None unless the classes are apart."""
+    groups: dict[str | None, Pair] = {}
+    overlaps = possible = 0
+    for name, group in _groups(truth, pair, settings, notes).items():
+        rows, estimate = group.truth, group.estimate
+        if len(estimate) and (truth.distance == "iou" or truth.rules.name != NO_RULES.name):
+            edges = overlapping(rows, estimate)
+            overlaps += int(np.count_nonzero(np.bincount(edges.estimate)))
+            possible += min(len(estimate), int(rows.extras["counts"].sum()))
+            estimate = estimate.take(~truth.rules.excused(rows, estimate, edges))
+        groups[name] = replace(group, truth=rows.take(rows.extras["counts"]), estimate=estimate)
+    if truth.distance == "iou":
+        fit.note_few_matches(pair.estimate.label, overlaps, possible, True, notes)
+    return groups
+
+
+def _groups(truth: Truth, pair: Pair, settings: Settings, notes: list[str]) -> dict[str | None, Pair]:
+    counting = classes.found(pair.truth, pair.truth.extras["counts"])
+    if not truth.by_class:
+        for rows, found in ((pair.truth, counting), (pair.estimate, classes.found(pair.estimate))):
+            if len(found) > 1 and truth.rules.name == NO_RULES.name:
+                notes.append(
+                    f"{rows.label}: classes {listed(found, 12)} are evaluated together; --per-class scores "
+                    "each apart, and --class takes one"
+                )
+                break
+        return {None: pair}
+    names = [*truth.rules.classes] or [*map(str, dict.fromkeys(counting + classes.found(pair.estimate)))]
+    if settings.class_id is not None and truth.rules.classes:
+        names = [str(settings.class_id).lower()]
+    if len(names) > settings.limits.tracks:
+        raise settings.limits._refusal("tracks", pair.estimate.label, "the number of classes")
+    truths, estimates = classes.apart(pair.truth), classes.apart(pair.estimate)
+    no_truth, no_estimate = (side.take(np.empty(0, dtype=np.int64)) for side in (pair.truth, pair.estimate))
+    return {
+        name: replace(pair, truth=truths.get(name, no_truth), estimate=estimates.get(name, no_estimate))
+        for name in names
+    }

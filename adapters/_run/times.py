@@ -1,0 +1,111 @@
+"""Times in place of frames: one clock for both sides, interpolation, and steps."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from tgospa_eval._internal import Labels, expand, stable_order
+
+from .._errors import InputError, counted
+from .._formats.clock import MOST_SECONDS
+from .._limits import Limits
+from .._rows import MICROSECONDS, Rows
+
+_HEADING = 6
+
+
+def on_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
+    """Both sides in microseconds."""
+    truth, estimate = _timed(truth), _timed(estimate)
+    clocks = {side.about.clock for side in (truth, estimate) if len(side)}
+    if len(clocks) > 1:
+        raise InputError(
+            f"{estimate.label}: has {estimate.about.clock}, but the ground truth has {truth.about.clock}; "
+            "write both alike, or name the column's role, frame or time, with --format"
+        )
+    if clocks == {"frames"}:
+        raise InputError(
+            f"{estimate.label}: has frames, but --interpolate needs times; call the column time on both "
+            "sides, in the header or in --format"
+        )
+    return truth, estimate
+
+
+def _timed(rows: Rows) -> Rows:
+    if not len(rows):
+        return rows.with_extras({"time": np.empty(0, dtype=np.int64)})
+    if rows.about.clock != "steps":
+        return rows
+    if max(-rows.frames[0], rows.frames[-1]) > MOST_SECONDS:
+        raise rows.error(np.abs(rows.frames).argmax(), "the time is too large for seconds")
+    in_seconds = rows.with_extras({"time": rows.frames}).described(clock="seconds")
+    return replace(
+        in_seconds, frames=rows.frames * MICROSECONDS, labelled=rows.labelled_frames * MICROSECONDS
+    )
+
+
+def interpolated(
+    truth: Rows,
+    estimate: Rows,
+    seconds: float,
+    by_class: bool,
+    has_heading: bool,
+    limits: Limits,
+    notes: list[str],
+) -> Rows:
+    """The estimate at the truth's times: its own rows there, and points between samples close enough."""
+    times, first_row = np.unique(truth.frames, return_index=True)
+    tracks = estimate.tracks(by_class)
+    order = stable_order(tracks)
+    at, following = estimate.frames[order], np.append(order[1:], order[-1:])
+    gap = np.where(tracks[order] == tracks[following], estimate.frames[following] - at, 0)
+    gap[gap > round(seconds * MICROSECONDS)] = 0
+    # A sample gives the steps from its own time up to, but not including, the next sample's.
+    start, stop = np.searchsorted(times, at), np.searchsorted(times, at + np.maximum(gap, 1))
+    alive = np.cumsum(
+        np.bincount(start, minlength=len(times) + 1) - np.bincount(stop, minlength=len(times) + 1)
+    )
+    if alive.max() > limits.detections_per_frame:
+        raise limits._refusal("detections_per_frame", estimate.label, "the number of interpolated detections")
+    if alive.sum() > limits.file_size / 8:  # as many rows as the largest file could hold
+        raise limits._refusal("file_size", estimate.label, "the size of the interpolated tracks")
+
+    sample, step = expand(start, stop)
+    by_step = np.lexsort((order[sample], step))
+    sample, step = sample[by_step], step[by_step]
+    share = (times[step] - at[sample]) / np.maximum(gap[sample], 1)
+    before, after = estimate.take(order[sample]), estimate.take(following[sample])
+    change = after.states - before.states
+    if has_heading and len(change):
+        change[:, _HEADING] = (change[:, _HEADING] + np.pi) % (2 * np.pi) - np.pi
+    extras = {"time": truth.extras["time"][first_row[step]]}
+    if "existence" in estimate.extras:
+        low, high = before.extras["existence"], after.extras["existence"]
+        extras["existence"] = np.clip(low + share * (high - low), 0, 1)
+
+    used = np.zeros(len(estimate), dtype=bool)
+    used[order[sample]] = used[following[sample[share > 0]]] = True
+    if not used.all():
+        notes.append(
+            f"{estimate.label}: {counted(int((~used).sum()), 'row')} of {len(estimate):,} went unused "
+            f"(first on line {estimate.lines[~used].min()}): no time of the ground truth lies at them, or "
+            f"between them and a sample of their track within --interpolate's {seconds:g} s"
+        )
+    return replace(
+        before.with_extras(extras), frames=times[step], states=before.states + share[:, None] * change
+    )
+
+
+def as_steps(truth: Rows, estimate: Rows) -> tuple[Rows, Rows, Labels]:
+    """Both sides on steps from 0, and each step's time as the user wrote it."""
+    times, first_row, steps = np.unique(
+        np.concatenate((truth.frames, estimate.frames)), return_index=True, return_inverse=True
+    )
+    written = np.concatenate([side.extras["time"] for side in (truth, estimate) if len(side)] or [times])
+    return (
+        replace(truth, frames=steps[: len(truth)]),
+        replace(estimate, frames=steps[len(truth) :]),
+        written[first_row],
+    )

@@ -90,8 +90,9 @@ def rows(sample: int) -> Iterator[list[object]]:
     truth = make_truth(rng)
     cut = [make_estimate(truth, rng) for _ in range(RUNS)]
     score = partial(over_time, truth, c=C, p=P, gamma=GAMMA)
+    score(cut)  # loads the compiled code, some of which only a few runs need
     for name, runs in (("one set, cut", cut), ("a set per step", [revised(run, rng) for run in cut])):
-        expected = score(runs[:sample]).value  # which also loads the compiled code
+        expected = score(runs[:sample]).value
         curve, seconds = timed(partial(score, runs))
         assert curve.status == "optimal"
         row: list[object] = [name, seconds]

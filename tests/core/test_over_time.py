@@ -137,6 +137,8 @@ def test_forms_of_input_and_the_first_step():
         cases.append((numbered(truth, first), [[numbered(estimate[:k], first) for k in range(1, 7)]], None))
     for given, runs, first in cases:
         assert over_time(given, runs, first_frame=first, **options).value == pytest.approx(expected)
+    longer = over_time(numbered(truth, 1), [numbered(estimate, 1)], num_frames=12, **options)
+    assert longer.value[-1] == pytest.approx(expected[-1] / 2)
 
 
 def test_an_executor_and_a_callback():
@@ -164,6 +166,7 @@ ONES, LATE = np.ones((3, 1, 2)), Trajectories([900, 901], [1, 1], [[0], [0]])
         (ONES, "runs.mat", {}, "runs must be a set of trajectories or a list of them, not str"),
         (ONES, [ONES], {"trajectories": "live"}, '"all" or "alive"'),
         (ONES, [ONES], {"first_frame": 1}, "count from 0"),
+        (ONES, [ONES], {"num_frames": 4}, "truth has 3 steps, but num_frames has 4"),
         (ONES[:0], [ONES[:0]], {}, "there are 0 steps"),
         (LATE, [LATE], {}, "say which frame is step 1"),
         (LATE, [LATE], {"first_frame": 901}, "truth has frame 900, but step 1 is frame 901"),

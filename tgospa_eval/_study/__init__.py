@@ -29,6 +29,7 @@ def over_time(
     distance: Distance | None = None,
     trajectories: Literal["all", "alive"] = "all",
     first_frame: int | None = None,
+    num_frames: int | None = None,
     executor: Executor | None = None,
     callback: Callable[[int], object] | None = None,
 ) -> Curve:
@@ -45,6 +46,8 @@ def over_time(
         trajectories: "alive" keeps, of a set that is cut at k, the tracks with a detection at k or later.
         first_frame: The frame that is step 1. By default that is 0 with tensors; what a list of sets
             shows it to be; and otherwise 1, or an earlier frame if a set has one.
+        num_frames: The number of steps, unless a tensor or a list shows it. By default they run to the last
+            detection.
         executor: Scores the runs, each as one task. By default they are scored here, in turn.
         callback: Called with the number of runs scored so far.
 
@@ -57,7 +60,7 @@ def over_time(
     """
     if trajectories not in ("all", "alive"):
         raise ValueError(f'trajectories must be "all" or "alive", not {trajectories!r}')
-    checked, frames, samples = checked_runs(truth, runs, first_frame)
+    checked, frames, samples = checked_runs(truth, runs, first_frame, num_frames)
     distance = _checked_distance(distance, *samples, c is not None)
     has_units = preset is None if callable(distance) else DISTANCES[distance].has_units
     parameters = resolve_parameters(preset, c=c, p=p, gamma=gamma, rho=rho, has_units=has_units)

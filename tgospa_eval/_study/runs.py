@@ -26,9 +26,12 @@ class _Set(NamedTuple):
 
 
 def checked_runs(
-    truth: Any, runs: Iterable[Any], first_frame: int | None
+    truth: Any, runs: Iterable[Any], first_frame: int | None, num_frames: int | None
 ) -> tuple[list[Run], range, tuple[Trajectories, Trajectories]]:
     """The runs; the steps' frames; and a truth and an estimate that show what kind of states there are."""
+    for name, number in (("first_frame", first_frame), ("num_frames", num_frames)):
+        if number is not None and (isinstance(number, bool) or not isinstance(number, Integral)):
+            raise ValueError(f"{name} must be a whole number, not {number!r}")
     given = [runs] if _is_set(runs) else _listed("runs", runs)
     if not given:
         raise ValueError("runs is empty; give at least one")
@@ -54,6 +57,7 @@ def checked_runs(
             estimates += sets
             checked.append(Run(own, [one.tracks for one in sets]))
             lengths.setdefault(len(sets), name)
+    lengths.setdefault(num_frames, "num_frames")
     known = [(length, name) for length, name in lengths.items() if length is not None]
     if len(known) > 1:
         raise ValueError(f"{known[0][1]} has {known[0][0]} steps, but {known[1][1]} has {known[1][0]}")
@@ -109,8 +113,6 @@ def _frames(sets: Sequence[_Set], length: int | None, first: int | None) -> rang
     has_tensor = any(one.length is not None for one in sets)
     if first is None:
         first = 0 if has_tensor else _first_frame(spans, length)
-    elif isinstance(first, bool) or not isinstance(first, Integral):
-        raise ValueError(f"first_frame must be a whole number, not {first!r}")
     elif has_tensor and first != 0:
         raise ValueError("a tensor's frames count from 0; use Trajectories.from_tensor with first_frame")
     if length is None:

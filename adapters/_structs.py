@@ -11,9 +11,12 @@ from tgospa_eval import Trajectories
 from tgospa_eval._internal import Floats, Ints, expand
 
 from ._errors import InputError, listed
+from ._limits import Limits
+
+Run = Trajectories | list[Trajectories]
 
 FIELDS = ("xState", "tVec", "iVec")
-MOST_STEPS = 10**7  # an empty set can claim any number, and there are figures for each step
+_MOST_STEPS = 10**7  # an empty set can claim any number, and there are figures for each step
 
 
 class Unpacked(NamedTuple):
@@ -38,8 +41,8 @@ def unpack(struct: Any, where: str) -> Unpacked:
         )
     if not states.size and not len(first):
         length = states.shape[1] if states.ndim == 3 and any(states.shape) else None
-        if length and length > MOST_STEPS:
-            raise InputError(f"{where}: xState has {length:,} steps; the most is {MOST_STEPS:,}")
+        if length and length > _MOST_STEPS:
+            raise InputError(f"{where}: xState has {length:,} steps; the most is {_MOST_STEPS:,}")
         return Unpacked(first, first, np.empty((0, 1)), length)
     shape = states.shape
     if states.ndim == 2:  # MATLAB drops the last axis of a single track
@@ -70,6 +73,50 @@ def unpack(struct: Any, where: str) -> Unpacked:
         steps, tracks, rows = steps[present], tracks[present], rows[present]
     order = np.argsort(steps, kind="stable")
     return Unpacked(steps[order] + 1, tracks[order] + 1, rows[order], length)
+
+
+def is_cell(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind == "O"
+
+
+def unpack_runs(
+    cell: Any, where: str, length: int | None, limits: Limits, first_frame: int = 1
+) -> tuple[list[Run], int | None]:
+    """The runs of a cell array, and their number of steps. `length` is the truth's, if that is known.
+
+    A row is a run, with a struct per step. In a single column, each struct is a whole run.
+    """
+    if cell.ndim != 2 or not cell.size or (cell.shape[1] > 1 and length not in (None, cell.shape[1])):
+        raise InputError(
+            f"{where}: is a cell array of shape {cell.shape}, but needs a row for each run, and a column for "
+            f"each {f'of the {length} steps' if length else 'step'} or a single one"
+        )
+    names = [[f"{where}{{{r + 1},{k + 1}}}" for k in range(cell.shape[1])] for r in range(len(cell))]
+    rows = [list(map(unpack, *pair)) for pair in zip(cell, names, strict=True)]
+    whole = cell.shape[1] == 1
+    if whole and 1 < len(rows) == (length or rows[-1][0].length):
+        ends = [_last(row[0]) for row in rows]
+        if any(ends) and all(end <= step for step, end in enumerate(ends, 1)):
+            raise InputError(f"{where}: looks like one run with its steps in a column; transpose it")
+    length = length or (rows[0][0].length if whole else cell.shape[1])
+    most = limits.detections_per_frame
+    for row, labels in zip(rows, names, strict=True):
+        for step, (one, name) in enumerate(zip(row, labels, strict=True), 1):
+            if whole and None not in (length, one.length) and one.length != length:
+                raise InputError(f"{name}: xState has {one.length} steps, but the study has {length}")
+            if not whole and _last(one) > step:
+                raise InputError(
+                    f"{name}: is the estimate at step {step}, but reaches step {_last(one)}; "
+                    "rows are runs, and columns are steps"
+                )
+            if (one.steps[most:] == one.steps[:-most]).any():
+                raise limits._refusal("detections_per_frame", name, "the number of detections at one step")
+    sets = [[one.trajectories(first_frame) for one in row] for row in rows]
+    return [row[0] if whole else row for row in sets], length
+
+
+def _last(struct: Unpacked) -> int:
+    return int(struct.steps[-1]) if len(struct.steps) else 0
 
 
 def describe(value: Any) -> str:

@@ -29,7 +29,7 @@ _MATRIX, _COMPRESSED = 14, 15
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _CELL, _STRUCT, _OPAQUE = 1, 2, 17
 _NUMBER_CLASSES = range(6, 16)
-_OTHER_CLASSES = {4: "text", 5: "a sparse matrix"}
+_OTHER_CLASSES = {4: "text or an object", 5: "a sparse matrix"}
 _COMPLEX = 0x800
 _DEEPEST = 2  # numbers, in a struct, in a cell
 _ENTRY_SIZE = 64  # what an entry of a cell or struct counts against the file size, however empty it is
@@ -53,12 +53,6 @@ def matlab_variables(
     decoder = _Decoder(label, "<" if data[126:_HEADER] == b"IM" else ">", limits)
     with decoding(label, _FAULT):
         return {name: partial(decoder.variable, body) for name, body in decoder.variables(data) if name}
-
-
-def matlab_arrays(content: Content, limits: Limits) -> dict[str, Callable[[], Any]]:
-    """A reader for each array of real numbers, by name."""
-    readers = matlab_variables(content, limits)
-    return {name: read for name, read in readers.items() if np.asarray(read()).dtype.kind in "fiu"}
 
 
 class _Decoder:

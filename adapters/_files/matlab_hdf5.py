@@ -19,7 +19,7 @@ _TOO_LARGE = 3
 _DEEPEST = 2  # numbers, in a struct, in a cell
 _ENTRY_SIZE = 64
 _NUMBERS = {"double", "single", "logical", *(f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64))}
-_OTHER = "?"  # text stands in for every kind of value that the reader refuses
+_OTHER = "?"  # text stands in for the other kinds of value that the reader refuses
 
 
 class _Converter:
@@ -53,7 +53,9 @@ class _Converter:
             return np.empty(shape if 0 in shape else (0, 0), object if kind == "cell" else float)
         if kind == "cell":
             return self._entries(array, depth)
-        return array if array.dtype.kind in "fiu" else _OTHER
+        if array.dtype.names == ("real", "imag"):
+            return 1j
+        return array if array.dtype.kind in "fiuc" else _OTHER
 
     def _struct(self, group: Any, depth: int) -> Any:
         fields = dict(self._members(group))

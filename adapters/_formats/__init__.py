@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from .._errors import InputError, quoted
 from .._rows import Rows
-from . import kitti, masks, mot, table, tensors
+from . import kitti, masks, matlab, mot, table, tensors
 from .roles import Roles
 from .source import Source
 
 # The first that recognises a file reads it. Those that are no delimited text come first.
-FORMATS = (tensors.FORMAT, table.FORMAT, kitti.FORMAT, masks.FORMAT, mot.FORMAT)
+FORMATS = (matlab.FORMAT, tensors.FORMAT, table.FORMAT, kitti.FORMAT, masks.FORMAT, mot.FORMAT)
 
 NAMES = ("auto", *sorted(known.name for known in FORMATS if known.selectable))
 SUFFIXES = tuple(dict.fromkeys(suffix for known in reversed(FORMATS) for suffix in known.suffixes))

@@ -1,4 +1,4 @@
-"""Tensors with NaN where a track is absent: (frames, tracks, dims), or in .mat (dims, frames, tracks)."""
+"""Tensors with NaN where a track is absent. In NumPy's files their shape is (frames, tracks, dims)."""
 
 from __future__ import annotations
 
@@ -11,29 +11,29 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, listed
-from .._files.matlab import matlab_arrays
 from .._files.sources import Content, decoding, zip_members
 from .._rows import About, Rows
 from .source import Format, Source
 
-_SUFFIXES = (".npy", ".npz", ".mat")
+_SUFFIXES = (".npy", ".npz")
+_MOST_TRACKS_EXAMINED = 200
 
 
 def read(source: Source) -> Rows:
     """The rows of the file's only array, or of the one named as the side."""
     content, label, side, limits = source.content, source.label, source.side, source.limits
-    if content.suffix == ".mat":
-        arrays = matlab_arrays(content, limits)
-        tensor = arrays[_choice(label, arrays, side)]()
-        if tensor.ndim in (2, 3):  # MATLAB drops the last axis of a single track
-            tensor = np.moveaxis(np.atleast_3d(tensor), 0, 2)
-    elif content.suffix == ".npz":
+    if content.suffix == ".npz":
         members = {path.stem: member for path, member in zip_members(io.BytesIO(content.data), label, limits)}
         tensor = _npy(members[_choice(label, members, side)]())
     else:
         tensor = _npy(content)
+    return tensor_rows(tensor, source, "(frames, tracks, dims)")
+
+
+def tensor_rows(tensor: Any, source: Source, layout: str) -> Rows:
+    """From shape (frames, tracks, dims). `layout` is the order that the file has."""
+    label = source.label
     if tensor.dtype.kind not in "fiu" or tensor.ndim != 3 or not tensor.shape[2]:
-        layout = "(dims, frames, tracks)" if content.suffix == ".mat" else "(frames, tracks, dims)"
         raise InputError(
             f"{label}: needs real numbers of shape {layout}, not {tensor.dtype} of shape {tensor.shape}"
         )
@@ -46,9 +46,38 @@ def read(source: Source) -> Rows:
             f"{label}: track {tracks[bad[0]]} in frame {frames[bad[0]]} (both counted from 0) is infinite "
             "or partly NaN; an absent track is NaN in every dimension"
         )
-    return Rows(
-        label, np.zeros_like(frames), frames, tracks, states, About("tensor", "points", length=len(tensor))
-    )
+    if (track := _padded_track(tensor)) is not None:
+        source.notes.append(
+            f"{label}: track {track} (counted from 0) looks padded with zeros, which are scored as "
+            "positions; put NaN where a track is absent, or if this is an xState, save its whole struct"
+        )
+    # Against a file of boxes, a tensor may be indexed by that file's frame numbers.
+    first_frame = None if source.expected == "boxes" else 0
+    about = About("tensor", "points", first_frame=first_frame, length=len(tensor))
+    return Rows(label, np.zeros_like(frames), frames, tracks, states, about)
+
+
+def _padded_track(tensor: Any) -> int | None:
+    """A track that begins or ends with zeros, and jumps from them, or stays there long or in company."""
+    if len(tensor) < 2:
+        return None
+    at_ends = ~tensor[[0, -1]].any(axis=2)
+    for track in np.flatnonzero(at_ends.any(axis=0))[:_MOST_TRACKS_EXAMINED]:
+        states = tensor[:, track].astype(np.float64)
+        real = np.flatnonzero(states.any(axis=1) & ~np.isnan(states[:, 0]))
+        with np.errstate(all="ignore"):
+            stride = np.abs(np.diff(states[real], axis=0)).max(initial=0)
+        for end, ordered, place in ((0, tensor, real[:1]), (1, tensor[::-1], real[-1:])):
+            if not at_ends[end, track]:
+                continue
+            resting = ~ordered[:2].any(axis=(0, 2))
+            # Of a track with few states, one zero says little.
+            jumps = (np.abs(states[place]) / 3 > stride).any() and (len(real) > 2 or resting[track])
+            # A simulation may start from rest at the origin, and then moves by its third frame.
+            stays = len(real) and not ordered[:3, track].any()
+            if jumps or stays or (resting[track] and resting.sum() > 1):
+                return int(track)
+    return None
 
 
 def _choice(label: str, names: Collection[str], side: str) -> str:

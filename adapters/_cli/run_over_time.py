@@ -1,0 +1,120 @@
+"""`tgospa over-time`."""
+
+from __future__ import annotations
+
+import io
+import os
+from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
+
+from tgospa_eval._internal import DISTANCES
+
+from .._errors import InputError, counted, require
+from .._output import documents, terminal
+from .._output.curves import plot_over_time
+from .._output.grids import PARTS, Grid, aligned
+from .._output.text import describe
+from .._run.study import Study, evaluate_study
+from . import options
+from .arguments import add_options
+from .cluster import dask_cluster
+from .config import settings_from, stated_options
+from .outputs import Outputs
+
+_PICTURES = ("png", "pdf", "svg", "eps")
+_MOST_ROWS = 20
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "truth", metavar="TRUTH", help="the ground truth; with several sequences, one per run"
+    )
+    parser.add_argument(
+        "runs", metavar="RUN", nargs="+", help="what `eval` takes, or a .mat with a cell array, runs by steps"
+    )
+    parser.add_argument(
+        "--trajectories",
+        choices=("all", "alive"),
+        default="all",
+        help="at each step, score all tracks so far (default), or those still alive",
+    )
+    parser.add_argument("--first-frame", type=int, metavar="N", help="the frame that is step 1")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="score on the Dask cluster with this scheduler"
+    )
+    parser.add_argument("--plot", metavar="FILE", help=f"draw the curves, as {', '.join(_PICTURES)}")
+    jobs = replace(
+        options.BY_KEY["jobs"], help="runs scored at a time (default: the cores, for a large study)"
+    )
+    add_options(parser, (jobs,), options.READING, ("json", "csv"))
+
+
+def run(arguments: Namespace) -> int:
+    settings = settings_from(stated_options(arguments))
+    if settings.solver != "auto" or settings.time_limit is not None:
+        raise InputError("over-time is exact at every step, and takes neither --solver nor --time-limit")
+    outputs = Outputs(arguments, (arguments.truth, *arguments.runs))
+    kind = os.path.splitext(arguments.plot or "")[1][1:].lower() or "png"
+    if arguments.plot is not None:
+        require("matplotlib", "report", "--plot")
+        if kind not in _PICTURES:
+            raise InputError(f"--plot {arguments.plot}: the name must end in .{', .'.join(_PICTURES)}")
+    notes: list[str] = []
+    cluster = dask_cluster(arguments.scheduler) if arguments.scheduler else nullcontext((None, None))
+    with cluster as (executor, _), terminal.progress("runs") as advance:
+        study = evaluate_study(
+            *(arguments.truth, arguments.runs, settings, notes),
+            mode=arguments.trajectories,
+            first_frame=arguments.first_frame,
+            executor=executor,
+            advance=advance,
+        )
+    curve, notes = study.curve, list(dict.fromkeys(notes))
+    if curve.status != "optimal":
+        notes.append("the bounds did not meet at every step, so some figures may be slightly too high")
+    terminal.warn(
+        notes
+        if len(notes) <= _MOST_ROWS
+        else [*notes[:_MOST_ROWS], f"and {len(notes) - _MOST_ROWS} more, which --json lists"]
+    )
+    figures = curve.to_dict()
+    clock, own = ("frame", curve.frames.tolist()) if study.times is None else ("time", study.times.tolist())
+    about = {"trajectories": arguments.trajectories, "runs": curve.num_runs, "status": curve.status}
+    document = documents.heading(curve.parameters, study.distance, "auto") | about | figures
+    columns = {"step": range(1, len(own) + 1), clock: own, **figures["steps"]}
+
+    def picture() -> bytes:
+        stream = io.BytesIO()
+        plot_over_time(curve).savefig(stream, format=kind, dpi=150)
+        return stream.getvalue()
+
+    makers: dict[str, Any] = {
+        "json": lambda: documents.json_text(document | {f"{clock}s": own, "warnings": notes}),
+        "csv": lambda: documents.csv_text(list(columns), zip(*columns.values(), strict=True)),
+        "plot": picture,
+    }
+    outputs.deliver(_grid(study, figures, arguments.trajectories), makers)
+    return 0
+
+
+def _grid(study: Study, figures: dict[str, Any], mode: str) -> Grid:
+    curve, count = study.curve, len(study.curve.value)
+    stride = -(-count // _MOST_ROWS)
+    shown = sorted({0, *range(stride - 1, count, stride), count - 1})
+    titles = {part: title for title, part in PARTS.items()} | {"value": "TGOSPA", "existence": "Exist"}
+    columns = [
+        aligned([*(values[step] for step in shown), figures["overall"][part]])
+        for part, values in figures["steps"].items()
+    ]
+    *rows, total = map(list, zip([*(str(step + 1) for step in shown), "OVERALL"], *columns, strict=True))
+    remarks = [
+        f"{describe(curve.parameters)}; distance {DISTANCES[study.distance].label}; {mode} trajectories; "
+        + ("proven optimal at every step." if curve.status == "optimal" else "approximate."),
+        f"Each figure is the p-th root of the mean, over {counted(curve.num_runs, 'run')}, of the cost up to "
+        "the step divided by the step.",
+    ]
+    if stride > 1:
+        remarks.append(f"--csv and --json give all {count:,} steps.")
+    return Grid(["Step", *map(titles.__getitem__, figures["steps"])], rows, 1, total, remarks)

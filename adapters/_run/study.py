@@ -1,0 +1,222 @@
+"""A Monte Carlo study from files: each run read as `eval` reads it, and all brought to the same steps."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tgospa_eval import Curve, Trajectories, over_time
+from tgospa_eval._internal import Ints, Labels
+
+from .._errors import InputError, listed
+from .._files.sources import Content
+from .._formats.matlab import chosen_variable, note_norm
+from .._structs import Run, is_cell, unpack_runs
+from . import times
+from .layout import find_estimates, find_truth
+from .pairing import aligned, scored
+from .pool import Pool, local_pool
+from .reading import Truth, read_estimate, read_truth, trajectories
+from .settings import Settings
+
+# A run's work as the size of a file that takes as long to score, which is what the pool goes by.
+_BYTES_PER_SCORED_ROW, _MOST_BYTES = 4, 8 << 20
+_NOT_FOR_CELLS = (
+    "frame_offset",
+    "interpolate",
+    "labelled_frames",
+    "existence",
+    "per_class",
+    "tracker_format",
+)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`times` are the steps' own, as written, if the files have times."""
+
+    curve: Curve
+    distance: str
+    times: Labels | None
+
+
+@dataclass(frozen=True)
+class _Read:
+    """One run. `first` and `length` are the frame of step 1 and the number of steps, if a file states them.
+
+    With times, frames count the `instants`, which are in microseconds.
+    """
+
+    label: str
+    truth: Trajectories
+    estimate: Run
+    first: int | None = None
+    length: int | None = None
+    instants: Ints | None = None
+    times: Labels | None = None
+
+
+def evaluate_study(
+    truth_path: str,
+    paths: Sequence[str],
+    settings: Settings,
+    notes: list[str],
+    *,
+    mode: str,
+    first_frame: int | None,
+    executor: Executor | None,
+    advance: Callable[[int, int], None],
+) -> Study:
+    """A ground truth with several sequences is a truth per run, and each path then has a file for each."""
+    runs: list[_Read] = []
+    with find_truth(truth_path, settings) as found:
+        truths = [read_truth(files, settings, notes) for files in found]
+    distance = truths[0].distance
+    if any(truth.distance != distance for truth in truths):
+        raise InputError(f"{truth_path}: boxes and points cannot be evaluated in one study")
+    parameters = settings.parameters(distance)
+    for path in paths:
+        names, others = [truth.name for truth in truths], [] if settings.seqmap else notes
+        with find_estimates(path, names, settings.limits, others) as readers:
+            for truth, read in zip(truths, readers, strict=True):
+                runs += _runs(truth, read(), settings, first_frame, notes)
+    written = None
+    if any(run.instants is not None for run in runs):
+        if first_frame is not None:
+            raise InputError("the files have times, to which --first-frame does not apply")
+        runs, written = _on_common_times(runs)
+    first = _agreed(runs, "first", "counts from frame") if first_frame is None else first_frame
+    advance(0, len(runs))
+    try:
+        curve = score_study(
+            [run.truth for run in runs],
+            [run.estimate for run in runs],
+            jobs=settings.jobs,
+            executor=executor,
+            distance=distance,
+            trajectories=mode,
+            first_frame=first,
+            num_frames=_length(runs, first),
+            callback=lambda done: advance(done, len(runs)),
+            **vars(parameters),
+        )
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(_in_terms_of_files(str(error), runs)) from None
+    return Study(curve, distance, written)
+
+
+def score_study(
+    truths: Sequence[Trajectories],
+    runs: Sequence[Run],
+    *,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> Curve:
+    """`over_time`, in as many processes as pay unless `jobs` or an executor is given."""
+    sizes = []
+    for truth, run in zip(truths, runs, strict=False):
+        last = run if isinstance(run, Trajectories) else run[-1]
+        rows = (len(truth) + len(last)) * len(np.union1d(truth.frames, last.frames)) // 2
+        sizes.append(min(_BYTES_PER_SCORED_ROW * rows, _MOST_BYTES))
+    with nullcontext(Pool(executor)) if executor else local_pool(jobs, sizes, processes=True) as pool:
+        return over_time(truths, runs, executor=pool.executor, **options)
+
+
+def _runs(
+    truth: Truth, content: Content, settings: Settings, first_frame: int | None, notes: list[str]
+) -> Iterator[_Read]:
+    about = truth.rows.about
+    first, length = about.first_frame, about.length
+    if truth.frames is not None:
+        first, length = truth.frames.start, len(truth.frames)
+    if content.suffix == ".mat":
+        where, value = chosen_variable(content, "estimate", settings.limits)
+        if is_cell(value):
+            _check_cell(where, truth, settings, notes)
+            start = next(frame for frame in (first, first_frame, 1) if frame is not None)
+            runs, length = unpack_runs(value, where, length, settings.limits, start)
+            tracks = trajectories(truth.rows.take(truth.rows.extras["counts"]), truth.distance)
+            for row, run in enumerate(runs, 1):
+                yield _Read(f"{where}, row {row}", tracks, run, start, length)
+            return
+    estimate = read_estimate(truth, content, settings, notes)
+    whole = aligned(truth, estimate, settings, notes)
+    groups = scored(truth, whole, settings, notes)
+    if len(groups) != 1:
+        raise InputError(
+            f"{content.label}: a curve is of one class; choose from {listed(groups)} with --class"
+        )
+    (pair,) = groups.values()
+    sides = trajectories(pair.truth, truth.distance), trajectories(pair.estimate, truth.distance)
+    if whole.times is None:
+        if first is None and estimate.about.first_frame is not None:
+            first = estimate.about.first_frame + whole.offset
+            length = length or estimate.about.length
+        yield _Read(content.label, *sides, first, length)
+        return
+    own, other = (rows.frames for rows in times.on_one_clock(truth.rows, estimate))
+    instants = np.unique(own) if settings.interpolate or settings.labelled_frames else np.union1d(own, other)
+    yield _Read(content.label, *sides, 0, None, instants, whole.times)
+
+
+def _check_cell(where: str, truth: Truth, settings: Settings, notes: list[str]) -> None:
+    for name in _NOT_FOR_CELLS:
+        if getattr(settings, name):
+            raise InputError(f"{where}: is a cell array, to which --{name.replace('_', '-')} does not apply")
+    if truth.rows.about.timed or truth.rows.about.holds != "points":
+        raise InputError(f"{where}: is a cell array, which needs a ground truth of points in numbered frames")
+    if truth.rows.about.format != "struct":  # which has had this warning
+        note_norm(where, settings.distance, settings.parameters(truth.distance).p, notes)
+
+
+def _on_common_times(runs: Sequence[_Read]) -> tuple[list[_Read], Labels]:
+    """The steps are the times of all runs, in order."""
+    timed = [(run.instants, run.times) for run in runs if run.instants is not None and run.times is not None]
+    if len(timed) < len(runs):
+        label = next(run.label for run in runs if run.instants is None)
+        raise InputError(f"{label}: has frames, but other runs have times")
+    instants, first_row = np.unique(np.concatenate([own for own, _ in timed]), return_index=True)
+
+    def moved(tracks: Any, own: Ints) -> Trajectories:
+        steps = np.searchsorted(instants, own)[tracks.frames]
+        return Trajectories(steps, tracks.ids, tracks.states, boxes=tracks.boxes, existence=tracks.existence)
+
+    common = [
+        replace(run, truth=moved(run.truth, own), estimate=moved(run.estimate, own), length=len(instants))
+        for run, (own, _) in zip(runs, timed, strict=True)
+    ]
+    return common, np.concatenate([written for _, written in timed])[first_row]
+
+
+def _agreed(runs: Sequence[_Read], name: str, says: str) -> int | None:
+    stated = {getattr(run, name): run.label for run in reversed(runs) if getattr(run, name) is not None}
+    if len(stated) > 1:
+        (one, label), (other, other_label), *_ = stated.items()
+        raise InputError(f"{label}: {says} {one}, but {other_label} {says} {other}")
+    return next(iter(stated), None)
+
+
+def _length(runs: Sequence[_Read], first: int | None) -> int | None:
+    """From step 1, which the user may have put later or earlier than the files' first frame."""
+    ends = [
+        replace(run, length=run.length + (0 if first is None or run.first is None else run.first - first))
+        for run in runs
+        if run.length is not None
+    ]
+    return _agreed(ends, "length", "ends at step")
+
+
+def _in_terms_of_files(message: str, runs: Sequence[_Read]) -> str:
+    def named(found: re.Match[str]) -> str:
+        return "the ground truth" if found[1] else runs[int(found[2]) - 1].label
+
+    return re.sub(r"(truth of )?run (\d+)", named, message.replace("first_frame", "--first-frame"))

@@ -9,6 +9,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NEEDS = {
+    "sensor-fusion": ["stonesoup", "matplotlib"],
     "trackeval": ["trackeval"],
     "motmetrics": ["motmetrics"],
     "training": ["torch"],

@@ -16,7 +16,7 @@ from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._limits import Limits
 from .._run.settings import Settings
-from .options import BY_KEY, Option, size
+from .options import BY_KEY, COMPARING, Option, size
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -24,6 +24,7 @@ else:
     import tomli as tomllib
 
 HOST_TABLE = "trackeval"
+_OF_ONE_COMMAND = {HOST_TABLE, *(option.key for option in COMPARING)}
 _EXPECTED = {
     str: "text",
     float: "a number",
@@ -40,6 +41,9 @@ def stated_options(arguments: Namespace) -> dict[str, Any]:
     """What the flags state, over what the configuration file states."""
     flags = {key: value for key, value in vars(arguments).items() if key in BY_KEY and value is not None}
     stored = {} if arguments.config is None else read_config(arguments.config)
+    for option in COMPARING:
+        if option.key not in vars(arguments):
+            stored.pop(option.key, None)
     if "preset" in flags:
         # A preset on the command line beats the file's values too, but it cannot stand in for units.
         distance = (stored | flags).get("distance", "iou")
@@ -56,7 +60,9 @@ def stated_options(arguments: Namespace) -> dict[str, Any]:
 
 def settings_from(options: dict[str, Any]) -> Settings:
     """Unlike the Python functions, the commands use every core unless told otherwise."""
-    return Settings.of({"jobs": None} | {key: value for key, value in options.items() if key != HOST_TABLE})
+    return Settings.of(
+        {"jobs": None} | {key: value for key, value in options.items() if key not in _OF_ONE_COMMAND}
+    )
 
 
 def jobs_from(options: dict[str, Any]) -> int:
@@ -96,10 +102,13 @@ def read_config(path: str) -> dict[str, Any]:
         try:
             options[key] = _converted(BY_KEY[key], value)
             settings_from({key: options[key]})
+            if key == "seed" and value < 0:
+                raise InputError(f"the seed must be 0 or more, not {value}")
         except (ValueError, OverflowError) as error:
             raise InputError(f"{where}: {error}") from None
-    if "seqmap" in options:
-        options["seqmap"] = os.path.join(os.path.dirname(path), options["seqmap"])
+    for key in ("seqmap", "groups"):
+        if options.get(key):
+            options[key] = os.path.join(os.path.dirname(path), options[key])
     return options
 
 

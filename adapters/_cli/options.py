@@ -75,6 +75,11 @@ STATES = (
     Option("existence", bool, "", "the tracker's confidence is the probability that the object exists"),
 )
 READING = (*SEQMAP, *FILES, *STATES)
+COMPARING = (
+    Option("groups", str, "FILE", "which sequences are not independent, in lines of SEQUENCE,GROUP"),
+    Option("sweep", bool, "", "also show who has the lowest TGOSPA over a grid of c and gamma"),
+    Option("seed", int, "N", "for the random swaps, where groups are too many to try all (default 0)"),
+)
 _LIMIT_HELP = {
     "file_size": "bytes in a file",
     "line_length": "bytes in a line",
@@ -87,4 +92,4 @@ LIMITS = tuple(
     Option(f"max_{field.name}", size, "N", f"{_LIMIT_HELP[field.name]} (default {field.default:,})")
     for field in fields(Limits)
 )
-BY_KEY = {option.key: option for option in (*METRIC, *RUN, *READING, *LIMITS)}
+BY_KEY = {option.key: option for option in (*METRIC, *RUN, *READING, *COMPARING, *LIMITS)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,10 +34,11 @@ class Scores:
 
 @dataclass(frozen=True)
 class Part:
-    """Results that can still be combined, since the host's are whole."""
+    """Results that can still be combined, since the host's are whole. `sweep` follows the method's grid."""
 
     tgospa: Result | None
     hosts: HostResults
+    sweep: tuple[Result, ...] = ()
 
     def scores(self) -> Scores:
         return Scores(self.tgospa, summarised(self.hosts))
@@ -47,7 +48,8 @@ def combined(parts: Sequence[Part], *, classes: bool = False) -> Part:
     """TrackEval derives its ratios anew here, also from a single part."""
     results = [part.tgospa for part in parts if part.tgospa is not None]
     hosts = combined_host_results((part.hosts for part in parts), classes=classes)
-    return Part(combine(results) if results else None, hosts)
+    sweep = tuple(map(combine, zip(*(part.sweep for part in parts), strict=True)))
+    return Part(combine(results) if results else None, hosts, sweep)
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class Method:
     columns: tuple[str, ...] | None
     by_class: bool
     keep: bool = False
+    grid: tuple[Parameters, ...] = ()  # further parameters, for which TGOSPA is solved on the same rows
 
     @classmethod
     def for_truth(cls, truth: Truth, settings: Settings, notes: list[str], keep: bool = False) -> Method:
@@ -106,7 +109,16 @@ class Method:
         hosts = host_results(
             self.host_metrics, truth, estimate, self.distance, self.parameters, self.settings.limits
         )
-        return Part(self.tgospa(truth, estimate) if "tgospa" in self.metrics else None, hosts)
+        if "tgospa" not in self.metrics:
+            return Part(None, hosts)
+        result = self.tgospa(truth, estimate)
+        sweep = tuple(
+            result.totals()
+            if cell == self.parameters
+            else replace(self, parameters=cell, keep=False).tgospa(truth, estimate)
+            for cell in self.grid
+        )
+        return Part(result, hosts, sweep)
 
     def nothing(self) -> Part:
         """For a class that a sequence does not have."""

@@ -25,6 +25,7 @@ class SequenceScores:
     read: dict[str, Reading]
     offset: int
     classes: dict[str, set[str]]  # those that each side has, if they are apart
+    truth_rows: int  # those that were scored
 
 
 def score_sequence(truth: Truth, content: Content, method: Method) -> SequenceScores | InputError:
@@ -52,8 +53,9 @@ def _score(truth: Truth, content: Content, method: Method) -> SequenceScores:
         note_few_matches(content.label, total.tgospa.num_matches, possible, False, notes)
 
     regions = 0 if truth.rows.regions is None else len(truth.rows.regions)
+    kept = sum(len(pair.truth) for pair in pairs.values())
     removed = {
-        "truth": regions + len(truth.rows) - sum(len(pair.truth) for pair in pairs.values()),
+        "truth": regions + len(truth.rows) - kept,
         "estimate": len(whole.estimate) - sum(len(pair.estimate) for pair in pairs.values()),
     } | ({"unlabelled": whole.unlabelled} if settings.labelled_frames else {})
     read = {
@@ -65,5 +67,5 @@ def _score(truth: Truth, content: Content, method: Method) -> SequenceScores:
         "estimate": {*map(str, classes.found(submitted) if truth.by_class else ())},
     }
     return SequenceScores(
-        parts, total, pairs if method.keep else {}, notes, removed, read, whole.offset, present
+        parts, total, pairs if method.keep else {}, notes, removed, read, whole.offset, present, kept
     )

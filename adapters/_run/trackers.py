@@ -6,6 +6,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from .reading import Truth, read_side, read_truth
 from .records import Run, Scored, assembled
 from .scoring import SequenceScores, score_sequence
 from .settings import Settings
+from .sweep import grid_around
 
 PathLike = str | os.PathLike[str]
 Advance = Callable[[int, int], None]
@@ -113,6 +115,7 @@ def evaluate_many(
     *,
     pool: Pool | None = None,
     keep: bool = False,
+    sweep: bool = False,
 ) -> Iterator[tuple[Run, Iterator[tuple[str, Scored | InputError]]]]:
     """The run, and each tracker's evaluation or refusal in turn. The truth's warnings go into `notes`."""
     with find_truth(ground_truth, settings) as found:
@@ -120,6 +123,8 @@ def evaluate_many(
         with nullcontext(pool) if pool else pool_for(settings, sizes) as used:
             truths = [read_truth(files, settings, notes) for files in found]
             method = Method.for_truth(truths[0], settings, notes, keep)
+            if sweep:
+                method = replace(method, grid=grid_around(method.parameters, method.distance))
             benchmarks = {truth.name: method.check(truth).rules.name for truth in truths}
             run = Run(method, benchmarks, {truth.name: truth.folder for truth in truths})
             with closing(_each_tracker(run, truths, paths, used)) as trackers:

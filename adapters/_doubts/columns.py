@@ -29,9 +29,9 @@ def note_columns(rows: Rows, flag: str, notes: list[str]) -> None:
         )
 
 
-def note_flat_boxes(rows: Rows, flag: str, notes: list[str]) -> None:
+def note_flat_boxes(rows: Rows, flag: str, usual_share: float, notes: list[str]) -> None:
     flat = np.flatnonzero((rows.states[:, 2] <= 0) | (rows.states[:, 3] <= 0))
-    if len(flat):
+    if len(flat) > usual_share * len(rows):
         advice = f". If the file holds points or other columns, state them, as in {flag} frame,id,x,y"
         notes.append(
             f"{rows.label}: {counted(len(flat), 'box')} with zero or negative width or height "

@@ -65,9 +65,11 @@ def note_frame_shift(
         moved = nearest(step)
         gain = (now - moved)[np.minimum(now, moved) < reach / 2]
         better, worse = int((gain > 1e-9 * reach).sum()), int((gain < -1e-9 * reach).sum())
-        # A sign test at three standard deviations, and a gain that matters.
-        clear = better - worse >= 3 * (better + worse) ** 0.5 and better >= max(2 * worse, 1)
-        if clear and gain.sum() > 0.1 * now[np.minimum(now, moved) < reach / 2].sum():
+        # A sign test at three standard deviations, and a gain that matters: real trackers' lag gives 1%.
+        if (
+            better - worse >= 3 * (better + worse) ** 0.5
+            and gain.sum() > 0.05 * now[np.minimum(now, moved) < reach / 2].sum()
+        ):
             notes.append(
                 f"{estimate.label}: fits the ground truth clearly better one frame "
                 f"{'later' if step > 0 else 'earlier'}; if it counts frames differently, pass --frame-offset "

@@ -100,12 +100,12 @@ def _offset_by_format(truth: Rows, estimate: Rows) -> int:
 def _note_frames(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> None:
     rows = truth.rows
     told = settings.labelled_frames
+    if not told and rows.about.clock == estimate.about.clock == "steps":
+        told = frames.note_few_shared_times(rows, estimate, notes)
     if not told and truth.frames is None and settings.frame_offset is None:
         told = frames.note_outside(rows, estimate, notes)
     if rows.about.holds == "points" and rows.about.length is not None:
         return  # a tensor states its frames, and so that nothing was there
-    if not told and rows.about.clock == estimate.about.clock == "steps":
-        told = frames.note_few_shared_times(rows, estimate, notes)
     if not told:
         frames.note_unlabelled(rows, estimate, notes)
     _note_coverage(truth, estimate, notes)

@@ -196,7 +196,8 @@ def finished(
     rows = checked(rows, limits, drop_negative=settings.drop_negative_ids, by_class=by_class, notes=notes)
     columns.note_columns(rows, _FLAGS[side], notes)
     if rows.about.holds == "boxes" and DISTANCES[distance].states == "boxes":
-        columns.note_flat_boxes(rows, _FLAGS[side], notes)
+        # A 3D box that has just left the image is clipped to nothing.
+        columns.note_flat_boxes(rows, _FLAGS[side], 0.01 * ("box3d" in rows.extras), notes)
     return rows if rows.regions is None else replace(rows, regions=in_frame_order(rows.regions, limits))
 
 

@@ -1,11 +1,15 @@
 """Real trackers from their files, against reference values, published values and TrackEval."""
 
+import json
+import re
+
 import numpy as np
 import pytest
 
 from support import hosts
-from support.data import data_path, mot_folders
+from support.data import data_path, expected_rows, expected_values, mot_folders
 from support.files import cli, evaluate, write
+from tgospa_adapters import evaluate as evaluate_in_python
 from tgospa_adapters.motchallenge import load
 from tgospa_eval import tgospa
 
@@ -121,3 +125,84 @@ def test_results_do_not_depend_on_jobs(metrics):
         *metrics,
     )
     assert cli(*arguments, "--jobs", 3).json == cli(*arguments).json
+
+
+def test_users_files(monkeypatch):
+    """Each gives its value or says what is wrong, and gives the value with its remedy."""
+    folder = data_path("cases/user-files")
+    for name, case in json.loads((folder / "cases.json").read_text()).items():
+        monkeypatch.chdir(folder / name)
+        run = evaluate(*case["arguments"].split())
+        if "mentions" in case:
+            assert re.search(case["mentions"], run.err), name
+        if "remedy" in case:
+            run = evaluate(*case["arguments"].split(), *case["remedy"].split())
+        if "value" in case:
+            assert run.json["combined"]["tgospa"]["value"] == pytest.approx(case["value"], rel=1e-8), name
+
+
+def test_corner_boxes_under_a_header(tmp_path):
+    truth, tracker = mot_folders("MOT17-train", "MPNTrack")
+    for file in (tracker / "data").glob("*.txt"):
+        rows = np.loadtxt(file, delimiter=",", usecols=range(6))
+        rows[:, 4:] += rows[:, 2:4]
+        np.savetxt(
+            tmp_path / file.name, rows, "%.12g", ",", header="frame,person_id,x1,y1,x2,y2", comments=""
+        )
+    for document in (
+        evaluate(truth, tmp_path).json,
+        evaluate_in_python(truth, tmp_path, metrics="tgospa").to_dict(),
+    ):
+        hosts.assert_expected(document, "MOT17-train", "MPNTrack", "default")
+        assert document["warnings"] == []
+
+
+KITTI = "kitti_2d_box_train"
+
+
+@pytest.mark.parametrize("preset", ["default", "occlusion"])
+def test_kitti(preset):
+    pair = data_path("data/gt/kitti", KITTI, "label_02"), data_path("data/trackers/kitti", KITTI, "CIWT")
+    document = evaluate(*pair, "--preset", preset).json
+    assert (list(document["classes"]), document["warnings"]) == (["car", "pedestrian"], [])
+    for name, found in document["classes"].items():
+        scores = found["sequences"] | {"COMBINED": found["combined"]}
+        values = {sequence: entry["tgospa"]["value"] for sequence, entry in scores.items()}
+        assert values == pytest.approx(expected_values(KITTI, "CIWT", preset, name), rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("distance", "c"), [("iou", "0.5"), ("iou3d", "0.5"), ("iou3d", "0.75"), ("ground", "2")]
+)
+def test_kitti_in_3d(distance, c):
+    pytest.importorskip("trackeval")
+    truth, rows = data_path("data/gt/kitti", KITTI), expected_rows("kitti3d", distance=distance, c=c)
+    document = cli(
+        *("eval", truth / "label_02", data_path("data/kitti-3d/Tracker3D"), "--json", "-", "--class", "car"),
+        *("--seqmap", truth / "evaluate_tracking.seqmap.val", "--metrics", "tgospa,hota,clear,identity"),
+        *("--distance", distance, "-c", c, "--gamma", rows[0]["gamma"]),
+    ).json
+    assert document["warnings"] == []
+    cars = document["classes"]["car"]
+    for row in rows:
+        found = (cars["sequences"] | {"COMBINED": cars["combined"]})[row["sequence"]]
+        figures = found["tgospa"] | found["hota"] | found["clear"] | found["identity"]
+        for name in ("cost", "value", "HOTA", "MOTA", "IDF1"):
+            assert figures[name] == pytest.approx(float(row[name]), rel=1e-6), (row["sequence"], name)
+
+
+def test_kittis_other_metrics_equal_trackevals(tmp_path):
+    trackeval = pytest.importorskip("trackeval")
+    truth, trackers = data_path("data/gt/kitti", KITTI), data_path("data/trackers/kitti", KITTI)
+    config = {"GT_FOLDER": str(truth), "TRACKERS_FOLDER": str(trackers), "OUTPUT_FOLDER": str(tmp_path)}
+    metrics = hosts.host_metrics(trackeval)
+    theirs = hosts.run(trackeval, trackeval.datasets.Kitti2DBox(config | {"SPLIT_TO_EVAL": "val"}), metrics)
+    seqmap = truth / "evaluate_tracking.seqmap.val"
+    ours = cli("eval", truth, trackers / "CIWT", "--seqmap", seqmap, "--json", "-").json
+    for metric in metrics:
+        name = metric.get_name()
+        classes = {key: theirs["COMBINED_SEQ"][key][name] for key in ("car", "pedestrian")}
+        for key, result in (classes | {None: metric.combine_classes_det_averaged(classes)}).items():
+            expected = {field: np.mean(result[field]) for field in metric.summary_fields}
+            found = ours["classes"].get(key, ours)["combined"][name.lower()]
+            assert found == pytest.approx(expected, rel=1e-12)

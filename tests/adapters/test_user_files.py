@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from support.files import COST, TRACKER, TRUTH, changed, evaluate, text, write
+from support.files import COST, TRACKER, TRUTH, changed, evaluate, text, warned, write
 from tgospa_adapters import InputError, InputWarning
 from tgospa_adapters.motchallenge import load
 from tgospa_eval import tgospa
@@ -134,12 +134,6 @@ def test_refused_in_one_line(score, variant, side):
     assert re.search(
         ("gt.txt" if side == "truth" else "out.txt") + "[:,] .*" + message, score(**{side: content}).error
     )
-
-
-def warned(run, words):
-    assert words in run.err
-    assert any(words in warning for warning in run.json["warnings"])
-    return run.cost
 
 
 @pytest.mark.parametrize("above", ["1 abc\n", HEADER.replace(",", " ") + "abc 1\n"])

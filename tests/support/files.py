@@ -94,6 +94,12 @@ def evaluate(truth, tracker, *flags):
     return cli("eval", truth, tracker, "--metrics", "tgospa", "--json", "-", *flags)
 
 
+def warned(run, words):
+    assert words in run.err
+    assert any(words in warning for warning in run.json["warnings"])
+    return run.cost
+
+
 def process(*arguments, prelude="", **options):
     """The command in a process of its own, after some Python statements."""
     script = f"import sys\n{prelude}\nfrom tgospa_adapters._cli import launch\nsys.exit(launch())"

@@ -48,7 +48,7 @@ def run_evaluation(
     def report() -> str:
         from .._output.report import evaluation_report
 
-        return evaluation_report(evaluation, tracker)
+        return evaluation_report(evaluation, tracker, arguments.report)
 
     makers = {
         "json": lambda: documents.json_text(documents.evaluation_document(evaluation)),

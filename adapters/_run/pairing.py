@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tgospa_eval._internal import DISTANCES, Labels
+from tgospa_eval._internal import DISTANCES, Ints, Labels
 
 from .._doubts import fit, frames
 from .._errors import InputError, listed
@@ -25,6 +25,7 @@ class Pair:
     truth: Rows
     estimate: Rows
     times: Labels | None = None
+    instants: Ints | None = None  # the same in microseconds
     offset: int = 0  # what was added to the tracker's frames
     unlabelled: int = 0  # the tracker's rows that --labelled-frames left out
 
@@ -86,7 +87,7 @@ def _by_frame(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]
         if not stated:
             _note_shift(truth, estimate, settings, offset, notes)
     kept = _labelled(rows, estimate, settings)
-    return Pair(rows, kept, None, offset, len(estimate) - len(kept))
+    return Pair(rows, kept, offset=offset, unlabelled=len(estimate) - len(kept))
 
 
 def _offset_by_format(truth: Rows, estimate: Rows) -> int:

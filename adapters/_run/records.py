@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
-from tgospa_eval import Result
+from tgospa_eval import Breakdown, Result
 from tgospa_eval._internal import Table
 
 from .._errors import listed
@@ -51,6 +52,16 @@ class Scored:
     def _readings(self) -> Readings:
         return {name: (outcome.read, outcome.offset) for name, outcome in self._outcomes.items()}
 
+    @cached_property
+    def _breakdowns(self) -> dict[tuple[str, str | None], Breakdown]:
+        """By sequence and class. Each computes its tables when they are first asked for, and keeps them."""
+        return {
+            (name, key): part.tgospa.breakdown()
+            for name, outcome in self._outcomes.items()
+            for key, part in outcome.parts.items()
+            if part.tgospa is not None
+        }
+
     def breakdown(self, sequence: str, class_name: str | None = None) -> dict[str, Table]:
         """The tables of `Result.breakdown()`, by name. With times, the frame columns hold those."""
         outcome = self._outcomes[sequence]
@@ -60,7 +71,7 @@ class Scored:
         result, times = outcome.parts[class_name].tgospa, outcome.pairs[class_name].times
         if result is None:
             raise ValueError("a breakdown needs the metric tgospa")
-        breakdown = result.breakdown()
+        breakdown = self._breakdowns[sequence, class_name]
         return {
             kind: {
                 name: times[column] if times is not None and name.endswith("frame") else column

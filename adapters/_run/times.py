@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import Labels, expand, stable_order
+from tgospa_eval._internal import Ints, Labels, expand, stable_order
 
 from .._errors import InputError, counted
 from .._formats.clock import MOST_SECONDS
@@ -98,8 +98,8 @@ def interpolated(
     )
 
 
-def as_steps(truth: Rows, estimate: Rows) -> tuple[Rows, Rows, Labels]:
-    """Both sides on steps from 0, and each step's time as the user wrote it."""
+def as_steps(truth: Rows, estimate: Rows) -> tuple[Rows, Rows, Labels, Ints]:
+    """Both sides on steps from 0, and each step's time as the user wrote it and in microseconds."""
     times, first_row, steps = np.unique(
         np.concatenate((truth.frames, estimate.frames)), return_index=True, return_inverse=True
     )
@@ -108,4 +108,5 @@ def as_steps(truth: Rows, estimate: Rows) -> tuple[Rows, Rows, Labels]:
         replace(truth, frames=steps[: len(truth)]),
         replace(estimate, frames=steps[len(truth) :]),
         written[first_row],
+        times,
     )

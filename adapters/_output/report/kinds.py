@@ -24,13 +24,13 @@ _SWITCH_ROWS = 500
 _TITLES = {"truth_id": "Truth", "estimate_id": "Estimate", "old_estimate_id": "From", "new_estimate_id": "To"}
 
 
-def evaluation_report(evaluation: Scored, tracker: str) -> str:
+def evaluation_report(evaluation: Scored, tracker: str, destination: str) -> str:
     results = {name: scores.tgospa for name, scores in evaluation.sequences.items() if scores.tgospa}
     overview = [
         Block("Summary", grid=evaluation_grid(evaluation)),
         Block("Cost by sequence", picture(plot_costs(results))),
     ]
-    sections = playback_sections({tracker: evaluation}, "-")
+    sections = playback_sections({tracker: evaluation}, destination)
     return page(tracker, overview, sections, evaluation.warnings)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import warnings
 from array import array
 from collections import Counter
@@ -22,14 +21,6 @@ from ._solve import Progress, evaluate
 from ._trajectories import label_array
 from .solvers import Solver
 from .solvers._names import resolve_solver
-
-
-def rounding_slack(scale: float) -> float:
-    """How far below 0 rounding alone takes a distance, where those that matter are up to `scale`.
-
-    In single precision, 1 − IoU of equal boxes reaches −2e-5 if they are small and far from the origin.
-    """
-    return 1e-4 * min(scale, 1.0)
 
 
 class _Side:
@@ -109,10 +100,7 @@ class Accumulator:
         """
         number = self._frame_number(frame)
         truth, estimate = _frame_ids("truth", truth_ids, number), _frame_ids("estimate", estimate_ids, number)
-        with contextlib.suppress(TypeError, ValueError):  # `checked_matrix` words the refusal
-            given = np.asarray(distances, dtype=np.float64)
-            distances = np.where((given < 0) & (given >= -rounding_slack(self._parameters.c)), 0.0, given)
-        matrix = checked_matrix(distances, len(truth), len(estimate), number)
+        matrix = checked_matrix(distances, len(truth), len(estimate), number, self._parameters.c)
         rows, columns = np.nonzero(matrix < self._parameters.c)
 
         self._edge_truth.extend((rows + len(self._truth.track)).tolist())

@@ -1,10 +1,9 @@
 """All that the adapters use beyond the public names. It may change in any release."""
 
-from ._accumulator import rounding_slack
 from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated_rows, stable_order
 from ._breakdown import Table
 from ._columns import number_labels, real_array
-from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_distance
+from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_distance, rounding_slack
 from ._metric import _checked_distance as chosen_distance
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
 from ._result import SCALAR_FIELDS, matches_of

@@ -15,6 +15,7 @@ from .._errors import InputError
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._limits import Limits
+from .._output.terminal import say
 from .._run.settings import Settings
 from .options import BY_KEY, COMPARING, Option, size
 
@@ -91,8 +92,9 @@ def read_config(path: str) -> dict[str, Any]:
         where = f"{path}, line {len(text[: line.end()].splitlines())}" if line else path
         if key in options:
             raise InputError(f"{where}: {key} is set twice")
+        if key in (HOST_TABLE, "class_map") and isinstance(value, dict):
+            _note_strays(where, written, value)
         if key == HOST_TABLE and isinstance(value, dict):
-            _refuse_strays(path, value)
             options[key] = value
             continue
         if key not in BY_KEY:
@@ -112,10 +114,13 @@ def read_config(path: str) -> dict[str, Any]:
     return options
 
 
-def _refuse_strays(path: str, host_table: dict[str, Any]) -> None:
-    """A line added at the end of a file lands in its last table, where most commands would not look."""
-    if strays := [key for key in host_table if key.replace("-", "_") in BY_KEY]:
-        raise InputError(f"{path}: {strays[0]} stands in the table [{HOST_TABLE}]; move it above that line")
+def _note_strays(where: str, name: str, table: dict[str, Any]) -> None:
+    """A line added at the end of a file lands in its last table, where it is not taken for an option."""
+    if strays := [key for key in table if key.replace("-", "_") in BY_KEY]:
+        say(
+            "warning",
+            f"{where}: {strays[0]} stands in the table [{name}], and is no option there; move it above",
+        )
 
 
 def _converted(option: Option, value: Any) -> Any:

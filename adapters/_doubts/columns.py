@@ -24,8 +24,8 @@ def note_columns(rows: Rows, flag: str, notes: list[str]) -> None:
         return
     if _are_single_rows(rows):
         notes.append(
-            f"{rows.label}: every track is one row long, so the ids may number detections, or the columns "
-            f"be in another order; {flag} says which column holds the track's id"
+            f"{rows.label}: every track is one row long, or nearly, so the ids may number detections, or "
+            f"the columns be in another order; {flag} says which column holds the track's id"
         )
 
 
@@ -71,7 +71,7 @@ def _note_coordinates(rows: Rows, notes: list[str]) -> None:
 def _are_single_rows(rows: Rows) -> bool:
     if len(rows) < 5 or rows.frames[0] == rows.frames[-1]:
         return False
-    return all(len(set(ids.tolist())) == len(ids) for ids in (rows.ids[:_SAMPLE], rows.ids))
+    return all(len(set(ids.tolist())) > 0.9 * len(ids) for ids in (rows.ids[:_SAMPLE], rows.ids))
 
 
 def _other_layout(rows: Rows) -> tuple[str, str] | None:
@@ -80,6 +80,8 @@ def _other_layout(rows: Rows) -> tuple[str, str] | None:
     head = rows.take(np.arange(min(len(rows), _SAMPLE)))
     if _has_index(head):
         return "the first column counts the rows, and may be an index", "_,frame,id,left,top,width,height"
+    if _has_column_before_box(head):
+        return "a class or a score seems to stand before the box", "frame,id,_,left,top,width,height"
     if _are_corners(spread, len(set(head.ids.tolist()))):
         return "the widths and heights look like right and bottom edges", "frame,id,left,top,right,bottom"
     if spread[:, 3].max() <= 1 and np.abs(spread[:, :2]).max() > 20 and spread[:, 2:].min() > 0:
@@ -97,6 +99,17 @@ def _are_corners(boxes: Floats, tracks: int) -> bool:
         return False
     follows = (size - corner).var(axis=0).sum() < size.var(axis=0).sum() / 2
     return bool(follows or (tracks >= 5 and corner.std(axis=0).sum() > size.mean() / 10))
+
+
+def _has_column_before_box(rows: Rows) -> bool:
+    """The left edges are then small and never move, or are fractions, and the marks are heights."""
+    lefts, marks = rows.states[:, 0], rows.extras.get("mark")
+    if marks is None or len(rows) < 4 or not (marks > 1).all() or lefts.min() < 0 or lefts.max() > 100:
+        return False
+    ids = rows.ids.tolist()
+    return bool(
+        lefts.max() <= 1 or len(set(zip(ids, lefts.tolist(), strict=True))) <= len(set(ids)) + len(ids) / 10
+    )
 
 
 def _has_index(rows: Rows) -> bool:

@@ -110,6 +110,12 @@ def box_columns(header: Sequence[str], keys: Collection[int]) -> dict[str, int] 
     return None
 
 
+def far_corner(header: Sequence[str], taken: Collection[int]) -> list[int]:
+    """The columns of a right and a bottom edge, as far as there are any. Alone, r and b may be colours."""
+    spellings = ([name for name in _BOX[role] if len(name) > 1] for role in ("right", "bottom"))
+    return [place for names in spellings if (place := column(header, names, taken)) is not None]
+
+
 def has_size(header: Sequence[str]) -> bool:
     return all(column(header, _BOX[role]) is not None for role in ("width", "height"))
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from .._errors import InputError, listed, quoted
 from .._files.dialect import Header, plain_name
 from .._rows import About, Rows
@@ -85,7 +87,18 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
         )
     # With one name too few, the first column may be an index, as R writes it.
     about = About("table", "boxes", shown(roles | box, header.written), assumed=table.width == len(named) + 1)
-    return read_columns(source, about, roles, box)
+    corner = [k for k in names.far_corner(named, box.values()) if k < table.width]
+    rows = read_columns(source, about, roles, box, tuple(corner))
+    if len(corner) == 2 and len(rows):
+        edges = np.column_stack([table.loose(k) for k in corner])
+        near, size = rows.states[:, :2], rows.states[:, 2:]
+        if (np.abs(near + size - edges) > 0.25 * np.abs(edges - near)).mean() > 0.5:
+            source.notes.append(
+                f"{source.label}: the box is read from {listed(header.written[k] for k in box.values())}, "
+                f"with which {listed(header.written[k] for k in corner)} disagree; --format chooses the "
+                "columns"
+            )
+    return rows
 
 
 def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:

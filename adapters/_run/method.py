@@ -12,7 +12,7 @@ import numpy as np
 from tgospa_eval import Parameters, Result, combine, tgospa
 from tgospa_eval._internal import general_way, resolve_solver
 
-from .._errors import InputError, MissingExtraError, install_hint
+from .._errors import InputError, MissingExtraError, install_hint, listed
 from .._rows import About, Rows
 from .host_metrics import HostResults, check_host, combined_host_results, host_results, summarised
 from .reading import Truth, trajectories
@@ -67,7 +67,14 @@ class Method:
 
     @classmethod
     def for_truth(cls, truth: Truth, settings: Settings, notes: list[str], keep: bool = False) -> Method:
-        parameters, metrics = settings.parameters(truth.distance), _metrics(settings, truth.distance, notes)
+        try:
+            parameters = settings.parameters(truth.distance)
+        except ValueError as error:  # which may surprise someone whose boxes were not recognised
+            columns = truth.rows.about.coordinates
+            how = f" ({listed(columns, 8)}); for boxes, see --format" if columns else ""
+            read = f"{truth.rows.label}: is read as points{how}. " if settings.distance is None else ""
+            raise InputError(f"{read}For the distance {truth.distance}, {error}") from None
+        metrics = _metrics(settings, truth.distance, notes)
         return cls(
             settings, truth.distance, parameters, metrics, truth.rows.about.coordinates, truth.by_class, keep
         )

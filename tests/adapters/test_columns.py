@@ -117,6 +117,8 @@ DOUBTFUL = {
     "right and bottom edges": corners,
     "may be an index": indexed,
     "look swapped": swapped,
+    "a class or a score seems": lambda rows: [[t, k, 2, *rest[:4]] for t, k, *rest in rows],
+    "seems to stand before the box": lambda rows: [[t, k, t / 20, *rest[:4]] for t, k, *rest in rows],
 }
 
 
@@ -129,6 +131,29 @@ def test_another_layout_is_noticed_and_the_advice_works(score, doubt):
     mended = score(*files, *(word for words in advice for word in words))
     assert (len(advice), mended.cost, mended.json["warnings"]) == (2, pytest.approx(COST), [])
     assert doubt not in score(*files, "--format", "mot").err
+
+
+def test_a_size_and_corners_that_disagree(score):
+    header = "frame,id,left,top,right,bottom,width,height\n"
+    both = [[*corner, *row[4:6]] for corner, row in zip(corners(TRACKER), TRACKER, strict=True)]
+    run = score(TRUTH, header + text(both))
+    assert (run.cost, run.json["warnings"]) == (pytest.approx(COST), [])
+    in_metres = header + text([[*row[:6], 0.6, 1.8] for row in both])
+    warned(score(TRUTH, in_metres), "with which right, bottom disagree")
+
+
+def test_a_mistyped_header_is_not_taken_for_points_in_silence(score):
+    truth = "frame,id,left,top,widht,height\n" + text(sizes(TRUTH))
+    assert "is read as points (left, top, widht, height); for boxes, see --format" in score(truth).error
+
+
+@pytest.mark.parametrize("table", ["trackeval", "class_map"])
+def test_an_option_that_slipped_into_a_table(score, tmp_path, table):
+    config = write(tmp_path / "a.toml", f'[{table}]\npreset = "occlusion"\n')
+    assert (
+        f"a.toml, line 1: preset stands in the table [{table}]"
+        in score(TRUTH, TRACKER, "--config", config).err
+    )
 
 
 def test_one_large_box_near_the_corner_is_no_corner_box(score):

@@ -254,3 +254,10 @@ def test_combine_is_the_disjoint_union():
             combine([parts[0], tgospa(x, y, **POINTS | other)])
     with pytest.raises(ValueError, match="at least one"):
         combine([])
+
+
+def test_a_functions_rounding_below_zero_is_zero():
+    one = Trajectories([1], [1], [[0.0]])
+    assert tgospa(one, one, c=1, gamma=1, distance=lambda *_: [[np.float32(-1e-7)]]).cost == 0
+    with pytest.raises(ValueError, match="negative"):
+        tgospa(one, one, c=1, gamma=1, distance=lambda *_: [[-1e-3]])

@@ -1,7 +1,7 @@
 """From states or distance matrices to edges: the same-frame pairs closer than c."""
 
 from .edges import Edges
-from .matrices import checked_matrix, close_by_function, close_similarities
+from .matrices import checked_matrix, close_by_function, close_similarities, rounding_slack
 from .names import DISTANCES, Distance, NamedDistance, close_states, named_distance
 
 __all__ = [
@@ -14,4 +14,5 @@ __all__ = [
     "close_similarities",
     "close_states",
     "named_distance",
+    "rounding_slack",
 ]

@@ -29,13 +29,23 @@ def close_by_function(
     for frame in np.flatnonzero((np.diff(truth_start) > 0) & (np.diff(estimate_start) > 0)):
         rows = truth[truth_start[frame] : truth_start[frame + 1]]
         columns = estimate[estimate_start[frame] : estimate_start[frame + 1]]
-        matrix = checked_matrix(function(rows.copy(), columns.copy()), len(rows), len(columns), frames[frame])
+        matrix = checked_matrix(
+            function(rows.copy(), columns.copy()), len(rows), len(columns), frames[frame], c
+        )
         i, j = np.nonzero(matrix < c)
         parts.append(Edges(i + truth_start[frame], j + estimate_start[frame], matrix[i, j]))
     return Edges.joined(parts)
 
 
-def checked_matrix(distances: ArrayLike, num_truth: int, num_estimate: int, frame: int) -> Floats:
+def rounding_slack(scale: float) -> float:
+    """How far below 0 rounding alone takes a distance, where those that matter are up to `scale`.
+
+    In single precision, 1 − IoU of equal boxes reaches −2e-5 if they are small and far from the origin.
+    """
+    return 1e-4 * min(scale, 1.0)
+
+
+def checked_matrix(distances: ArrayLike, num_truth: int, num_estimate: int, frame: int, c: float) -> Floats:
     """One frame's distances as a (truth, estimate) matrix. NaN is allowed, and means "c or more"."""
     try:
         matrix = np.asarray(distances, dtype=np.float64)
@@ -50,9 +60,11 @@ def checked_matrix(distances: ArrayLike, num_truth: int, num_estimate: int, fram
             f"frame {frame}: the distance matrix has shape {matrix.shape}, "
             f"but {num_truth} truths and {num_estimate} estimates need {shape}"
         )
-    if (matrix < 0).any():
+    if not (matrix < 0).any():
+        return matrix
+    if np.nanmin(matrix) < -rounding_slack(c):
         raise ValueError(f"frame {frame}: a distance is negative ({np.nanmin(matrix):g})")
-    return matrix
+    return np.maximum(matrix, 0.0)
 
 
 def close_similarities(matrices: Sequence[Any], truth_start: Ints, estimate_start: Ints, c: float) -> Edges:
@@ -80,7 +92,7 @@ def close_similarities(matrices: Sequence[Any], truth_start: Ints, estimate_star
             batch, truth_start[start : stop + 1], estimate_start[start : stop + 1], c, count, *found
         )
     edges = Edges.joined([*parts, found.first(count)])
-    if edges.distance.min(initial=0.0) < -1e-6:  # an IoU in single precision may exceed 1 by rounding
+    if edges.distance.min(initial=0.0) < -rounding_slack(1.0):
         frame = np.searchsorted(truth_start, edges.truth[edges.distance.argmin()], side="right") - 1
         raise ValueError(f"frame {frame}: a similarity is above 1 ({1 - edges.distance.min():g})")
     np.maximum(edges.distance, 0.0, out=edges.distance)

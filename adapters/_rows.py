@@ -29,6 +29,8 @@ class About:
     clock: Clock = "frames"
     first_frame: int | None = None  # the number of a video's first frame, if the format has a rule
     length: int | None = None  # the number of frames, if the file has room for exactly so many
+    covered: range | None = None  # the frames of its video that were open to labelling, if the file says
+    of_images: bool = False  # frames are the numbers in images' names
     normalised: bool = False  # boxes are in fractions of the image
     image_size: tuple[float, float] | None = None
 

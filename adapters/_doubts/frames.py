@@ -45,6 +45,21 @@ def check_range(rows: Rows, frames: range, offset: int | None = None) -> None:
     )
 
 
+def within(estimate: Rows, covered: range | None, notes: list[str]) -> Rows:
+    """Without the rows in frames that the truth says were never labelled."""
+    if covered is None:
+        return estimate
+    since = estimate.frames - covered.start
+    inside = (since >= 0) & (estimate.frames < covered.stop) & (since % covered.step == 0)
+    if not inside.all():
+        notes.append(
+            f"{estimate.label}: left out {counted(int((~inside).sum()), 'row')} of {len(estimate):,}, in "
+            "frames that the ground truth says it does not cover. That is right if the whole video was "
+            "tracked and a part labelled; otherwise check the video and its frame numbers (--frame-offset)"
+        )
+    return estimate.take(inside)
+
+
 def note_outside(truth: Rows, estimate: Rows, notes: list[str]) -> bool:
     """For a sequence of unknown length. Says whether it warned."""
     first, last = truth.labelled_frames[[0, -1]]

@@ -6,7 +6,7 @@ import io
 import os
 import unicodedata
 import zipfile
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,19 +21,23 @@ _UTF8_FLAG = 0x800
 _IMAGES = "img1"  # MOTChallenge's folder of video frames
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Content:
-    """A file's bytes, and its name for messages. It can be sent to another machine."""
+    """A file's bytes, and its name for messages. It can be sent to another machine.
+
+    A sequence that has a file per frame has these as `parts`, and no bytes of its own.
+    """
 
     label: str
     data: bytes
+    parts: tuple[Content, ...] = ()
 
     @property
     def suffix(self) -> str:
         return os.path.splitext(self.label)[1].lower()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Reader:
     """Call it for the content. `size` is in bytes, as far as that is known without reading."""
 
@@ -71,7 +75,22 @@ def file_reader(path: Path, limits: Limits, label: str | None = None) -> Reader:
     return Reader(partial(read_file, path, limits, label), _size(path))
 
 
-def _size(path: Path) -> int:
+def joint_reader(label: str, readers: Sequence[Reader], limits: Limits) -> Reader:
+    """Many files as the parts of one Content, which keeps to the size limit of one file."""
+
+    def read() -> Content:
+        parts, size = [], 0
+        for reader in readers:
+            parts.append(reader())
+            size += len(parts[-1].data)
+            if size > limits.file_size:
+                raise limits._refusal("file_size", label, "the size of these files together")
+        return Content(label, b"", tuple(parts))
+
+    return Reader(read, sum(reader.size for reader in readers))
+
+
+def _size(path: str | Path) -> int:
     try:
         return os.path.getsize(path)
     except OSError:  # reading it will say why
@@ -112,13 +131,10 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
     def refuse(error: OSError) -> None:
         raise InputError(f"{label}: a folder cannot be read: {error.strerror}")
 
-    def reader(path: Path, relative: PurePosixPath) -> Reader:
-        def read() -> Content:
-            if path.exists() and not path.is_file():  # a pipe could block for ever
-                raise InputError(f"{label}/{relative}: is not a regular file")
-            return read_file(path, limits, f"{label}/{relative}")
-
-        return Reader(read, _size(path))
+    def read(path: str, relative: PurePosixPath) -> Content:
+        if not os.path.isfile(path) and os.path.exists(path):  # a pipe could block for ever
+            raise InputError(f"{label}/{relative}: is not a regular file")
+        return read_file(path, limits, f"{label}/{relative}")
 
     for folder, folders, files in os.walk(root, onerror=refuse, followlinks=True):
         here = Path(folder)
@@ -128,9 +144,11 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
                 raise InputError(f"{label}/{(here / name).relative_to(root)}: links are not accepted")
         above = {os.path.realpath(parent) for parent in (here, *here.parents)}
         folders[:] = [name for name in folders if os.path.realpath(here / name) not in above]  # link loops
+        inside = here.relative_to(root).as_posix()
         for name in sorted(files):
-            if relative := _member_path((here / name).relative_to(root).as_posix()):
-                yield relative, reader(here / name, relative)
+            if relative := _member_path(f"{inside}/{name}"):
+                path = os.path.join(folder, name)
+                yield relative, Reader(partial(read, path, relative), _size(path))
 
 
 def unfolded(tree: Tree, names: Collection[str] = ()) -> Tree:

@@ -4,12 +4,21 @@ from __future__ import annotations
 
 from .._errors import InputError, quoted
 from .._rows import Rows
-from . import kitti, masks, matlab, mot, table, tensors
+from . import cvat, kitti, masks, matlab, mot, table, tensors, yolo
 from .roles import Roles
 from .source import Source
 
 # The first that recognises a file reads it. Those that are no delimited text come first.
-FORMATS = (matlab.FORMAT, tensors.FORMAT, table.FORMAT, kitti.FORMAT, masks.FORMAT, mot.FORMAT)
+FORMATS = (
+    matlab.FORMAT,
+    tensors.FORMAT,
+    cvat.FORMAT,
+    yolo.FORMAT,
+    table.FORMAT,
+    kitti.FORMAT,
+    masks.FORMAT,
+    mot.FORMAT,
+)
 
 NAMES = ("auto", *sorted(known.name for known in FORMATS if known.selectable))
 SUFFIXES = tuple(dict.fromkeys(suffix for known in reversed(FORMATS) for suffix in known.suffixes))
@@ -30,6 +39,11 @@ def parse_format(text: str) -> str | Roles:
 
 
 def read_rows(source: Source) -> Rows:
+    if source.content.parts and source.stated not in ("auto", yolo.FORMAT.name):
+        raise InputError(
+            f"{source.label}: has a file per frame, which only the format yolo reads; --truth-format and "
+            "--tracker-format describe one side each"
+        )
     if isinstance(source.stated, Roles):
         return table.read_stated(source, source.stated)
     return next(

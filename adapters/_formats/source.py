@@ -35,6 +35,7 @@ class Source:
     truth_columns: tuple[str, ...] | None = None
     needs_classes: bool = False
     needs_confidence: bool = False
+    drops_untracked: bool = False  # the user's --drop-negative-ids
     distance: str | None = None  # as stated
     p: float = 2.0
 

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import re
+
 from .._rows import Rows
-from . import kitti, motchallenge
+from . import kitti, motchallenge, uavdt, visdrone
 from .base import Rules
 
 NO_RULES = Rules()
-RULES = {rules.name: rules for rules in (*motchallenge.RULES, kitti.RULES, NO_RULES)}
+RULES = {
+    rules.name: rules for rules in (*motchallenge.RULES, kitti.RULES, visdrone.RULES, uavdt.RULES, NO_RULES)
+}
+
+# Benchmarks whose rules only TrackEval has: their sequences' names, and its name for each.
+_IN_TRACKEVAL = {r"HT21-\d\d(?!\d)": "HeadTrackingChallenge", r"uid_vid_\d{5}": "PersonPath22"}
 
 
 def rules_for(sequence: str, truth: Rows, choice: str) -> Rules:
@@ -18,4 +25,10 @@ def rules_for(sequence: str, truth: Rows, choice: str) -> Rules:
 
 def lookalike(sequence: str, truth: Rows) -> str | None:
     """For a file under no rules: the benchmark that it looks like, and what to pass."""
+    for pattern, dataset in _IN_TRACKEVAL.items():
+        if re.match(pattern, sequence, re.IGNORECASE):
+            return (
+                f"is named like a sequence of {dataset}, whose rules are not applied here; "
+                f"`tgospa trackeval {dataset}` applies them"
+            )
     return next(filter(None, (rules.resemblance(sequence, truth) for rules in RULES.values())), None)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from tgospa_eval._internal import Edges, Flags
 
 from .._errors import counted
 from .._rows import Rows
+from .classes import mapped
 
 
 class Rules:
@@ -24,6 +27,12 @@ class Rules:
     def resemblance(self, sequence: str, truth: Rows) -> str | None:
         """A warning, if a file that is under no rules looks like this benchmark's."""
         return None
+
+    def renamed(
+        self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: list[str]
+    ) -> Rows:
+        """Either side as it is read, with the user's --class-map applied."""
+        return mapped(rows, class_map)
 
     def marked(self, truth: Rows, notes: list[str]) -> Rows:
         """The truth with the extras "counts" and "distractor", and with its regions set apart.

@@ -25,6 +25,15 @@ class Kitti(Rules):
     def recognises(self, sequence: str, truth: Rows) -> bool:
         return "occluded" in truth.extras
 
+    def resemblance(self, sequence: str, truth: Rows) -> str | None:
+        has_regions = "dontcare" in [str(label).lower() for label in classes.found(truth)]
+        if truth.about.format == "kitti" or not (has_regions or "label_02" in truth.label):
+            return None
+        return (
+            "looks like KITTI's labels, but KITTI's rules are not applied; they need its own label files, "
+            "read with --truth-format kitti"
+        )
+
     def marked(self, truth: Rows, notes: list[str]) -> Rows:
         if not len(truth):
             return super().marked(truth, notes)

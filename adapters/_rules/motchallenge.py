@@ -37,6 +37,8 @@ class WithDistractors(Rules):
         self.name, self.distractors = name, distractors
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
+        if truth.about.format in ("cvat", "yolo"):  # their classes are not MOTChallenge's
+            return False
         return bool(re.match(rf"{self.name}-\d\d(?!\d)", sequence, re.IGNORECASE))
 
     def resemblance(self, sequence: str, truth: Rows) -> str | None:

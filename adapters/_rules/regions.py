@@ -1,21 +1,68 @@
-"""Ignore regions: parts of an image in which nothing was labelled."""
+"""Ignore regions: parts of an image in which nothing was labelled. Benchmarks differ in what lies inside."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from tgospa_eval._internal import Floats, close_states, frame_starts
+from tgospa_eval._internal import Flags, Floats, Ints, close_states, frame_starts, stable_order
 
 from .._overlap import EPSILON, areas
 from .._rows import Rows
 
 
+def _touching(boxes: Rows, regions: Rows | None) -> tuple[Ints, Floats]:
+    """For each box and region that overlap in a frame: the box's row, and the region."""
+    if regions is None or not len(regions) or not len(boxes):
+        return np.empty(0, dtype=np.int64), np.empty((0, 4))
+    order, region_order = stable_order(boxes.frames), stable_order(regions.frames)
+    _, start, region_start = frame_starts(boxes.frames[order], regions.frames[region_order])
+    states, ordered = boxes.states[order], regions.states[region_order]
+    states[:, 2:] = np.maximum(states[:, 2:], 1)  # a box without area may lie inside too
+    box, region, _ = close_states(states, start, ordered, region_start, "iou", 1.0)
+    return order[box], ordered[region]
+
+
+def _shares(boxes: Floats, regions: Floats) -> Floats:
+    area, _, common = areas(boxes, regions)
+    return np.divide(common, area, out=np.zeros_like(area), where=area > EPSILON)
+
+
 def share_inside(boxes: Rows, regions: Rows | None) -> Floats:
-    """The largest share of each box that lies inside one region of its frame. Both are in frame order."""
+    """The largest share of each box that lies inside one region."""
+    box, region = _touching(boxes, regions)
     shares = np.zeros(len(boxes))
-    if regions is not None:
-        _, start, region_start = frame_starts(boxes.frames, regions.frames)
-        box, region, _ = close_states(boxes.states, start, regions.states, region_start, "iou", 1.0)
-        area, _, common = areas(boxes.states[box], regions.states[region])
-        np.maximum.at(shares, box, np.divide(common, area, out=np.zeros_like(area), where=area > EPSILON))
+    np.maximum.at(shares, box, _shares(boxes.states[box], region))
     return shares
+
+
+def strictly_inside(boxes: Rows, regions: Rows | None) -> Flags:
+    """Whether a region holds the box, with no edge in common."""
+    box, region = _touching(boxes, regions)
+    low, size = boxes.states[box, :2], boxes.states[box, 2:]
+    holds = ((low > region[:, :2]) & (low + size < region[:, :2] + region[:, 2:])).all(axis=1)
+    return np.bincount(box[holds], minlength=len(boxes)) > 0
+
+
+def half_covered(boxes: Rows, regions: Rows | None) -> Flags:
+    """Whether the regions together cover at least half of the box."""
+    box, region = _touching(boxes, regions)
+    shares = _shares(boxes.states[box], region)
+    covered = np.bincount(box[shares >= 0.5], minlength=len(boxes)) > 0
+    # Regions may overlap each other, so the sum of the shares is only a bound.
+    doubtful = ~covered & (np.bincount(box, shares, len(boxes)) > 0.5 - 1e-9)
+    order = stable_order(box)
+    starts = np.searchsorted(box[order], np.arange(len(boxes) + 1))
+    for row in np.flatnonzero(doubtful):
+        state = boxes.states[row]
+        covered[row] = 2 * _union(state, region[order[starts[row] : starts[row + 1]]]) >= state[2] * state[3]
+    return covered
+
+
+def _union(box: Floats, regions: Floats) -> float:
+    """The area of the box that the regions cover, on the grid of their edges."""
+    corners = regions[:, :2], regions[:, :2] + regions[:, 2:]
+    low, high = (np.clip(corner, box[:2], box[:2] + box[2:]) for corner in corners)
+    xs, ys = (np.unique((low[:, axis], high[:, axis])) for axis in (0, 1))
+    columns = (low[:, :1] <= xs[:-1]) & (xs[1:] <= high[:, :1])
+    rows = (low[:, 1:] <= ys[:-1]) & (ys[1:] <= high[:, 1:])
+    return float(np.diff(xs) @ (columns.T @ rows) @ np.diff(ys))

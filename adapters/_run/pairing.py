@@ -80,6 +80,8 @@ def _by_frame(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]
     estimate = replace(estimate, frames=estimate.frames + offset) if offset else estimate
     if len(rows) and len(estimate) and not stated:
         frames.check_first_frames(rows, estimate)
+    submitted = len(estimate)
+    estimate = frames.within(estimate, rows.about.covered, [] if settings.labelled_frames else notes)
     if truth.frames is not None:
         frames.check_range(estimate, truth.frames, offset)
     if len(rows) and len(estimate):
@@ -87,13 +89,14 @@ def _by_frame(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]
         if not stated:
             _note_shift(truth, estimate, settings, offset, notes)
     kept = _labelled(rows, estimate, settings)
-    return Pair(rows, kept, offset=offset, unlabelled=len(estimate) - len(kept))
+    return Pair(rows, kept, offset=offset, unlabelled=submitted - len(kept))
 
 
 def _offset_by_format(truth: Rows, estimate: Rows) -> int:
     """Between formats that fix their first frame. A file that has frame 0 counts from there in any case."""
     first, other = truth.about.first_frame, estimate.about.first_frame
-    if first is None or other is None or truth.about.format == estimate.about.format or not len(estimate):
+    alike = len({(side.about.format, side.about.of_images) for side in (truth, estimate)}) == 1
+    if first is None or other is None or alike or not len(estimate):
         return 0
     return int(truth.labelled_frames[:1].min(initial=first) - min(estimate.frames[0], other))
 

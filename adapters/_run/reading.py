@@ -18,7 +18,7 @@ from .._files.sources import Content
 from .._formats import parse_format, read_rows
 from .._formats.source import Side, Source
 from .._rows import About, Holds, Rows, class_label
-from .._rules import NO_RULES, classes, lookalike, rules_for
+from .._rules import NO_RULES, RULES, classes, lookalike, rules_for
 from .._rules.base import Rules
 from .layout import TruthFiles
 from .seqinfo import Info, read_info
@@ -63,6 +63,7 @@ def read_side(
         truth_columns=truth.rows.about.coordinates if truth else None,
         needs_classes=settings.class_id is not None or (truth.by_class if truth else settings.per_class),
         needs_confidence=settings.existence and side != "truth",
+        drops_untracked=settings.drop_negative_ids,
         distance=settings.distance,
         p=settings.parameters("iou").p,
     )
@@ -73,7 +74,7 @@ def read_side(
         rows = rows.described(normalised=rows.about.normalised or bool(np.abs(rows.states).max() <= 1.5))
     if settings.class_map and side == "truth" and len(rows) and "class" not in rows.extras:
         notes.append(f"{rows.label}: has no classes for --class-map to rename")
-    return classes.mapped(rows, settings.class_map)
+    return RULES.get(settings.benchmark, NO_RULES).renamed(rows, settings.class_map, side == "truth", notes)
 
 
 def _expected(settings: Settings) -> Holds | None:
@@ -103,7 +104,10 @@ def distance_for(rows: Rows, settings: Settings) -> str:
 
 
 def read_truth(files: TruthFiles, settings: Settings, notes: list[str]) -> Truth:
-    rows = read_side(files.read(), "truth", settings, notes).with_labelled_frames()
+    rows = read_side(files.read(), "truth", settings, notes)
+    if files.read_regions and rows.about.holds == "boxes":
+        rows = replace(rows, regions=read_side(files.read_regions(), "truth", settings, notes))
+    rows = rows.with_labelled_frames()
     distance, is_boxes = distance_for(rows, settings), rows.about.holds == "boxes"
     rules = rules_for(files.name, rows, settings.benchmark) if is_boxes else NO_RULES
     _check_options(rows, rules, settings)

@@ -179,7 +179,7 @@ def named(submissions: Iterable[PathLike] | Mapping[str, PathLike]) -> dict[str,
     for path in paths:
         whole = Path(os.path.abspath(path))
         name = whole.name if os.path.isdir(path) else whole.stem
-        names.append(whole.parent.name if name == "data" else name)
+        names.append(whole.parent.name if name in ("data", "labels") else name)
     uses = Counter(names)
     unique = {name if uses[name] == 1 else str(path): path for name, path in zip(names, paths, strict=True)}
     if len(unique) < len(paths):

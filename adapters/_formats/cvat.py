@@ -1,0 +1,200 @@
+"""CVAT for video 1.1: XML with a `track` for each object, and in it a `box` for each frame."""
+
+from __future__ import annotations
+
+import math
+import re
+from array import array
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from tgospa_eval._internal import Floats, Ints
+
+from .._errors import InputError, counted, listed, quoted
+from .._files.sources import Content
+from .._files.xml import parse_xml
+from .._rows import About, Rows, class_label
+from .columns import as_boxes
+from .names import BOX_FORMS
+from .source import Format, Source
+
+_EXPORT = 'export the task as "CVAT for video 1.1"'
+_CORNERS = ("xtl", "ytl", "xbr", "ybr")
+_WHOLE = re.compile(r"\s*[0-9]{1,15}\s*")
+_FLAGS = {"0": False, "false": False, "1": True, "true": True}
+_ABOUT = About("cvat", "boxes", ("frame", "id", "label", "corners"), first_frame=0)
+_NO_TRACKS = ("version", "meta", "tag")
+
+
+def is_export(content: Content) -> bool:
+    """By its first bytes, in any encoding."""
+    head = content.data[:1024].replace(b"\0", b"")
+    return bool(re.match(rb"[^<\w]*(<[?!][^<]*)*<annotations[\s>]", head))
+
+
+def recognises(source: Source) -> bool:
+    return source.content.suffix == ".xml" or is_export(source.content)
+
+
+class _Export:
+    """Collects the elements as the parser meets them, so that no tree is built."""
+
+    def __init__(self, label: str) -> None:
+        self.label = label
+        self.facts: dict[str, str] = {}  # of the task or job
+        self.tasks: list[str] = []
+        self.tracks: list[tuple[int, str | int]] = []
+        self.boxes = array("d")  # line, track, frame, outside, rotation, corners
+        self.others: Counter[str] = Counter()
+        self.ignored = 0
+        self._is_ignore_flag = False
+
+    def start(self, path: list[str], attributes: Mapping[str, str], line: int) -> None:
+        try:
+            self._start(path, attributes, line)
+        except ValueError as error:
+            raise InputError(f"{self.label}, line {line}: {error}") from None
+
+    def _start(self, path: list[str], attributes: Mapping[str, str], line: int) -> None:
+        depth, tag = len(path), path[-1]
+        if depth == 1 and tag != "annotations":
+            raise ValueError(f"the XML begins with {quoted(tag)}, so it is not CVAT's; there, {_EXPORT}")
+        if depth == 2 and tag == "image":
+            raise ValueError(f'this is "CVAT for images", which has no tracks; {_EXPORT}')
+        if depth == 2 and tag == "track":
+            self.tracks.append((_whole(attributes, "id"), class_label(_given(attributes, "label"))))
+        elif depth == 3 and path[1] == "track" and tag == "box":
+            outside = _FLAGS.get(attributes.get("outside", "0").strip().lower())
+            if outside is None:
+                raise ValueError(f"outside must be 0 or 1, not {quoted(attributes['outside'])}")
+            turn = _number(attributes, "rotation") if "rotation" in attributes else 0
+            self.boxes.extend((line, len(self.tracks) - 1, _whole(attributes, "frame"), outside, turn))
+            self.boxes.extend([_number(attributes, name) for name in _CORNERS])
+        elif (depth == 3 and path[1] == "track" and tag != "attribute") or (
+            depth == 2 and tag not in _NO_TRACKS
+        ):
+            self.others[quoted(tag)] += attributes.get("outside") != "1"
+        elif tag == "task":
+            self.tasks.append("")
+        self._is_ignore_flag = tag == "attribute" and attributes.get("name") in ("ignore", "ignored")
+
+    def end(self, path: list[str], text: str) -> None:
+        if len(path) > 3 and path[1] == "meta" and path[-2] in ("task", "job", "original_size"):
+            self.facts[path[-1]] = text.strip()
+            if path[-2:] == ["task", "name"] and self.tasks:
+                self.tasks[-1] = quoted(text.strip())
+        elif self._is_ignore_flag and path[-1] == "attribute":
+            self.ignored += text.strip().lower() == "true"
+
+    def fact(self, name: str) -> int | None:
+        text = self.facts.get(name, "").removeprefix("step=")
+        return int(text) if _WHOLE.fullmatch(text) else None
+
+
+def _given(attributes: Mapping[str, str], name: str) -> str:
+    if not (text := attributes.get(name, "").strip()):
+        raise ValueError(f"the attribute {name} is missing; {_EXPORT}")
+    return " ".join(text.split())
+
+
+def _whole(attributes: Mapping[str, str], name: str) -> int:
+    if not _WHOLE.fullmatch(text := _given(attributes, name)):
+        raise ValueError(f"{name} must be a whole number from 0, not {quoted(text)}")
+    return int(text)
+
+
+def _number(attributes: Mapping[str, str], name: str) -> float:
+    text = attributes.get(name) or _given(attributes, name)
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not abs(number) < 1e100 or "_" in text:
+        raise ValueError(f"{name} must be a finite number, not {quoted(text)}")
+    return number
+
+
+def read(source: Source) -> Rows:
+    export, label, notes = _Export(source.label), source.label, source.notes
+    parse_xml(source.content, source.limits, export.start, export.end)
+    if len(export.tasks) > 1:
+        raise InputError(
+            f"{label}: is a project of {len(export.tasks)} tasks ({listed(export.tasks, 4)}); export each "
+            "task on its own, and put them into one folder as VIDEO.xml"
+        )
+    boxes = np.array(export.boxes).reshape(-1, 9)
+    lines, tracks, frames, outside = boxes[:, :4].T.astype(np.int64)
+    if shapes := listed(f"{count:,} of {tag}" for tag, count in export.others.items() if count) * any(
+        export.others.values()
+    ):
+        if outside.all():
+            raise InputError(
+                f"{label}: has no boxes, only other shapes ({shapes}); draw rectangles as tracks"
+            )
+        notes.append(f"{label}: left out the shapes that are no boxes: {shapes}")
+    if export.ignored:
+        notes.append(
+            f"{label}: attributes are not used, so {counted(export.ignored, 'box')} marked as ignored will "
+            "count; CVAT's export as MOT 1.1 keeps that mark"
+        )
+    ids = np.array([number for number, _ in export.tracks], dtype=np.int64)
+    classes = np.array([name for _, name in export.tracks], dtype=object)
+    rows = Rows(label, lines, frames, ids[tracks], boxes[:, 5:], _ABOUT, {"class": classes[tracks]})
+    _note_gaps(rows, tracks, outside, export.fact("frame_filter") or 1, notes)
+    rows = _upright(as_boxes(rows.take(outside == 0), BOX_FORMS[1]), boxes[outside == 0, 4], notes)
+    width, height, covered = export.fact("width"), export.fact("height"), _covered(export, rows, notes)
+    return rows.described(
+        image_size=(width, height) if width and height else None,
+        covered=covered,
+        length=covered.stop if covered else None,
+    )
+
+
+def _covered(export: _Export, rows: Rows, notes: list[str]) -> range | None:
+    """Frames keep their numbers in the video, also where a task starts late or takes every nth."""
+    size, start, step = export.fact("size"), export.fact("start_frame") or 0, export.fact("frame_filter") or 1
+    if not size or size * step >= 2**60:
+        return None
+    covered = range(start, start + (size - 1) * step + 1, step)
+    stray = (rows.frames < start) | (rows.frames >= covered.stop) | ((rows.frames - start) % step != 0)
+    if not stray.any():
+        return covered
+    notes.append(
+        f"{rows.where(int(stray.argmax()))}: frame {rows.frames[stray.argmax()]} is not among those that "
+        "size, start_frame and frame_filter state, so these are not used; check the frame numbers"
+    )
+    return None
+
+
+def _note_gaps(rows: Rows, tracks: Ints, outside: Ints, step: int, notes: list[str]) -> None:
+    """CVAT writes a box for every frame up to the one that is outside."""
+    order = np.lexsort((rows.frames, tracks))
+    gaps = (np.diff(rows.frames[order]) > step) & (np.diff(tracks[order]) == 0) & (outside[order[:-1]] == 0)
+    if gaps.any():
+        notes.append(
+            f"{rows.where(int(order[gaps.argmax()]))}: the track skips frames without being outside "
+            f"({counted(int(gaps.sum()), 'gap')} in all), and is taken as absent there. If frames were "
+            "deleted, pass --labelled-frames; if these are only key frames, export again from CVAT"
+        )
+
+
+def _upright(rows: Rows, degrees: Floats, notes: list[str]) -> Rows:
+    """A rotated box's corners are given as they were before it was turned about its centre."""
+    turned = np.flatnonzero(degrees % 180)
+    if not len(turned):
+        return rows
+    notes.append(
+        f"{rows.where(int(turned[0]))}: the box is rotated ({len(turned):,} in all), and is scored as the "
+        "upright box around it"
+    )
+    states, angle = rows.states.copy(), np.radians(degrees[turned, None])
+    size = states[turned, 2:]
+    around = size * np.abs(np.cos(angle)) + size[:, ::-1] * np.abs(np.sin(angle))
+    states[turned] = np.hstack((states[turned, :2] + (size - around) / 2, around))
+    return replace(rows, states=states)
+
+
+FORMAT = Format("cvat", (".xml",), recognises, read)

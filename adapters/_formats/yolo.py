@@ -1,0 +1,187 @@
+"""Ultralytics's `save_txt`: a file per frame, of class, cx, cy, width, height[, confidence][, id]."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from array import array
+
+import numpy as np
+
+from tgospa_eval._internal import Floats, Ints, number_labels, repeated_rows
+
+from .._errors import InputError, counted, quoted
+from .._files.sources import Content
+from .._files.text import clean_bytes
+from .._limits import Limits
+from .._rows import About, Rows
+from .columns import as_boxes
+from .names import BOX_FORMS
+from .source import Format, Source
+
+_HOW = "save tracks with `yolo track save_txt=True` or model.track(..., save_txt=True)"
+_SHORTEST, _LONGEST = 5, 7
+_PADDING = [math.nan] * (_LONGEST - _SHORTEST)
+_LOW, _HIGH = -0.5, 1.5  # a tracker's box may reach beyond the image
+_HEAD = 4096
+# In other formats the second column is an id, and never a fraction.
+_ROW = re.compile(rb"^[ \t]*\d+(?:\.0*)?[ \t]+0?\.\d*[1-9]\d*(?:[ \t]+-?[01.][\d.e-]*){3}\s", re.MULTILINE)
+
+
+def split_name(stem: str) -> tuple[str, str]:
+    """What stands before the frame's number, and that number."""
+    start = stem.rstrip("0123456789")
+    return start, stem[len(start) :]
+
+
+def is_frame(content: Content, limits: Limits) -> bool:
+    return bool(_ROW.search(clean_bytes(content, limits)[:_HEAD]))
+
+
+def recognises(source: Source) -> bool:
+    if source.content.parts:
+        return True
+    dialect = source.table.dialect
+    row = " ".join(dialect.first_row).encode() + b"\n"
+    return (dialect.header, dialect.separator) == (None, " ") and bool(_ROW.match(row))
+
+
+def read(source: Source) -> Rows:
+    parts = source.content.parts or (source.content,)
+    numbers = [split_name(os.path.splitext(part.label)[0])[1] for part in parts]
+    frames = _frames(parts, numbers)
+    order = np.argsort(frames)
+    parts, frames = tuple(parts[k] for k in order), frames[order]
+    values, lines, part = _values(parts, source.limits)
+    has_confidence = not np.isnan(values[:, 6]).all()
+    about = About(
+        "yolo",
+        "boxes",
+        ("class", *BOX_FORMS[2], *("confidence",) * has_confidence, "id"),
+        first_frame=min(int(frames[0]), 1),
+        of_images=any(len(number) > 1 and number[0] == "0" for number in numbers),
+        normalised=True,
+    )
+    labels = tuple(content.label for content in parts)
+    rows = Rows(source.label, lines, frames[part], lines, values[:, 1:5], about, {"part": part}, parts=labels)
+    _check_boxes(rows, values)
+    ids = _ids(rows, values, has_confidence, source)
+    extras = rows.extras | {"class": values[:, 0].astype(np.int64)}
+    if source.needs_confidence and len(rows):
+        if not has_confidence:
+            raise InputError(f"{source.label}: has no confidence for --existence; track with save_conf=True")
+        extras["confidence"] = values[:, 5]
+    rows = Rows(source.label, lines, rows.frames, ids, rows.states, about, extras, parts=labels)
+    if untracked := int((ids < 0).sum()):
+        source.notes.append(f"{source.label}: dropped {counted(untracked, 'row')} without an id")
+        rows = rows.take(ids >= 0)
+    _check_one_run(rows, source.notes)
+    return as_boxes(rows, BOX_FORMS[2])
+
+
+def _frames(parts: tuple[Content, ...], numbers: list[str]) -> Ints:
+    first: dict[int, str] = {}
+    for part, number in zip(parts, numbers, strict=True):
+        if not 0 < len(number) <= 18:
+            raise InputError(
+                f"{part.label}: the name ends in no frame number. Ultralytics's rows have none, so they need "
+                "a file per frame, named VIDEO_FRAME.txt"
+            )
+        if int(number) in first:
+            raise InputError(f"{part.label}: is frame {int(number)}, and so is {first[int(number)]}")
+        first[int(number)] = part.label
+    return np.array(list(first), dtype=np.int64)
+
+
+def _values(parts: tuple[Content, ...], limits: Limits) -> tuple[Floats, Ints, Ints]:
+    """Seven numbers for each row, NaN for those that it lacks; and each row's line and part."""
+    values, lines, counts = array("d"), array("q"), []
+    for part in parts:
+        before = len(lines)
+        for number, line in enumerate(clean_bytes(part, limits).split(b"\n"), 1):
+            if not (fields := line.split()) or fields[0].startswith(b"#"):
+                continue
+            try:
+                row = [*map(float, fields)]
+            except ValueError:
+                row = []
+            if not _SHORTEST <= len(row) <= _LONGEST or not math.isfinite(sum(row)) or b"_" in line:
+                raise InputError(f"{part.label}, line {number}: {_fault(line, len(row))}")
+            values.extend(row + _PADDING[: _LONGEST - len(row)])
+            lines.append(number)
+        counts.append(len(lines) - before)
+    places = np.repeat(np.arange(len(parts)), counts)
+    return np.array(values).reshape(-1, _LONGEST), np.array(lines, dtype=np.int64), places
+
+
+def _fault(line: bytes, numbers: int) -> str:
+    if numbers > _LONGEST:
+        return (
+            f"the row has {numbers} numbers, like a polygon, key points or an oriented box; only upright "
+            f"boxes are scored, so {_HOW}, using a detection model"
+        )
+    return (
+        "a row must be class, cx, cy, width, height[, confidence] and id, as finite numbers between spaces, "
+        f"not {quoted(line.decode().strip())}; {_HOW}"
+    )
+
+
+def _is_label(values: Floats) -> np.ndarray:
+    return (values == np.floor(values)) & (np.abs(values) < 2**53)
+
+
+def _check_boxes(rows: Rows, values: Floats) -> None:
+    if not (whole := _is_label(values[:, 0])).all():
+        raise rows.error(np.argmin(whole), f"the class must be a whole number, not {values[~whole][0, 0]:g}")
+    if (beyond := ((rows.states < _LOW) | (rows.states > _HIGH)).any(axis=1)).any():
+        raise rows.error(
+            np.argmax(beyond),
+            f"cx, cy, width and height must follow the class, as fractions of the image; {_HOW}",
+        )
+
+
+def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> Ints:
+    """−1 for a row that has none. The sixth column is a confidence if it has a fraction or a seventh."""
+    sixth, ids = values[:, 5], values[:, 6 if has_confidence else 5]
+    is_probability = (sixth >= 0) & (sixth <= 1)
+    odd = ~np.isnan(ids) & ~_is_label(ids)
+    if has_confidence:
+        odd |= ~is_probability
+    elif (odd.any() and is_probability.all()) or (len(rows) and not (ids >= 0).any()):
+        raise rows.error(0, f"no row has an id, so these are detections, not tracks; {_HOW}")
+    if odd.any():
+        raise rows.error(
+            np.argmax(odd),
+            f"the row does not end in {'a confidence and ' * has_confidence}an id; it may be a polygon or "
+            f"key points, or from another run. Delete the folder, and {_HOW}, using a detection model",
+        )
+    untracked = ~(ids >= 0)
+    if untracked.any() and not source.drops_untracked:
+        raise rows.error(
+            np.argmax(untracked),
+            f"the row has no id ({untracked.sum():,} of {len(rows):,} have none). Ultralytics writes plain "
+            "detections in a frame where it has no track; --drop-negative-ids leaves them out. If they "
+            f"are from another run, delete the folder, and {_HOW}",
+        )
+    if (ids >= 1e6).any() and any(b"e+" in part.data for part in source.content.parts or (source.content,)):
+        source.notes.append(
+            f"{source.label}: Ultralytics writes six digits of an id, so tracks from 1,000,000 on may have "
+            "merged"
+        )
+    return np.where(untracked, -1, ids).astype(np.int64)
+
+
+def _check_one_run(rows: Rows, notes: list[str]) -> None:
+    advice = "a second run into one folder can append to the files of the first, so delete it and track again"
+    if len(repeats := repeated_rows(rows.frames, rows.tracks(by_class=True))[1]):
+        row = repeats.min()
+        raise rows.error(row, f"id {rows.ids[row]} appears twice in frame {rows.frames[row]}; {advice}")
+    # A second run may have other ids, but its boxes are the same.
+    places = number_labels(np.ascontiguousarray(rows.states).view(np.int64) @ np.array([1, 3, 7, 13]))[1]
+    twins = len(repeated_rows(rows.frames, places)[1])
+    if twins >= max(len(rows) / 4, 2):
+        notes.append(f"{rows.label}: {twins:,} of {len(rows):,} rows repeat a box of their frame; {advice}")
+
+
+FORMAT = Format("yolo", (".txt",), recognises, read)

@@ -1,0 +1,38 @@
+"""UAVDT's rules, as in its toolkit's evaluateTracking.m."""
+
+from __future__ import annotations
+
+import re
+
+from tgospa_eval._internal import Edges, Flags
+
+from .._rows import Rows
+from .base import Rules
+from .regions import strictly_inside
+
+
+class Uavdt(Rules):
+    name = "UAVDT"
+    only = "all vehicles as one class"
+
+    def resemblance(self, sequence: str, truth: Rows) -> str | None:
+        has_file = truth.regions is not None and truth.regions.label != truth.label
+        if not has_file and not re.search(r"M\d{4}_gt\.txt$", truth.label):
+            return None
+        return (
+            "looks like UAVDT's ground truth, but its ignore regions are not applied; pass --benchmark UAVDT"
+        )
+
+    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+        if truth.regions is None:
+            notes.append(
+                f"{truth.label}: has no SEQ_gt_ignore.txt beside it, so no region is ignored; an empty file "
+                "says that there is none"
+            )
+        return super().marked(truth, notes)
+
+    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
+        return strictly_inside(estimate, truth.regions)
+
+
+RULES = Uavdt()

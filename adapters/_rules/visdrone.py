@@ -1,0 +1,118 @@
+"""VisDrone's rules, as in its MOT toolkit's evaluateTrackB.m and dropObjects.m."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from tgospa_eval._internal import Edges, Flags, Floats
+
+from .._errors import InputError, quoted
+from .._rows import Rows
+from . import classes
+from .base import Rules
+from .regions import half_covered
+
+_NAMES: dict[classes.Label, str] = dict(
+    enumerate(
+        (
+            *("ignored", "pedestrian", "people", "bicycle", "car", "van", "truck", "tricycle"),
+            *("awning-tricycle", "bus", "motor", "others"),
+        )
+    )
+)
+_REGIONS = (0, 11)
+
+
+class VisDrone(Rules):
+    name = "VisDrone"
+    classes = ("pedestrian", "car", "van", "truck", "bus")
+
+    def resemblance(self, sequence: str, truth: Rows) -> str | None:
+        if not re.match(r"uav\d{7}_\d{5}_v", sequence) and not _has_its_regions(truth):
+            return None
+        return (
+            "looks like VisDrone's ground truth, but its ignore regions and classes are not applied; pass "
+            "--benchmark VisDrone"
+        )
+
+    def renamed(
+        self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: list[str]
+    ) -> Rows:
+        """The truth's numbers become names first, so that the map can translate a tracker's own numbers."""
+        numbers = {old: new for old, new in (class_map or {}).items() if old.isdigit()}
+        words = {old: new for old, new in (class_map or {}).items() if old not in numbers}
+        if is_truth:
+            _check_truth(rows)
+        elif rows.about.format != "yolo" and numbers:
+            notes.append(
+                f"{rows.label}: under VisDrone's rules, a number in --class-map renames only the tracker's "
+                "class; a name, as in van=car, renames both sides'"
+            )
+        elif rows.about.format == "yolo" and not numbers:
+            notes.append(
+                f"{rows.label}: its classes are taken as VisDrone's, where 1 is pedestrian and 4 is car; "
+                "--class-map translates a model's own, as in 0=pedestrian,3=car"
+            )
+        rows = rows if is_truth else classes.mapped(rows, numbers)
+        return _named(classes.mapped(_named(rows), words))
+
+    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+        if not len(truth):
+            return super().marked(truth, notes)
+        is_region = classes.is_among(truth, [_NAMES[number] for number in _REGIONS])
+        truth = super().marked(replace(truth.take(~is_region), regions=truth.take(is_region)), notes)
+        counts = truth.extras["counts"] & classes.is_among(truth, self.classes)
+        return truth.with_extras({"counts": counts & ~_in_regions(truth, truth.regions)})
+
+    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
+        return _in_regions(estimate, truth.regions)
+
+
+def _has_its_regions(truth: Rows) -> bool:
+    """Its regions are the few rows marked 0. MOTChallenge has a class 11 too, but scores only class 1."""
+    if "mark" not in truth.extras or np.count_nonzero(truth.extras["mark"]) < len(truth) / 2:
+        return False
+    counting, ignored = (
+        {*classes.found(truth, (truth.extras["mark"] == 0) == side)} for side in (False, True)
+    )
+    is_known = bool(counting) and counting <= _NAMES.keys() - {0} and ignored <= {*_REGIONS}
+    return is_known and (0 in ignored or (11 in ignored and counting != {1}))
+
+
+def _check_truth(truth: Rows) -> None:
+    if not len(truth):
+        return
+    if "class" not in truth.extras or truth.about.normalised or truth.about.holds != "boxes":
+        raise InputError(
+            f"{truth.label}: VisDrone's rules need boxes in pixels, with its classes in the eighth column; "
+            "for other files pass --benchmark none"
+        )
+    if not (known := classes.is_among(_named(truth), _NAMES.values())).all():
+        row = np.argmin(known)
+        raise truth.error(
+            row,
+            f"VisDrone has no class {quoted(truth.extras['class'][row])}; for custom data pass --benchmark "
+            "none",
+        )
+
+
+def _named(rows: Rows) -> Rows:
+    return classes.renamed(rows, lambda label: _NAMES.get(label, str(label).lower()))
+
+
+def _in_regions(boxes: Rows, regions: Rows | None) -> Flags:
+    """The toolkit counts whole pixels, and a region has one more at its left and top than a box has."""
+    if regions is not None:
+        regions = replace(regions, states=_whole(regions.states) + np.array([-1, -1, 1, 1]))
+    return half_covered(replace(boxes, states=_whole(boxes.states)), regions)
+
+
+def _whole(states: Floats) -> Floats:
+    return np.maximum(np.floor(states + 0.5), 1)
+
+
+RULES = VisDrone()

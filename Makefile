@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-EXTRAS ?= all,test,lint
+EXTRAS ?= trackeval,motmetrics,report,test
 
 .PHONY: demo test lint
 

@@ -15,9 +15,10 @@ from ._output import documents, grids
 from ._rules import NO_RULES
 from ._run.layout import TruthFiles, find_truth
 from ._run.pairing import in_pixels
-from ._run.reading import distance_for, finished, read_side, trajectories
+from ._run.reading import distance_for, finished, read_side
 from ._run.records import Scored
 from ._run.settings import Settings
+from ._run.states import trajectories
 from ._run.trackers import evaluate_paths
 
 if TYPE_CHECKING:

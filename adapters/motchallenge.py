@@ -11,8 +11,9 @@ from ._errors import InputError, listed, warn_of
 from ._limits import Limits
 from ._run.layout import find_estimates, find_truth
 from ._run.pairing import aligned, scored
-from ._run.reading import read_estimate, read_truth, trajectories
+from ._run.reading import read_estimate, read_truth
 from ._run.settings import Settings
+from ._run.states import trajectories
 
 __all__ = ["load"]
 

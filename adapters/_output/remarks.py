@@ -32,10 +32,8 @@ def on_method(method: Method, rows: Sequence[Scores]) -> list[str]:
         elif rows:
             remarks.append("Every value is proven optimal.")
     if method.host_metrics and method.distance != "iou":
-        similarity = f"1 - {distance.label} distance / {2 * method.parameters.c:g}"
-        remarks.append(
-            f"TrackEval's metrics take {similarity if distance.has_units else 'the 3D IoU'} as similarity."
-        )
+        similarity = f"1 - d/{2 * method.parameters.c:g}" if distance.has_units else "the 3D IoU"
+        remarks.append(f"TrackEval's metrics take {similarity} as the similarity.")
     return remarks
 
 

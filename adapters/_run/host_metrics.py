@@ -18,7 +18,7 @@ from .._errors import MissingExtraError, install_hint, require
 from .._limits import Limits
 from .._overlap import iou
 from .._rows import Rows
-from .reading import states_of
+from .states import states_of
 
 HostResults = dict[str, dict[str, Any]]
 

@@ -15,8 +15,9 @@ from tgospa_eval._internal import general_way, resolve_solver
 from .._errors import InputError, MissingExtraError, install_hint, listed
 from .._rows import About, Rows
 from .host_metrics import HostResults, check_host, combined_host_results, host_results, summarised
-from .reading import Truth, trajectories
+from .reading import Truth
 from .settings import METRICS, Settings
+from .states import trajectories
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from .._rows import Rows
 from .._rules import NO_RULES, classes
 from .._rules.matching import overlapping
 from . import times
-from .reading import Truth, states_of
+from .reading import Truth
 from .settings import Settings
+from .states import states_of
 
 
 @dataclass(frozen=True)

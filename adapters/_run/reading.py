@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tgospa_eval import Trajectories
-from tgospa_eval._internal import DISTANCES, Floats, number_labels
+from tgospa_eval._internal import DISTANCES, number_labels
 
 from .._doubts import columns, frames
 from .._doubts.ids import checked, in_frame_order
@@ -23,9 +22,9 @@ from .._rules.base import Rules
 from .layout import TruthFiles
 from .seqinfo import Info, read_info
 from .settings import Settings
+from .states import check_states, states_of
 
 _FLAGS = {"truth": "--truth-format", "estimate": "--tracker-format", "either": "--format"}
-_DIMS = {"boxes": 4, "boxes3d": 7}
 
 
 @dataclass(frozen=True)
@@ -195,7 +194,7 @@ def finished(
             f"{rows.label}: has no classes, but they are scored apart; name their column with "
             f"{_FLAGS[side]}, or take all rows as one with --class NAME"
         )
-    _check_states(rows, distance)
+    check_states(rows, distance)
     limits = settings.limits
     rows = checked(rows, limits, drop_negative=settings.drop_negative_ids, by_class=by_class, notes=notes)
     columns.note_columns(rows, _FLAGS[side], notes)
@@ -203,53 +202,6 @@ def finished(
         # A 3D box that has just left the image is clipped to nothing.
         columns.note_flat_boxes(rows, _FLAGS[side], 0.01 * ("box3d" in rows.extras), notes)
     return rows if rows.regions is None else replace(rows, regions=in_frame_order(rows.regions, limits))
-
-
-def _check_states(rows: Rows, distance: str) -> None:
-    needed, holds, dims = DISTANCES[distance].states, rows.about.holds, rows.states.shape[1]
-    if not len(rows):
-        return
-    if needed == "points" and holds == "boxes":
-        raise InputError(
-            f"{rows.label}: holds boxes, but the distance {distance} is for points; for boxes, --distance "
-            "takes iou, centre, iou3d or ground, and --format describes other layouts"
-        )
-    if needed == "boxes" and dims != _DIMS[needed]:
-        raise InputError(f"{rows.label}: the {distance} distance needs four coordinates, not {dims}")
-    if needed != "boxes3d":
-        return
-    if "box3d" not in rows.extras and (holds == "boxes" or dims != _DIMS[needed]):
-        raise InputError(
-            f"{rows.label}: has no 3D boxes, which the distance {distance} needs. Give KITTI's format, or "
-            "--columns with the names of x, y, z, length, width, height and heading"
-        )
-    used = states_of(rows, distance)[:, : 6 if distance == "ground" else 7]
-    lacking = ~(np.isfinite(used).all(axis=1) & (used[:, 3:6] > 0).all(axis=1)) & rows.extras.get(
-        "counts", True
-    )
-    if lacking.any():
-        raise rows.error(
-            np.argmax(lacking),
-            f"has no real 3D box, with a place, a size and a heading, which the distance {distance} needs; "
-            "--distance iou scores the 2D boxes",
-        )
-
-
-def states_of(rows: Rows, distance: str) -> Floats:
-    """What the distance is taken between."""
-    if DISTANCES[distance].states != "boxes3d" or "box3d" not in rows.extras:
-        return rows.states
-    boxes: Floats = rows.extras["box3d"]
-    return np.column_stack((boxes[:, :6], np.nan_to_num(boxes[:, 6]))) if distance == "ground" else boxes
-
-
-def trajectories(rows: Rows, distance: str) -> Trajectories:
-    kind = DISTANCES[distance].states
-    states = (
-        states_of(rows, distance) if len(rows) else np.empty((0, _DIMS.get(kind) or rows.states.shape[1]))
-    )
-    uncertain = {"existence": rows.extras["existence"]} if "existence" in rows.extras else {}
-    return Trajectories(rows.frames, rows.ids, states, boxes=kind == "boxes", **uncertain)
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,9 @@ from . import times
 from .layout import find_estimates, find_truth
 from .pairing import aligned, scored
 from .pool import Pool, local_pool
-from .reading import Truth, read_estimate, read_truth, trajectories
+from .reading import Truth, read_estimate, read_truth
 from .settings import Settings
+from .states import trajectories
 
 # A run's work as the size of a file that takes as long to score, which is what the pool goes by.
 _BYTES_PER_SCORED_ROW, _MOST_BYTES = 4, 8 << 20

@@ -1,0 +1,60 @@
+"""The states that a distance is taken between."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tgospa_eval import Trajectories
+from tgospa_eval._internal import DISTANCES, Floats
+
+from .._errors import InputError
+from .._rows import Rows
+
+_DIMS = {"boxes": 4, "boxes3d": 7}
+
+
+def check_states(rows: Rows, distance: str) -> None:
+    needed, holds, dims = DISTANCES[distance].states, rows.about.holds, rows.states.shape[1]
+    if not len(rows):
+        return
+    if needed == "points" and holds == "boxes":
+        raise InputError(
+            f"{rows.label}: holds boxes, but the distance {distance} is for points; for boxes, --distance "
+            "takes iou, centre, iou3d or ground, and --format describes other layouts"
+        )
+    if needed == "boxes" and dims != _DIMS[needed]:
+        raise InputError(f"{rows.label}: the {distance} distance needs four coordinates, not {dims}")
+    if needed != "boxes3d":
+        return
+    if "box3d" not in rows.extras and (holds == "boxes" or dims != _DIMS[needed]):
+        raise InputError(
+            f"{rows.label}: has no 3D boxes, which the distance {distance} needs. Give KITTI's format, or "
+            "--columns with the names of x, y, z, length, width, height and heading"
+        )
+    used = states_of(rows, distance)[:, : 6 if distance == "ground" else 7]
+    lacking = ~(np.isfinite(used).all(axis=1) & (used[:, 3:6] > 0).all(axis=1)) & rows.extras.get(
+        "counts", True
+    )
+    if lacking.any():
+        raise rows.error(
+            np.argmax(lacking),
+            f"has no real 3D box, with a place, a size and a heading, which the distance {distance} needs; "
+            "--distance iou scores the 2D boxes",
+        )
+
+
+def states_of(rows: Rows, distance: str) -> Floats:
+    """What the distance is taken between."""
+    if DISTANCES[distance].states != "boxes3d" or "box3d" not in rows.extras:
+        return rows.states
+    boxes: Floats = rows.extras["box3d"]
+    return np.column_stack((boxes[:, :6], np.nan_to_num(boxes[:, 6]))) if distance == "ground" else boxes
+
+
+def trajectories(rows: Rows, distance: str) -> Trajectories:
+    kind = DISTANCES[distance].states
+    states = (
+        states_of(rows, distance) if len(rows) else np.empty((0, _DIMS.get(kind) or rows.states.shape[1]))
+    )
+    uncertain = {"existence": rows.extras["existence"]} if "existence" in rows.extras else {}
+    return Trajectories(rows.frames, rows.ids, states, boxes=kind == "boxes", **uncertain)

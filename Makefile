@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-EXTRAS ?= trackeval,motmetrics,report,test
+EXTRAS ?= trackeval,motmetrics,report,test,lint
 
 .PHONY: demo test lint
 

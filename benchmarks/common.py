@@ -18,7 +18,7 @@ TGOSPA = [sys.executable, "-m", "tgospa_adapters"]
 def data(*parts: str) -> Path:
     if not os.environ.get("TGOSPA_DATA"):
         sys.exit("Set TGOSPA_DATA to the data folder; docs/development.md gives its layout.")
-    return Path(os.environ["TGOSPA_DATA"], *parts)
+    return Path(os.environ["TGOSPA_DATA"], *parts).absolute()
 
 
 def mot_folders(benchmark: str, tracker: str) -> tuple[Path, Path]:
@@ -49,11 +49,11 @@ def medians(jobs: Mapping[str, Callable[[], object]], repeats: int) -> dict[str,
     return {name: statistics.median(seconds) for name, seconds in times.items()}
 
 
-def run(command: Sequence[object], **environment: str) -> tuple[str, float]:
+def run(command: Sequence[object], cwd: Path | None = None, **environment: str) -> tuple[str, float]:
     """A whole process: all that it prints, and its peak memory in MB."""
     with tempfile.TemporaryFile("w+") as output:
         words = [str(word) for word in command]
-        process = subprocess.Popen(words, stdout=output, stderr=output, env=os.environ | environment)
+        process = subprocess.Popen(words, stdout=output, stderr=output, env=os.environ | environment, cwd=cwd)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)

@@ -15,6 +15,9 @@ lint: $(VENV)/installed
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports --no-cache
+	$(VENV)/bin/python -m pip install --quiet "deno>=2,<3"  # for the report's script; too large for the other targets
+	$(VENV)/bin/deno lint
+	$(VENV)/bin/deno fmt --check
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +17,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # From Okabe and Ito's palette, which readers with colour blindness can tell apart.
-_COLOURS = {"localisation": "#0072b2", "missed": "#e69f00", "false": "#009e73", "switching": "#d55e00"}
+COLOURS = {
+    "localisation": "#0072b2",
+    "missed": "#e69f00",
+    "false": "#009e73",
+    "switching": "#d55e00",
+    "existence": "#cc79a7",
+}
 _UNMATCHED = "#d9dde3"
 _WIDTH = 10.0
 _MOST_BINS = 400
@@ -25,13 +31,19 @@ _MOST_LABELLED_TRACKS = 150
 _MOST_VECTOR_BARS = 2500  # more are drawn as an image, which keeps the file small
 
 
+def parts_of(results: Iterable[Result]) -> list[str]:
+    """The parts of the cost. Existence is one only where probabilities were given."""
+    uncertain = any("existence" in result.to_dict() for result in results)
+    return [part for part in COLOURS if uncertain or part != "existence"]
+
+
 def plot_costs(results: Mapping[str, Result], *, title: str | None = None) -> Figure:
-    """The four costs, stacked in one bar for each named sequence or tracker."""
+    """The parts of the cost, stacked in one bar for each named sequence or tracker."""
     figure, axes = _figure(min(1.1 + 0.26 * len(results), 60), title)
     left = np.zeros(len(results))
-    for part, colour in _COLOURS.items():
+    for part in parts_of(results.values()):
         costs = np.array([getattr(result, part) for result in results.values()])
-        axes.barh(np.arange(len(results)), costs, 0.75, left, color=colour, label=part)
+        axes.barh(np.arange(len(results)), costs, 0.75, left, color=COLOURS[part], label=part)
         left = left + costs
     labels = [_short(name) + _caveat(result) for name, result in results.items()]
     axes.set_yticks(np.arange(len(results)), labels, parse_math=False, usetex=False)
@@ -43,7 +55,7 @@ def plot_costs(results: Mapping[str, Result], *, title: str | None = None) -> Fi
 
 
 def plot_costs_over_time(result: Result, *, title: str | None = None) -> Figure:
-    """The four costs per frame, stacked. A long sequence is averaged over bins of frames."""
+    """The parts of the cost per frame, stacked. A long sequence is averaged over bins of frames."""
     table = result.breakdown().frames
     figure, axes = _figure(2.6, title)
     frames = table["frame"] if len(table["frame"]) else np.zeros(1, dtype=np.int64)
@@ -51,12 +63,18 @@ def plot_costs_over_time(result: Result, *, title: str | None = None) -> Figure:
     step = -(-length // _MOST_BINS)
     edges = np.append(np.arange(0, length, step), length)
     below = np.zeros(len(edges) - 1)
-    for part, colour in _COLOURS.items():
+    for part in parts_of([result]):
         above = below + np.bincount((table["frame"] - first) // step, table[part], len(below)) / np.diff(
             edges
         )
         axes.stairs(
-            above, edges + (first - 0.5), baseline=below, fill=True, color=colour, label=part, linewidth=0
+            above,
+            edges + (first - 0.5),
+            baseline=below,
+            fill=True,
+            color=COLOURS[part],
+            label=part,
+            linewidth=0,
         )
         below = above
     axes.set(
@@ -146,7 +164,7 @@ def _figure(height: float, title: str | None) -> tuple[Figure, Any]:
 
 
 def _legend(axes: Any) -> None:
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0, fontsize=9)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, borderaxespad=0, fontsize=9)
 
 
 def _short(name: object, most: int = 44) -> str:

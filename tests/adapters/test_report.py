@@ -1,14 +1,14 @@
 """The report in a real browser, and its plots."""
 
-import os
-import shutil
-
 import numpy as np
 import pytest
 
+from support.browser import Player, chromium, visits
 from support.data import mot_folders
-from support.files import TRACKER, cli, write, write_benchmark
+from support.files import TRACKER, cli, process, write, write_benchmark
 from support.instances import fractional_instance
+from tgospa_adapters._output import report
+from tgospa_adapters._output.report import Block, Section
 from tgospa_adapters.plots import plot_costs, plot_costs_over_time, plot_timeline
 from tgospa_adapters.tables import write_csv
 from tgospa_eval import Trajectories, tgospa
@@ -21,30 +21,8 @@ TAGS = "<img src=x onerror=alert(1)><b>$\\bad{$ 猫"
 
 @pytest.fixture
 def browse():
-    """Opens a file, and afterwards checks that it logged no error and requested nothing else."""
-    chromium = os.environ.get("TGOSPA_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
-    if not chromium:
-        pytest.skip("no Chromium on PATH or in TGOSPA_BROWSER")
-    problems = []
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
-
-        def visit(path):
-            page = browser.new_page(offline=True)
-            page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-            page.on("pageerror", lambda error: problems.append(error))
-            page.on("dialog", lambda dialog: (problems.append("a dialog"), dialog.dismiss()))
-            page.on(
-                "request",
-                lambda sent: sent.url.startswith(("data:", path.as_uri())) or problems.append(sent.url),
-            )
-            page.goto(path.as_uri())
-            assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-            return page
-
+    with chromium() as browser, visits(browser) as visit:
         yield visit
-        browser.close()
-    assert problems == []
 
 
 def test_eval_report(tmp_path, browse):
@@ -56,19 +34,16 @@ def test_eval_report(tmp_path, browse):
     summary = page.locator("table").first
     names = summary.locator("tbody td:first-child")
     assert names.all_inner_texts() == [TAGS, "a", "b"]
-    assert (page.locator("b").count(), page.locator("img").count()) == (0, 7)
+    switches = Player(page, TAGS).rows("Switches")
+    assert (switches, page.locator("b, img").count()) == ([["7", "2", "2", "3", "1.00"]], 0)
+    widths = np.array([bar.bounding_box()["width"] for bar in page.locator(".bar i").all()]).reshape(3, 4)
+    costs = np.array([[0.23, 0.125, 0, 1], [0, 3, 105, 0], [0, 3, 0, 0]])
+    assert widths / widths.max() == pytest.approx(costs / 105, abs=1e-4)
     for expected in ([TAGS, "b", "a"], ["a", "b", TAGS]):  # 1.16, 1.73 and 10.39 sort otherwise as text
         summary.get_by_role("button", name="TGOSPA").click()
         assert names.all_inner_texts() == expected
     assert summary.locator("tfoot td").first.inner_text() == "COMBINED"
     assert "c=0.5, p=2, gamma=1" in page.inner_text("body")
-    assert page.locator("section:has(h3:text('Switches')) tbody td").all_inner_texts()[:5] == [
-        "7",
-        "2",
-        "2",
-        "3",
-        "full",
-    ]
 
 
 def test_rank_report(tmp_path, browse):
@@ -82,6 +57,20 @@ def test_rank_report(tmp_path, browse):
     assert "Rejected absent" in page.inner_text("body")
 
 
+def test_blocks_of_a_page(tmp_path, browse):
+    figure = plot_costs({TAGS: tgospa(np.zeros((1, 1, 1)), np.ones((1, 1, 1)), c=2, gamma=1)})
+    blocks = [Block(TAGS, report.picture(figure), half=True), Block("Words", text=TAGS)]
+    page = browse(write(tmp_path / "a.html", report.page(TAGS, blocks, [Section(TAGS, blocks)], [TAGS])))
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
+    assert (page.inner_text("body").count(TAGS), page.locator("b").count()) == (7, 0)
+
+
+def test_a_report_does_not_wait_for_matplotlib(tmp_path):
+    prelude = "import atexit; atexit.register(lambda: print('matplotlib' in sys.modules))"
+    run = process("eval", *write_benchmark(tmp_path), "--metrics", "tgospa", "--report", "-", prelude=prelude)
+    assert run.out.endswith("</html>False\n")
+
+
 def test_the_mot17_report_is_small(tmp_path):
     run = cli(
         "eval",
@@ -92,7 +81,7 @@ def test_the_mot17_report_is_small(tmp_path):
         tmp_path / "a.html",
     )
     assert run.status == 0
-    assert (tmp_path / "a.html").stat().st_size < 10_000_000
+    assert (tmp_path / "a.html").stat().st_size < 3_000_000
 
 
 def test_plots_show_the_whole_cost():
@@ -105,6 +94,18 @@ def test_plots_show_the_whole_cost():
     assert values @ np.diff(edges) == pytest.approx(result.cost)
     bars = [path.get_extents() for path in plot_timeline(result).axes[0].collections[1].get_paths()]
     assert sum(bar.width * bar.height for bar in bars) == pytest.approx(0.84 * result.num_matches)
+
+
+@pytest.mark.parametrize("existence", [None, [0.5]])
+def test_plots_show_existence_only_where_it_was_given(existence):
+    result = tgospa(
+        Trajectories([1], [1], [0]), Trajectories([1], [1], [1], existence=existence), c=2, gamma=1
+    )
+    bars, stairs = (figure.axes[0] for figure in (plot_costs({"a": result}), plot_costs_over_time(result)))
+    assert sum(bar.get_width() for bar in bars.patches) == pytest.approx(result.cost)
+    assert stairs.patches[-1].get_data().values.sum() == pytest.approx(result.cost)
+    for axes in (bars, stairs):
+        assert axes.get_legend_handles_labels()[1][4:] == ["existence"] * bool(existence)
 
 
 @pytest.mark.parametrize("frames", [[], [5, 10**15]])

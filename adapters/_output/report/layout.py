@@ -3,43 +3,56 @@
 from __future__ import annotations
 
 import base64
+import importlib.util
 import io
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from tgospa_eval import __version__
+from tgospa_eval import Result, __version__
 
 from ..._errors import require
 from ..grids import Grid
-from ..text import printable
+from ..plots import COLOURS, parts_of
+from ..text import figure, printable, with_gap
 
-if TYPE_CHECKING:
-    pass
+# Each after those that it imports.
+_MODULES = (
+    *("draw", "unpack", "scene", "marks", "camera", "labels"),
+    *("stage", "costs", "timeline", "tables", "player", "page"),
+)
 
 
 @dataclass(frozen=True)
 class Block:
-    """A picture, a table or a paragraph under a title."""
+    """A picture, a table, a paragraph or a bar of costs for each named result, under a title."""
 
     title: str
     picture: str | None = None
     grid: Grid | None = None
     text: str | None = None
     half: bool = False
+    bars: Mapping[str, Result] | None = None
 
 
 @dataclass(frozen=True)
 class Section:
+    """A part of the page that folds. `scene` is the packed data of its player."""
+
     title: str
-    blocks: Sequence[Block]
+    blocks: Sequence[Block] = ()
+    caption: str = ""
+    remarks: Sequence[str] = ()
+    scene: str | None = None
 
 
 def check_extras() -> None:
-    for module in ("jinja2", "matplotlib"):
-        require(module, "report", "--report")
+    require("jinja2", "report", "--report")
+    if importlib.util.find_spec("matplotlib") is None:  # importing it takes longer than most reports
+        require("matplotlib", "report", "--report")
 
 
 def picture(drawing: Any) -> str:
@@ -48,9 +61,7 @@ def picture(drawing: Any) -> str:
 
     svg = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "tgospa"}), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing"
-        )  # the browser draws the text, with its own fonts
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has fonts of its own
         drawing.savefig(
             svg, format="svg", dpi=150, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
         )
@@ -64,9 +75,25 @@ def page(
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters["printable"] = printable
-    source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    page = environment.from_string(source)
-    return page.render(
-        title=title, version=__version__, overview=overview_blocks, sections=sections, notes=notes
+    environment.filters |= {"printable": printable, "figure": figure, "with_gap": with_gap, "parts": parts_of}
+    return environment.from_string(_file("page.html")).render(
+        title=title,
+        version=__version__,
+        overview=overview_blocks,
+        sections=sections,
+        opened=min(sections, key=lambda section: section.scene is None, default=None),
+        notes=notes,
+        colours=COLOURS,
+        style=_file("style.css"),
+        script=_script(),
     )
+
+
+def _script() -> str:
+    """The modules as one, since an inline script can import nothing. Their top-level names all differ."""
+    sources = (_file(f"script/{name}.js") for name in _MODULES)
+    return re.sub(r"^import [^;]*;\n|^export ", "", "".join(sources), flags=re.MULTILINE)
+
+
+def _file(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")

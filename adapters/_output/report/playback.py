@@ -1,0 +1,85 @@
+"""A section with a player for each sequence and class."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._rules.classes import order
+from ..text import figure, with_gap
+from .images import Images, find_images
+from .layout import Section
+from .packing import packed
+from .scenes import Outcome, Scene
+
+if TYPE_CHECKING:
+    from ..._run.records import Scored
+
+MOST_COORDINATES = 20_000_000  # in one report; a box has four, and each takes about a byte
+
+
+def playback_sections(trackers: Mapping[str, Scored], destination: str) -> list[Section]:
+    """The first tracker plays beside any one of the others. `destination` is the report's path, or "-"."""
+    run = next(iter(trackers.values()))._run
+    sections, room = [], MOST_COORDINATES
+    for sequence, folder in run.folders.items():
+        for key in _classes(trackers, sequence):
+            outcomes = _outcomes(trackers, sequence, key)
+            title = sequence if key is None else f"{sequence}: {key}"
+            scene = Scene(outcomes, run.method)
+            if not len(scene.steps):
+                sections.append(Section(title, caption="no detections"))
+                continue
+            playback = scene.coordinates <= room
+            room -= scene.coordinates * playback
+            data, remarks = scene.to_dict(playback), []
+            if not playback:
+                remarks.append(
+                    f"Playback is left out: a report holds {MOST_COORDINATES:,} coordinates, this needs "
+                    f"{scene.coordinates:,}, and {room:,} are left. --seqmap selects sequences."
+                )
+            elif scene.kind == "boxes" and not scene.steps.timed:
+                truth_file = Path(next(iter(outcomes.values())).pair.truth.label)
+                limits = run.method.settings.limits
+                found = find_images(truth_file, folder, scene.steps.ends, destination, limits)
+                if isinstance(found, Images):
+                    data["images"] = found._asdict()
+                elif found:
+                    remarks.append(found)
+            if not scene.steps.timed and not scene.steps.gapless:
+                remarks.append("Frames without any detection are skipped, in the charts too.")
+            caption = _caption(outcomes) + ("" if playback else " · no playback")
+            sections.append(Section(title, caption=caption, remarks=remarks, scene=packed(data)))
+    return sections
+
+
+def _classes(trackers: Mapping[str, Scored], sequence: str) -> list[str | None]:
+    keys = {key for scored in trackers.values() for key in scored._outcomes[sequence].parts}
+    return [None] if None in keys else [*sorted((key for key in keys if key is not None), key=order)]
+
+
+def _outcomes(trackers: Mapping[str, Scored], sequence: str, key: str | None) -> dict[str, Outcome]:
+    found = {}
+    for name, scored in trackers.items():
+        outcome = scored._outcomes[sequence]
+        if key in outcome.parts and (result := outcome.parts[key].tgospa):
+            found[name] = Outcome(outcome.pairs[key], result, scored._breakdowns[sequence, key])
+    if len(found) == len(trackers):
+        return found
+    # A class that only some of the trackers report, and so not the truth either.
+    pair = next(iter(found.values())).pair
+    nothing = next(iter(trackers.values()))._run.method.nothing().tgospa
+    assert nothing is not None
+    empty = replace(pair, estimate=pair.estimate.take(np.empty(0, dtype=np.int64)))
+    return {name: found.get(name, Outcome(empty, nothing, nothing.breakdown())) for name in trackers}
+
+
+def _caption(outcomes: Mapping[str, Outcome]) -> str:
+    values = {name: with_gap(figure(each.result.value, 5), each.result) for name, each in outcomes.items()}
+    if len(values) > 1:
+        return " · ".join(f"{name} {value}" for name, value in values.items())
+    return f"TGOSPA {next(iter(values.values()))}"

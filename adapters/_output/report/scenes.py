@@ -1,0 +1,148 @@
+"""What a player needs of one sequence and class. Tracks and steps are numbered, and named once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tgospa_eval import Breakdown, Result
+from tgospa_eval._internal import DISTANCES, Floats, Ints, Labels, Table, number_labels, stable_order
+
+from ..._rows import Rows
+from ..._run.method import Method
+from ..._run.pairing import Pair, in_pixels
+from ..._run.reading import states_of
+from ..plots import parts_of
+from ..text import figure, with_gap
+from .packing import Rounded
+from .steps import Steps, names_of
+
+_FROM_ABOVE = [0, 1, 3, 4, 6]  # x, y, length, width, heading
+_NOMINAL_SIZE = (1600.0, 900.0)  # for boxes in fractions of an image whose size is not known
+_DETAIL = 128  # places are kept to this fraction of a small box, or of the cut-off
+_ANGLE, _PROBABILITY = 2**-8, 2**-10
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One tracker on the sequence and class."""
+
+    pair: Pair
+    result: Result
+    breakdown: Breakdown
+
+
+class _Side:
+    """The truth or an estimate, in the order of its tracks, in which places change little from row to row."""
+
+    def __init__(self, rows: Rows, steps: Ints) -> None:
+        self.rows = rows
+        labels, tracks = number_labels(rows.ids)
+        self._labels = labels.tolist()
+        self._numbers = {label: number for number, label in enumerate(self._labels)} | {None: -1}
+        self._order = stable_order(tracks)
+        self._tracks, self._steps = tracks[self._order], steps[self._order]
+
+    def numbers(self, ids: Labels) -> Ints:
+        return np.array([self._numbers[label] for label in ids.tolist()], dtype=np.int64)
+
+    def to_dict(self, states: Floats | None, resolution: float | Floats) -> dict[str, Any]:
+        """`stretches` are the runs of steps in which a track is present; the rows follow their order."""
+        cut = np.ones(len(self._tracks) + 1, dtype=bool)
+        cut[1:-1] = (np.diff(self._tracks) != 0) | (np.diff(self._steps) != 1)
+        first, last = np.flatnonzero(cut[:-1]), np.flatnonzero(cut[1:])
+        stretches = {"track": self._tracks[first], "first": self._steps[first], "last": self._steps[last]}
+        data = {"ids": names_of(self._labels), "stretches": stretches}
+        if states is None:
+            return data
+        columns = zip(states.T, np.broadcast_to(resolution, states.shape[1]).tolist(), strict=True)
+        data["states"] = [Rounded(column[self._order], fine) for column, fine in columns]
+        if "existence" in self.rows.extras:
+            data["probability"] = Rounded(self.rows.extras["existence"][self._order], _PROBABILITY)
+        return data
+
+
+class Scene:
+    def __init__(self, outcomes: Mapping[str, Outcome], method: Method) -> None:
+        self._outcomes, self._method = outcomes, method
+        self.kind = DISTANCES[method.distance].states
+        self.steps = Steps([(each.pair, each.breakdown.frames["frame"]) for each in outcomes.values()])
+        self._first = next(iter(outcomes.values())).pair
+        self._rows = [self._first.truth, *(each.pair.estimate for each in outcomes.values())]
+        dims = max((rows.states.shape[1] for rows in self._rows if len(rows)), default=2)
+        self._dims = {"boxes": 4, "boxes3d": len(_FROM_ABOVE)}.get(self.kind, dims)
+        self._size = next((rows.about.image_size for rows in self._rows if rows.about.image_size), None)
+        if self._size is None and any(rows.about.normalised for rows in self._rows):
+            self._size = _NOMINAL_SIZE
+
+    @property
+    def coordinates(self) -> int:
+        """How many numbers playback takes."""
+        return self._dims * sum(map(len, self._rows))
+
+    def to_dict(self, playback: bool) -> dict[str, Any]:
+        states = [self._states(rows) if playback else None for rows in self._rows]
+        resolution = self._resolution([each for each in states if each is not None])
+        truth = _Side(self._first.truth, self.steps.of(self._first, self._first.truth.frames))
+        trackers = []
+        for (name, outcome), own in zip(self._outcomes.items(), states[1:], strict=True):
+            pair, result = outcome.pair, outcome.result
+            estimate = _Side(pair.estimate, self.steps.of(pair, pair.estimate.frames))
+            breakdown, sides = outcome.breakdown, (pair, truth, estimate)
+            trackers.append(
+                {
+                    "name": names_of([name])[0],
+                    "value": with_gap(figure(result.value, 5), result),
+                    "estimate": estimate.to_dict(own, resolution),
+                    "costs": self._table(breakdown.frames, *sides),
+                    "truthTracks": self._table(breakdown.truth_tracks, *sides),
+                    "estimateTracks": self._table(breakdown.estimate_tracks, *sides),
+                    "spans": self._table(breakdown.spans, *sides),
+                    "switches": self._table(breakdown.switches, *sides),
+                }
+            )
+        names = self._method.columns or ()
+        return {
+            "kind": self.kind,
+            "playback": playback,
+            "steps": self.steps.to_dict(),
+            "size": self._size if self.kind == "boxes" else None,
+            "axes": names_of([*names]) if len(names) == self._dims else [*map(str, range(1, self._dims + 1))],
+            "parts": parts_of(outcome.result for outcome in self._outcomes.values()),
+            "truth": truth.to_dict(states[0], resolution),
+            "trackers": trackers,
+        }
+
+    def _states(self, rows: Rows) -> Floats:
+        if not len(rows):
+            return np.empty((0, self._dims))
+        if self._size is not None and rows.about.image_size is None:
+            rows = in_pixels(rows, tuple(self._size))
+        states = states_of(rows, self._method.distance)
+        return states[:, _FROM_ABOVE] if self.kind == "boxes3d" else states
+
+    def _resolution(self, states: list[Floats]) -> float | Floats:
+        if self.kind == "points":
+            extents = [np.ptp(each[:, 0]) for each in states if len(each)]
+            return min([self._method.parameters.c, *(extent / 32 for extent in extents if extent)]) / _DETAIL
+        sizes = np.concatenate(
+            [each[:: len(each) // 500 + 1, 2:4].ravel() for each in states] + [np.empty(0)]
+        )
+        sizes = np.sort(sizes[sizes > 0])
+        fine = (sizes[len(sizes) // 10] if len(sizes) else 0.0) / _DETAIL
+        return fine if self.kind == "boxes" else np.array([fine] * 4 + [_ANGLE])
+
+    def _table(self, table: Table, pair: Pair, truth: _Side, estimate: _Side) -> Table:
+        """With numbers for frames and ids, under short names: `first` for `first_frame`, and so on."""
+        columns = {}
+        for name, column in table.items():
+            if name.endswith("frame"):
+                columns["step" if name == "frame" else name.partition("_")[0]] = self.steps.of(pair, column)
+            elif name.endswith("_id"):
+                columns[name.partition("_")[0]] = (truth if name == "truth_id" else estimate).numbers(column)
+            elif name not in ("kind", "detections", "matches", "switches"):
+                columns[name] = column
+        return columns

@@ -1,0 +1,59 @@
+// The ids on a stage.
+
+import { clamp, percent, short, svg, textWidth } from "./draw.js";
+import { grouped, WHOLE } from "./scene.js";
+
+const TAG = 14, MOST_LETTERS = 14;
+
+/** One for each truth and each false estimate, from detections that a stage has placed. */
+function wordsFor({ truths, estimates, matches, switches }, { probability, ids }) {
+  const name = (id) => short(id ?? "none", MOST_LETTERS);
+  const estimated = ({ id, row }) => name(id) + (probability ? ` r ${probability[row].toFixed(2)}` : "");
+  const shared = (text, share) => (share < WHOLE ? `${text} (${percent(share)})` : text);
+  const matchesOf = grouped(matches, (match) => match.truth);
+  const switchesOf = grouped(switches, (event) => event.truth);
+  const ofTruths = truths.map((truth) => {
+    const own = matchesOf.get(truth) ?? [], events = switchesOf.get(truth.track) ?? [];
+    const moves = events.map((event) =>
+      shared(`${name(ids[event.old])} → ${name(ids[event.new])}`, event.share)
+    );
+    const partners = own.map(({ estimate, share }) => shared(estimated(estimate), share));
+    const held = own.length ? `${name(truth.id)} = ${partners.join(", ")}` : `${name(truth.id)} ?`;
+    // A switch's label names a partner only if the track is switching to it.
+    const told = own.every(({ estimate }) => events.some((event) => event.new === estimate.track));
+    const text = events.length ? `${told ? name(truth.id) : held}: ${moves.join(", ")}` : held;
+    const marked = truth.marked || own.some(({ estimate }) => estimate.marked);
+    return { ...truth, text, marked, state: events.length ? "switching" : truth.state };
+  });
+  const unmatched = estimates.filter(({ state }) => state === "false");
+  return [...ofTruths, ...unmatched.map((estimate) => ({ ...estimate, text: `× ${estimated(estimate)}` }))];
+}
+
+/** Where a label may go, the best first: over or under an image's box, and beside what is small. */
+function placesFor({ left, top, right, bottom }, width, kind) {
+  const rows = [top - TAG, bottom + 1, top - 2 * TAG, bottom + 1 + TAG, top - 3 * TAG, bottom + 1 + 2 * TAG];
+  const stacked = rows.flatMap((y) => [[left - 1, y], [right + 1 - width, y]]),
+    middle = (top + bottom - TAG) / 2;
+  return kind === "boxes" ? stacked : [[right + 3, middle], [left - 3 - width, middle], ...stacked];
+}
+
+/** Those of switches and of marked tracks show even without `all`, and get the first choice of places. */
+export function labels(now, { tracker, scene, width, height }, all) {
+  const urgency = (label) => 2 * label.marked + (label.state === "switching"), taken = [];
+  const shown = wordsFor(now, tracker.estimate).filter((label) => label.visible && (all || urgency(label)));
+  return shown.sort((a, b) => urgency(b) - urgency(a)).map((label) => {
+    const { text, state, marked, side, track } = label, size = textWidth(text) + 4;
+    const places = placesFor(label, size, scene.kind)
+      .map(([x, y]) => [clamp(x, 0, width - size), clamp(y, 0, height - TAG)]);
+    const free = ([x, y]) =>
+      !taken.some(([a, b, c]) => a < x + size && x < a + c && Math.abs(b - y) < TAG - 1);
+    const [x, y] = places.find(free) ?? places[0];
+    taken.push([x, y, size]);
+    return svg(
+      "g",
+      { class: `tag ${state}${marked ? " marked" : ""}`, "data-side": side, "data-track": track },
+      svg("rect", { x, y, width: size, height: TAG - 0.5, rx: 2 }),
+      svg("text", { x: x + size / 2, y: y + 10.5 }, text),
+    );
+  }).reverse();
+}

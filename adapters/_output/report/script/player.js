@@ -1,0 +1,231 @@
+// A sequence's player: where it stands, what is marked, and the controls. One or two trackers play in step.
+
+import { Camera } from "./camera.js";
+import { CostChart } from "./costs.js";
+import { clamp, document, html, ResizeObserver } from "./draw.js";
+import { Marks } from "./marks.js";
+import { Stage, stageKey } from "./stage.js";
+import { switchListing, trackListing } from "./tables.js";
+import { Timeline } from "./timeline.js";
+
+const IMAGES_AHEAD = 4;
+const HINT = "Click a chart, a switch or a track to go there.";
+const KEY_HINT = " Keys: ← → step, space plays, N and P jump to switches, + and − zoom.";
+
+function selector(label, names, chosen, choose) {
+  const select = html("select", { "aria-label": label }, names.map((name) => html("option", {}, name)));
+  select.selectedIndex = chosen;
+  select.addEventListener("change", () => choose(select.selectedIndex));
+  return select;
+}
+
+export class Player {
+  step = 0;
+  marks = new Marks([]);
+  images = new Map();
+
+  /** `choose` is told which tracker the reader wants beside the first. */
+  constructor(scene, choose) {
+    Object.assign(this, { scene, choose, camera: scene.playback && new Camera(scene) });
+    this.element = html("div", { class: "player", tabindex: -1 });
+    this.status = html("p", { class: "remark status" });
+    this.controls = document.getElementById("controls").content.firstElementChild.cloneNode(true);
+    this.inputs = Object.fromEntries(
+      [...this.controls.querySelectorAll("[name]")].map((each) => [each.name, each]),
+    );
+    this.actions = {
+      back: () => this.visit(this.step - 1),
+      forward: () => this.visit(this.step + 1),
+      previousSwitch: () => this.toSwitch(-1),
+      nextSwitch: () => this.toSwitch(1),
+      unmark: () => this.mark([]),
+      ...(scene.playback && {
+        play: () => (this.run ? this.pause() : this.play()),
+        zoomIn: () => this.zoom(2),
+        zoomOut: () => this.zoom(1 / 2),
+      }),
+    };
+    this.connect();
+    new ResizeObserver(() => this.element.clientWidth !== this.width && this.layOut()).observe(this.element);
+  }
+
+  connect() {
+    const { inputs, scene, camera } = this;
+    for (const [name, action] of Object.entries(this.actions)) {
+      inputs[name]?.addEventListener("click", action);
+    }
+    inputs.step.max = scene.count - 1;
+    inputs.step.addEventListener("input", () => this.visit(inputs.step.valueAsNumber));
+    inputs.ids.addEventListener("change", () => this.draw());
+    inputs.speed.value = scene.kind === "boxes" && !scene.names ? 25 : 10;
+    inputs.now.style.minWidth = `${45 + 1.3 * scene.longestName}px`;
+    if (!scene.playback) {
+      for (const unused of [inputs.play, inputs.speed, inputs.zoomIn.parentNode, inputs.ids.parentNode]) {
+        unused.remove();
+      }
+    } else if (scene.kind === "points" && scene.axes.length > 2) {
+      ["across", "up"].forEach((label, k) => {
+        const select = selector(label, scene.axes, k, (axis) => {
+          camera.look(camera.axes.map((old, place) => (place === k ? axis : old)));
+          this.layOut();
+        });
+        this.controls.append(html("label", {}, `${label} `, select));
+      });
+    }
+  }
+
+  /** Builds the views, with the tracker of this number beside the first if there are several. */
+  show(other) {
+    const { trackers, playback, kind } = this.scene, paired = trackers.length > 1;
+    this.shown = paired ? [trackers[0], trackers[other]] : trackers;
+    this.marks = new Marks(this.marks.groups.map((group) => ({ ...group, estimates: [] })));
+    const each = (make) => this.shown.map(make);
+    const stages = playback ? each((tracker) => new Stage(this, tracker)) : [];
+    const switches = each((tracker) => switchListing(this, tracker));
+    const charts = [CostChart, Timeline].map((Chart) => each((tracker) => new Chart(this, tracker)));
+    const tracks = ["truth", "estimate"].map((side) => each((tracker) => trackListing(this, tracker, side)));
+    const beside = playback && !paired;
+    const below = [...charts, ...(beside ? [] : [switches]), ...(paired ? tracks : [tracks.flat()])];
+    this.views = [...stages, ...switches, ...charts.flat(), ...tracks.flat()];
+    if (paired) {
+      for (const view of this.views) view.element.prepend(this.heading(view, view === stages[1]));
+      if (!playback) charts[0][1].element.firstChild.replaceWith(this.heading(charts[0][1], true));
+      for (const view of playback ? stages : charts[0]) view.element.firstChild.classList.add("leading");
+    }
+    const panes = (views) => html("div", { class: "panes" }, views.map((view) => view.element));
+    const deck = html("div", { class: "deck" }, this.controls, playback && stageKey(kind), this.status);
+    this.top = html(
+      "div",
+      { class: beside ? "top beside" : "top" },
+      playback && panes(stages),
+      deck,
+      beside && switches[0].element,
+    );
+    this.element.replaceChildren(this.top, ...below.map(panes));
+    this.layOut();
+    this.mark(this.marks.groups);
+    return this.go(this.step);
+  }
+
+  heading({ tracker }, chooses) {
+    const others = this.scene.trackers.slice(1);
+    const name = chooses && others.length > 1
+      ? selector(
+        "Tracker",
+        others.map((each) => each.name),
+        others.indexOf(tracker),
+        (k) => this.choose(k + 1),
+      )
+      : html("strong", {}, tracker.name);
+    return html(
+      "p",
+      { class: "tracker" },
+      name,
+      html("span", { class: "remark" }, `TGOSPA ${tracker.value}`),
+    );
+  }
+
+  layOut() {
+    this.width = this.element.clientWidth;
+    if (!this.width || !this.views) return;
+    for (const view of this.views) view.layOut();
+    this.draw();
+  }
+
+  /** Draws the step that was last reached, so boxes never stand over another frame's image. */
+  draw() {
+    if (!this.width || !this.reached) return;
+    const { step } = this.reached, { scene, inputs } = this;
+    for (const view of this.views) view.draw({ ...this.reached, marks: this.marks, ids: inputs.ids.checked });
+    inputs.now.value = `${scene.noun} ${scene.name(step)}`;
+    inputs.step.setAttribute("aria-valuetext", inputs.now.value);
+  }
+
+  async go(wanted) {
+    const step = this.step = this.inputs.step.value = clamp(wanted, 0, this.scene.count - 1);
+    const image = this.scene.images && await this.image(step);
+    if (step !== this.step) return;
+    this.reached = { step, image };
+    if (image && !this.camera.size) {
+      this.camera.size = [image.naturalWidth, image.naturalHeight];
+      this.camera.look(this.camera.axes);
+      this.layOut();
+    }
+    this.follow();
+    this.draw();
+  }
+
+  /** A step's image once it has loaded, or undefined if it cannot. The next few start loading too. */
+  image(step) {
+    const kept = new Map();
+    for (let next = step; next <= Math.min(step + IMAGES_AHEAD, this.scene.count - 1); next++) {
+      const load = (done) => {
+        const image = html("img", { src: this.scene.image(next), alt: "", decoding: "sync" });
+        image.addEventListener("load", () => done(image));
+        image.addEventListener("error", () => done());
+      };
+      kept.set(next, this.images.get(next) ?? new Promise(load));
+    }
+    this.images = kept;
+    return kept.get(step);
+  }
+
+  /** When zoomed in, keeps the first marked track in the middle. */
+  follow() {
+    const found = this.camera.zoom > 1 && this.marks.firstAt(this.step);
+    if (found) this.camera.centre = this.camera.place(...found, this.step);
+  }
+
+  zoom(factor) {
+    this.camera.zoomBy(factor);
+    this.follow();
+    this.draw();
+  }
+
+  /** Stops at a step. `groups` of tracks, if given, replace those that are marked. */
+  visit(step, groups, { reveal } = {}) {
+    this.pause();
+    if (groups) this.mark(groups);
+    if (reveal && this.top.getBoundingClientRect().top < 0) this.top.scrollIntoView();
+    return this.go(step);
+  }
+
+  mark(groups) {
+    this.marks = new Marks(groups);
+    const names = this.marks.describe(this.shown);
+    if (names) {
+      const clear = html("button", { type: "button", title: "Clear the marks (Escape)" }, "Clear");
+      clear.addEventListener("click", this.actions.unmark);
+      this.status.replaceChildren(html("mark", {}, `Marked: ${names}`), " ", clear);
+    } else {
+      this.status.replaceChildren(HINT, this.scene.playback ? html("span", { class: "keys" }, KEY_HINT) : "");
+    }
+    this.draw();
+  }
+
+  toSwitch(direction) {
+    const steps = this.shown.flatMap((tracker) => [...tracker.switchesAt.keys()]);
+    const [step] = steps.filter((each) => direction * (each - this.step) > 0).sort((a, b) =>
+      direction * (a - b)
+    );
+    if (step === undefined) return;
+    this.visit(step, this.shown.map((tracker) => tracker.marksOf(tracker.switchesAt.get(step) ?? [])));
+  }
+
+  /** Shows every step: if images or drawing are slow, it slows down too. */
+  async play() {
+    const run = this.run = Symbol(), last = this.scene.count - 1;
+    this.inputs.play.setAttribute("aria-pressed", true);
+    for (let step = this.step < last ? this.step + 1 : 0; step <= last && this.run === run; step++) {
+      const due = performance.now() + 1000 / this.inputs.speed.value;
+      await this.go(step);
+      await new Promise((done) => setTimeout(done, due - performance.now()));
+    }
+    if (this.run === run) this.pause();
+  }
+
+  pause() {
+    this.run = undefined;
+    this.inputs.play.setAttribute("aria-pressed", false);
+  }
+}

@@ -1,0 +1,115 @@
+// The tables of switches and tracks, and sorting for every table of the page.
+
+import { amounts, html } from "./draw.js";
+import { WHOLE } from "./scene.js";
+
+const MOST_TRACKS = 100, MOST_SWITCHES = 1000;
+const capital = (word) => word[0].toUpperCase() + word.slice(1);
+
+/** `columns` gives each title its cells. `marksOf` and `stepOf` say where a click on an item's row leads. */
+class Listing {
+  constructor(player, tracker, { title, items, total, columns, stepOf, marksOf, isMarked }) {
+    Object.assign(this, { tracker, items, isMarked });
+    const heads = Object.keys(columns).map((name) =>
+      html("th", { scope: "col" }, html("button", { type: "button" }, name))
+    );
+    this.rows = items.map((item, k) => {
+      const row = html(
+        "tr",
+        { tabindex: 0 },
+        Object.values(columns).map((cells) => html("td", {}, cells[k])),
+      );
+      const visit = () => player.visit(stepOf(item), [marksOf(item)], { reveal: true });
+      row.addEventListener("click", visit);
+      row.addEventListener("keydown", (event) => event.key === "Enter" && visit());
+      return row;
+    });
+    const table = html("table", {}, html("thead", {}, html("tr", {}, heads)), html("tbody", {}, this.rows));
+    const [shown, all] = [items.length, total].map((count) => count.toLocaleString("en"));
+    const remark = total > items.length
+      ? `${shown} of ${all} rows; --breakdown writes them all.`
+      : !total && "None.";
+    this.element = html(
+      "section",
+      { class: "listing" },
+      html("h3", {}, title),
+      total && html("div", { class: "scroll" }, table),
+      remark && html("p", { class: "remark" }, remark),
+    );
+  }
+
+  layOut() {}
+
+  draw({ marks }) {
+    if (marks === this.marks) return;
+    this.marks = marks;
+    const marked = marks.of(this.tracker);
+    this.rows.forEach((row, k) => row.classList.toggle("marked", this.isMarked(this.items[k], marked)));
+  }
+}
+
+export function switchListing(player, tracker) {
+  const { scene } = player, items = tracker.switches.slice(0, MOST_SWITCHES);
+  const estimates = (end) => items.map((event) => tracker.estimate.ids[event[end]] ?? "–");
+  const fractional = items.some(({ share }) => share < WHOLE);
+  return new Listing(player, tracker, {
+    title: "Switches",
+    items,
+    total: tracker.switches.length,
+    columns: {
+      [capital(scene.noun)]: items.map(({ step }) => scene.name(step)),
+      Truth: items.map(({ truth }) => scene.truth.ids[truth]),
+      From: estimates("old"),
+      To: estimates("new"),
+      ...(fractional && { Share: amounts(items.map(({ share }) => share)) }),
+      Cost: amounts(items.map(({ switching }) => switching)),
+    },
+    stepOf: (event) => event.step,
+    marksOf: (event) => tracker.marksOf([event]),
+    isMarked: (event, marked) =>
+      marked.truth.has(event.truth) &&
+      [event.old, event.new].every((track) => track < 0 || marked.estimate.has(track)),
+  });
+}
+
+/** The costliest tracks of the side "truth" or "estimate". */
+export function trackListing(player, tracker, side) {
+  const { scene } = player, all = tracker[`${side}Tracks`];
+  const parts = scene.parts.filter((part) => part !== (side === "truth" ? "false" : "missed"));
+  const total = (track) => parts.reduce((sum, part) => sum + track[part], 0);
+  const items = [...all].sort((a, b) => total(b) - total(a)).slice(0, MOST_TRACKS);
+  const titles = { localisation: "Loc", switching: "Switch", existence: "Exist" };
+  const cells = amounts(parts.flatMap((part) => items.map((track) => track[part])).concat(items.map(total)));
+  const costs = [...parts, "total"].map((part, k) => [
+    titles[part] ?? capital(part),
+    cells.slice(k * items.length, (k + 1) * items.length),
+  ]);
+  return new Listing(player, tracker, {
+    title: `Costliest ${side} tracks`,
+    items,
+    total: all.length,
+    columns: {
+      [capital(side)]: items.map((track) => tracker[side].ids[track[side]]),
+      First: items.map(({ first }) => scene.name(first)),
+      Last: items.map(({ last }) => scene.name(last)),
+      ...Object.fromEntries(costs),
+    },
+    stepOf: (track) => track.first,
+    marksOf: (track) => tracker.marksOfTrack(side, track[side]),
+    isMarked: (track, marked) => marked[side].has(track[side]),
+  });
+}
+
+const collator = new Intl.Collator(undefined, { numeric: true });
+const amountIn = (text) => (/^[-+]?[\d.]+(e[+-]?\d+)?(%| \(.*)?$/.test(text) ? parseFloat(text) : NaN);
+
+export function sortBy(head) {
+  const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  for (const other of head.parentNode.children) other.removeAttribute("aria-sort");
+  head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+  const body = head.closest("table").tBodies[0];
+  const rows = [...body.rows].map((row) => [row.cells[head.cellIndex].textContent, row]);
+  const numeric = rows.every(([text]) => !Number.isNaN(amountIn(text)));
+  rows.sort(([a], [b]) => sign * (numeric ? amountIn(a) - amountIn(b) : collator.compare(a, b)));
+  body.append(...rows.map(([, row]) => row));
+}

@@ -1,0 +1,101 @@
+"""Reports in a real browser, and what their players show."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+
+@contextmanager
+def chromium():
+    path = os.environ.get("TGOSPA_BROWSER") or shutil.which("chromium") or shutil.which("google-chrome")
+    if not path:
+        pytest.skip("no Chromium on PATH or in TGOSPA_BROWSER")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def visits(browser):
+    """Opens files, and afterwards checks that they logged no error and requested nothing but `images`."""
+    problems, context = [], browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
+
+    def visit(path, images=None):
+        page, allowed = context.new_page(), ("data:", path.as_uri(), (images or path).as_uri())
+        page.on(
+            "console",
+            lambda message: (
+                message.type == "error"
+                and not (images and "ERR_FILE_NOT_FOUND" in message.text)
+                and problems.append(message.text)
+            ),
+        )
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("dialog", lambda dialog: (problems.append("a dialog"), dialog.dismiss()))
+        page.on("request", lambda sent: sent.url.startswith(allowed) or problems.append(sent.url))
+        page.goto(path.as_uri())
+        return page
+
+    yield visit
+    context.close()
+    assert problems == []
+
+
+class Player:
+    """The player of the section with this title, which is opened and given the focus."""
+
+    def __init__(self, page, title):
+        self.page = page
+        self.section = page.locator("details").filter(has=page.get_by_text(title, exact=True))
+        if self.section.get_attribute("open") is None:
+            self.section.locator("summary").click()
+        self.find("output:not(:empty)").wait_for()
+        self.find(".player").focus()
+        self.find(".top").scroll_into_view_if_needed()
+
+    def find(self, selector):
+        return self.section.locator(selector)
+
+    @property
+    def now(self):
+        return self.find("output").text_content()
+
+    def wait_for(self, now):
+        self.find("output").get_by_text(now, exact=True).wait_for()
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
+    def seek(self, step):
+        self.find("[type=range]").fill(str(step))
+
+    def _each(self, pane, selector, script):
+        return self.find(".view").nth(pane).locator(selector).evaluate_all(f"all => all.map(e => {script})")
+
+    def states(self, pane=0):
+        """{(side, id): state} of what is drawn."""
+        found = self._each(pane, ".shape", "[e.dataset.side, e.dataset.id, e.dataset.state]")
+        return {(side, name): state for side, name, state in found}
+
+    def marked(self, pane=0):
+        return {tuple(each) for each in self._each(pane, ".shape.marked", "[e.dataset.side, e.dataset.id]")}
+
+    def labels(self, pane=0):
+        return sorted(self._each(pane, ".tag", "e.textContent"))
+
+    def boxes(self, pane=0):
+        """{(side, id): (left, top, width, height)}, in the stage's pixels."""
+        script = "[e.dataset.side, e.dataset.id, ...['x', 'y', 'width', 'height'].map(k => e.getBBox()[k])]"
+        return {(side, name): box for side, name, *box in self._each(pane, ".shape", script)}
+
+    def table(self, title, pane=0):
+        return self.find(f".listing:has(h3:text-is('{title}'))").nth(pane).locator("tbody tr")
+
+    def rows(self, title, pane=0):
+        return self.table(title, pane).evaluate_all(
+            "all => all.map(r => [...r.cells].map(c => c.textContent))"
+        )

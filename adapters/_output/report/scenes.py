@@ -55,7 +55,7 @@ class _Side:
         cut[1:-1] = (np.diff(self._tracks) != 0) | (np.diff(self._steps) != 1)
         first, last = np.flatnonzero(cut[:-1]), np.flatnonzero(cut[1:])
         stretches = {"track": self._tracks[first], "first": self._steps[first], "last": self._steps[last]}
-        data = {"ids": names_of(self._labels), "stretches": stretches}
+        data: dict[str, Any] = {"ids": names_of(self._labels), "stretches": stretches}
         if states is None:
             return data
         columns = zip(states.T, np.broadcast_to(resolution, states.shape[1]).tolist(), strict=True)

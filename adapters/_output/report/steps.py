@@ -68,4 +68,4 @@ def _is_video(frames: Ints) -> bool:
     """Whether empty frames are pauses to play through, and not the rule, as with labels in every fifth."""
     if len(frames) < 2 or int(frames[-1]) - int(frames[0]) > _MOST_EMPTY_FRAMES * len(frames):
         return False
-    return 2 * np.count_nonzero(np.diff(frames) == 1) >= len(frames) - 1
+    return 2 * int(np.count_nonzero(np.diff(frames) == 1)) >= len(frames) - 1

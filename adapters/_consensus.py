@@ -94,11 +94,11 @@ def most_covered(
         low, high = low.compress(meets, axis=1), high.compress(meets, axis=1)
         if low.size:
             box_low, box_high = np.maximum(box_low, low.min(axis=1)), np.maximum(box_low, low.max(axis=1))
-        partly = ~inside(low, high, box_low, box_high)
-        sure += len(partly) - int(np.count_nonzero(partly))
-        low, high = low.compress(partly, axis=1), high.compress(partly, axis=1)
+        wholly = inside(low, high, box_low, box_high)
+        if covering := int(np.count_nonzero(wholly)):
+            sure, low, high = sure + covering, low.compress(~wholly, axis=1), high.compress(~wholly, axis=1)
         most, point = bound(low, high, box_low, box_high, deadline) if low.size else (0, box_low)
-        point = np.clip(point, box_low, box_high)
+        point = np.minimum(np.maximum(point, box_low), box_high)
         inliers = sure + int(np.count_nonzero(inside(low, high, point, point)))
         return _Node(box_low, box_high, low, high, sure, sure + most, point, inliers)
 

@@ -9,7 +9,7 @@ from tgospa_eval._internal import Floats, Ints
 from .._errors import counted, listed
 from .._rows import Rows
 
-_SAMPLE = 1000
+_SAMPLE = 400
 _AXES = {"x", "y", "z"}
 
 

@@ -142,8 +142,9 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
         for name in () if links else (*folders, *files):
             if (here / name).is_symlink():
                 raise InputError(f"{label}/{(here / name).relative_to(root)}: links are not accepted")
-        above = {os.path.realpath(parent) for parent in (here, *here.parents)}
-        folders[:] = [name for name in folders if os.path.realpath(here / name) not in above]  # link loops
+        if any(os.path.islink(here / name) for name in folders):  # it may be a loop
+            above = {os.path.realpath(parent) for parent in (here, *here.parents)}
+            folders[:] = [name for name in folders if os.path.realpath(here / name) not in above]
         inside = here.relative_to(root).as_posix()
         for name in sorted(files):
             if relative := _member_path(f"{inside}/{name}"):

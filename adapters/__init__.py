@@ -9,12 +9,14 @@ from ._errors import InputError, InputWarning
 from ._limits import Limits
 
 if TYPE_CHECKING:
+    from ._compare import Comparison, compare
     from ._evaluate import Evaluation, evaluate, read
 
-__all__ = ["Evaluation", "InputError", "InputWarning", "Limits", "evaluate", "read"]
+__all__ = ["Comparison", "Evaluation", "InputError", "InputWarning", "Limits", "compare", "evaluate", "read"]
 
 # Imported when first used, since the command prepares the process before numpy is loaded.
 _LATE = {"Evaluation": "._evaluate", "evaluate": "._evaluate", "read": "._evaluate"}
+_LATE |= {"Comparison": "._compare", "compare": "._compare"}
 
 
 def __getattr__(name: str) -> Any:

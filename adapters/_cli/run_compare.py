@@ -1,0 +1,64 @@
+"""`tgospa compare`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from .._comparison.run import compare_paths, named_trackers
+from .._errors import InputError
+from .._output import grids, terminal
+from .._output.comparison import documents, tables
+from .._output.comparison.pictures import plot_comparison
+from .._output.documents import json_text
+from . import options
+from .arguments import OUTPUTS, add_options
+from .config import settings_from, stated_options
+from .outputs import Outputs
+from .pictures import PICTURES, picture_kind, rendered
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("truth", metavar="GT", help="the ground truth: a folder, a zip or a file")
+    parser.add_argument("baseline", metavar="BASELINE", help="the tracker to compare with")
+    parser.add_argument("others", metavar="OTHER", nargs="+", help="a tracker to test against it")
+    parser.add_argument(
+        "--plot", metavar="FILE", help=f"draw the intervals and the sweep, as {', '.join(PICTURES)}"
+    )
+    add_options(parser, (*options.RUN, *options.COMPARING), options.READING, OUTPUTS)
+
+
+def run(arguments: Namespace) -> int:
+    stated = stated_options(arguments)
+    settings = settings_from(stated)
+    own = {option.key: stated[option.key] for option in options.COMPARING if option.key in stated}
+    trackers = arguments.baseline, *arguments.others
+    outputs = Outputs(arguments, (arguments.truth, *trackers, own.get("groups")))
+    kind = "" if arguments.plot is None else picture_kind(arguments.plot)
+    keep = arguments.report is not None
+    if keep and "tgospa" not in (settings.metrics or ("tgospa",)):
+        raise InputError("--report needs the metric tgospa")
+    with terminal.progress("trackers") as advance:
+        found = compare_paths(
+            arguments.truth, named_trackers(trackers), settings, keep=keep, advance=advance, **own
+        )
+    terminal.warn(found.warnings)
+    summary = tables.summary(found)
+
+    def report() -> str:
+        from .._output.comparison.report import comparison_report
+
+        return comparison_report(found, arguments.report)
+
+    makers = {
+        "json": lambda: json_text(documents.document(found)),
+        "csv": lambda: documents.csv(found),
+        "markdown": lambda: "\n".join(map(grids.markdown, summary)),
+        "latex": lambda: "\n".join(map(grids.latex, summary)),
+        "report": report,
+    }
+    outputs.deliver(None, {**makers, "plot": lambda: rendered(plot_comparison(found), kind)})
+    for place, grid in enumerate(() if outputs.takes_stdout else summary):
+        if place:
+            print()
+        terminal.show(grid)
+    return 0

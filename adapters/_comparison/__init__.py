@@ -1,0 +1,1 @@
+"""Whether trackers differ: groups of sequences, the test, and the records of its outcome."""

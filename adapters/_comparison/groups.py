@@ -1,0 +1,116 @@
+"""Which sequences are not independent of each other, and so are swapped together."""
+
+from __future__ import annotations
+
+import csv
+import difflib
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+from .._errors import InputError, listed, quoted
+from .._files.sources import as_path, read_file
+from .._files.text import clean_text
+from .._run.settings import Settings
+
+Stated: TypeAlias = str | os.PathLike[str] | Mapping[str, Iterable[str]]
+Member = tuple[str, str, str]  # where it is stated, the sequence, and its group
+
+_COPY = re.compile(r"(.+)-(?:DPM|FRCNN|SDP)")
+_SEQUENCE_TITLE = re.compile(r"(seq(uence)?s?|clips?)([ _]?(name|id))?|name", re.IGNORECASE)
+_GROUP_TITLE = re.compile(r"groups?([ _]?(name|id))?", re.IGNORECASE)
+_FORM = "write a line SEQUENCE,GROUP for each sequence"
+
+
+def grouped(
+    sequences: Sequence[str], stated: Stated | None, settings: Settings, notes: list[str]
+) -> dict[str, tuple[str, ...]]:
+    """Each group's sequences, in an order that the input's does not affect, since seeded swaps go by it."""
+    videos: dict[str, list[str]] = {}
+    for name in sequences:
+        videos.setdefault(copy[1] if (copy := _COPY.fullmatch(name)) else name, []).append(name)
+    group_of = {name: video for video, copies in videos.items() for name in copies}
+    if stated is not None:
+        known = videos | {name: [name] for name in sequences if name not in videos}
+        members = _of_mapping(stated) if isinstance(stated, Mapping) else _of_file(stated, known, settings)
+        group_of |= _assigned(members, known, settings.seqmap is not None, notes)
+    if split := [video for video, copies in videos.items() if len({group_of[name] for name in copies}) > 1]:
+        notes.append(
+            f"the copies of {listed(split, 8)} are in different groups; they show one video, so the p-values "
+            "may be too small"
+        )
+    groups: dict[str, list[str]] = {}
+    for name in sorted(sequences):
+        groups.setdefault(group_of[name], []).append(name)
+    return {group: tuple(names) for group, names in groups.items()}
+
+
+def _assigned(
+    members: Iterable[Member], known: Mapping[str, list[str]], selective: bool, notes: list[str]
+) -> dict[str, str]:
+    """With a seqmap, other sequences are no fault."""
+    group_of: dict[str, str] = {}
+    unknown = []
+    for where, name, group in members:
+        if name not in known and not selective:
+            close = difflib.get_close_matches(name, known, 1)
+            hint = f"did you mean {quoted(close[0])}?" if close else f"found: {listed(sorted(known), 8)}"
+            raise InputError(f"{where}: no sequence is named {quoted(name)}; {hint}")
+        if name not in known:
+            unknown.append(name)
+        for sequence in known.get(name, ()):
+            if group_of.setdefault(sequence, group) != group:
+                raise InputError(
+                    f"{where}: {sequence} is in the group {quoted(group_of[sequence])} already, "
+                    f"and cannot also be in {quoted(group)}"
+                )
+    if unknown:
+        notes.append(f"the groups name sequences that the seqmap does not select: {listed(unknown, 8)}")
+    return group_of
+
+
+def _of_mapping(groups: Mapping[str, Iterable[str]]) -> Iterator[Member]:
+    for group, names in groups.items():
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            raise TypeError(f"groups must map each group to a list of sequences, not to {quoted(names)}")
+        yield from ((f"the group {quoted(group)}", str(name), str(group)) for name in names)
+
+
+def _of_file(path: str | os.PathLike[str], known: Mapping[str, object], settings: Settings) -> list[Member]:
+    content = read_file(as_path(path, "the groups file"), settings.limits, os.fspath(path))
+    members: list[Member] = []
+    group_first = False
+    for number, text in enumerate(clean_text(content, settings.limits).split("\n"), 1):
+        where, line = f"{content.label}, line {number}", text.strip()
+        cells = _cells(line, where)
+        if not cells or (cells[0] not in known and line.startswith(("#", "sep="))):
+            continue
+        if not members and not known.keys() & cells and any(map(_is_title, cells)) and len(cells) == 2:
+            group_first = bool(_GROUP_TITLE.fullmatch(cells[0]) or _SEQUENCE_TITLE.fullmatch(cells[1]))
+            continue
+        if len(cells) != 2:
+            raise InputError(f"{where}: {quoted(line)} is not a sequence and its group; {_FORM}")
+        name, group = cells[::-1] if group_first else cells
+        if name not in known and group in known:
+            raise InputError(f"{where}: the sequence {quoted(group)} stands in the group's place; {_FORM}")
+        members.append((where, name, group))
+    if not members:
+        raise InputError(f"{content.label}: lists no sequence; {_FORM}")
+    return members
+
+
+def _is_title(cell: str) -> bool:
+    return bool(_SEQUENCE_TITLE.fullmatch(cell) or _GROUP_TITLE.fullmatch(cell))
+
+
+def _cells(line: str, where: str) -> list[str]:
+    """Split at the first kind of separator that stands outside quotes, and without the empty cells."""
+    line = re.sub(r"\s#\s.*", "", line)
+    bare = re.sub(r'"[^"]*"', "", line)
+    separator = next((sign for sign in "\t;,|:=" if sign in bare), " ")
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=separator != " "), [])
+    except csv.Error as error:
+        raise InputError(f"{where}: {error}; {_FORM}") from None
+    return [cell.strip() for cell in cells if cell.strip()]

@@ -1,0 +1,1 @@
+"""A comparison as documents, tables, sentences, pictures and a report."""

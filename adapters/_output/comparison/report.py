@@ -1,0 +1,30 @@
+"""A comparison's report."""
+
+from __future__ import annotations
+
+from ..._comparison.records import Compared
+from ..report import Block, page, picture, playback_sections
+from . import sentences, tables
+from .pictures import plot_comparison
+
+
+def comparison_report(found: Compared, destination: str) -> str:
+    overview = [
+        Block(f"{contrast.name} against {found.baseline}", text=sentences.conclusion(found, contrast))
+        for contrast in found.comparisons
+    ]
+    overview.append(
+        Block("Differences", picture(plot_comparison(found, sweep=False)), tables.tests_grid(found))
+    )
+    if found.sweep:
+        drawing = picture(plot_comparison(found, intervals=False))
+        overview.append(Block("Over c and gamma", drawing, tables.sweep_grid(found)))
+    overview += [
+        Block(
+            f"The cost of {contrast.name} less that of {found.baseline}",
+            grid=tables.costs_grid(found, contrast),
+        )
+        for contrast in found.comparisons
+    ]
+    title = f"{', '.join(contrast.name for contrast in found.comparisons)} against {found.baseline}"
+    return page(title, overview, playback_sections(found.trackers, destination), found.warnings)

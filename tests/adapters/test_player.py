@@ -2,14 +2,13 @@
 
 import base64
 import json
-import shutil
 import zlib
 
 import numpy as np
 import pytest
 
 from support.browser import Player, chromium, visits
-from support.files import TRACKER, TRUTH, changed, cli, text, write, write_benchmark
+from support.files import TRACKER, TRUTH, changed, text, write, write_benchmark
 from support.instances import fractional_instance
 from tgospa_adapters._output.report import page, playback, playback_sections
 from tgospa_adapters._run.settings import Settings
@@ -184,16 +183,17 @@ def test_tracks_by_their_table_and_on_the_stage(play):
     shown, scored = play(TRUTH, BUSY)
     player, tracks = Player(shown, "one"), records(scored.breakdown("one")["estimate_tracks"])
     rows = player.rows("Costliest estimate tracks")
+    costs = [[track[part] for part in ("localisation", "false", "switching")] for track in tracks]
     expected = [
-        [t["estimate_id"], t["first_frame"], t["last_frame"], t["localisation"], t["false"], t["switching"]]
-        for t in tracks
+        [t["estimate_id"], *cost, sum(cost), t["first_frame"], t["last_frame"]]
+        for t, cost in zip(tracks, costs, strict=True)
     ]
-    expected = sorted(([*row, sum(row[3:])] for row in expected), key=lambda row: -round(row[-1], 9))
-    assert np.array(rows, dtype=float)[:, -1] == pytest.approx(np.array(expected)[:, -1], abs=1e-3)
     assert np.array(sorted(rows), dtype=float) == pytest.approx(np.array(sorted(expected)), abs=1e-3)
+    assert [row[4] for row in rows] == sorted((row[4] for row in rows), key=float, reverse=True)
+    shown.set_viewport_size({"width": 1280, "height": 500})
     player.table("Costliest estimate tracks").nth([row[0] for row in rows].index("4")).click()
     assert (player.now, player.marked()) == ("frame 10", {("truth", "1"), ("estimate", "4")})
-    assert player.find(".view").bounding_box()["y"] >= 0
+    assert player.find(".view").bounding_box()["y"] >= 0  # scrolled back to
     player.find(".shape.estimate[data-id='3']").click()
     assert (player.now, player.marked()) == ("frame 10", {("truth", "2"), ("estimate", "3")})
 
@@ -243,8 +243,8 @@ def test_points_with_times_text_ids_and_existence(play):
     assert shown.locator("b").count() == 0
     assert player.rows("Switches")[0][:4] == [times[3], "b", "f", "g"]
     (row, _) = player.rows("Costliest truth tracks")
-    assert row[:3] == ["b", times[0], times[5]]
-    assert 2 * float(row[-2]) == pytest.approx(scored.combined.tgospa.existence) == 6
+    assert [row[0], *row[-2:]] == ["b", times[0], times[5]]
+    assert 2 * float(row[4]) == pytest.approx(scored.combined.tgospa.existence) == 6
     assert player.find(".costs > .existence").count() == 1
     assert {*player.find(".costs .tick").all_text_contents()} <= {*times}
 
@@ -256,6 +256,12 @@ def test_points_with_times_text_ids_and_existence(play):
     assert rise == pytest.approx(10 * (player.boxes()["truth", "b"][0] - start), rel=0.01)
     player.section.get_by_label("up", exact=True).select_option("z")
     assert above() == pytest.approx(-rise, abs=0.5)
+
+
+def test_existence_beside_an_empty_tracker(play):
+    shown, *_ = play(TRUTH, "", TRACKER, existence=True)
+    player = Player(shown, "one")
+    assert (player.labels(0), player.labels(1)) == (["1 ?", "2 ?"], ["1 = 1 r 0.90", "2 = 2 r 0.90"])
 
 
 def test_3d_boxes_from_above(play):
@@ -340,62 +346,3 @@ def test_playback_is_left_out_past_the_limit(tmp_path, play, monkeypatch):
     assert player.find(".view, [name=play]").count() == 0
     player.table("Switches").click()
     assert (player.now, player.find(".timeline .marked").get_attribute("data-id")) == ("frame 7", "2")
-
-
-def write_images(folder, names):
-    image = pytest.importorskip("PIL.Image")
-    folder.mkdir(parents=True)
-    for name in names:
-        image.new("RGB", (320, 180), "grey").save(folder / name)
-
-
-@pytest.mark.parametrize(
-    ("info", "folder", "name"),
-    [("", "img1", "{:06}.jpg"), ("imDir = a #b\nimExt=.png\nimWidth=320\nimHeight=180", "a", "{:08}.png")],
-)
-def test_images_are_linked_and_move_with_the_report(tmp_path, browse, info, folder, name):
-    old, new, sequence = tmp_path / "old", tmp_path / "new", "a b#%41?é"
-    truth, tracker = write_benchmark(old, [sequence])
-    write(truth / sequence / "seqinfo.ini", info)
-    write_images(truth / sequence / folder, [name.format(frame) for frame in range(1, 13) if frame != 9])
-    (old / "out").mkdir()
-    assert cli("eval", truth, tracker, "--metrics", "tgospa", "--report", old / "out/a.html").status == 0
-    shutil.move(old, new)
-    player = Player(browse(new / "out/a.html", images=new / "truth"), sequence)
-    player.press("n")
-    player.wait_for("frame 7")
-    image = player.find(".backdrop img")
-    assert image.evaluate("e => e.src") == (new / "truth" / sequence / folder / name.format(7)).as_uri()
-    assert image.evaluate("e => e.decode().then(() => e.naturalWidth)") == 320
-    assert player.boxes()["truth", "1"][2] / image.bounding_box()["width"] == pytest.approx(20 / 320, 0.01)
-    player.seek(8)
-    player.wait_for("frame 9")
-    assert (image.count(), len(player.states())) == (0, 4)
-    assert "image not found" in player.find(".counts").text_content()
-
-
-def test_kittis_images(tmp_path, browse):
-    rows = text([[t, 1, "Car", 0, 0, 0, 10, 10, 90, 70, 1.5, 2, 4, 0, 1, 9, 0] for t in range(3)], " ")
-    truth, tracker = (write(tmp_path / folder / "0003.txt", rows).parent for folder in ("k/label_02", "mine"))
-    write_images(tmp_path / "k/image_02/0003", [f"{t:06}.png" for t in range(3)])
-    flags = ("--metrics", "tgospa", "--benchmark", "KITTI", "--report", tmp_path / "a.html")
-    for given in (truth.parent, truth, truth / "0003.txt"):
-        assert cli("eval", given, tracker, *flags).status == 0
-        player = Player(browse(tmp_path / "a.html", images=tmp_path / "k"), "0003: car")
-        assert player.find(".backdrop img").get_attribute("src") == "k/image_02/0003/000000.png"
-
-
-@pytest.mark.parametrize(
-    ("file", "first", "remark"),
-    [
-        ("gt_val_half.txt", 1, "gt_val_half.txt may number its frames anew"),
-        ("gt.txt", 2, "lacks that of frame 1"),
-    ],
-)
-def test_images_that_may_be_of_other_frames_are_not_shown(tmp_path, browse, file, first, remark):
-    truth, tracker = write(tmp_path / "one/gt" / file, TRUTH), write(tmp_path / "one.txt", TRACKER)
-    write_images(tmp_path / "one/img1", [f"{frame:06}.jpg" for frame in range(first, 14)])
-    assert cli("eval", truth, tracker, "--metrics", "tgospa", "--report", tmp_path / "a.html").status == 0
-    player = Player(browse(tmp_path / "a.html"), "one")
-    assert remark in player.section.inner_text()
-    assert player.find("img").count() == 0

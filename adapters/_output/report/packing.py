@@ -37,7 +37,7 @@ def packed(data: Any) -> str:
         values = array.values if isinstance(array, Rounded) else array
         unit = _unit(array)
         multiples = values if unit == 1 and values.dtype.kind == "i" else np.rint(values / unit)
-        steps: NDArray[np.int64] = np.diff(multiples.astype(np.int64, copy=False), prepend=0)
+        steps: NDArray[Any] = np.diff(multiples.astype(np.int64, copy=False), prepend=0)
         folded = ((steps << 1) ^ (steps >> 63)).astype("<i8", copy=False)
         offset, width = len(planes), -(-int(folded.max(initial=0)).bit_length() // 8)
         planes.extend(folded.view(np.uint8).reshape(-1, 8)[:, :width].T.tobytes())

@@ -19,7 +19,7 @@ from .scenes import Outcome, Scene
 if TYPE_CHECKING:
     from ..._run.records import Scored
 
-MOST_COORDINATES = 20_000_000  # in one report; a box has four, and each takes about a byte
+MOST_COORDINATES = 20_000_000  # in one report; a box has four, and each takes a byte or two
 
 
 def playback_sections(trackers: Mapping[str, Scored], destination: str) -> list[Section]:

@@ -47,6 +47,15 @@ export class Camera {
     return this.line ? 2.4 : clamp(this.extent[0] / this.extent[1], 1.2, this.size ? 4 : 2.4);
   }
 
+  /** Centres on the nearest detection, so that zooming in does not end in empty space. */
+  approach(trackers, step) {
+    const places = [this.scene.truth, ...trackers.map((tracker) => tracker.estimate)]
+      .flatMap((side) => [...side.at(step).values()].map(({ row }) => this.place(side, row, step)));
+    const away = (place) =>
+      Math.hypot(...place.map((x, axis) => (x - this.centre[axis]) / this.extent[axis]));
+    this.centre = places.sort((a, b) => away(a) - away(b))[0] ?? this.centre;
+  }
+
   zoomBy(factor) {
     this.zoom = clamp(this.zoom * factor, LEAST_ZOOM, MOST_ZOOM);
     if (this.zoom <= 1) this.centre = this.middle;

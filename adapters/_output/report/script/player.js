@@ -58,7 +58,7 @@ export class Player {
     inputs.step.addEventListener("input", () => this.visit(inputs.step.valueAsNumber));
     inputs.ids.addEventListener("change", () => this.draw());
     inputs.speed.value = scene.kind === "boxes" && !scene.names ? 25 : 10;
-    inputs.now.style.minWidth = `${45 + 1.3 * scene.longestName}px`;
+    this.element.style.setProperty("--longest-name", `${1.3 * scene.longestName}px`);
     if (!scene.playback) {
       for (const unused of [inputs.play, inputs.speed, inputs.zoomIn.parentNode, inputs.ids.parentNode]) {
         unused.remove();
@@ -76,7 +76,7 @@ export class Player {
 
   /** Builds the views, with the tracker of this number beside the first if there are several. */
   show(other) {
-    const { trackers, playback, kind } = this.scene, paired = trackers.length > 1;
+    const { trackers, playback } = this.scene, paired = trackers.length > 1;
     this.shown = paired ? [trackers[0], trackers[other]] : trackers;
     this.marks = new Marks(this.marks.groups.map((group) => ({ ...group, estimates: [] })));
     const each = (make) => this.shown.map(make);
@@ -93,7 +93,7 @@ export class Player {
       for (const view of playback ? stages : charts[0]) view.element.firstChild.classList.add("leading");
     }
     const panes = (views) => html("div", { class: "panes" }, views.map((view) => view.element));
-    const deck = html("div", { class: "deck" }, this.controls, playback && stageKey(kind), this.status);
+    const deck = html("div", { class: "deck" }, this.controls, playback && stageKey(this.scene), this.status);
     this.top = html(
       "div",
       { class: beside ? "top beside" : "top" },
@@ -177,16 +177,18 @@ export class Player {
   }
 
   zoom(factor) {
+    if (factor > 1) this.camera.approach(this.shown, this.step);
     this.camera.zoomBy(factor);
     this.follow();
     this.draw();
   }
 
   /** Stops at a step. `groups` of tracks, if given, replace those that are marked. */
-  visit(step, groups, { reveal } = {}) {
+  visit(step, groups) {
     this.pause();
     if (groups) this.mark(groups);
-    if (reveal && this.top.getBoundingClientRect().top < 0) this.top.scrollIntoView();
+    const { top, height } = this.top.firstChild.getBoundingClientRect();
+    if (groups && this.scene.playback && top < -height / 2) this.top.scrollIntoView();
     return this.go(step);
   }
 

@@ -31,7 +31,7 @@ function shape(d, classes, attributes = {}) {
 }
 
 /** What the shapes and labels mean. */
-export function stageKey(kind) {
+export function stageKey({ kind, parts }) {
   const corners = [[24, 2], [24, 14], [2, 14], [2, 2]];
   const entry = (side, state, words) => {
     const drawn = shape(outline(kind, side, state, [13, 8], corners), `shape ${side} ${state}`);
@@ -45,6 +45,7 @@ export function stageKey(kind) {
     entry("truth", "missed", "missed (truth ?)"),
     entry("estimate", "false", "false (× estimate)"),
     html("span", {}, html("i", { class: "switching" }), "switch (truth: from → to)"),
+    parts.includes("existence") && html("span", {}, "r: probability of existence"),
   );
 }
 

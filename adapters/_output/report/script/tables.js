@@ -19,7 +19,7 @@ class Listing {
         { tabindex: 0 },
         Object.values(columns).map((cells) => html("td", {}, cells[k])),
       );
-      const visit = () => player.visit(stepOf(item), [marksOf(item)], { reveal: true });
+      const visit = () => player.visit(stepOf(item), [marksOf(item)]);
       row.addEventListener("click", visit);
       row.addEventListener("keydown", (event) => event.key === "Enter" && visit());
       return row;
@@ -90,9 +90,9 @@ export function trackListing(player, tracker, side) {
     total: all.length,
     columns: {
       [capital(side)]: items.map((track) => tracker[side].ids[track[side]]),
+      ...Object.fromEntries(costs),
       First: items.map(({ first }) => scene.name(first)),
       Last: items.map(({ last }) => scene.name(last)),
-      ...Object.fromEntries(costs),
     },
     stepOf: (track) => track.first,
     marksOf: (track) => tracker.marksOfTrack(side, track[side]),

@@ -6,7 +6,7 @@ import { grouped, WHOLE } from "./scene.js";
 const ROW = 16, BAR = 13, ROWS_IN_VIEW = 14;
 
 /** Light hues a golden angle apart, so that estimates which follow each other on a track differ. */
-const hueOf = (track) => `hsl(${(200 + 137.508 * track) % 360} 68% 74%)`;
+const hueOf = (turn) => `hsl(${(200 + 137.508 * turn) % 360} 68% 74%)`;
 
 /** A track's spans, joined where they touch. `above` is the share of the row that others fill over each. */
 function stacked(spans) {
@@ -40,6 +40,8 @@ export class Timeline {
     this.rows = [...present].sort(([, a], [, b]) => a[0].first - b[0].first).map(([track, stretches]) => (
       { track, stretches, bars: stacked(spans.get(track) ?? []), switches: switches.get(track) ?? [] }
     ));
+    const estimates = new Set(this.rows.flatMap(({ bars }) => bars.map((bar) => bar.estimate)));
+    this.hues = new Map([...estimates].map((estimate, turn) => [estimate, hueOf(turn)]));
     this.height = ROW * Math.min(this.rows.length, ROWS_IN_VIEW);
     this.drawing = svg("svg", {
       class: "chart timeline",
@@ -61,7 +63,14 @@ export class Timeline {
     const head = html("div", { class: "head" }, html("h3", {}, "Which estimate holds each truth track"), key);
     const body = this.rows.length ? [this.scroller, this.ruler] : html("p", { class: "remark" }, "None.");
     this.element = html("section", {}, head, body);
-    this.scroller.addEventListener("scroll", () => this.drawRows());
+    this.scroller.addEventListener("scroll", () => {
+      // Only the one under the pointer leads, or the two would hold each other back.
+      const others = this.scroller.matches(":hover")
+        ? player.element.querySelectorAll(".rows:not(:hover)")
+        : [];
+      for (const other of others) other.scrollTop = this.scroller.scrollTop;
+      this.drawRows();
+    });
     this.drawing.addEventListener("click", (event) => this.click(...pointer(event, this.drawing)));
   }
 
@@ -125,7 +134,7 @@ export class Timeline {
       const { x, width } = across(bar), name = tracker.estimate.ids[bar.estimate], text = short(name, 16);
       const place = { x, width, y: margin + BAR * bar.above, height: BAR * bar.share };
       return [
-        svg("rect", { class: "held", ...place, fill: hueOf(bar.estimate) }, svg("title", {}, name)),
+        svg("rect", { class: "held", ...place, fill: this.hues.get(bar.estimate) }, svg("title", {}, name)),
         bar.share > WHOLE && width > textWidth(text) + 2 &&
         svg("text", { x: x + width / 2, y: ROW - 4, "text-anchor": "middle" }, text),
       ];

@@ -6,6 +6,7 @@ import csv
 import difflib
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
@@ -51,8 +52,15 @@ def _assigned(
 ) -> dict[str, str]:
     """With a seqmap, other sequences are no fault."""
     group_of: dict[str, str] = {}
+    spellings: dict[str, list[str]] = {}
     unknown = []
     for where, name, group in members:
+        alike = spellings.setdefault(unicodedata.normalize("NFKC", group).casefold().rstrip("."), [group])
+        if group not in alike:
+            alike.append(group)
+            notes.append(
+                f"{where}: {quoted(group)} is spelt unlike {quoted(alike[0])}, so it is another group"
+            )
         if name not in known and not selective:
             close = difflib.get_close_matches(name, known, 1)
             hint = f"did you mean {quoted(close[0])}?" if close else f"found: {listed(sorted(known), 8)}"
@@ -80,18 +88,28 @@ def _of_mapping(groups: Mapping[str, Iterable[str]]) -> Iterator[Member]:
 def _of_file(path: str | os.PathLike[str], known: Mapping[str, object], settings: Settings) -> list[Member]:
     content = read_file(as_path(path, "the groups file"), settings.limits, os.fspath(path))
     members: list[Member] = []
-    group_first = False
+    places, separator = None, None  # as a header sets them
     for number, text in enumerate(clean_text(content, settings.limits).split("\n"), 1):
-        where, line = f"{content.label}, line {number}", text.strip()
-        cells = _cells(line, where)
-        if not cells or (cells[0] not in known and line.startswith(("#", "sep="))):
+        where, line = f"{content.label}, line {number}", re.sub(r"\s#\s.*", "", text).strip(" ")
+        sign = separator or _separator(line.strip())
+        try:
+            row = next(csv.reader([line], delimiter=sign, skipinitialspace=sign != " "), [])
+        except csv.Error as error:
+            raise InputError(f"{where}: {error}; {_FORM}") from None
+        row = [cell.strip() for cell in row if cell or sign != " "]
+        cells = [cell for cell in row if cell]
+        if not cells or (cells[0] not in known and line.lstrip().startswith(("#", "sep="))):
             continue
-        if not members and not known.keys() & cells and any(map(_is_title, cells)) and len(cells) == 2:
-            group_first = bool(_GROUP_TITLE.fullmatch(cells[0]) or _SEQUENCE_TITLE.fullmatch(cells[1]))
+        if not (members or places or known.keys() & cells) and (places := _titled(row)):
+            separator = sign
             continue
+        if places and sign != " ":
+            cells = [row[place] for place in places if place < len(row) and row[place]]
+        elif places and places[0] > places[1]:
+            cells.reverse()
         if len(cells) != 2:
             raise InputError(f"{where}: {quoted(line)} is not a sequence and its group; {_FORM}")
-        name, group = cells[::-1] if group_first else cells
+        name, group = cells
         if name not in known and group in known:
             raise InputError(f"{where}: the sequence {quoted(group)} stands in the group's place; {_FORM}")
         members.append((where, name, group))
@@ -100,17 +118,19 @@ def _of_file(path: str | os.PathLike[str], known: Mapping[str, object], settings
     return members
 
 
-def _is_title(cell: str) -> bool:
-    return bool(_SEQUENCE_TITLE.fullmatch(cell) or _GROUP_TITLE.fullmatch(cell))
-
-
-def _cells(line: str, where: str) -> list[str]:
-    """Split at the first kind of separator that stands outside quotes, and without the empty cells."""
-    line = re.sub(r"\s#\s.*", "", line)
+def _separator(line: str) -> str:
     bare = re.sub(r'"[^"]*"', "", line)
-    separator = next((sign for sign in "\t;,|:=" if sign in bare), " ")
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=separator != " "), [])
-    except csv.Error as error:
-        raise InputError(f"{where}: {error}; {_FORM}") from None
-    return [cell.strip() for cell in cells if cell.strip()]
+    return next((sign for sign in "\t;,|:=" if sign in bare), " ")
+
+
+def _titled(row: Sequence[str]) -> tuple[int, int] | None:
+    """The columns of the sequence and the group, if this is a header. Of two columns, one title tells."""
+    sequence, group = (
+        next((place for place, cell in enumerate(row) if title.fullmatch(cell)), None)
+        for title in (_SEQUENCE_TITLE, _GROUP_TITLE)
+    )
+    if sequence is not None and group is not None:
+        return sequence, group
+    if len(row) != 2 or sequence is group is None:
+        return None
+    return (0, 1) if sequence == 0 or group == 1 else (1, 0)

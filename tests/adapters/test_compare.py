@@ -178,6 +178,7 @@ NAMES = ["a 1", "a2", "v-DPM", "v-SDP", "z"]
         "\ufeffSequence;Group\r\na 1;day;\r\n;\r\na2;day\r\n",
         "group\tsequence\nday\ta 1\nday\ta2\nday\ta2".encode("utf-16"),
         '# cameras\n"a 1"   day\n\n  a2 day  # the same street\n',
+        'note,group,name\n,day,a 1\nwet; dark, day, "a2"\n',
         "a 1: day\na2 = day\nv, v",
     ],
 )
@@ -207,6 +208,8 @@ def test_doubtful_groups_get_a_warning(tmp_path):
     paths = benchmark(tmp_path, names=NAMES)
     with pytest.warns(InputWarning, match="copies of v are in different groups"):
         compare(*paths, groups={"day": ["v-DPM", "z"]})
+    with pytest.warns(InputWarning, match="line 2: 'Day' is spelt unlike 'day'"):
+        compare(*paths, groups=write(tmp_path / "groups.csv", "a2,day\nz,Day"))
     with pytest.warns(InputWarning, match="seqmap does not select: z"):
         found = compare(*paths, groups={"day": ["v", "z"]}, seqmap=write(tmp_path / "map", "v-DPM\nv-SDP"))
     assert found.groups == {"day": ("v-DPM", "v-SDP")}

@@ -17,7 +17,7 @@ from tgospa_eval.solvers._base import Control
 from tgospa_eval.solvers._exact import auto, highs
 
 
-@pytest.fixture(params=["plain", "weighted", "primal-dual", "weighted primal-dual"])
+@pytest.fixture(params=["plain", "weighted", "primal-dual", "weighted primal-dual", "crowd"])
 def crowd(request, monkeypatch):
     """An instance that descent does not solve, and the path that takes it from there."""
     truth, estimate, options = noisy_crowd(4, 20, 16 if request.param == "plain" else 10, side=0.5)
@@ -26,6 +26,10 @@ def crowd(request, monkeypatch):
     if "primal-dual" in request.param:
         monkeypatch.setattr(auto, "_ROUNDS", ())
         monkeypatch.setattr(auto, "_LARGE_PROGRAMME", 0)
+    if request.param == "crowd":
+        monkeypatch.setattr(auto, "_CROWD", 0)
+        monkeypatch.setattr(auto, "_CROWD_PER_ROW", 0)
+        options |= {"c": 1, "p": 2}
     return truth, estimate, options
 
 

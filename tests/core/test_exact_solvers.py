@@ -11,7 +11,18 @@ from support.instances import fractional_instance, noisy_crowd, random_instance
 from support.reference import brute_force_cost, dense_cost
 from tgospa_eval import Trajectories, forgetting_weights, tgospa
 from tgospa_eval.solvers import _assignment
-from tgospa_eval.solvers._exact import approach, auto, highs, programme, saddle, search, weighted
+from tgospa_eval.solvers._exact import (
+    approach,
+    auto,
+    highs,
+    lp,
+    matching,
+    matching_kernels,
+    programme,
+    saddle,
+    search,
+    weighted,
+)
 
 
 def assert_exact(result, cost):
@@ -94,7 +105,7 @@ def test_highs_finishes_what_descent_leaves(monkeypatch, attempts):
 
 @pytest.fixture
 def calls(monkeypatch):
-    """How often the primal-dual method has run, and HiGHS on a region."""
+    """How often the frames have been matched, the primal-dual method has run, and HiGHS on a region."""
     counts = Counter()
 
     def count(owner, name):
@@ -102,6 +113,7 @@ def calls(monkeypatch):
         monkeypatch.setattr(owner, name, lambda *arguments: (counts.update([name]), method(*arguments))[1])
 
     count(saddle.Saddle, "run")
+    count(matching_kernels, "augment")
     count(search.Search, "finish")
     return counts
 
@@ -130,14 +142,12 @@ def test_primal_dual_method_equals_dense_programme(monkeypatch, calls, with_high
     assert calls["finish"] >= 10 if with_highs else calls["finish"] == 0
 
 
-@pytest.mark.parametrize("kind", ["dense", "wide", "forgetting"])
+@pytest.mark.parametrize("kind", ["dense", "forgetting"])
 def test_large_regions_reach_the_primal_dual_method(monkeypatch, calls, kind):
     """With the real schedule. The dense programme would take minutes, so HiGHS stands in for it."""
     truth, estimate, options = noisy_crowd(1, 25, 60, side=0.6)
     options["gamma"] = 0.1
-    if kind == "wide":
-        options |= {"c": 2, "p": 2}
-    elif kind == "forgetting":
+    if kind == "forgetting":
         options["time_weights"], options["switch_weights"] = forgetting_weights(25, 0.95)
     result = tgospa(truth, estimate, **options)
     assert calls.pop("run")
@@ -146,16 +156,40 @@ def test_large_regions_reach_the_primal_dual_method(monkeypatch, calls, kind):
     assert not calls["run"]
 
 
-def test_crowded_frames_open_with_the_price_on_the_scarce_side():
-    for seed in range(4):
-        truth, estimate, _ = noisy_crowd(seed, 5, 12)
-        sides = (truth[:, :9], estimate) if seed % 2 else (truth, estimate[:, :10])
-        options = {"c": 5, "p": 2, "gamma": 0.3}
-        opening = tgospa(*sides, time_limit=1e-9, **options)
-        cost = dense_cost(*sides, **options)
-        assert_exact(tgospa(*sides, **options), cost)
-        # Equal halves would prove next to nothing: they leave the unmatched tracks free of charge.
-        assert 0.5 * cost < opening.lower_bound**2 <= cost
+@pytest.mark.parametrize("cheap_switch", [0, math.inf])
+def test_crowds_open_with_each_frames_matching(monkeypatch, calls, cheap_switch):
+    monkeypatch.setattr(auto, "_CROWD", 0)
+    monkeypatch.setattr(auto, "_CROWD_PER_ROW", 0)
+    monkeypatch.setattr(auto, "_CHEAP_SWITCH", cheap_switch)
+    for truth, estimate, options in map(varied_crowd, range(24, 42)):
+        assert_exact(tgospa(truth, estimate, **options), dense_cost(truth, estimate, **options))
+    assert calls["augment"] >= 18
+    assert calls["run"] >= 15 if cheap_switch else calls["run"] == 0
+
+
+def test_frame_prices_prove_the_optimum_without_switches(monkeypatch):
+    """The first bound that is reported must be that of gamma = 0, for whichever side is scarce."""
+    monkeypatch.setattr(auto, "_CROWD", 0)
+    monkeypatch.setattr(auto, "_CROWD_PER_ROW", 0)
+    monkeypatch.setattr(matching, "_VISITS_PER_CALL", 50)
+    for seed in range(40):
+        truth, estimate, options = noisy_crowd(seed, 4, 12)
+        sides = [np.round(side, 1 + seed % 3) for side in (truth[:, : 7 + seed % 6], estimate[:, :10])]
+        seen, options = [], options | {"c": (0.3, 5)[seed % 2], "gamma": 1e-3}
+        tgospa(*sides, callback=seen.append, **options)
+        assert seen[0].lower_bound == pytest.approx(tgospa(*sides, **options | {"gamma": 0}).value, rel=1e-9)
+
+
+@pytest.mark.parametrize("c", [3, 30, 1000])
+def test_wide_cut_offs_reach_the_crowd_path(calls, c):
+    """With the real schedule. While every estimate can be matched, c adds only the price of the misses."""
+    truth, estimate, _ = noisy_crowd(3, 60, 16)
+    options = {"p": 2, "gamma": 0.2}
+    result = tgospa(truth, estimate, c=c, **options)
+    assert calls["augment"]
+    assert calls["run"]
+    misses = np.isnan(estimate[:, :, 0]).sum() / 2
+    assert_exact(result, tgospa(truth, estimate, c=3, solver="lp", **options).cost + misses * (c**2 - 9))
 
 
 @pytest.mark.parametrize("solver", ["auto", "lp"])
@@ -221,8 +255,9 @@ def cuts(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["rising", "falling", "random", "zeros", "tied", "waves"])
-def test_gaps_are_cut_where_a_switch_pays(cuts, kind):
+def test_gaps_are_cut_where_a_switch_pays(monkeypatch, cuts, kind):
     for seed in range(12):
+        monkeypatch.setattr(lp, "_CELLS_PER_EDGE", (0, math.inf)[seed % 2])
         rng = np.random.default_rng(seed)
         truth, estimate, options = noisy_crowd(seed, 30, 4, side=0.5)
         for side in (truth, estimate):  # long absences leave frames without rows

@@ -11,12 +11,15 @@ from ..._arrays import Flags
 from ..._problem import Problem
 from .._base import Control, Solution, Solver
 from .approach import Approach
+from .matching import match_frames
 from .region import Region, select, widen
 from .search import Search
 from .weighted import segments_for
 
 # These schedules affect only the speed. They were chosen on MOT17, MOT20, DanceTrack and simulated crowds.
 _FIRST_SWEEPS = 3
+_CROWD_PER_ROW, _CROWD = 5, 10_000  # a crowd has more edges than this
+_CHEAP_SWITCH = 0.05  # below this price, each frame's own matching is nearly optimal
 # Each later round's sweeps, and how its region grows from the open rows: by a reach in rows, so many times.
 _ROUNDS = (
     (12, 8, 1),
@@ -28,7 +31,7 @@ _ROUNDS = (
     (64, 64, 3),
     (64, 128, 3),
 )
-_DEPTHS, _LIVE_PER_ROW = (1e-3, 0.1), 1.5
+_LIVE_DEPTH = 0.1  # by this part of its gain, the margin of a live segment may fall short of 0
 # At so many segments, the primal-dual method takes over from descent (after the sure rounds) and from HiGHS.
 _SURE_ROUNDS, _LARGE_DESCENT, _LARGE_PROGRAMME = 3, 20_000, 5000
 _GROWING_PROGRAMMES = 8  # after this many, HiGHS gets the whole problem
@@ -48,47 +51,60 @@ class Auto(Solver):
 def searched(problem: Problem, control: Control) -> Search:
     """A search that has met its bound, or run out of time."""
     search = Search(segments_for(problem), problem.baseline, control)
-    depth = _descend(search)
-    _finish(search, depth)
+    if np.count_nonzero(search.segments.gain) > max(_CROWD_PER_ROW * search.segments.num_rows, _CROWD):
+        _open_crowd(search)
+    else:
+        _first_sweeps(search, 1e100)
+    _descend(search)
+    _finish(search)
     if not search.solved:
         search.best_share = search.segments.improved(search.best_share)
     return search
 
 
-def _descend(search: Search) -> float:
-    """Run the rounds of descent; returns the depth that they used."""
+def _open_crowd(search: Search) -> None:
+    """Start from each frame's own matching, and leave out the edges that are far from paying its prices."""
+    matched = match_frames(search.segments, search.control)
+    if matched is None:
+        return
+    price, search.share = matched
+    search.reprice(np.arange(len(price)), price)
+    search.review(search.share)
+    switch = float(search.segments.coupling.max())
+    if switch < _CHEAP_SWITCH:
+        # Descent would let such good prices drift. Go deep enough for a few rivals, and for a switch.
+        count = min(3 * len(price) // 2, len(search.share))
+        shortfall = -float(np.partition(search.dual.profit, -count)[-count])
+        Approach(search, min(max(shortfall, 2 * switch, 1e-13), _LIVE_DEPTH), cautious=True).run()
+    _first_sweeps(search, _LIVE_DEPTH)
+
+
+def _first_sweeps(search: Search, of_gain: float) -> None:
+    """The opening margins say little, so take the segments whose own profit comes near to paying."""
     if not search.done():
-        # The opening margins say little, so take every edge, and each gap that could pay its prices.
-        first = select(search.segments, search.dual.profit, 0.7, 1e100, search.share, search.live.copy())
+        first = select(search.segments, search.dual.profit, 0.7, of_gain, search.share, search.live.copy())
         search.descend(Region(search.dual, search.open_rows, first), _FIRST_SWEEPS)
-    depth = _DEPTHS[1] if search.done() else _live_depth(search)
+
+
+def _descend(search: Search) -> None:
     for done, (sweeps, reach, hops) in enumerate(_ROUNDS):
         if search.done():
             break
-        region = _region(search, search.open_rows.copy(), reach, hops, depth)
+        region = _region(search, search.open_rows.copy(), reach, hops)
         if done >= _SURE_ROUNDS and len(region.segments) > _LARGE_DESCENT:
             break
         search.descend(region, sweeps)
-    return depth
 
 
-def _live_depth(search: Search) -> float:
-    """By what part of its gain a margin may fall short. Under a wide cut-off, all rivals are close."""
-    margin, count = search.dual.margin, int(_LIVE_PER_ROW * search.segments.num_rows)
-    if len(margin) <= 2 * count:
-        return _DEPTHS[1]
-    return float(np.clip(-np.partition(margin, -count)[-count], *_DEPTHS))
-
-
-def _finish(search: Search, depth: float) -> None:
+def _finish(search: Search) -> None:
     free, approached = np.zeros_like(search.open_rows), False
     for attempt in range(_GROWING_PROGRAMMES):
         if search.done():
             return
         free |= search.open_rows
-        region = _region(search, free, 16 << attempt, 2 + attempt, depth)
+        region = _region(search, free, 16 << attempt, 2 + attempt)
         if len(region.segments) > _LARGE_PROGRAMME and not approached:
-            Approach(search, depth).run()
+            Approach(search, _LIVE_DEPTH, cautious=False).run()
             free[:], approached = False, True
         else:
             search.finish(region)
@@ -96,15 +112,15 @@ def _finish(search: Search, depth: float) -> None:
     while not search.done() and solved_whole is not search.segments:  # again only if gaps were cut
         solved_whole = search.segments
         free[:] = search.live[:] = True
-        search.finish(_region(search, free, 0, 0, depth))
+        search.finish(_region(search, free, 0, 0))
 
 
-def _region(search: Search, free: Flags, reach: int, hops: int, depth: float) -> Region:
+def _region(search: Search, free: Flags, reach: int, hops: int) -> Region:
     """Widen `free` in place, and cut it out with the *live* segments: their margin has been near 0 or above.
 
     A segment stays live, or prices could cycle.
     """
-    live = select(search.segments, search.dual.margin, 0.2, depth, search.share, search.live)
+    live = select(search.segments, search.dual.margin, 0.2, _LIVE_DEPTH, search.share, search.live)
     for _ in range(hops):
         widen(search.segments, free, live, reach)
     return Region(search.dual, free, live)

@@ -19,11 +19,11 @@ class Dual:
 
     @classmethod
     def opening(cls, chains: Chains) -> Dual:
-        """Prices to start from: shares of the edges' gains, so that no edge has a profit."""
+        """Prices to start from: half of each row's best gain, so that no edge has a profit."""
         from .dual_kernels import opening_prices
 
         price = np.zeros(chains.num_rows)
-        opening_prices(chains.gain, chains.rows, np.zeros(len(price), np.uint32), price)
+        opening_prices(chains.gain, chains.rows, price)
         return cls(chains, price)
 
     def reprice(self, rows: Ints, price: Floats) -> None:

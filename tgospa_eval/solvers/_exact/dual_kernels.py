@@ -13,28 +13,14 @@ import numpy as np
 from ..._arrays import Flags, Floats, Indices
 from ..._jit import kernel
 
-_CROWD = 8  # edges in a row
-
 
 @kernel
-def opening_prices(gain: Floats, rows: Indices, rivals: Indices, price: Floats) -> None:
-    """Each edge's gain, split between its two rows. Only edges gain, and an edge has one row on each track.
-
-    The halves are equal, except in a crowd. There the side with more edges is the scarce one, and
-    takes it all: descent would need many sweeps to move that much.
-    """
+def opening_prices(gain: Floats, rows: Indices, price: Floats) -> None:
+    """Half of each row's best gain. Only edges gain, and an edge has one row on each track."""
     for k in range(len(gain)):
         if gain[k] > 0.0:
-            rivals[rows[k, 0]] += 1
-            rivals[rows[k, 2]] += 1
-    for k in range(len(gain)):
-        if gain[k] > 0.0:
-            truth, estimate = rows[k, 0], rows[k, 2]
-            part = 0.5
-            if rivals[truth] != rivals[estimate] and rivals[truth] >= _CROWD and rivals[estimate] >= _CROWD:
-                part = 1.0 if rivals[truth] > rivals[estimate] else 0.0
-            price[truth] = max(price[truth], part * gain[k])
-            price[estimate] = max(price[estimate], (1.0 - part) * gain[k])
+            for side in range(2):
+                price[rows[k, 2 * side]] = max(price[rows[k, 2 * side]], 0.5 * gain[k])
 
 
 @kernel

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from ..._problem import Problem
 from .._base import Control, Solution, Solver, allowed_gap
 from .dual import Dual
@@ -13,6 +15,7 @@ from .programme import Programme
 from .weighted import WeightedSegments, segments_for
 
 _NEAR_CUTS = 1.0  # each round starts cold, so cut generously
+_CELLS_PER_EDGE = 4  # with no more pairs × frames than this, making every cut at once is faster
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,10 @@ class LP(Solver):
 
     def _solve(self, problem: Problem, control: Control) -> Solution:
         segments = segments_for(problem)
+        few_gaps = len(problem.pairs) * problem.num_frames <= _CELLS_PER_EDGE * len(problem.gain)
+        if isinstance(segments, WeightedSegments) and few_gaps:
+            everywhere = np.full(len(problem.pairs), np.inf)
+            segments = segments.refine(np.zeros(segments.num_rows), 0.0, everywhere).segments
         while True:
             share, price = solve_linear(Programme(segments), control)
             share = segments.mended(share)

@@ -56,6 +56,10 @@ class Region:
             whole.coupling, dual.profit, dual.backward, self.segments, self._profit, self._coupling
         )
 
+    def paid(self) -> Chains:
+        """The region with its present prices paid: the gains are its profits."""
+        return Chains(self._profit, self._coupling, self._rows, self._timeline)
+
     def dual(self) -> Dual:
         """The region at its present prices, which are taken back out of the profits to make its gains."""
         price = self._dual.price[self.rows]

@@ -15,18 +15,22 @@ import numpy as np
 from ..._arrays import Floats
 from .._base import Control
 from .dual import Dual
+from .segments import Chains
 
 _STEPS_PER_LOOK = 40
 _VISITS_PER_CALL = 20_000_000  # keeps a call short, so that time limits and Ctrl-C are heard
-_BALANCES = (1e-3, 10.0)
+_BALANCE_RANGE = 100.0  # either way from the typical one
 
 
 class Saddle:
-    """`scale` is the size of gains near each row. `balance` is how far prices move, relative to shares."""
+    """The gains of `chains` have `price` paid already, so that small rises are not lost in rounding.
 
-    def __init__(self, dual: Dual, share: Floats, scale: Floats, balance: float) -> None:
-        chains, count = dual.chains, len(share)
-        self._dual, self.balance = dual, balance
+    `scale` is the size of the gains near each row, and no price falls by more than `fall` times that.
+    """
+
+    def __init__(self, chains: Chains, price: Floats, share: Floats, scale: Floats, fall: float) -> None:
+        self._chains, self._room, count = chains, np.minimum(price, fall * scale), len(share)
+        dual = Dual(chains, np.zeros(len(price)))
         flow = np.zeros(count + 1)
         flow[1:-1] = (dual.backward[:-1] - (dual.margin - dual.profit - dual.backward)[1:]) / 2
         self._point = np.concatenate((share, flow, np.zeros(chains.num_rows)))
@@ -45,23 +49,26 @@ class Saddle:
 
     @property
     def share(self) -> Floats:
-        return self._point[: len(self._dual.profit)]
+        return self._point[: len(self._chains.gain)]
 
     @property
-    def price(self) -> Floats:
-        return self._dual.price + self._point[2 * len(self._dual.profit) + 1 :]
+    def rise(self) -> Floats:
+        return self._point[2 * len(self._chains.gain) + 1 :]
 
-    def run(self, steps: int, control: Control) -> None:
-        """Take about this many steps. Restart when their length has shrunk enough, or stopped shrinking."""
-        count, taken = len(self._dual.profit), 0
+    def run(self, steps: int, balance: float, typical: float, control: Control) -> float:
+        """Take about this many steps, and restart when their length has shrunk enough or stopped shrinking.
+
+        `balance` is how far prices move relative to shares. It adapts near `typical`, and is returned.
+        """
+        count, taken = len(self._chains.gain), 0
         batch = min(max(_VISITS_PER_CALL // len(self._point), 1), _STEPS_PER_LOOK)
         while taken < steps and not control.expired():
-            stride = self._unit * self.balance
-            stride[:count] /= self.balance**2
+            stride = self._unit * balance
+            stride[:count] /= balance**2
             anchor, point, since = self._point, self._point.copy(), 0
             first = last = self._plain_step(stride, point)
             if first == 0:
-                return
+                break
             while taken < steps and not control.expired():
                 self._iterate(stride, anchor, point, 1 / np.arange(since + 2.0, since + batch + 2), 2.0)
                 since, taken = since + batch, taken + batch
@@ -72,8 +79,9 @@ class Saddle:
             moved = np.square(self._point - anchor) / self._unit
             shares, prices = moved[:count].sum(), moved[count:].sum()
             if min(shares, prices) > 0:
-                wanted = math.sqrt(self.balance * math.sqrt(prices / shares))
-                self.balance = min(max(wanted, _BALANCES[0]), _BALANCES[1])
+                wanted = math.sqrt(balance * math.sqrt(prices / shares))
+                balance = min(max(wanted, typical / _BALANCE_RANGE), typical * _BALANCE_RANGE)
+        return balance
 
     def _plain_step(self, stride: Floats, point: Floats) -> float:
         """Make the step from `point`, neither reflected nor pulled, the result so far; returns its length."""
@@ -84,16 +92,5 @@ class Saddle:
     def _iterate(self, stride: Floats, anchor: Floats, point: Floats, pulls: Floats, reflect: float) -> None:
         from .saddle_kernels import iterate
 
-        dual = self._dual
-        iterate(
-            dual.profit,
-            dual.chains.coupling,
-            dual.chains.rows,
-            dual.price,
-            stride,
-            anchor,
-            point,
-            pulls,
-            reflect,
-            self._scratch,
-        )
+        problem = self._chains.gain, self._chains.coupling, self._chains.rows, self._room
+        iterate(*problem, stride, anchor, point, pulls, reflect, self._scratch)

@@ -11,7 +11,7 @@ def iterate(
     profit: Floats,
     coupling: Floats,
     rows: Indices,
-    price: Floats,
+    room: Floats,
     stride: Floats,
     anchor: Floats,
     point: Floats,
@@ -21,9 +21,9 @@ def iterate(
 ) -> None:
     """One step for each of `pulls`: go `reflect` times its length, then that part of the way to `anchor`.
 
-    The loops are kept apart so that most of them run on vectors.
+    A price falls by at most its `room`. The loops are kept apart so that most of them run on vectors.
     """
-    count, num_rows = len(profit), len(price)
+    count, num_rows = len(profit), len(room)
     flows, rises = count, 2 * count + 1
     share, flow, rise = point[:flows], point[flows:rises], point[rises:]
     share_stride, flow_stride, rise_stride = stride[:flows], stride[flows:rises], stride[rises:]
@@ -66,5 +66,5 @@ def iterate(
             per_row[row] = total
         for row in range(num_rows):
             z = rise[row] + rise_stride[row] * per_row[row]
-            z = z if z > -price[row] else -price[row]
+            z = z if z > -room[row] else -room[row]
             rise[row] = new * z + old * rise[row] + pull * rise_anchor[row]

@@ -30,7 +30,7 @@ class Search:
         self._best_gain, self.best_bound = 0.0, self.dual.bound
         self.open_rows = np.ones(segments.num_rows, dtype=bool)
         self.live = np.zeros(len(segments.gain), dtype=bool)
-        self.solved, self.tie = False, 0.0
+        self.solved, self.allowed, self.tie = False, 0.0, 0.0
 
     def done(self) -> bool:
         return self.solved or self.control.expired()
@@ -41,10 +41,12 @@ class Search:
 
     def finish(self, region: Region) -> Ints | None:
         """Solve the region exactly, starting from its present prices. Returns what `refine` does."""
-        dual = region.dual()
-        programme, share = Programme(dual.chains), self.share.copy()
-        start = programme.start(dual, dual.read_plan(self.tie))
-        share[region.segments], price = solve_linear(programme, self.control, start)
+        share, price = self.share.copy(), np.zeros(len(region.rows))
+        if len(region.segments):
+            dual = region.dual()
+            programme = Programme(dual.chains)
+            start = programme.start(dual, dual.read_plan(self.tie))
+            share[region.segments], price = solve_linear(programme, self.control, start)
         self.share = self.segments.mended(share)
         parent = self.reprice(region.rows, price)
         self.review(self.share)
@@ -65,16 +67,16 @@ class Search:
                 self.share, self.best_share = self.share[parent], self.best_share[parent]
                 self.live = self.live[parent]
         self.best_bound = min(self.best_bound, bound)
-        self._allowed = allowed_gap(self._baseline, self.best_bound)
-        self.tie = max(self._allowed / (len(self.share) + len(self.open_rows)), 1e-13)
+        self.allowed = allowed_gap(self._baseline, self.best_bound)
+        self.tie = max(self.allowed / (len(self.share) + len(self.open_rows)), 1e-13)
         return parent
 
     def review(self, share: Floats) -> None:
         """Compare these feasible shares with the bound."""
         dual, self.share = self.dual, share
         gap, self.open_rows = dual.slack(share, self.tie)
-        self.solved = gap <= self._allowed or not self.open_rows.any()
+        self.solved = gap <= self.allowed or not self.open_rows.any()
         if self.solved or dual.bound - gap > self._best_gain:
             self.best_share, self._best_gain = share, dual.bound - gap
-        self.solved |= self.best_bound - self._best_gain <= self._allowed
+        self.solved |= self.best_bound - self._best_gain <= self.allowed
         self.control.report(self._best_gain, self.best_bound)

@@ -10,6 +10,7 @@ import pytest
 from scipy.io import savemat
 
 from support.files import TRACKER, TRUTH, text, write
+from support.video import cvat_text, write_all, yolo_files
 from tgospa_adapters import InputError, Limits
 from tgospa_adapters._cli.config import read_config
 from tgospa_adapters._files.sources import Content
@@ -108,6 +109,38 @@ def test_data_files(tmp_path, name):
             assert np.isfinite(evaluate_paths(*pair, settings).combined.tgospa.value)
 
     assert outcomes(attempt, SAMPLES[name], name) == {"result", "error"}
+
+
+VIDEO = {
+    "clip.xml": cvat_text(TRUTH[:3], length=2).replace("occluded", "rotation"),
+    **yolo_files(TRUTH[:4], confidence=True),
+    "drone/clip_gt.txt": text(TRUTH[:4]),
+    "drone/clip_gt_ignore.txt": text(TRUTH[:2]),
+    "regions.txt": text([*TRUTH[:3], [1, 0, 90, 40, 22, 90, 0, 0, 0], [1, 0, 112, 40, 5, 90, 0, 11, 0]]),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("file", "given", "other", "benchmark"),
+    [
+        ("clip.xml", "clip.xml", "labels", "auto"),
+        ("labels/clip_1.txt", "labels", "clip.xml", "auto"),
+        ("drone/clip_gt_ignore.txt", "drone", "drone/clip_gt.txt", "UAVDT"),
+        ("regions.txt", "regions.txt", "drone/clip_gt.txt", "VisDrone"),
+    ],
+)
+def test_files_of_a_video(tmp_path, file, given, other, benchmark):
+    bad, good = write_all(tmp_path, VIDEO) / given, tmp_path / other
+    pairs = [(bad, good)] + [(good, bad), (bad, bad)] * (benchmark != "UAVDT")
+    settings = Settings(metrics="tgospa", benchmark=benchmark, drop_negative_ids=True)
+
+    def attempt(data):
+        write(tmp_path / file, data)
+        for pair in random.Random(data).sample(pairs, len(pairs)):
+            assert np.isfinite(evaluate_paths(*pair, settings).combined.tgospa.value)
+
+    assert outcomes(attempt, VIDEO[file].encode(), file) == {"result", "error"}
 
 
 def test_configuration_files(tmp_path):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from support import hosts
-from support.data import data_path, mot_folders
+from support.data import data_path, expected_rows, mot_folders
 from support.files import COST, cli, evaluate, write, write_benchmark
 
 CONFIGS = Path(__file__).parents[2] / "configs"
@@ -64,7 +64,7 @@ def test_bad_files(run, content, message):
 
 
 def test_every_ready_made_file_has_a_test():
-    assert {path.stem for path in CONFIGS.iterdir()} == {*BOXES, "kitti", "points"}
+    assert {path.stem for path in CONFIGS.iterdir()} == {*BOXES, "kitti", "kitti-3d", "points"}
 
 
 @pytest.mark.parametrize("name", BOXES)
@@ -99,6 +99,16 @@ def test_kitti(tmp_path):
     scores = through_trackeval("kitti", "kitti/kitti_2d_box_train", tmp_path)["CIWT"]
     for cls in ("car", "pedestrian"):
         hosts.assert_expected(scores[cls], "kitti_2d_box_train", "CIWT", cls=cls)
+
+
+def test_kitti_in_3d():
+    truth = data_path("data/gt/kitti/kitti_2d_box_train")
+    flags = ("--config", CONFIGS / "kitti-3d.toml", "--seqmap", truth / "evaluate_tracking.seqmap.val")
+    found = evaluate(truth, data_path("data/kitti-3d/Tracker3D"), *flags).json["sequences"]
+    expected = {row["sequence"]: float(row["value"]) for row in expected_rows("kitti3d", c="0.75")}
+    assert {name: scores["tgospa"]["value"] for name, scores in found.items()} == pytest.approx(
+        expected, rel=1e-6
+    )
 
 
 def test_points(tmp_path):

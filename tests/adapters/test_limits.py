@@ -8,6 +8,7 @@ import zlib
 import pytest
 
 from support.files import COST, TRACKER, TRUTH, cli, evaluate, process, write, write_zip
+from support.video import SIZE, write_all, yolo_files
 from tgospa_adapters import Limits
 
 DEFAULTS = Limits()
@@ -64,6 +65,11 @@ def packed_matlab(folder):
     return write(folder / "a.mat", b" " * 124 + b"\0\1IM" + struct.pack("<II", 15, len(stream)) + stream)
 
 
+def nested_entities(folder):
+    entities = "".join(f'<!ENTITY e{k} "{f"&e{k - 1};" * 10 if k else "a"}">' for k in range(12))
+    return write(folder / "a.xml", f"<!DOCTYPE annotations [{entities}]><annotations>&e11;</annotations>")
+
+
 CASES = {
     "file": (huge_file, "--max-file-size"),
     "endless stream": (lambda _: "/dev/zero", "--max-file-size"),
@@ -76,6 +82,12 @@ CASES = {
         lambda folder: write(folder / "a.txt", "1,1,1,1,1,1\n" + "1," * 50_000_000),
         "line 2: the line length",
     ),
+    "tag": (
+        lambda folder: write(folder / "a.xml", "<annotations><!--" + "<a>" * 30_000_000),
+        "the length of a tag",
+    ),
+    "nesting": (lambda folder: write(folder / "a.xml", "<annotations>" + "<a>" * 30_000_000), "nested over"),
+    "entities": (nested_entities, "entities are not accepted"),
     "detections": (
         lambda folder: write(folder / "a.txt", [[1, k, 1, 1, 9, 9] for k in range(200_000)]),
         "--max-detections-per-frame",
@@ -121,6 +133,14 @@ def test_limits_are_adjustable(tmp_path, flag):
         f"the limit of {enough - 1} (--max-{flag})"
         in evaluate(truth, archive, f"--max-{flag}", enough - 1).error
     )
+
+
+def test_a_videos_files_share_the_size_limit(tmp_path):
+    files = yolo_files(TRACKER)
+    paths = write(tmp_path / "clip.txt", TRUTH[:1]), write_all(tmp_path / "run", files), "--image-size", *SIZE
+    size = sum(map(len, files.values()))
+    assert evaluate(*paths, "--max-file-size", size).status == 0
+    assert "these files together exceeds" in evaluate(*paths, "--max-file-size", size - 1).error
 
 
 def test_a_limit_must_be_positive():

@@ -49,8 +49,8 @@ class WithDistractors(Rules):
             return None
         return (
             "has MOTChallenge's distractor classes, but no benchmark's rules are applied; --benchmark MOT17 "
-            "applies them"
-            + (", and --benchmark MOT20 also excuses its class 6" if _VEHICLE in ignored else "")
+            "applies them, and --benchmark MOT20 "
+            + ("also excuses its class 6" if _VEHICLE in ignored else "gives the same here")
         )
 
     def marked(self, truth: Rows, notes: list[str]) -> Rows:

@@ -38,7 +38,10 @@ export class Camera {
     }
     if (this.line) [low[0], high[0]] = [-0.5, count - 0.5];
     const sizes = [high[0] - low[0], high[1] - low[1]];
-    const [dx, dy] = sizes.map((size) => 0.07 * (size || (this.line ? 0 : Math.max(...sizes)) || 10));
+    // A point that stands still has no extent, and its margin must not vanish in rounding.
+    const [dx, dy] = sizes.map((size, axis) =>
+      Math.max(0.07 * (size || (this.line ? 0 : Math.max(...sizes)) || 10), 1e-12 * Math.abs(low[axis]))
+    );
     return low[1] > high[1] ? [0, 0, 1, 1] : [low[0] - dx, low[1] - dy, high[0] + dx, high[1] + dy];
   }
 

@@ -36,7 +36,10 @@ def split_name(stem: str) -> tuple[str, str]:
 
 
 def is_frame(content: Content, limits: Limits) -> bool:
-    return bool(_ROW.search(clean_bytes(content, limits)[:_HEAD]))
+    """Whether it has no header, and its first rows are mostly a class and fractions."""
+    head = clean_bytes(content, limits)[:_HEAD].strip()
+    lines = [line for line in head.split(b"\n") if line.strip()]
+    return head[:1].isdigit() and 2 * len(_ROW.findall(head + b"\n")) >= len(lines)
 
 
 def recognises(source: Source) -> bool:

@@ -115,6 +115,14 @@ def test_numbered_sequences_are_not_frames(tmp_path, separator):
     assert_quietly(evaluate(tmp_path / "truth/labels", tmp_path / "run/labels"), TWICE)
 
 
+@pytest.mark.parametrize("header", ["id x y z w frame", "# id x y z w frame"])
+def test_numbered_tables_of_small_numbers_are_not_frames(tmp_path, header):
+    for side_, x in (("truth", 0.5), ("run", 0.25)):
+        content = f"{header}\n1 {x} 0.5 0.5 0.5 1\n1 {x} 0.5 0.5 0.5 2\n"
+        write_all(tmp_path / side_, {"seq_1.txt": content, "seq_2.txt": content})
+    assert evaluate(tmp_path / "truth", tmp_path / "run", "-c", 1, "--gamma", 1).cost == 4 * 0.25**2
+
+
 def test_xml_beside_text_files(tmp_path):
     """Neither what a file was converted from, nor other XML, is a sequence; CVAT's own file is."""
     spare = dict.fromkeys(("a.xml", "annotations.xml"), cvat_text(TRUTH[:2])) | {"camera.xml": "<camera/>"}

@@ -89,6 +89,10 @@ def test_ids_that_lost_digits(run):
     assert "six digits" in run(yolo_files(changed(TRACKER, 1, lambda track: track * 10**6))).err
 
 
+def test_a_warning_names_the_frames_file(run):
+    assert "labels/clip_5.txt, line 3)" in run(yolo_files([*TRACKER, [5, 9, 50, 50, 0, 9]])).err
+
+
 def test_existence(run, tmp_path):
     assert "save_conf=True" in run(yolo_files(TRACKER), "--existence").error
     plain = evaluate(write(tmp_path / "a.txt", TRUTH), write(tmp_path / "b.txt", TRACKER), "--existence")

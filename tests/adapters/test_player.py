@@ -205,6 +205,19 @@ def test_tracks_by_their_table_and_on_the_stage(play):
     )
 
 
+def test_a_long_timeline_scrolls_to_what_is_marked(play):
+    truth = [[t, k, 30 * k, 0, 20, 40] for t in range(1, 13) for k in range(60)]
+    shown, _ = play(truth, [[t, 99 if k == 40 and t > 6 else k, *box] for t, k, *box in truth])
+    player = Player(shown, "one")
+    assert player.find(".row[data-id='40']").count() == 0
+    player.press("n")
+    player.find(".rows").scroll_into_view_if_needed()
+    shown.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    assert player.find(".row.marked").get_attribute("data-id") == "40"
+    player.find(".row[data-id='43'] .held").click()
+    assert player.marked() == {("truth", "43"), ("estimate", "43")}
+
+
 def test_a_fractional_plan_in_one_dimension(play):
     *tensors, _ = fractional_instance()
     truth, tracker = (

@@ -70,13 +70,15 @@ def test_kittis_images(tmp_path, browse):
     ("file", "first", "remark"),
     [
         ("gt_val_half.txt", 1, "gt_val_half.txt may number its frames anew"),
+        ("val.txt", 1, "val.txt may number its frames anew"),
         ("gt.txt", 2, "lacks that of frame 1"),
     ],
 )
 def test_images_that_may_be_of_other_frames_are_not_shown(tmp_path, browse, file, first, remark):
     truth, tracker = write(tmp_path / "one/gt" / file, TRUTH), write(tmp_path / "one.txt", TRACKER)
     write_images(tmp_path / "one/img1", [f"{frame:06}.jpg" for frame in range(first, 14)])
-    assert cli("eval", truth, tracker, "--metrics", "tgospa", "--report", tmp_path / "a.html").status == 0
+    flags = ("--truth-file", file, "--metrics", "tgospa", "--report", tmp_path / "a.html")
+    assert cli("eval", truth.parent.parent, tracker, *flags).status == 0
     player = Player(browse(tmp_path / "a.html"), "one")
     assert remark in player.section.inner_text()
     assert player.find("img").count() == 0

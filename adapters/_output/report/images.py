@@ -33,11 +33,7 @@ def find_images(
     for place, suffixes in _places(truth_file, folder, limits):
         if not os.path.isdir(place):
             continue
-        if (
-            folder is not None
-            and truth_file.name.lower().startswith("gt")
-            and truth_file.stem.lower() != "gt"
-        ):
+        if folder is not None and truth_file.stem.lower() != "gt":
             return f"Images are not shown, since {truth_file.name} may number its frames anew."
         for suffix in suffixes:
             for digits in _DIGITS:

@@ -27,7 +27,7 @@ class Listing {
     const table = html("table", {}, html("thead", {}, html("tr", {}, heads)), html("tbody", {}, this.rows));
     const [shown, all] = [items.length, total].map((count) => count.toLocaleString("en"));
     const remark = total > items.length
-      ? `${shown} of ${all} rows; --breakdown writes them all.`
+      ? `${shown} of ${all} rows; tgospa eval --breakdown writes them all.`
       : !total && "None.";
     this.element = html(
       "section",

@@ -66,7 +66,7 @@ class Table:
         slot = np.full(width, -1)
         slot[np.add(wanted, skip)] = np.arange(len(wanted))
         data = np.frombuffer(self._body, dtype=np.uint8)
-        room = min(np.count_nonzero(data == ord("\n")), len(data) // width)
+        room = min(int(np.count_nonzero(data == ord("\n"))), len(data) // width)
         values, lines = np.empty((len(wanted), room)), np.empty(room, dtype=np.int64)
         count = scan(data, ord(self._separator), self.dialect.line, slot, values, lines)
         if count >= 0:

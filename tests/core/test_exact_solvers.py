@@ -180,6 +180,13 @@ def test_frame_prices_prove_the_optimum_without_switches(monkeypatch):
         assert seen[0].lower_bound == pytest.approx(tgospa(*sides, **options | {"gamma": 0}).value, rel=1e-9)
 
 
+def test_well_tracked_scenes_need_only_descent(calls):
+    """The other methods have kernels of their own, which an ordinary first run must not have to compile."""
+    truth, estimate, options = noisy_crowd(0, 2000, 10, side=30, noise=0.02)
+    assert tgospa(truth, estimate, **options).status == "optimal"
+    assert not calls
+
+
 @pytest.mark.parametrize("c", [3, 30, 1000])
 def test_wide_cut_offs_reach_the_crowd_path(calls, c):
     """With the real schedule. While every estimate can be matched, c adds only the price of the misses."""

@@ -60,7 +60,7 @@ class Approach:
         """The rows near the open ones; if `narrow`, only those that have a segment in doubt."""
         search = self._search
         live, doubt = self._select()
-        num_open = np.count_nonzero(search.open_rows)
+        num_open = int(np.count_nonzero(search.open_rows))
         if 3 * num_open < self._num_open:  # most rows have closed, so start afresh from the rest
             self._near[:], self._hops, self._num_open = False, 0, num_open
         self._near |= search.open_rows

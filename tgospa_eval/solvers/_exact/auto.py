@@ -14,11 +14,13 @@ from .approach import Approach
 from .matching import match_frames
 from .region import Region, select, widen
 from .search import Search
+from .segments import Segments
 from .weighted import segments_for
 
 # These schedules affect only the speed. They were chosen on MOT17, MOT20, DanceTrack and simulated crowds.
 _FIRST_SWEEPS = 3
-_CROWD_PER_ROW, _CROWD = 5, 10_000  # a crowd has more edges than this
+# A crowd has more edges than this, in all and per row; with dear switches, twice as many per row.
+_CROWD, _CROWD_PER_ROW = 10_000, 5
 _CHEAP_SWITCH = 0.05  # below this price, each frame's own matching is nearly optimal
 # Each later round's sweeps, and how its region grows from the open rows: by a reach in rows, so many times.
 _ROUNDS = (
@@ -51,7 +53,7 @@ class Auto(Solver):
 def searched(problem: Problem, control: Control) -> Search:
     """A search that has met its bound, or run out of time."""
     search = Search(segments_for(problem), problem.baseline, control)
-    if np.count_nonzero(search.segments.gain) > max(_CROWD_PER_ROW * search.segments.num_rows, _CROWD):
+    if _is_crowd(search.segments):
         _open_crowd(search)
     else:
         _first_sweeps(search, 1e100)
@@ -60,6 +62,14 @@ def searched(problem: Problem, control: Control) -> Search:
     if not search.solved:
         search.best_share = search.segments.improved(search.best_share)
     return search
+
+
+def _is_crowd(segments: Segments) -> bool:
+    """Merged edges count once, so long undisputed tracks make no crowd."""
+    if len(segments.gain) <= max(_CROWD_PER_ROW * segments.num_rows, _CROWD):
+        return False
+    per_row = _CROWD_PER_ROW * (1 if segments.coupling.max() < _CHEAP_SWITCH else 2)
+    return int(np.count_nonzero(segments.gain)) > max(per_row * segments.num_rows, _CROWD)
 
 
 def _open_crowd(search: Search) -> None:

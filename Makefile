@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-EXTRAS ?= trackeval,motmetrics,report,test,lint
+EXTRAS ?= trackeval,motmetrics,report,test
 
 .PHONY: demo test lint
 
@@ -10,16 +10,19 @@ demo: $(VENV)/installed
 test: $(VENV)/installed
 	$(VENV)/bin/python -m pytest
 
-lint: $(VENV)/installed
+lint: $(VENV)/linters
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports --no-cache
-	$(VENV)/bin/python -m pip install --quiet "deno>=2,<3"  # for the report's script; too large for the other targets
 	$(VENV)/bin/deno lint
 	$(VENV)/bin/deno fmt --check
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/python -m pip install --quiet --editable ".[$(EXTRAS)]" $(PINS)
+	touch $@
+
+$(VENV)/linters: $(VENV)/installed
+	$(VENV)/bin/python -m pip install --quiet --editable ".[lint]"
 	touch $@

@@ -36,8 +36,7 @@ def note_flat_boxes(rows: Rows, flag: str, usual_share: float, notes: list[str])
         first = f"in {rows.where(int(flat[0]))}" if rows.parts else f"on line {rows.lines[flat].min()}"
         notes.append(
             f"{rows.label}: {counted(len(flat), 'box')} with zero or negative width or height "
-            f"(first {first}); such a box overlaps nothing"
-            + (advice if len(flat) >= len(rows) / 5 else "")
+            f"(first {first}); such a box overlaps nothing" + (advice if len(flat) >= len(rows) / 5 else "")
         )
 
 

@@ -79,6 +79,8 @@ BOX_FORMS = (
 )
 # A bare x and y are the last resort, since MOTChallenge's own header has them for the world's.
 _BARE = _BOX | {"left": (*_BOX["left"], *_spellings("x")), "top": (*_BOX["top"], *_spellings("y"))}
+# With those, r and b are sooner a radius or colours.
+_BARE |= {role: tuple(name for name in _BOX[role] if len(name) > 1) for role in ("right", "bottom")}
 _KNOWN = {*FRAME, *ID, *MARK, *CONFIDENCE, *CLASS, "z", *(name for names in _BARE.values() for name in names)}
 
 
@@ -91,6 +93,8 @@ def column(header: Sequence[str], names: Sequence[str], taken: Collection[int] =
 def key_columns(header: list[str]) -> tuple[int, int] | None:
     """The columns of the frame and the id."""
     frame, label = column(header, FRAME), column(header, ID)
+    if frame is not None and header[frame - 1 : frame + 1] == ["l", "t"]:  # left and top, if they can be
+        frame = frame if (other := column(header, FRAME, [frame])) is None else other
     if label is None:
         others = [k for k, name in enumerate(header) if name.endswith("id") and name not in _OTHER_IDS]
         label = others[0] if len(others) == 1 else None
@@ -111,13 +115,20 @@ def box_columns(header: Sequence[str], keys: Collection[int]) -> dict[str, int] 
 
 
 def far_corner(header: Sequence[str], taken: Collection[int]) -> list[int]:
-    """The columns of a right and a bottom edge, as far as there are any. Alone, r and b may be colours."""
-    spellings = ([name for name in _BOX[role] if len(name) > 1] for role in ("right", "bottom"))
-    return [place for names in spellings if (place := column(header, names, taken)) is not None]
+    """The columns of a right and a bottom edge, as far as there are any."""
+    return [
+        place for role in ("right", "bottom") if (place := column(header, _BARE[role], taken)) is not None
+    ]
 
 
 def has_size(header: Sequence[str]) -> bool:
     return all(column(header, _BOX[role]) is not None for role in ("width", "height"))
+
+
+def has_unknown_place(header: Sequence[str]) -> bool:
+    """Whether it has MOTChallenge's order, but for two names before the size that mean nothing here."""
+    in_place = [column(header, names) for names in (FRAME, _BOX["width"], _BOX["height"])] == [0, 4, 5]
+    return in_place and key_columns([*header]) == (0, 1) and not _KNOWN & {*header[2:4]}
 
 
 def mostly_known(header: Sequence[str]) -> bool:

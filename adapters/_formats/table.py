@@ -48,6 +48,13 @@ def read(source: Source) -> Rows:
     box = names.box_columns(header.names, (frame, label))
     if source.expected == "points" or not (source.expected or box or names.has_size(header.names)):
         return _points(source, header, roles)
+    if box is None and names.has_unknown_place(header.names):
+        box = dict(zip(names.BOX_FORMS[0], range(2, 6), strict=True))
+        source.notes.append(
+            f"{source.label}: {listed(map(quoted, header.written[2:4]))} are taken as a box's left and top; "
+            "state that with --format frame,id,left,top,width,height, or for a centre "
+            "frame,id,cx,cy,width,height"
+        )
     if box is None:
         raise InputError(
             f"{source.label}: boxes need the columns frame, id, left, top, width and height, or corners, or "

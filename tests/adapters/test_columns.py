@@ -40,6 +40,7 @@ HEADERS = {
     "image_id,object_id,xmin,ymin,xmax,ymax": corners,
     "fr,tid,xtl,ytl,xbr,ybr": corners,
     "# frame id left top right bottom": corners,
+    "time,id,l,t,r,b": corners,
     "frame,vehicleId,cx,cy,w,h": centres,
     "frame,id,x_center,y_center,width,height": centres,
     "frame,id,Centre X (px),Centre Y (px),Width (px),Height (px)": centres,
@@ -131,6 +132,16 @@ def test_another_layout_is_noticed_and_the_advice_works(score, doubt):
     mended = score(*files, *(word for words in advice for word in words))
     assert (len(advice), mended.cost, mended.json["warnings"]) == (2, pytest.approx(COST), [])
     assert doubt not in score(*files, "--format", "mot").err
+
+
+def test_unknown_names_before_a_size_keep_their_value(score):
+    run = score(TRUTH, "frame,id,u,v,width,height\n" + text(sizes(TRACKER)))
+    assert warned(run, "'u', 'v' are taken as a box's left and top") == pytest.approx(COST)
+
+
+def test_a_radius_and_a_colour_are_no_corner(score):
+    points = "frame,id,x,y,r,b\n1,1,0,0,5,5\n"
+    assert score(points, points, "-c", 1, "--gamma", 1).json["parameters"]["distance"] == "euclidean"
 
 
 def test_a_size_and_corners_that_disagree(score):

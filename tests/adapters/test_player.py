@@ -7,7 +7,7 @@ import zlib
 import numpy as np
 import pytest
 
-from support.browser import Player, chromium, visits
+from support.browser import Player
 from support.files import TRACKER, TRUTH, changed, text, write, write_benchmark
 from support.instances import fractional_instance
 from tgospa_adapters._output.report import page, playback, playback_sections
@@ -22,18 +22,6 @@ BUSY = [[t, 4 if k == 1 and t > 9 else k, *rest] for t, k, *rest in TRACKER]
 BUSY += [[t, 9, 20, 100, 30, 15, 0.9, -1, -1, -1] for t in (4, 5)]
 POINTS = {"c": 4, "p": 1, "gamma": 2}
 TAGS = "</script><b>猫"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def browse(browser):
-    with visits(browser) as visit:
-        yield visit
 
 
 @pytest.fixture

@@ -4,23 +4,11 @@ import shutil
 
 import pytest
 
-from support.browser import Player, chromium, visits
+from support.browser import Player
 from support.files import TRACKER, TRUTH, cli, text, write, write_benchmark
 
 pytest.importorskip("matplotlib")
 pytest.importorskip("jinja2")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def browse(browser):
-    with visits(browser) as visit:
-        yield visit
 
 
 def write_images(folder, names):

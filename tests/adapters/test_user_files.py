@@ -118,7 +118,7 @@ REFUSED = {
     "open quote": (with_cell(4, 2, '"5'), "line 5: a quote is not closed"),
     "thousands": (with_cell(4, 2, '"1,204"'), "line 5: a number has a comma, but one on line 1 has a point"),
     "no place": (
-        "frame,id,a,b,width,height\n" + text([row[:6] for row in TRACKER]),
+        "frame,id,width,height,a,b\n" + text([row[:6] for row in TRACKER]),
         "boxes need the columns",
     ),
     "unknown header": ("kuva,kohde,a,b,c,d\n" + text(TRACKER), "line 1: the header .* --format mot"),

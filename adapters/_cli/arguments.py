@@ -28,12 +28,16 @@ def add_options(
     reading: tuple[options.Option, ...],
     outputs: Iterable[str],
     breakdown: bool = False,
+    solver: bool = True,
 ) -> None:
     parser.add_argument(
         "--config", metavar="FILE.toml", help="read options from this file; flags override it"
     )
     groups = {
-        "metric": (*options.METRIC, *run),
+        "metric": (
+            *(option for option in options.METRIC if solver or option.key not in ("solver", "time_limit")),
+            *run,
+        ),
         "input": reading,
         "limits": options.LIMITS if reading else (),
     }

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import io
-import os
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 from dataclasses import replace
@@ -11,7 +9,7 @@ from typing import Any
 
 from tgospa_eval._internal import DISTANCES
 
-from .._errors import InputError, counted, require
+from .._errors import InputError, counted
 from .._output import documents, terminal
 from .._output.curves import plot_over_time
 from .._output.grids import PARTS, Grid, aligned
@@ -22,8 +20,8 @@ from .arguments import add_options
 from .cluster import dask_cluster
 from .config import settings_from, stated_options
 from .outputs import Outputs
+from .pictures import PICTURES, picture_kind, rendered
 
-_PICTURES = ("png", "pdf", "svg", "eps")
 _MOST_ROWS = 20
 
 
@@ -36,6 +34,7 @@ def arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--trajectories",
+        type=str.lower,
         choices=("all", "alive"),
         default="all",
         help="at each step, score all tracks so far (default), or those still alive",
@@ -44,23 +43,19 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="score on the Dask cluster with this scheduler"
     )
-    parser.add_argument("--plot", metavar="FILE", help=f"draw the curves, as {', '.join(_PICTURES)}")
+    parser.add_argument("--plot", metavar="FILE", help=f"draw the curves, as {', '.join(PICTURES)}")
     jobs = replace(
         options.BY_KEY["jobs"], help="runs scored at a time (default: the cores, for a large study)"
     )
-    add_options(parser, (jobs,), options.READING, ("json", "csv"))
+    add_options(parser, (jobs,), options.READING, ("json", "csv"), solver=False)
 
 
 def run(arguments: Namespace) -> int:
     settings = settings_from(stated_options(arguments))
     if settings.solver != "auto" or settings.time_limit is not None:
-        raise InputError("over-time is exact at every step, and takes neither --solver nor --time-limit")
+        raise InputError("over-time is exact at every step, and takes neither a solver nor a time limit")
     outputs = Outputs(arguments, (arguments.truth, *arguments.runs))
-    kind = os.path.splitext(arguments.plot or "")[1][1:].lower() or "png"
-    if arguments.plot is not None:
-        require("matplotlib", "report", "--plot")
-        if kind not in _PICTURES:
-            raise InputError(f"--plot {arguments.plot}: the name must end in .{', .'.join(_PICTURES)}")
+    kind = "" if arguments.plot is None else picture_kind(arguments.plot)
     notes: list[str] = []
     cluster = dask_cluster(arguments.scheduler) if arguments.scheduler else nullcontext((None, None))
     with cluster as (executor, _), terminal.progress("runs") as advance:
@@ -85,15 +80,10 @@ def run(arguments: Namespace) -> int:
     document = documents.heading(curve.parameters, study.distance, "auto") | about | figures
     columns = {"step": range(1, len(own) + 1), clock: own, **figures["steps"]}
 
-    def picture() -> bytes:
-        stream = io.BytesIO()
-        plot_over_time(curve).savefig(stream, format=kind, dpi=150)
-        return stream.getvalue()
-
     makers: dict[str, Any] = {
         "json": lambda: documents.json_text(document | {f"{clock}s": own, "warnings": notes}),
         "csv": lambda: documents.csv_text(list(columns), zip(*columns.values(), strict=True)),
-        "plot": picture,
+        "plot": lambda: rendered(plot_over_time(curve), kind),
     }
     outputs.deliver(_grid(study, figures, arguments.trajectories), makers)
     return 0

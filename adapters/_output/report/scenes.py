@@ -14,7 +14,7 @@ from tgospa_eval._internal import DISTANCES, Floats, Ints, Labels, Table, number
 from ..._rows import Rows
 from ..._run.method import Method
 from ..._run.pairing import Pair, in_pixels
-from ..._run.reading import states_of
+from ..._run.states import states_of
 from ..plots import parts_of
 from ..text import figure, with_gap
 from .packing import Rounded

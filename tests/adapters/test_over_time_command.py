@@ -136,7 +136,7 @@ def changed(place, value):
             ("--max-detections-per-frame", 3),
             "Y{1,4}: the number",
         ),
-        (STEPS, ("--solver", "sinkhorn"), "takes neither --solver"),
+        (STEPS, ("--solver", "sinkhorn"), "unrecognized arguments: --solver"),
     ],
 )
 def test_refusals(tmp_path, runs, flags, message):

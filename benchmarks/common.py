@@ -53,6 +53,7 @@ def run(command: Sequence[object], cwd: Path | None = None, **environment: str) 
     """A whole process: all that it prints, and its peak memory in MB."""
     with tempfile.TemporaryFile("w+") as output:
         words = [str(word) for word in command]
+        environment["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode
         process = subprocess.Popen(words, stdout=output, stderr=output, env=os.environ | environment, cwd=cwd)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)

@@ -1,4 +1,4 @@
-"""Every speed and memory target, each figure beside its baseline. Takes about a quarter of an hour."""
+"""Every speed and memory target, each figure beside its baseline. Takes about twenty minutes."""
 
 from __future__ import annotations
 
@@ -16,7 +16,11 @@ def main() -> None:
     released = released_tree(__doc__, {})
     for name in (*AGAINST_THE_RELEASE, *AGAINST_OTHERS):
         print(f"\n## {name}.py\n", flush=True)
-        flags = ["--released", released] if name in AGAINST_THE_RELEASE else []
+        flags = (
+            ["--released", released]
+            if name in AGAINST_THE_RELEASE
+            else ["--only", "time"] * (name == "compare")
+        )
         subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py"), *flags], check=True)
 
 

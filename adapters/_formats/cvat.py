@@ -15,7 +15,6 @@ from tgospa_eval._internal import Floats, Ints
 
 from .._errors import InputError, counted, listed, quoted
 from .._files.sources import Content
-from .._files.xml import parse_xml
 from .._rows import About, Rows, class_label
 from .columns import as_boxes
 from .names import BOX_FORMS
@@ -119,6 +118,8 @@ def _number(attributes: Mapping[str, str], name: str) -> float:
 
 def read(source: Source) -> Rows:
     export, label, notes = _Export(source.label), source.label, source.notes
+    from .._files.xml import parse_xml  # few runs need it, and all would pay for the import
+
     parse_xml(source.content, source.limits, export.start, export.end)
     if len(export.tasks) > 1:
         raise InputError(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from .._arrays import Floats, Ints
 from .._jit import kernel
 from .edges import Edges
@@ -47,7 +49,7 @@ def _close_boxes(
         left, top = truth[i, 0], truth[i, 1]
         right, bottom = left + truth[i, 2], top + truth[i, 3]
         area = (right - left) * (bottom - top)
-        for j in range(low[i], high[i]):
+        for j in range(np.uint64(low[i]), np.uint64(high[i])):  # unsigned: no test for a negative index
             other_left, other_top = estimate[j, 0], estimate[j, 1]
             other_right, other_bottom = other_left + estimate[j, 2], other_top + estimate[j, 3]
             width = min(right, other_right) - max(left, other_left)

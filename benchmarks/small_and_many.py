@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 import time
 from functools import partial
 from typing import Any
@@ -57,10 +58,13 @@ def small() -> Figures:
         figures[f"{name} cost"] = sum(result.cost for result in results)
         sets = [[Trajectories.from_tensor(side) for side in scene] for scene in tensors]
         for form, scenes in (("tensors", tensors), ("Trajectories", sets)):
-            started = time.process_time()
-            for scene in scenes:
-                score(*scene)
-            figures[f"{name} {form}"] = (time.process_time() - started) / SEEDS * 1e6
+            passes = []  # one alone is over in 10 ms, too soon to be timed well
+            for _ in range(9):
+                started = time.process_time()
+                for scene in scenes:
+                    score(*scene)
+                passes.append(time.process_time() - started)
+            figures[f"{name} {form}"] = statistics.median(passes) / SEEDS * 1e6
     return figures
 
 

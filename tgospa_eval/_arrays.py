@@ -59,6 +59,8 @@ def stable_order(numbers: Ints) -> Ints:
 
 def repeated_rows(frames: Ints, tracks: Ints) -> tuple[Ints, Ints]:
     """For rows in frame order: those that a later row repeats in frame and track, and those later rows."""
+    if ((tracks[1:] > tracks[:-1]) | (frames[1:] != frames[:-1])).all():  # most files list ids in order
+        return np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
     if len(frames) <= _ROWS_PER_BATCH:
         return _repeats(frames, tracks, stable_order(tracks))
     # Whole frames at a time, few enough to stay in the processor's cache.

@@ -49,7 +49,14 @@ def _close_boxes(
         left, top = truth[i, 0], truth[i, 1]
         right, bottom = left + truth[i, 2], top + truth[i, 3]
         area = (right - left) * (bottom - top)
-        for j in range(np.uint64(low[i]), np.uint64(high[i])):  # unsigned: no test for a negative index
+        # Few boxes overlap. List them first, without a branch, in the room that their edges will take.
+        start = stop = np.uint64(count)  # unsigned: no test for a negative index
+        for row in range(np.uint64(low[i]), np.uint64(high[i])):
+            across = (estimate[row, 0] < right) & (estimate[row, 0] + estimate[row, 2] > left)
+            edge_estimate[stop] = row
+            stop += np.uint64(across | (c > 1.0))
+        for k in range(start, stop):
+            j = np.uint64(edge_estimate[k])
             other_left, other_top = estimate[j, 0], estimate[j, 1]
             other_right, other_bottom = other_left + estimate[j, 2], other_top + estimate[j, 3]
             width = min(right, other_right) - max(left, other_left)

@@ -169,7 +169,7 @@ def _installation_fault(printed: str) -> MissingExtraError | None:
     if found := re.search(r"^AttributeError: module 'numpy' has no attribute '(\w+)'", printed, re.MULTILINE):
         return MissingExtraError(
             f"this copy of TrackEval uses np.{found[1]}, which numpy {np.__version__} lacks; "
-            f"remove it, then {install_hint('trackeval')}"
+            f"take it off Python's path, then {install_hint('trackeval')}"
         )
     if found := re.search(r"^ModuleNotFoundError: No module named '(\w+)", printed, re.MULTILINE):
         return missing_module("TrackEval", found[1])

@@ -42,7 +42,7 @@ def parse_xml(content: Content, limits: Limits, start: Start, end: End) -> None:
         parser.close()
     except DefusedXmlException:
         raise InputError(
-            f"{handler.where()}: a DOCTYPE and its entities are not accepted; remove it"
+            f"{handler.where()}: a DOCTYPE and its entities are not accepted; save the file without them"
         ) from None
     except SAXParseException as error:
         raise InputError(

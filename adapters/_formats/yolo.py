@@ -157,7 +157,7 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
         raise rows.error(
             np.argmax(odd),
             f"the row does not end in {'a confidence and ' * has_confidence}an id; it may be a polygon or "
-            f"key points, or from another run. Delete the folder, and {_HOW}, using a detection model",
+            f"key points, or from another run. Use a new folder, and {_HOW}, with a detection model",
         )
     untracked = ~(ids >= 0)
     if untracked.any() and not source.drops_untracked:
@@ -165,7 +165,7 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
             np.argmax(untracked),
             f"the row has no id ({untracked.sum():,} of {len(rows):,} have none). Ultralytics writes plain "
             "detections in a frame where it has no track; --drop-negative-ids leaves them out. If they "
-            f"are from another run, delete the folder, and {_HOW}",
+            f"are from another run, use a new folder, and {_HOW}",
         )
     if (ids >= 1e6).any() and any(b"e+" in part.data for part in source.content.parts or (source.content,)):
         source.notes.append(
@@ -176,7 +176,7 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
 
 
 def _check_one_run(rows: Rows, notes: list[str]) -> None:
-    advice = "a second run into one folder can append to the files of the first, so delete it and track again"
+    advice = "a second run into one folder can append to the first's files, so track again into a new one"
     if len(repeats := repeated_rows(rows.frames, rows.tracks(by_class=True))[1]):
         row = repeats.min()
         raise rows.error(row, f"id {rows.ids[row]} appears twice in frame {rows.frames[row]}; {advice}")

@@ -85,6 +85,13 @@ def test_runs_with_and_without_confidence(run):
     assert "from another run" in error
 
 
+@pytest.mark.parametrize("row", ["0 .1 .1 .2 .1 .2 .2", "0 .1 .1 .2 .1 .9", "0 .1 .1 .2 .1 .9 7\n" * 2])
+def test_the_way_out_of_mixed_runs_keeps_the_users_files(run, row):
+    error = run(yolo_files(TRACKER, confidence=True) | {"labels/clip_10.txt": row}).error
+    assert "a new " in error
+    assert "delete" not in error.lower()
+
+
 def test_ids_that_lost_digits(run):
     assert "six digits" in run(yolo_files(changed(TRACKER, 1, lambda track: track * 10**6))).err
 

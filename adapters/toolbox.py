@@ -12,7 +12,7 @@ from tgospa_eval import tgospa
 from tgospa_eval._internal import Floats
 
 from ._errors import InputError
-from ._structs import unpack
+from ._formats.structs import unpack
 
 __all__ = ["LPTrajMetric_Cluster", "TimeWeightedLPTrajMetric_Cluster", "Trajectory", "to_tensor"]
 

@@ -20,10 +20,10 @@ from ._scene import Detections, Scene
 from ._solve import Progress, evaluate
 from ._trajectories import label_array
 from .solvers import Solver
-from .solvers._names import resolve_solver
+from .solvers._by_name import resolve_solver
 
 
-class _Side:
+class _Updates:
     """The truth or the estimate detections, in the order of the updates."""
 
     def __init__(self) -> None:
@@ -83,7 +83,7 @@ class Accumulator:
         """Forget every frame."""
         self._frames: dict[int, None] = {}  # a set that keeps the order of the updates
         self._next_frame: int | None = None
-        self._truth, self._estimate = _Side(), _Side()
+        self._truth, self._estimate = _Updates(), _Updates()
         self._edge_truth, self._edge_estimate, self._distance = array("q"), array("q"), array("d")
 
     def update(

@@ -14,7 +14,7 @@ from ._problem import Plan
 from ._scene import Detections
 from ._switches import NO_ESTIMATE, Step, Switch, switch_events
 
-Table = dict[str, NDArray[Any]]
+Columns = dict[str, NDArray[Any]]
 
 
 class Uncertain(NamedTuple):
@@ -77,7 +77,7 @@ class Breakdown:
         return [*table[:4].astype(np.int64), *table[4:]]
 
     @cached_property
-    def frames(self) -> Table:
+    def frames(self) -> Columns:
         """frame, localisation, missed, false, switching. A switch counts in the frame that it leads into."""
         m, count = self._matching, len(self._matching.frames)
         if m.uncertain is None:
@@ -96,25 +96,25 @@ class Breakdown:
             **self._existence(m.match_frame, count),
         }
 
-    def _existence(self, group: Ints, count: int) -> Table:
+    def _existence(self, group: Ints, count: int) -> Columns:
         uncertain = self._matching.uncertain
         return {} if uncertain is None else {"existence": _sums(group, uncertain.existence, count)}
 
     @cached_property
-    def truth_tracks(self) -> Table:
+    def truth_tracks(self) -> Columns:
         """truth_id, first_frame, last_frame, detections, localisation, missed, switching."""
         m = self._matching
         return self._tracks("truth_id", "missed", m.truth, m.pair_truth, m.missed_price)
 
     @cached_property
-    def estimate_tracks(self) -> Table:
+    def estimate_tracks(self) -> Columns:
         """estimate_id, first_frame, last_frame, detections, localisation, false, switching."""
         m = self._matching
         return self._tracks("estimate_id", "false", m.estimate, m.pair_estimate, m.false_price)
 
     def _tracks(
         self, id_name: str, unmatched_name: str, side: Detections, of_pair: Ints, price: Floats
-    ) -> Table:
+    ) -> Columns:
         m, count, frame = self._matching, len(side.ids), side.frame
         match_track = of_pair[self._match_pair]
         first, last = np.full(count, len(m.frames) - 1), np.zeros(count, dtype=np.int64)
@@ -141,7 +141,7 @@ class Breakdown:
         return {name: column[detections > 0] for name, column in table.items()}
 
     @cached_property
-    def spans(self) -> Table:
+    def spans(self) -> Columns:
         """truth_id, estimate_id, first_frame, last_frame, share, matches, localisation.
 
         In every frame of a span the pair is assigned, with the same share, and closer than c.
@@ -164,7 +164,7 @@ class Breakdown:
         order = np.lexsort((table["first_frame"], m.pair_truth[pair]))
         return {name: column[order] for name, column in table.items()}
 
-    def _presence(self) -> Table:
+    def _presence(self) -> Columns:
         """truth_id, first_frame, last_frame of each stretch in which a truth track is present."""
         truth = self._matching.truth
         order = np.argsort(truth.track, kind="stable")
@@ -178,7 +178,7 @@ class Breakdown:
         }
 
     @cached_property
-    def switches(self) -> Table:
+    def switches(self) -> Columns:
         """frame, truth_id, old_estimate_id, new_estimate_id, kind, share, switches, switching.
 
         `kind` is "full" from one estimate to another, and "half" from or to none, whose id is then None.

@@ -1,9 +1,10 @@
 """All that the adapters use beyond the public names. It may change in any release."""
 
 from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated_rows, stable_order
-from ._breakdown import Table
+from ._breakdown import Columns
 from ._columns import number_labels, real_array
 from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_distance, rounding_slack
+from ._distances.overlap import EPSILON, areas, iou, iou_matrix
 from ._metric import _checked_distance as chosen_distance
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
 from ._result import SCALAR_FIELDS, matches_of
@@ -11,38 +12,4 @@ from ._scene import Detections, Scene
 from ._small import general_way
 from ._solve import OPTIMALITY_TOLERANCE, evaluate
 from ._trajectories import Framed
-from .solvers._names import SOLVERS, resolve_solver
-
-__all__ = [
-    "DISTANCES",
-    "OPTIMALITY_TOLERANCE",
-    "PRESETS",
-    "SCALAR_FIELDS",
-    "SOLVERS",
-    "Detections",
-    "Edges",
-    "Flags",
-    "Floats",
-    "Framed",
-    "Ints",
-    "Labels",
-    "NamedDistance",
-    "Scene",
-    "Table",
-    "check_time_limit",
-    "chosen_distance",
-    "close_states",
-    "evaluate",
-    "expand",
-    "frame_starts",
-    "general_way",
-    "matches_of",
-    "named_distance",
-    "number_labels",
-    "real_array",
-    "repeated_rows",
-    "resolve_parameters",
-    "resolve_solver",
-    "rounding_slack",
-    "stable_order",
-]
+from .solvers._by_name import SOLVERS, resolve_solver

@@ -14,7 +14,7 @@ from ._small import LONGEST_SECONDS, settle
 from ._solve import Progress, evaluate
 from ._trajectories import Trajectories, as_trajectories
 from .solvers import Solver
-from .solvers._names import resolve_solver
+from .solvers._by_name import resolve_solver
 
 
 def tgospa(

@@ -20,7 +20,7 @@ from ._weights import Weights, scene_weights
 from .solvers import Solver
 from .solvers._assignment import solve_limit
 from .solvers._base import Control, Solution
-from .solvers._names import resolve_solver
+from .solvers._by_name import resolve_solver
 
 # The bounds meet when they agree to this, relative to the cost.
 OPTIMALITY_TOLERANCE = 1e-9
@@ -54,7 +54,7 @@ def evaluate(
     method = resolve_solver(solver)
     check_time_limit(time_limit)
     weights = scene_weights(scene.frames, scene.span, time_weights, switch_weights)
-    run = _Run(scene, parameters, weights, method, time_limit, callback)
+    run = _Search(scene, parameters, weights, method, time_limit, callback)
     cut_off = parameters.c
     result = run.solve(cut_off)
     # Next to a huge c**p, small distances vanish in rounding. The cost only grows with the cut-off,
@@ -80,7 +80,7 @@ def evaluate(
     )
 
 
-class _Run:
+class _Search:
     """One evaluation: its clock, and the best bounds on the cost so far."""
 
     def __init__(

@@ -12,10 +12,10 @@ import numpy as np
 from .._errors import InputError
 from .._files.matlab import matlab_variables
 from .._files.sources import read_file
+from .._formats.structs import describe, is_cell, unpack, unpack_runs
 from .._limits import Limits
 from .._output.files import write_files
 from .._run.study import score_study
-from .._structs import describe, is_cell, unpack, unpack_runs
 from ..toolbox import TimeWeightedLPTrajMetric_Cluster
 
 _LIMITS = Limits(file_size=2**36)  # the request comes from the user's own workspace

@@ -13,7 +13,7 @@ from .._files.dialect import NUMBER
 from .._files.table import Table
 from .._rows import About, Rows, class_label
 from .clock import read_times
-from .names import BOX_FORMS
+from .headers import BOX_FORMS
 from .source import Source
 
 _LARGEST = 1e100  # areas of larger boxes would overflow

@@ -17,7 +17,7 @@ from .._errors import InputError, counted, listed, quoted
 from .._files.sources import Content
 from .._rows import About, Rows, class_label
 from .columns import as_boxes
-from .names import BOX_FORMS
+from .headers import BOX_FORMS
 from .source import Format, Source
 
 _EXPORT = 'export the task as "CVAT for video 1.1"'

@@ -11,7 +11,7 @@ from tgospa_eval._internal import Floats
 from .._files.dialect import NUMBER
 from .._rows import About, Rows
 from .columns import read_columns
-from .names import BOX_FORMS
+from .headers import BOX_FORMS
 from .source import Format, Source
 from .table import SUFFIXES
 

@@ -11,8 +11,8 @@ from .._files.matlab import matlab_variables
 from .._files.sources import Content
 from .._limits import Limits
 from .._rows import About, Rows
-from .._structs import FIELDS, is_cell, unpack
 from .source import Format, Source
+from .structs import FIELDS, is_cell, unpack
 from .tensors import tensor_rows
 
 _NAMES = {"truth": ("truth", "X"), "estimate": ("estimate", "Y")}

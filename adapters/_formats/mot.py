@@ -5,11 +5,11 @@ from __future__ import annotations
 from .._errors import InputError, quoted
 from .._files.dialect import NUMBER, name_lists, plain_name
 from .._rows import About, Rows
-from . import names, table
+from . import headers, table
 from .columns import read_columns, shown
 from .source import Format, Source
 
-_BOX = names.BOX_FORMS[0]
+_BOX = headers.BOX_FORMS[0]
 
 
 def read(source: Source) -> Rows:
@@ -58,7 +58,7 @@ def _refuse_unknown_header(source: Source) -> None:
             words = [field for field in fields if not NUMBER.fullmatch(field.strip())]
             as_wide = len(fields) == width if separator == " " else len(fields) >= min(max(width, 3), 6)
             is_comment = line.lstrip().startswith(("#", "%", "//"))
-            if names.mostly_known([*map(plain_name, fields)]) or (
+            if headers.mostly_known([*map(plain_name, fields)]) or (
                 as_wide and not is_comment and 2 * len(words) > len(fields)
             ):
                 raise InputError(

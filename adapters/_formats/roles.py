@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from .._errors import InputError, listed, quoted
 from .._files.dialect import NUMBER, Clues, plain_name
 from .._files.table import Table
-from .names import BOX_FORMS
+from .headers import BOX_FORMS
 
 POINT_FORMS = (("x",), ("x", "y"), ("x", "y", "z"))
 _GEOMETRY = tuple(dict.fromkeys(role for form in (*BOX_FORMS, *POINT_FORMS) for role in form))

@@ -13,12 +13,12 @@ from .._files.sources import Content
 from .._files.table import Table
 from .._limits import Limits
 from .._rows import Holds, Rows
-from . import names
+from . import headers
 from .roles import Roles
 
 Side = Literal["truth", "estimate", "either"]
 
-_USUAL = Clues(names.key_columns, names.mostly_known)
+_USUAL = Clues(headers.key_columns, headers.mostly_known)
 
 
 @dataclass(frozen=True, kw_only=True)

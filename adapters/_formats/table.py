@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import InputError, listed, quoted
 from .._files.dialect import Header, plain_name
 from .._rows import About, Rows
-from . import names
+from . import headers
 from .columns import read_columns, refuse_wider_rows, shown
 from .roles import POINT_FORMS, Roles, geometry
 from .source import Format, Source
@@ -35,21 +35,21 @@ def read_stated(source: Source, stated: Roles) -> Rows:
 
 def read(source: Source) -> Rows:
     header = source.table.dialect.header
-    keys = None if header is None else names.key_columns(header.names)
+    keys = None if header is None else headers.key_columns(header.names)
     assert header is not None
     assert keys is not None
     frame, label = keys
-    roles = {"step" if header.names[frame] in names.TIME else "frame": frame, "id": label}
-    known = {"class": names.CLASS, "confidence": names.CONFIDENCE}
-    found = {role: names.column(header.names, spellings) for role, spellings in known.items()}
+    roles = {"step" if header.names[frame] in headers.TIME else "frame": frame, "id": label}
+    known = {"class": headers.CLASS, "confidence": headers.CONFIDENCE}
+    found = {role: headers.column(header.names, spellings) for role, spellings in known.items()}
     roles |= {
         role: place for role, place in found.items() if place is not None and place < source.table.width
     }
-    box = names.box_columns(header.names, (frame, label))
-    if source.expected == "points" or not (source.expected or box or names.has_size(header.names)):
+    box = headers.box_columns(header.names, (frame, label))
+    if source.expected == "points" or not (source.expected or box or headers.has_size(header.names)):
         return _points(source, header, roles)
-    if box is None and names.has_unknown_place(header.names):
-        box = dict(zip(names.BOX_FORMS[0], range(2, 6), strict=True))
+    if box is None and headers.has_unknown_place(header.names):
+        box = dict(zip(headers.BOX_FORMS[0], range(2, 6), strict=True))
         source.notes.append(
             f"{source.label}: {listed(map(quoted, header.written[2:4]))} are taken as a box's left and top; "
             "state that with --format frame,id,left,top,width,height, or for a centre "
@@ -73,7 +73,7 @@ def trailing_roles(source: Source, place: int) -> dict[str, int]:
 
 def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str, int]) -> Rows:
     named, table = header.names, source.table
-    if (mark := names.column(named, names.MARK)) is not None and mark < table.width:
+    if (mark := headers.column(named, headers.MARK)) is not None and mark < table.width:
         roles = {"mark": mark} | roles if source.side == "truth" else roles | {"mark": mark}
     keys = [place for role, place in roles.items() if role in ("frame", "step", "id")]
     if [*keys, *box.values()] == list(range(6)):
@@ -82,7 +82,7 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
             {7} if named[7:10] == [*_AXES] else set()
         )
         roles = {role: k for role, k in trailing_roles(source, 6).items() if k in unnamed} | roles
-    if source.side == "truth" and (ignore := names.column(named, names.IGNORE)) is not None:
+    if source.side == "truth" and (ignore := headers.column(named, headers.IGNORE)) is not None:
         source.notes.append(
             f"{source.label}: rows count whatever their {quoted(header.written[ignore])} says; only a mark "
             "of 0 means ignore (see --truth-format)"
@@ -94,7 +94,7 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
         )
     # With one name too few, the first column may be an index, as R writes it.
     about = About("table", "boxes", shown(roles | box, header.written), assumed=table.width == len(named) + 1)
-    corner = [k for k in names.far_corner(named, box.values()) if k < table.width]
+    corner = [k for k in headers.far_corner(named, box.values()) if k < table.width]
     rows = read_columns(source, about, roles, box, tuple(corner))
     if len(corner) == 2 and len(rows):
         edges = np.column_stack([table.loose(k) for k in corner])
@@ -115,7 +115,7 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
     keys = [named[place] for role, place in roles.items() if role in ("frame", "step", "id")]
     given = source.truth_columns or source.columns
     chosen = [*map(plain_name, given or ())] or [
-        name for name in named if name not in names.NOT_COORDINATES and name not in keys
+        name for name in named if name not in headers.NOT_COORDINATES and name not in keys
     ]
     if not given and header.rows > 1 and {"x", "y"} <= {*named}:  # TrackMate's, with a column per feature
         chosen = [axis for axis in _AXES if axis in named]

@@ -17,7 +17,7 @@ from .._files.text import clean_bytes
 from .._limits import Limits
 from .._rows import About, Rows
 from .columns import as_boxes
-from .names import BOX_FORMS
+from .headers import BOX_FORMS
 from .source import Format, Source
 
 _HOW = "save tracks with `yolo track save_txt=True` or model.track(..., save_txt=True)"

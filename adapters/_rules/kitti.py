@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from tgospa_eval._internal import Edges, Flags
+from tgospa_eval._internal import EPSILON, Edges, Flags
 
 from .._errors import InputError
-from .._overlap import EPSILON
 from .._rows import Rows
 from . import classes
 from .base import Rules

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tgospa_eval._internal import Edges, Flags, Ints, close_states, frame_starts
+from tgospa_eval._internal import EPSILON, Edges, Flags, Ints, close_states, frame_starts, iou_matrix
 
-from .._overlap import EPSILON, iou_matrix
 from .._rows import Rows
 
 # Edges are found a little beyond the threshold of IoU 0.5; within this of it, the matrix decides.

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Floats, Ints, close_states, frame_starts, stable_order
+from tgospa_eval._internal import (
+    EPSILON,
+    Flags,
+    Floats,
+    Ints,
+    areas,
+    close_states,
+    frame_starts,
+    stable_order,
+)
 
-from .._overlap import EPSILON, areas
 from .._rows import Rows
 
 

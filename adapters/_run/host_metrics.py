@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 
 from tgospa_eval import Parameters
-from tgospa_eval._internal import DISTANCES, Floats, Ints, close_states, frame_starts, number_labels
+from tgospa_eval._internal import DISTANCES, Floats, Ints, close_states, frame_starts, iou, number_labels
 
 from .._errors import MissingExtraError, install_hint, require
 from .._limits import Limits
-from .._overlap import iou
 from .._rows import Rows
 from .states import states_of
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tgospa_eval._internal import DISTANCES, Ints, Labels
 
-from .._doubts import fit, frames
+from .._checks import fit, frames
 from .._errors import InputError, listed
 from .._rows import Rows
 from .._rules import NO_RULES, classes

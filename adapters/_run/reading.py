@@ -10,8 +10,8 @@ import numpy as np
 
 from tgospa_eval._internal import DISTANCES, number_labels
 
-from .._doubts import columns, frames
-from .._doubts.ids import checked, in_frame_order
+from .._checks import columns, frames
+from .._checks.ids import checked, in_frame_order
 from .._errors import InputError, listed
 from .._files.sources import Content
 from .._formats import parse_format, read_rows

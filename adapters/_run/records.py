@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from tgospa_eval import Breakdown, Result
-from tgospa_eval._internal import Table
+from tgospa_eval._internal import Columns
 
 from .._errors import listed
 from .._rules.classes import order
@@ -62,7 +62,7 @@ class Scored:
             if part.tgospa is not None
         }
 
-    def breakdown(self, sequence: str, class_name: str | None = None) -> dict[str, Table]:
+    def breakdown(self, sequence: str, class_name: str | None = None) -> dict[str, Columns]:
         """The tables of `Result.breakdown()`, by name. With times, the frame columns hold those."""
         outcome = self._outcomes[sequence]
         if class_name not in outcome.parts:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._doubts.fit import note_few_matches
+from .._checks.fit import note_few_matches
 from .._errors import InputError
 from .._files.sources import Content
 from .._rules import classes

@@ -17,7 +17,7 @@ from tgospa_eval._internal import Ints, Labels
 from .._errors import InputError, listed
 from .._files.sources import Content
 from .._formats.matlab import chosen_variable, note_norm
-from .._structs import Run, is_cell, unpack_runs
+from .._formats.structs import Estimates, is_cell, unpack_runs
 from . import times
 from .layout import find_estimates, find_truth
 from .pairing import aligned, scored
@@ -56,7 +56,7 @@ class _Read:
 
     label: str
     truth: Trajectories
-    estimate: Run
+    estimate: Estimates
     first: int | None = None
     length: int | None = None
     instants: Ints | None = None
@@ -116,7 +116,7 @@ def evaluate_study(
 
 def score_study(
     truths: Sequence[Trajectories],
-    runs: Sequence[Run],
+    runs: Sequence[Estimates],
     *,
     jobs: int | None = None,
     executor: Executor | None = None,

@@ -4,8 +4,8 @@ from scipy.io import loadmat
 
 from support.data import data_path, mot_folders
 from support.files import COST, TRACKER, TRUTH, changed, cli, write, write_benchmark
-from tgospa_adapters._consensus import mccormick_bound
 from tgospa_adapters.align import find_translation
+from tgospa_adapters.align._consensus import mccormick_bound
 
 BOUNDS = ["counting", "lp"]
 

@@ -26,7 +26,7 @@ from .runs import Run
 _ROWS_PER_SCENE = 1 << 15
 
 
-class _Rows(NamedTuple):
+class _Detected(NamedTuple):
     """Detections in the order of their steps, counted from 0; or of several sets, one after another."""
 
     step: Ints
@@ -35,20 +35,20 @@ class _Rows(NamedTuple):
     existence: Floats | None
     covariances: Floats | None
 
-    def take(self, rows: Ints) -> _Rows:
-        return _Rows._make(None if column is None else column.take(rows, axis=0) for column in self)
+    def take(self, rows: Ints) -> _Detected:
+        return _Detected._make(None if column is None else column.take(rows, axis=0) for column in self)
 
 
 class _Chosen(NamedTuple):
     """The rows of some blocks. Row r of block b is at place[shift[b] + r], which is −1 if it is left out."""
 
     block: Ints
-    rows: _Rows
+    rows: _Detected
     shift: Ints
     place: Ints
 
 
-class _Side:
+class _History:
     """The rows that each step scores: start[k]:stop[k], but for those whose track ends before k."""
 
     def __init__(self, given: Trajectories | list[Trajectories], frames: range, alive: bool) -> None:
@@ -76,7 +76,7 @@ class _Side:
         return _Chosen(block, self.rows.take(row), offsets(stop - start)[:-1] - start, place)
 
 
-def _joined(sets: Sequence[Trajectories], first_frame: int) -> _Rows:
+def _joined(sets: Sequence[Trajectories], first_frame: int) -> _Detected:
     filled = [one for one in sets if len(one)] or sets[:1]
 
     def column(name: str, default: float | None = None, shape: tuple[int, ...] = ()) -> Any:
@@ -92,7 +92,7 @@ def _joined(sets: Sequence[Trajectories], first_frame: int) -> _Rows:
 
     dims = filled[0].states.shape[1]
     uncertainty = column("existence", 1.0), column("covariances", 0.0, (dims, dims))
-    return _Rows(column("frames") - first_frame, column("_tracks"), column("states"), *uncertainty)
+    return _Detected(column("frames") - first_frame, column("_tracks"), column("states"), *uncertainty)
 
 
 class _Scorer:
@@ -100,7 +100,7 @@ class _Scorer:
         self, run: Run, frames: range, parameters: Parameters, distance: Distance, alive: bool
     ) -> None:
         self._frames, self._parameters, self._distance = frames, parameters, distance
-        self.truth, self.estimate = (_Side(given, frames, alive) for given in run)
+        self.truth, self.estimate = (_History(given, frames, alive) for given in run)
         self.costs, self.optimal = np.zeros((len(PARTS), len(frames))), True
         self._edges: Edges | None = None
         if self.estimate.is_cut:  # then every step's edges are among those of the whole run
@@ -150,7 +150,7 @@ class _Scorer:
         return Scene.from_edges(np.arange(len(frames)), detections[0], detections[1], edges)
 
     def _close(
-        self, truth: _Rows, estimate: _Rows, steps: Ints, truth_start: Ints, estimate_start: Ints
+        self, truth: _Detected, estimate: _Detected, steps: Ints, truth_start: Ints, estimate_start: Ints
     ) -> Edges:
         states, c = (truth.states, truth_start, estimate.states, estimate_start), self._parameters.c
         if callable(self._distance):

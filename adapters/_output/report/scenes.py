@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tgospa_eval import Breakdown, Result
-from tgospa_eval._internal import DISTANCES, Floats, Ints, Labels, Table, number_labels, stable_order
+from tgospa_eval._internal import DISTANCES, Columns, Floats, Ints, Labels, number_labels, stable_order
 
 from ..._rows import Rows
 from ..._run.method import Method
@@ -135,7 +135,7 @@ class Scene:
         fine = (sizes[len(sizes) // 10] if len(sizes) else 0.0) / _DETAIL
         return fine if self.kind == "boxes" else np.array([fine] * 4 + [_ANGLE])
 
-    def _table(self, table: Table, pair: Pair, truth: _Side, estimate: _Side) -> Table:
+    def _table(self, table: Columns, pair: Pair, truth: _Side, estimate: _Side) -> Columns:
         """With numbers for frames and ids, under short names: `first` for `first_frame`, and so on."""
         columns = {}
         for name, column in table.items():

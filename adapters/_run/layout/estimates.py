@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from ..._errors import InputError, listed
 from ..._files.sources import Reader, Tree, as_path, file_reader, is_tree, open_tree, unfolded
 from ..._limits import Limits
-from .names import CVAT_EXPORT, NOT_DATA, File, data_files, is_xml, sequence_name
+from .file_names import CVAT_EXPORT, NOT_DATA, File, data_files, is_xml, sequence_name
 from .videos import videos_among
 
 

@@ -15,7 +15,16 @@ from ..._files.sources import Reader, Tree, as_path, file_reader, is_tree, open_
 from ..._formats import SUFFIXES, cvat
 from ..._limits import Limits
 from ..settings import Settings
-from .names import CVAT_EXPORT, NOT_DATA, File, data_files, is_wanted, is_xml, sequence_folder, sequence_name
+from .file_names import (
+    CVAT_EXPORT,
+    NOT_DATA,
+    File,
+    data_files,
+    is_wanted,
+    is_xml,
+    sequence_folder,
+    sequence_name,
+)
 from .seqmap import selected
 from .videos import videos_among
 

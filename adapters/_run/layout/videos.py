@@ -12,7 +12,7 @@ from ..._errors import InputError
 from ..._files.sources import Reader, Tree, joint_reader
 from ..._formats import yolo
 from ..._limits import Limits
-from .names import File
+from .file_names import File
 
 _UNNAMED = ("", "frame", "image", "img")  # the folder then names the video
 _LISTS = ("classes", "labels", "train", "val", "valid", "test")  # of classes or images, beside the labels

@@ -10,10 +10,10 @@ import numpy as np
 from tgospa_eval import Trajectories
 from tgospa_eval._internal import Floats, Ints, expand
 
-from ._errors import InputError, listed
-from ._limits import Limits
+from .._errors import InputError, listed
+from .._limits import Limits
 
-Run = Trajectories | list[Trajectories]
+Estimates = Trajectories | list[Trajectories]
 
 FIELDS = ("xState", "tVec", "iVec")
 _MOST_STEPS = 10**7  # an empty set can claim any number, and there are figures for each step
@@ -81,7 +81,7 @@ def is_cell(value: Any) -> bool:
 
 def unpack_runs(
     cell: Any, where: str, length: int | None, limits: Limits, first_frame: int = 1
-) -> tuple[list[Run], int | None]:
+) -> tuple[list[Estimates], int | None]:
     """The runs of a cell array, and their number of steps. `length` is the truth's, if that is known.
 
     A row is a run, with a struct per step. In a single column, each struct is a whole run.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tgospa_eval._internal import Floats
+from .._arrays import Floats
 
 EPSILON = float(np.finfo(float).eps)
 

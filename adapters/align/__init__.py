@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from tgospa_eval import Trajectories
 from tgospa_eval._internal import Floats, check_time_limit, expand
 
+from .._rows import Rows
 from ._consensus import counting_bound, inside, mccormick_bound, most_covered
-from ._rows import Rows
 
 __all__ = ["Translation", "box_correspondences", "find_translation"]
 

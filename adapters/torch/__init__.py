@@ -17,19 +17,19 @@ from numpy.typing import ArrayLike
 from tgospa_eval import Result, Trajectories, tgospa
 from tgospa_eval._internal import Floats, Framed, Ints, chosen_distance, matches_of, real_array
 
-from ._errors import require
+from .._errors import require
 
 require("torch", "torch", "the training loss")
 
 import torch  # noqa: E402
 from torch import Tensor  # noqa: E402
 
-from ._torch_distances import FrameDistances, pair_power  # noqa: E402
+from ._distances import FrameDistances, pair_power  # noqa: E402
 
 __all__ = ["tgospa_loss"]
 
 
-class _Set(NamedTuple):
+class _Tensor(NamedTuple):
     """One scene's truth or estimate. `rows` holds its present entries, detached."""
 
     states: Tensor
@@ -75,7 +75,7 @@ def tgospa_loss(
     # Half precision is too coarse for sums over a scene, and has few operations on a CPU.
     as_tensor = partial(_as_tensor, dtype=torch.promote_types(dtype, torch.float32), device=device)
 
-    def scenes(name: str) -> list[_Set]:
+    def scenes(name: str) -> list[_Tensor]:
         names = name, f"{name}_existence"
         columns: list[Any] = [*(as_tensor(given[key]) for key in names), *(arrays[key] for key in names)]
         if not batched:
@@ -125,14 +125,14 @@ def _check_shapes(arrays: dict[str, Any]) -> bool:
 
 def _checked_set(
     name: str, states: Tensor, existence: Tensor | None, array: Floats, chances: Floats | None
-) -> _Set:
+) -> _Tensor:
     try:
-        return _Set(states, existence, Trajectories.from_tensor(array, existence=chances))
+        return _Tensor(states, existence, Trajectories.from_tensor(array, existence=chances))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
 
 
-def _cost(truth: _Set, estimate: _Set, distance: Any, options: dict[str, Any]) -> Tensor:
+def _cost(truth: _Tensor, estimate: _Tensor, distance: Any, options: dict[str, Any]) -> Tensor:
     """The exact cost, plus the terms that carry its gradient, less their own value."""
     length, sides = len(truth.states), (truth, estimate)
     if callable(distance):
@@ -186,6 +186,6 @@ def _numbered(rows: Trajectories) -> Trajectories:
     return Trajectories(rows.frames, rows.ids, np.arange(len(rows)), existence=rows.existence)
 
 
-def _row_numbers(side: _Set, frame: Ints, track: Ints) -> Ints:
+def _row_numbers(side: _Tensor, frame: Ints, track: Ints) -> Ints:
     width = side.states.shape[1]
     return np.searchsorted(side.rows.frames * width + side.rows.ids, frame * width + track)

@@ -17,14 +17,14 @@ from tgospa_eval._internal import (
     SCALAR_FIELDS,
     check_time_limit,
     evaluate,
+    iou_matrix,
     resolve_parameters,
     resolve_solver,
 )
 from tgospa_eval.solvers import Solver
 
-from ._errors import InputWarning, MissingExtraError, require
+from .._errors import InputWarning, MissingExtraError, require
 from ._events import beyond_floats, scene_of
-from ._overlap import iou_matrix
 
 __all__ = ["NAMEMAP", "compare_to_groundtruth", "register"]
 

@@ -10,11 +10,12 @@ from ._distances import DISTANCES, Distance, named_distance
 from ._parameters import check_time_limit, resolve_parameters
 from ._result import Result
 from ._scene import Encounters, Scene
-from ._small import LONGEST_SECONDS, settle
 from ._solve import Progress, evaluate
+from ._solve_small import settle
 from ._trajectories import Trajectories, as_trajectories
 from .solvers import Solver
 from .solvers._by_name import resolve_solver
+from .solvers._small import LONGEST_SECONDS
 
 
 def tgospa(

@@ -1,10 +1,8 @@
 """Test scenes are small, so they would seldom reach the solvers if they could take the short way."""
 
-from contextlib import nullcontext
-
 import pytest
 
-from tgospa_eval._small import general_way
+from tgospa_eval import _metric
 
 
 @pytest.fixture(params=["short", "general"])
@@ -13,9 +11,8 @@ def either_way(request):
 
 
 @pytest.fixture(autouse=True)
-def _way(request):
+def _way(request, monkeypatch):
     """The general way, except in tests that use `either_way` and in the short way's own."""
     way = request.getfixturevalue("either_way") if "either_way" in request.fixturenames else None
-    short = way == "short" or request.path.stem in ("test_small", "test_over_time")
-    with nullcontext() if short else general_way():
-        yield
+    if way != "short" and request.path.stem not in ("test_small", "test_over_time"):
+        monkeypatch.setattr(_metric, "settle", lambda *_: None)

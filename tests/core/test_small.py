@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -9,9 +10,9 @@ from scipy.optimize import linear_sum_assignment
 
 from support.instances import fractional_instance, noisy_crowd, random_instance
 from support.reference import dense_cost
-from tgospa_eval import _metric, tgospa
-from tgospa_eval._small import descent, general_way
-from tgospa_eval._small.descent_kernels import assign
+from tgospa_eval import Trajectories, _metric, tgospa
+from tgospa_eval.solvers._small import descent, table
+from tgospa_eval.solvers._small.descent_kernels import assign
 
 
 @pytest.fixture
@@ -46,12 +47,11 @@ def test_every_figure_equals_that_of_the_general_way(settled, gamma):
         truth[:9, 0] = estimate[:20, 1] = np.nan
         options |= {"gamma": gamma, "p": 1 + seed % 3 / 2, "rho": 0.3}
         result = tgospa(truth, estimate, **options)
-        with general_way():
-            general = tgospa(truth, estimate, **options)
+        general = tgospa(truth, estimate, callback=lambda _: None, **options)
         assert result.to_dict() == pytest.approx(general.to_dict(), abs=1e-9)
         assert result.solver == general.solver
-    assert sum(settled[::2]) >= 23
-    assert not any(settled[1::2])
+    assert sum(settled) >= 23
+    assert len(settled) == 25  # no call with a callback tried the short way
 
 
 def test_the_gap_is_true_wherever_descent_stops(monkeypatch):
@@ -61,7 +61,9 @@ def test_the_gap_is_true_wherever_descent_stops(monkeypatch):
         truth, estimate, options = noisy_crowd(seed, 8, 6, side=0.1)
         gain = np.nan_to_num(1 - np.linalg.norm(truth[:, :, None] - estimate[:, None], axis=3) / 0.25).clip(0)
         ends = np.array([(i, 6 + j) for i, j in np.ndindex(6, 6)])
-        held, gap = descent.descend(descent.Table(ends, 6, 12, gain.reshape(8, 36), np.append(0, [0.4] * 7)))
+        held, gap = descent.descend(
+            descent.GainTable(ends, 6, 12, gain.reshape(8, 36), np.append(0, [0.4] * 7))
+        )
         plan = held.reshape(gain.shape).astype(int)
         assert plan.sum(axis=1).max() <= 1 >= plan.sum(axis=2).max()
         net_gain = (plan * gain).sum() - 0.4 * np.abs(np.diff(plan, axis=0)).sum()
@@ -69,6 +71,21 @@ def test_the_gap_is_true_wherever_descent_stops(monkeypatch):
         assert baseline - dense_cost(truth, estimate, **options) / 0.25 <= net_gain + gap + 1e-9
         open_gaps += gap > 1e-3
     assert open_gaps > 10
+
+
+@pytest.mark.parametrize("existence", [None, 0.5])
+def test_a_plan_is_refused_exactly_when_it_is_infeasible(monkeypatch, existence):
+    rng, refusals = np.random.default_rng(0), 0
+    frames, ids = np.indices((4, 3)).reshape(2, -1)
+    tracks = Trajectories(frames, ids, rng.random((12, 2)), existence=existence and np.full(12, existence))
+    for _ in range(60):
+        held = rng.random((4, 3, 3)) < 0.1
+        monkeypatch.setattr(table, "descend", lambda _, held=held: (held.reshape(4, 9), 0.0))
+        infeasible = max(held.sum(axis=1).max(), held.sum(axis=2).max()) > 1
+        with pytest.raises(RuntimeError, match="infeasible plan") if infeasible else nullcontext():
+            tgospa(tracks, tracks, c=2, gamma=1)
+        refusals += infeasible
+    assert 10 < refusals < 50
 
 
 def test_assign_equals_scipy():

@@ -11,7 +11,7 @@ from .._trajectories import Trajectories, as_trajectories
 _MOST_STEPS = 10**6  # the work grows with the square of the steps
 
 
-class Run(NamedTuple):
+class StudyRun(NamedTuple):
     """`estimate` is one set to be cut, or a set for each step."""
 
     truth: Trajectories
@@ -27,7 +27,7 @@ class _Set(NamedTuple):
 
 def checked_runs(
     truth: Any, runs: Iterable[Any], first_frame: int | None, num_frames: int | None
-) -> tuple[list[Run], range, tuple[Trajectories, Trajectories]]:
+) -> tuple[list[StudyRun], range, tuple[Trajectories, Trajectories]]:
     """The runs; the steps' frames; and a truth and an estimate that show what kind of states there are."""
     for name, number in (("first_frame", first_frame), ("num_frames", num_frames)):
         if number is not None and (isinstance(number, bool) or not isinstance(number, Integral)):
@@ -50,12 +50,12 @@ def checked_runs(
         name, own = f"run {number}", truths[(number - 1) % len(truths)].tracks
         if _is_set(run):
             estimates.append(_set(name, run))
-            checked.append(Run(own, estimates[-1].tracks))
+            checked.append(StudyRun(own, estimates[-1].tracks))
             lengths.setdefault(estimates[-1].length, name)
         else:
             sets = [_set(f"{name}, step {k}", one, k) for k, one in enumerate(_listed(name, run), 1)]
             estimates += sets
-            checked.append(Run(own, [one.tracks for one in sets]))
+            checked.append(StudyRun(own, [one.tracks for one in sets]))
             lengths.setdefault(len(sets), name)
     lengths.setdefault(num_frames, "num_frames")
     known = [(length, name) for length, name in lengths.items() if length is not None]

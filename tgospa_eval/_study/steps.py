@@ -21,7 +21,7 @@ from .._scene import Detections, Scene
 from .._solve import OPTIMALITY_TOLERANCE, evaluate
 from .._trajectories import Trajectories
 from .curve import PARTS, RunCosts
-from .runs import Run
+from .runs import StudyRun
 
 _ROWS_PER_SCENE = 1 << 15
 
@@ -97,7 +97,7 @@ def _joined(sets: Sequence[Trajectories], first_frame: int) -> _Detected:
 
 class _Scorer:
     def __init__(
-        self, run: Run, frames: range, parameters: Parameters, distance: Distance, alive: bool
+        self, run: StudyRun, frames: range, parameters: Parameters, distance: Distance, alive: bool
     ) -> None:
         self._frames, self._parameters, self._distance = frames, parameters, distance
         self.truth, self.estimate = (_History(given, frames, alive) for given in run)
@@ -160,7 +160,7 @@ class _Scorer:
 
 
 def score_run(
-    run: Run, *, frames: range, parameters: Parameters, distance: Distance, alive: bool
+    run: StudyRun, *, frames: range, parameters: Parameters, distance: Distance, alive: bool
 ) -> RunCosts:
     scorer = _Scorer(run, frames, parameters, distance, alive)
     sides = scorer.truth, scorer.estimate

@@ -1,11 +1,11 @@
-"""Compiled loops of the descent on a small problem. `descent.Table` describes their first arguments."""
+"""Compiled loops of the descent on a small problem. `descent.GainTable` describes their first arguments."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .._arrays import Flags, Floats, Ints
-from .._jit import kernel
+from ..._arrays import Flags, Floats, Ints
+from ..._jit import kernel
 
 _TIE = 1e-13  # a plan changes only for more than this
 

@@ -1,9 +1,9 @@
-"""Compiled loops between a small scene's edges and its tables of shape (frames, pairs)."""
+"""The compiled loop from a small scene's edges to its table of shape (frames, pairs)."""
 
 from __future__ import annotations
 
-from .._arrays import Flags, Floats, Ints
-from .._jit import kernel
+from ..._arrays import Floats, Ints
+from ..._jit import kernel
 
 
 @kernel
@@ -52,36 +52,3 @@ def lay_out(
         edge_pair[edge] = number[truth_track[edge_truth[edge]], estimate_track[edge_estimate[edge]]]
         gain[frame * num_pairs + edge_pair[edge]] = time[frame] * edge_gain[edge]
     return num_pairs, num_truth, num_truth + num_estimate
-
-
-@kernel
-def tally(
-    held: Flags,
-    edge_truth: Ints,
-    edge_pair: Ints,
-    edge_cost: Floats,
-    truth_start: Ints,
-    estimate_start: Ints,
-    time: Floats,
-    switch: Floats,
-) -> tuple[float, float, float, float, float, int, int]:
-    """Weighted sums of localisation, misses, false detections, changes and matches; then two counts."""
-    localisation = missed = false = changed = matched = 0.0
-    edge = num_changes = num_matches = 0
-    for frame in range(len(held)):
-        cost, matches = 0.0, 0
-        while edge < len(edge_pair) and edge_truth[edge] < truth_start[frame + 1]:
-            if held[frame, edge_pair[edge]]:
-                cost += edge_cost[edge]
-                matches += 1
-            edge += 1
-        localisation += time[frame] * cost
-        missed += time[frame] * (truth_start[frame + 1] - truth_start[frame] - matches)
-        false += time[frame] * (estimate_start[frame + 1] - estimate_start[frame] - matches)
-        matched += time[frame] * matches
-        num_matches += matches
-        for pair in range(held.shape[1] if frame else 0):
-            if held[frame, pair] != held[frame - 1, pair]:
-                changed += switch[frame - 1]
-                num_changes += 1
-    return localisation, missed, false, changed, matched, num_changes, num_matches

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Flags, Floats, Ints
+from ..._arrays import Flags, Floats, Ints
 
 # The schedule affects only the speed. A round is the last four arguments of `sweep`.
 _FIRST = (1, 0.5, 1, 4)
@@ -22,7 +22,7 @@ _MOST_VISITS = 40_000  # rounds times variables; after that, the reductions are 
 _ALLOWED_GAP = 1e-11
 
 
-class Table(NamedTuple):
+class GainTable(NamedTuple):
     """Tracks are numbered with the truth first, and ends[pair] holds a pair's two.
 
     `gain` has shape (frames, pairs). switch[t] is the price of a change on entering frame t, and 0 at first.
@@ -35,7 +35,7 @@ class Table(NamedTuple):
     switch: Floats
 
 
-def descend(table: Table) -> tuple[Flags, float]:
+def descend(table: GainTable) -> tuple[Flags, float]:
     """A binary plan, (frames, pairs), and a proven limit on how much more any plan gains, perhaps large."""
     from . import descent_kernels as kernels
 

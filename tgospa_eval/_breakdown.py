@@ -2,73 +2,37 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Floats, Ints
-from ._problem import Plan
+from ._arrays import Floats, Ints, Labels
+from ._causes import CAUSES, PARTS, Charges, Ledger
+from ._matching import Matching
 from ._scene import Detections
 from ._switches import NO_ESTIMATE, Step, Switch, switch_events
 
 Columns = dict[str, NDArray[Any]]
 
 
-class Uncertain(NamedTuple):
-    """Costs under existence probabilities: of each truth detection, estimate detection and match."""
-
-    missed: Floats
-    false: Floats
-    existence: Floats
-
-
-@dataclass(frozen=True)
-class Matching:
-    """A plan with its costs, and no more of the scene than the breakdown needs.
-
-    A match is an edge inside one of the plan's runs; a change is a step of W between two frames.
-    `missed_price` and `false_price` are the costs of one unmatched detection in each frame.
-    """
-
-    frames: Ints
-    truth: Detections
-    estimate: Detections
-    pair_truth: Ints
-    pair_estimate: Ints
-    plan: Plan
-    missed_price: Floats
-    false_price: Floats
-    match_run: Ints
-    match_frame: Ints
-    match_cost: Floats
-    change_pair: Ints
-    change_frame: Ints
-    change: Floats
-    change_cost: Floats
-    uncertain: Uncertain | None = None
-
-
 class Breakdown:
     """Tables computed on demand. Each is a dict of equally long arrays: `pandas.DataFrame(table)` loads it.
 
     Every cost column adds up to the result's field of that name. Equally good plans may place a switch
-    in different frames of a gap. With existence probabilities, every table but `switches` ends with the
-    column `existence`.
+    in different frames of a gap. With existence probabilities, the tables of frames, tracks and spans end
+    with the column `existence`.
     """
 
     def __init__(self, matching: Matching) -> None:
         self._matching = matching
-        self._match_pair = matching.plan.pair[matching.match_run]
-        self._match_share = matching.plan.share[matching.match_run]
 
     @cached_property
     def _events(self) -> list[NDArray[Any]]:
         """The columns of `Switch`."""
         m = self._matching
-        tracks = m.pair_truth[m.change_pair], m.pair_estimate[m.change_pair]
+        tracks = m.pairs.truth[m.change_pair], m.pairs.estimate[m.change_pair]
         columns = (m.change_frame, *tracks, m.change, m.change_cost / np.abs(m.change))
         events = switch_events(
             [Step(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
@@ -81,7 +45,7 @@ class Breakdown:
         """frame, localisation, missed, false, switching. A switch counts in the frame that it leads into."""
         m, count = self._matching, len(self._matching.frames)
         if m.uncertain is None:
-            matched = _sums(m.match_frame, self._match_share, count)
+            matched = _sums(m.match_frame, m.match_share, count)
             missed = m.missed_price * np.maximum(m.truth.per_frame - matched, 0.0)
             false = m.false_price * np.maximum(m.estimate.per_frame - matched, 0.0)
         else:
@@ -104,28 +68,28 @@ class Breakdown:
     def truth_tracks(self) -> Columns:
         """truth_id, first_frame, last_frame, detections, localisation, missed, switching."""
         m = self._matching
-        return self._tracks("truth_id", "missed", m.truth, m.pair_truth, m.missed_price)
+        return self._tracks("truth_id", "missed", m.truth, m.pairs.truth, m.missed_price)
 
     @cached_property
     def estimate_tracks(self) -> Columns:
         """estimate_id, first_frame, last_frame, detections, localisation, false, switching."""
         m = self._matching
-        return self._tracks("estimate_id", "false", m.estimate, m.pair_estimate, m.false_price)
+        return self._tracks("estimate_id", "false", m.estimate, m.pairs.estimate, m.false_price)
 
     def _tracks(
         self, id_name: str, unmatched_name: str, side: Detections, of_pair: Ints, price: Floats
     ) -> Columns:
         m, count, frame = self._matching, len(side.ids), side.frame
-        match_track = of_pair[self._match_pair]
+        match_track = of_pair[m.match_pair]
         first, last = np.full(count, len(m.frames) - 1), np.zeros(count, dtype=np.int64)
         np.minimum.at(first, side.track, frame)
         np.maximum.at(last, side.track, frame)
         detections = np.bincount(side.track, minlength=count)
         if m.uncertain is None:
             unmatched = _sums(side.track, price[frame], count)
-            unmatched -= _sums(match_track, price[m.match_frame] * self._match_share, count)
+            unmatched -= _sums(match_track, price[m.match_frame] * m.match_share, count)
             # The two sums round differently; a track that is matched throughout must show exactly 0.
-            unmatched[_sums(match_track, self._match_share, count) >= detections] = 0.0
+            unmatched[_sums(match_track, m.match_share, count) >= detections] = 0.0
         else:
             unmatched = _sums(side.track, getattr(m.uncertain, unmatched_name), count)
         table = {
@@ -150,18 +114,18 @@ class Breakdown:
         cut = np.ones(len(m.match_run) + 1, dtype=bool)
         cut[1:-1] = (np.diff(m.match_run) != 0) | (np.diff(m.frames[m.match_frame]) != 1)
         first, last, span = cut[:-1], cut[1:], np.cumsum(cut[:-1]) - 1
-        pair = self._match_pair[first]
+        pair = m.match_pair[first]
         table = {
-            "truth_id": m.truth.ids[m.pair_truth[pair]],
-            "estimate_id": m.estimate.ids[m.pair_estimate[pair]],
+            "truth_id": m.truth.ids[m.pairs.truth[pair]],
+            "estimate_id": m.estimate.ids[m.pairs.estimate[pair]],
             "first_frame": m.frames[m.match_frame[first]],
             "last_frame": m.frames[m.match_frame[last]],
-            "share": self._match_share[first],
-            "matches": _sums(span, self._match_share, len(pair)),
+            "share": m.match_share[first],
+            "matches": _sums(span, m.match_share, len(pair)),
             "localisation": _sums(span, m.match_cost, len(pair)),
             **self._existence(span, len(pair)),
         }
-        order = np.lexsort((table["first_frame"], m.pair_truth[pair]))
+        order = np.lexsort((table["first_frame"], m.pairs.truth[pair]))
         return {name: column[order] for name, column in table.items()}
 
     def _presence(self) -> Columns:
@@ -187,7 +151,7 @@ class Breakdown:
         m = self._matching
         frame, truth, old, new, share, cost = self._events
         full = (old != NO_ESTIMATE) & (new != NO_ESTIMATE)
-        estimate_ids = np.append(m.estimate.ids.astype(object), np.array([None]))
+        estimate_ids = _or_none(m.estimate.ids)
         return {
             "frame": m.frames[frame],
             "truth_id": m.truth.ids[truth],
@@ -198,6 +162,61 @@ class Breakdown:
             "switches": np.where(full, share, share / 2),
             "switching": cost,
         }
+
+    @cached_property
+    def _ledger(self) -> Ledger:
+        return Ledger(self._matching, *self._events)
+
+    @cached_property
+    def causes(self) -> Columns:
+        """cause, cost, count: a row for every cause, the costliest first. The costs add up to the result's.
+
+        `count` is the number of missed and false detections, or of switches, that have the cause. For
+        "localisation" it counts the matches, and for "existence" those that pay for their probabilities.
+        """
+        episodes = self._ledger.episodes
+        cost, count = (
+            _sums(episodes.cause, amount, len(CAUSES)) for amount in (episodes.cost, episodes.size)
+        )
+        order = np.argsort(-cost, kind="stable")
+        if self._matching.uncertain is None:
+            order = order[order != CAUSES.index("existence")]
+        return {"cause": np.array(CAUSES)[order], "cost": cost[order], "count": count[order]}
+
+    @cached_property
+    def errors(self) -> Columns:
+        """cause, part, truth_id, estimate_id, old_estimate_id, first_, last_ and worst_frame, count, cost.
+
+        A row is one switch, or a run of one track's detections that have the same cause; the costliest comes
+        first. `part` is the field of the result that it adds to. For a missed truth, `estimate_id` is the
+        estimate that explains the cause, or else its last or next partner, and likewise `truth_id` for a
+        false estimate. Only a switch has an `old_estimate_id`. An id is None where there is no such track.
+        """
+        m, episodes = self._matching, self._ledger.episodes
+        episodes = episodes.take(np.argsort(-episodes.cost, kind="stable"))
+        estimate_ids = _or_none(m.estimate.ids)
+        return {
+            "cause": np.array(CAUSES)[episodes.cause],
+            "part": np.array(PARTS)[episodes.part],
+            "truth_id": _or_none(m.truth.ids)[episodes.truth],
+            "estimate_id": estimate_ids[episodes.estimate],
+            "old_estimate_id": estimate_ids[episodes.old],
+            "first_frame": m.frames[episodes.first],
+            "last_frame": m.frames[episodes.last],
+            "worst_frame": m.frames[episodes.worst],
+            "count": episodes.size,
+            "cost": episodes.cost,
+        }
+
+
+def charges_of(breakdown: Breakdown) -> tuple[Charges, Charges]:
+    """What each truth detection and each estimate is charged, in the order of a stable sort by frame."""
+    return breakdown._ledger.charges()
+
+
+def _or_none(ids: Labels) -> Labels:
+    """The ids, with None at the index -1."""
+    return np.append(ids.astype(object), np.array([None]))
 
 
 def _sums(group: Ints, amount: Floats, count: int) -> Floats:

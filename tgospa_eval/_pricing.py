@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ._arrays import Floats, Ints
-from ._breakdown import Matching, Uncertain
+from ._matching import Matching, Uncertain
 from ._parameters import Parameters
 from ._problem import Plan
 from ._result import Result
@@ -62,8 +62,8 @@ def price(scene: Scene, parameters: Parameters, weights: Weights, plan: Plan, so
         solver=solver,
         _has_existence=uncertain is not None,
         _matching=Matching(
-            *(scene.frames, scene.truth, scene.estimate, pairs.truth, pairs.estimate, plan),
-            *(missed_price, false_price, run, frame, match_cost),
+            *(scene.frames, scene.truth, scene.estimate, pairs, plan),
+            *(missed_price, false_price, run, edge, match_cost),
             *(change_pair, change_frame, change, change_cost, uncertain),
         ),
     )

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ._arrays import Floats, Ints, Labels
-from ._breakdown import Breakdown, Matching
+from ._breakdown import Breakdown
+from ._matching import Matching
 from ._parameters import Parameters
 
 Status = Literal["optimal", "approximate"]
@@ -72,7 +73,7 @@ class Result:
         return {name: getattr(self, name) for name in names}
 
     def breakdown(self) -> Breakdown:
-        """Where the cost comes from: tables by frame and by track, the matched spans, and the switches."""
+        """Where the cost comes from: its causes, and tables of errors, frames, tracks and switches."""
         return Breakdown(self._matches())
 
     def _matches(self) -> Matching:
@@ -88,9 +89,8 @@ class Result:
 def matches_of(result: Result) -> tuple[Ints, Labels, Labels, Floats]:
     """Each assigned pair of detections closer than c: its frame, truth id, estimate id and share."""
     m = result._matches()
-    pair = m.plan.pair[m.match_run]
-    ids = m.truth.ids[m.pair_truth[pair]], m.estimate.ids[m.pair_estimate[pair]]
-    return m.frames[m.match_frame], *ids, m.plan.share[m.match_run]
+    ids = m.truth.ids[m.pairs.truth[m.match_pair]], m.estimate.ids[m.pairs.estimate[m.match_pair]]
+    return m.frames[m.match_frame], *ids, m.match_share
 
 
 def combine(results: Iterable[Result]) -> Result:

@@ -3,18 +3,11 @@ import math
 import numpy as np
 import pytest
 
+from support.faults import drawn
 from support.instances import fractional_instance, random_instance
-from tgospa_eval import Trajectories, combine, tgospa
+from tgospa_eval import combine, tgospa
 
 pytestmark = pytest.mark.usefixtures("either_way")
-
-
-def drawn(**tracks):
-    """Each track is a string with a letter per frame, from frame 1: its place, or "." where it is absent."""
-    rows = [
-        (t, name, 100 * ord(at)) for name, path in tracks.items() for t, at in enumerate(path, 1) if at != "."
-    ]
-    return Trajectories(*zip(*rows, strict=True))
 
 
 def rows(table, *columns):

@@ -1,0 +1,41 @@
+"""One fault of each kind, put into perfect tracks. The tests and the manual's drawings both use these.
+
+A track is a string with a letter per frame, from frame 1: its place, or "." where it is absent. Places with
+different letters are far apart, and a capital letter is a little beside its small one.
+"""
+
+from tgospa_eval import Trajectories
+
+# A missed or a false detection costs 5, a switch 12, and a match with a capital letter 3.
+OPTIONS = {"c": 10, "p": 1, "gamma": 12}
+ONE, TWO = {"1": "aaaaaaaa"}, {"1": "aaaaaaaa", "2": "bbbbbbbb"}
+
+# By cause: the truth, the estimate, the cost and the count.
+FAULTS = {
+    "localisation": (ONE, {"x": "aaAAAAaa"}, 12, 8),
+    "never_found": (TWO, {"x": "aaaaaaaa"}, 40, 8),
+    "late_start": (ONE, {"x": "...aaaaa"}, 15, 3),
+    "early_end": (ONE, {"x": "aaaaa..."}, 15, 3),
+    "gap": (ONE, {"x": "aaa..aaa"}, 10, 2),
+    "drift": (ONE, {"x": "aaabbaaa"}, 20, 4),
+    "wrong_id": (ONE, {"x": "aaaa.aaa", "y": "....a..."}, 10, 2),
+    "duplicate": (ONE, {"x": "aaaaaaaa", "y": "..AAA..."}, 15, 3),
+    "ghost": (ONE, {"x": "aaaaaaaa", "y": "..bbb..."}, 15, 3),
+    "overhang": ({"1": "aaaaa..."}, {"x": "aaaaaaaa"}, 15, 3),
+    "swap": (TWO, {"x": "aaaabbbb", "y": "bbbbaaaa"}, 24, 2),
+    "fragment": (ONE, {"x": "aaaa....", "y": "....aaaa"}, 12, 1),
+}
+
+
+def rows_of(tracks):
+    """(frame, id, place) of each detection."""
+    return [
+        (frame, name, 100 * (ord(at.lower()) - ord("a")) + 3 * at.isupper())
+        for name, path in tracks.items()
+        for frame, at in enumerate(path, 1)
+        if at != "."
+    ]
+
+
+def drawn(**tracks):
+    return Trajectories(*zip(*rows_of(tracks), strict=True))

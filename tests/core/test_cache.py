@@ -1,12 +1,13 @@
-"""The cache of compiled kernels, on a full disk and with damaged files."""
+"""The cache of compiled kernels, on a full disk, with damaged files, and under a numba that has changed."""
 
 import errno
 import importlib.util
+import subprocess
 import sys
 
 import numba
 import pytest
-from numba.core.caching import IndexDataCacheFile
+from numba.core.caching import Cache, IndexDataCacheFile
 
 from tgospa_eval import _jit
 
@@ -18,7 +19,7 @@ def run(tmp_path, monkeypatch):
     """Imports a kernel afresh, as a new process would, and gives (its result for 1, whether it compiled)."""
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setattr(_jit._notice, "cached", True)
+    monkeypatch.setattr(_jit._notice, "obstacle", "")
     (tmp_path / "adder.py").write_text(SOURCE.format(0x12345678))
 
     def run():
@@ -65,3 +66,36 @@ def test_a_failed_write_does_not_revive_an_older_source(run, tmp_path, monkeypat
     (tmp_path / "adder.py").write_text(SOURCE.format(2))
     monkeypatch.setattr(IndexDataCacheFile, "_save_data", full_disk)
     assert run() == run() == (3, True)
+
+
+@pytest.mark.parametrize("name", ["_impl", "_cache_file"])
+def test_a_renamed_attribute_of_numbas_cache_costs_only_time(run, monkeypatch, caplog, name):
+    construct = Cache.__init__
+
+    def renamed(cache, function):
+        construct(cache, function)
+        setattr(cache, f"{name}_renamed", vars(cache).pop(name))
+
+    monkeypatch.setattr(Cache, "__init__", renamed)
+    monkeypatch.setattr(_jit._notice, "given", False)
+    assert run() == run() == (0x12345679, True)
+    (message,) = caplog.messages
+    assert f"with numba {numba.__version__} every run compiles" in message
+
+
+# numba's own modules have imported these by then, so only ours misses them.
+MOVED = """
+import sys, numba.core.ccallback
+del numba.core.cpu.CPUTargetOptions.__base__.no_cfunc_wrapper
+del numba.core.caching.FunctionCache
+del numba.core.event
+sys.modules["numba.core.event"] = None
+import adder
+print(adder.add(1))
+"""
+
+
+def test_names_and_options_that_numba_has_dropped_cost_only_time(tmp_path):
+    (tmp_path / "adder.py").write_text(SOURCE.format(2))
+    done = subprocess.run([sys.executable, "-c", MOVED], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "3\n", done.stderr

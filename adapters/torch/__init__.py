@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ require("torch", "torch", "the training loss")
 import torch  # noqa: E402
 from torch import Tensor  # noqa: E402
 
+from ._arrays import as_array  # noqa: E402
 from ._distances import FrameDistances, pair_power  # noqa: E402
 
 __all__ = ["tgospa_loss"]
@@ -37,6 +39,7 @@ class _Tensor(NamedTuple):
     rows: Trajectories
 
 
+@torch.compiler.disable  # the solver cannot be traced, so compiled code calls the loss as it is
 def tgospa_loss(
     truth: Tensor | ArrayLike,
     estimate: Tensor | ArrayLike,
@@ -62,12 +65,13 @@ def tgospa_loss(
         preset, c, p, gamma, rho, time_weights, switch_weights: As for `tgospa`, for all scenes alike.
 
     Returns:
-        A scalar, or one cost per scene of a batch; of the inputs' type and on their device.
+        A scalar, or one cost per scene of a batch; on the inputs' device and of their type. In place of half
+        precision it is float32 under autocast, and wherever the cost would overflow.
     """
     given: dict[str, Any] = {"estimate": estimate, "truth": truth}
     given |= {"estimate_existence": estimate_existence, "truth_existence": truth_existence}
     tensors = [tensor for tensor in given.values() if isinstance(tensor, Tensor)]
-    device = tensors[0].device if tensors else None
+    device = tensors[0].device if tensors else torch.device("cpu")
     types = [tensor.dtype for tensor in tensors if tensor.is_floating_point()]
     dtype = reduce(torch.promote_types, types or [torch.get_default_dtype()])
     arrays = {name: None if value is None else _detached(name, value) for name, value in given.items()}
@@ -87,20 +91,30 @@ def tgospa_loss(
     options: dict[str, Any] = {"preset": preset, "c": c, "p": p, "gamma": gamma, "rho": rho}
     for name, weights in (("time_weights", time_weights), ("switch_weights", switch_weights)):
         options[name] = None if weights is None else _detached(name, weights)
-    costs = [
-        _cost(*pair, distance, options) for pair in zip(scenes("truth"), scenes("estimate"), strict=True)
-    ]
-    return (torch.stack(costs) if batched else costs[0]).to(dtype)
+    autocast = _is_autocast(device)
+    with torch.autocast(device.type, enabled=False) if autocast else nullcontext():
+        pairs = zip(scenes("truth"), scenes("estimate"), strict=True)
+        costs = [_cost(*pair, distance, options) for pair in pairs]
+    loss = torch.stack(costs) if batched else costs[0]
+    if dtype.itemsize < 4 and (autocast or loss.max() > torch.finfo(dtype).max):
+        return loss
+    return loss.to(dtype)
+
+
+def _is_autocast(device: torch.device) -> bool:
+    try:
+        return torch.is_autocast_enabled(device.type)
+    except TypeError:  # before torch 2.4
+        return torch.is_autocast_cpu_enabled() if device.type == "cpu" else torch.is_autocast_enabled()
+    except RuntimeError:  # a device that has no autocast
+        return False
 
 
 def _detached(name: str, given: Any) -> Floats:
-    if isinstance(given, Tensor):
-        given = given.detach().cpu()
-        given = (given.double() if given.is_floating_point() else given).numpy()
-    return real_array(name, given)
+    return real_array(name, as_array(given) if isinstance(given, Tensor) else given)
 
 
-def _as_tensor(given: Any, dtype: torch.dtype, device: torch.device | None) -> Any:
+def _as_tensor(given: Any, dtype: torch.dtype, device: torch.device) -> Any:
     if given is None:
         return None
     tensor = given if isinstance(given, Tensor) else torch.from_numpy(real_array("", given).copy())

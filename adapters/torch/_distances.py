@@ -10,6 +10,8 @@ from torch import Tensor
 
 from tgospa_eval._internal import Floats, Ints
 
+from ._arrays import as_array
+
 # From two (pairs, dims) tensors and p, to the p-th power of each pair's distance.
 Power = Callable[[Tensor, Tensor, float], Tensor]
 
@@ -67,7 +69,7 @@ class FrameDistances:
         matrix = self._function(self._truth[rows], self._estimate[columns])
         if not isinstance(matrix, Tensor):
             raise ValueError(f"the distance function must return a tensor, not {type(matrix).__name__}")
-        values = matrix.detach().cpu().double().numpy()
+        values = as_array(matrix).astype(float, copy=False)
         self._frames.append((rows, columns, matrix, values))
         return values
 

@@ -141,6 +141,61 @@ def test_keeps_the_type(dtype):
     assert estimate.grad[0, 0, 0] > 0
 
 
+PIXELS = {"c": 100, "p": 2, "gamma": 50}
+
+
+def by_products(truth, estimate):
+    """Autocast would multiply these matrices in half precision."""
+    return (truth.square().sum(1)[:, None] - 2 * truth @ estimate.T + estimate.square().sum(1)).sqrt()
+
+
+@pytest.mark.parametrize("dtype", [torch.float16, torch.bfloat16])
+@pytest.mark.parametrize("distance", ["euclidean", by_products])
+@pytest.mark.parametrize("frames", [1, 50])
+def test_autocast_at_pixel_distances(dtype, distance, frames):
+    layer = torch.nn.Linear(1, 2, bias=False)
+    layer.weight.data = torch.tensor([[542.0], [552.0]]).to(dtype).float()
+    truth = (layer.weight.data.T - torch.tensor([30, 40])).expand(frames, 1, 2).numpy()
+    with torch.autocast("cpu", dtype=dtype):
+        estimate = layer(torch.ones(frames, 1, 1))
+        loss = tgospa_loss(truth, estimate, distance=distance, **PIXELS)
+    loss.backward()
+    assert (estimate.dtype, loss.dtype, loss.item()) == (dtype, torch.float32, frames * 2500)
+    assert layer.weight.grad.flatten().tolist() == pytest.approx([60 * frames, 80 * frames], rel=0.01)
+
+
+def test_a_cost_beyond_float16_stays_finite_without_autocast():
+    loss = tgospa_loss(np.zeros((50, 1, 1)), torch.full((50, 1, 1), 50, dtype=torch.float16), **PIXELS)
+    assert loss.item() == 50 * 2500
+
+
+TRANSFORMS = {
+    "compile": lambda loss: lambda x: torch.autograd.grad(torch.compile(loss, backend="aot_eager")(x), x)[0],
+    "grad": torch.func.grad,
+    "jacrev": torch.func.jacrev,
+    "jvp": lambda loss: lambda x: torch.func.jvp(loss, (x,), (torch.ones_like(x),))[1],
+}
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS)
+@pytest.mark.parametrize("distance", ["euclidean", rooted])
+def test_transforms_give_the_plain_gradient(transform, distance):
+    truth, estimate, _, chances = scene(0)
+
+    def loss(states):
+        return 2 * loss_of(truth, states + 0.1, None, chances, distance=distance, **POINTS)
+
+    (expected,) = torch.autograd.grad(loss(estimate), estimate)
+    assert expected.any()
+    found = TRANSFORMS[transform](loss)(estimate)
+    torch.testing.assert_close(found, expected.sum() if transform == "jvp" else expected)
+
+
+def test_vmap_is_pointed_to_the_batch():
+    with pytest.raises(ValueError, match="pass it the whole batch"):
+        torch.vmap(lambda states: tgospa_loss(states, states, **POINTS))(torch.zeros(2, 3, 1, 2))
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -143,6 +143,17 @@ class TGOSPAMetric(MetricGenerator):
             raise InputError(f"{key}: {error} (frames count the timestamps from 0)") from None
 
 
+def _register_yaml(yaml: Any) -> None:
+    """Stone Soup calls this entry point. By itself it loads only the classes of its own package."""
+
+    def construct(constructor: Any, node: Any) -> TGOSPAMetric:
+        constructor.deep_construct = True  # the measure must be complete before it is passed on
+        (properties,) = constructor.construct_yaml_omap(node)
+        return TGOSPAMetric(**properties)
+
+    yaml.constructor.add_constructor(f"!{__name__}.{TGOSPAMetric.__name__}", construct)
+
+
 def _rows(key: str, elements: Iterable[Any]) -> list[_Row]:
     """Each track's last state for each time. A state on its own, such as a detection, is a track."""
     elements = sorted(elements, key=lambda element: str(getattr(element, "id", "")))

@@ -1,5 +1,8 @@
 """The metric generator, in Stone Soup's own manager and plotter."""
 
+import pickle
+import subprocess
+import sys
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -14,6 +17,7 @@ pytest.importorskip("stonesoup")
 from stonesoup.measures import Euclidean, EuclideanWeighted
 from stonesoup.metricgenerator.manager import MultiManager
 from stonesoup.metricgenerator.ospametric import GOSPAMetric
+from stonesoup.serialise import YAML
 from stonesoup.types.angle import Bearing
 from stonesoup.types.array import StateVectors
 from stonesoup.types.detection import Detection
@@ -101,6 +105,25 @@ def test_the_plotter():
     assert len(lines) == 5
     assert sum(lines["TGOSPA cost"]) == pytest.approx(result.cost)
     assert set(result.breakdown().truth_tracks["truth_id"]) == {path.id for path in TRUTHS}
+
+
+RELOAD = """
+import pickle, sys
+from stonesoup.serialise import YAML
+sys.stdout.buffer.write(pickle.dumps(YAML(typ=sys.argv[1]).load(sys.stdin.read())))
+"""
+
+
+@pytest.mark.parametrize("kind", ["rt", "safe"])
+def test_yaml_loads_in_a_process_that_has_not_imported_the_generator(kind):
+    generator = TGOSPAMetric(
+        c=0.25, p=2, gamma=np.inf, rho=0.3, measure=Euclidean((0, 2)), generator_name="a"
+    )
+    stored = YAML(typ=kind).dumps(MultiManager([generator])).encode()
+    manager = pickle.loads(subprocess.check_output([sys.executable, "-c", RELOAD, kind], input=stored))
+    manager.add_data({"groundtruth_paths": TRUTHS, "tracks": TRACKS})
+    assert type(manager.generators[0]) is TGOSPAMetric
+    assert manager.generate_metrics()["a"]["TGOSPA"].value == generator.result(manager).value
 
 
 def test_kinds_of_state():

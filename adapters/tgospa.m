@@ -37,8 +37,8 @@ files = {fullfile(folder, 'request.mat'), fullfile(folder, 'answer.mat')};
 cleanup = onCleanup(@() remove(folder, files));
 save(files{1}, '-v6', '-struct', 'request');
 program = command();
-[status, said] = system(sprintf('%s%s matlab %s %s 2>&1', ...
-    environment(), quoted(program), quoted(files{1}), quoted(files{2})));
+[status, said] = system(with_errors(sprintf('%s%s matlab %s %s', ...
+    environment(), quoted(program), quoted(files{1}), quoted(files{2}))));
 if status ~= 0 || ~exist(files{2}, 'file')
     cause = regexp(said, 'tgospa: error: ([^\r\n]*)', 'tokens', 'once');
     if ~isempty(cause)
@@ -94,11 +94,21 @@ if isunix && ~ismac && ~exist('OCTAVE_VERSION', 'builtin')
 end
 end
 
+function line = with_errors(line)
+% MATLAB runs the line in the user's shell, and tcsh does not know 2>&1. So sh does the redirecting.
+if ispc
+    line = [line ' 2>&1'];
+else
+    line = ['/bin/sh -c ''exec "$@" 2>&1'' sh ' line];
+end
+end
+
 function word = quoted(text)
 if ispc
     word = ['"' text '"'];
 else
-    word = ['''' strrep(text, '''', '''\''''') ''''];
+    % tcsh expands an exclamation mark even between single quotes.
+    word = ['''' strrep(strrep(text, '''', '''\'''''), '!', '''\!''') ''''];
 end
 end
 

@@ -1,4 +1,4 @@
-"""tgospa.m in Octave. Every path has a space and a quote in it."""
+"""tgospa.m in Octave. Every path has a space, a quote and other signs of the shells in it."""
 
 import json
 import os
@@ -25,7 +25,7 @@ Y = struct('xState', [0 2 4], 'tVec', 2, 'iVec', 2);
 @pytest.fixture
 def octave(tmp_path):
     """Runs a script with tgospa.m laid out as pip installs it, and gives the script's variables."""
-    home = tmp_path / "it's my $env"
+    home = tmp_path / "it's my $env!1"
     package, scratch = home / "lib/python3/site-packages/tgospa_adapters", home / "scratch"
     package.mkdir(parents=True)
     scratch.mkdir()
@@ -90,3 +90,20 @@ def test_errors_arrive_as_errors(octave):
     found = octave(SETS + script)
     for k, message in enumerate(attempts.values()):
         assert found[f"said{k}"].item().startswith(message)
+
+
+# MATLAB gives a command to the user's shell, where Octave always takes sh.
+IN_TCSH = """
+function [status, said] = system(line)
+  setenv('LINE', line);
+  [status, said] = builtin('system', 'tcsh -f -c "$LINE"');
+end
+"""
+
+
+@pytest.mark.skipif(not shutil.which("tcsh"), reason="needs tcsh")
+def test_where_the_shell_is_tcsh(octave):
+    calls = "d = tgospa(X, Y, 4, 1, Inf); try, tgospa(X, Y, [1 2], 1, 1); catch, said = lasterr(); end"
+    found = octave(IN_TCSH + SETS + calls + "\nline = getenv('LINE');")
+    assert (found["d"].item(), found["said"].item()[:28]) == (3, "tgospa: c must be one number")
+    assert "request.mat" in found["line"].item()

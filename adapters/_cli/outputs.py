@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-import os
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Mapping
 
 from .._errors import InputError
 from .._files.sources import as_path
 from .._output import grids, terminal
-from .._output.files import check_destination, write_files
+from .._output.files import check_destination, same_file, write_files
 
 
 class Outputs:
     def __init__(self, arguments: Namespace, inputs: Iterable[str | None] = ()) -> None:
         kinds = ("json", "csv", "markdown", "latex", "report", "plot")
         self._paths = {kind: path for kind in kinds if (path := getattr(arguments, kind, None)) is not None}
-        taken = {os.path.realpath(path): "an input" for path in (*inputs, arguments.config) if path}
+        self._taken = {path: "an input" for path in (*inputs, arguments.config) if path}
         for kind, path in self._paths.items():
             as_path(path, f"--{kind}")
-            place = path if path == "-" else os.path.realpath(path)
-            if place in taken:
-                raise InputError(f"--{kind} {path}: this is also {taken[place]}")
-            taken[place] = f"the destination of --{kind}"
+            self._check_free(path, f"--{kind} {path}")
+            self._taken[path] = f"the destination of --{kind}"
             if path != "-":
                 check_destination(path)
         if "report" in self._paths:
             from .._output.report import check_extras
 
             check_extras()
+
+    def _check_free(self, path: str, label: str) -> None:
+        for other, use in self._taken.items():
+            if path == other if "-" in (path, other) else same_file(path, other):
+                raise InputError(f"{label}: this is also {use}")
 
     @property
     def takes_stdout(self) -> bool:
@@ -41,6 +43,8 @@ class Outputs:
         extra: Mapping[str, str] | None = None,
     ) -> None:
         """Write the files, and show the grid unless standard output is one of them."""
+        for path in extra or ():
+            self._check_free(path, path)
         if grid is not None:
             makers = {"markdown": lambda: grids.markdown(grid), "latex": lambda: grids.latex(grid), **makers}
         texts = {path: makers[kind]() for kind, path in self._paths.items()}

@@ -7,7 +7,11 @@ import io
 import os
 import secrets
 import shutil
+import stat
+import tempfile
+import unicodedata
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
@@ -26,6 +30,11 @@ def check_destination(path: PathLike) -> None:
         raise InputError(f"{path}: cannot be written: its folder does not exist")
     if not os.access(folder, os.W_OK):
         raise InputError(f"{path}: cannot be written: its folder is read-only")
+    if os.name == "nt" and os.path.isfile(path):
+        try:
+            os.rename(path, path)  # changes nothing, but is refused while another program has the file open
+        except OSError as error:
+            raise InputError(_refusal(path, error)) from None
 
 
 def make_folder(path: PathLike) -> None:
@@ -35,9 +44,27 @@ def make_folder(path: PathLike) -> None:
         raise InputError(f"{path}: cannot be made a folder: {error.strerror}") from None
 
 
+def same_file(first: PathLike, second: PathLike) -> bool:
+    """Whether writing one would replace the other. Windows and macOS mostly ignore the case of names."""
+    paths = os.path.realpath(first), os.path.realpath(second)
+    if paths[0] == paths[1]:
+        return True
+    if len({unicodedata.normalize("NFC", path).casefold() for path in paths}) > 1:
+        return False
+    (folder, name), (other_folder, other_name) = map(os.path.split, paths)
+    try:
+        if not os.path.samefile(folder, other_folder):
+            return False
+        with tempfile.TemporaryDirectory(prefix=".tgospa-", dir=folder) as trial:
+            Path(trial, name).touch()
+            return os.path.exists(os.path.join(trial, other_name))
+    except OSError:  # then neither can be written
+        return False
+
+
 def write_files(contents: Mapping[Any, str | bytes]) -> None:
-    """Write each beside its destination, and move them into place only once all are complete."""
-    staged: dict[str, str] = {}
+    """Write all or none. Each is completed beside its destination, and only then moved into place."""
+    staged: list[_Staged] = []
     path: PathLike = ""
     try:
         for path, content in contents.items():
@@ -46,23 +73,73 @@ def write_files(contents: Mapping[Any, str | bytes]) -> None:
                 with open(path, "wb") as stream:
                     stream.write(data)
                 continue
-            target = os.path.realpath(path)
-            temporary = os.path.join(os.path.dirname(target), f".tgospa-{secrets.token_hex(8)}.tmp")
-            with open(temporary, "xb") as file:
-                staged[temporary] = target
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if os.path.isfile(target):
-                shutil.copymode(target, temporary)
-        for temporary, path in staged.items():
-            os.replace(temporary, path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+            staged.append(_Staged(path))
+            staged[-1].write(data)
+        for file in staged:
+            path = file.path
+            file.place(undoable=file is not staged[-1])
+    except BaseException as error:
+        notes = "".join(file.undo() for file in reversed(staged))
+        if isinstance(error, OSError):
+            raise InputError(_refusal(path, error) + notes) from None
+        raise
     finally:
-        for temporary in staged:
-            with contextlib.suppress(FileNotFoundError):
-                os.unlink(temporary)
+        for file in staged:
+            file.clear()
+
+
+class _Staged:
+    """A file on its way to its destination, with a copy of what it replaces."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path, self._target = path, os.path.realpath(path)
+        stem = os.path.join(os.path.dirname(self._target), f".tgospa-{secrets.token_hex(8)}")
+        self._new, self._old = f"{stem}.tmp", f"{stem}.old"
+        self._leftovers = [self._new, self._old]
+        self._to_undo = False
+
+    def write(self, data: bytes) -> None:
+        with open(self._new, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if os.path.isfile(self._target):
+            shutil.copymode(self._target, self._new)
+
+    def place(self, undoable: bool) -> None:
+        if undoable and os.path.isfile(self._target):
+            shutil.copy2(self._target, self._old)
+        os.replace(self._new, self._target)
+        self._to_undo = undoable
+
+    def undo(self) -> str:
+        """Put back what was there. If that fails too, gives a note for the message."""
+        if not self._to_undo:
+            return ""
+        existed = os.path.exists(self._old)
+        try:
+            if existed:
+                os.replace(self._old, self._target)
+            else:
+                os.unlink(self._target)
+        except OSError:
+            self._leftovers.remove(self._old)
+            return f"; {self.path} is already new" + (f", and the old one is {self._old}" if existed else "")
+        return ""
+
+    def clear(self) -> None:
+        for path in self._leftovers:
+            with contextlib.suppress(OSError):
+                os.chmod(path, stat.S_IWRITE)  # Windows does not delete a read-only file
+            with contextlib.suppress(OSError):
+                os.unlink(path)
+
+
+def _refusal(path: PathLike, error: OSError) -> str:
+    """Windows gives the same error for a file that is in use and for one that is read-only."""
+    maybe_open = isinstance(error, PermissionError) and os.path.isfile(path) and os.access(path, os.W_OK)
+    advice = "; if another program has it open, close it there" if maybe_open else ""
+    return f"{path}: cannot be written: {(error.strerror or str(error)).rstrip('.')}{advice}"
 
 
 def write_figure(drawing: Any, path: PathLike) -> None:

@@ -1,5 +1,6 @@
 """The command line: its output, its errors, and what it imports."""
 
+import contextlib
 import csv
 import io
 import json
@@ -138,6 +139,72 @@ def test_outputs_appear_whole_or_not_at_all(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="b: cannot be written: No space left"):
         files.write_files({first: "new", second: "new"})
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old"}
+
+
+@pytest.fixture
+def lock(monkeypatch):
+    """Keeps a file open as a spreadsheet does. Only Windows then refuses to replace it, so others pretend."""
+    replace = os.replace
+
+    def hold(path):
+        def refuse(source, target):
+            if os.path.realpath(path) in (source, target):
+                raise PermissionError(13, "Access is denied")
+            replace(source, target)
+
+        if os.name == "nt":
+            stack.enter_context(path.open())
+        else:
+            monkeypatch.setattr(os, "replace", refuse)
+
+    with contextlib.ExitStack() as stack:
+        yield hold
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.csv", "parts/switches.csv"])
+def test_an_output_that_is_open_elsewhere_leaves_all_as_they_were(pair, tmp_path, lock, name):
+    out = tmp_path / "out"
+    old = {write(out / file, "old"): "old" for file in ("a.json", "a.csv", "parts/switches.csv")}
+    lock(out / name)
+    flags = "--json", out / "a.json", "--csv", out / "a.csv", "--latex", out / "a.tex"
+    message = cli("eval", *pair, "--metrics", "tgospa", *flags, "--breakdown", out / "parts").error
+    assert f"{out / name}: cannot be written" in message
+    assert message.endswith("if another program has it open, close it there")
+    assert {path: path.read_text() for path in out.rglob("*") if path.is_file()} == old
+
+
+def test_an_old_output_that_cannot_be_put_back_is_kept_and_named(tmp_path, monkeypatch):
+    replace = os.replace
+
+    def only_once(source, target):
+        monkeypatch.setattr(os, "replace", lambda *_: replace(tmp_path / "absent", target))
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", only_once)
+    with pytest.raises(InputError, match="a is already new, and the old one is ") as refusal:
+        files.write_files({write(tmp_path / "a", "old"): "new", tmp_path / "b": "new"})
+    assert Path(str(refusal.value).rpartition(" one is ")[2]).read_text() == "old"
+
+
+def test_outputs_that_differ_only_in_case(pair, tmp_path, monkeypatch):
+    flags = "--metrics", "tgospa", "--json", tmp_path / "result", "--csv", tmp_path / "RESULT"
+    if not (tmp_path / "TRUTH").exists():  # this file system tells them apart; pretend that it does not
+        assert cli("eval", *pair, *flags).status == 0
+        assert (tmp_path / "result").read_text() != (tmp_path / "RESULT").read_text()
+        monkeypatch.setattr(os.path, "exists", exists_in_any_case)
+    assert "RESULT: this is also the destination of --json" in cli("eval", *pair, *flags).error
+    assert (
+        "also an input" in evaluate(pair[0] / "one", pair[1] / "one.txt", "--csv", pair[1] / "ONE.txt").error
+    )
+
+
+def exists_in_any_case(path):
+    return any(found.name.lower() == Path(path).name.lower() for found in Path(path).parent.glob("*"))
+
+
+def test_the_breakdown_does_not_replace_another_output(pair, tmp_path):
+    run = evaluate(*pair, "--csv", tmp_path / "switches.csv", "--breakdown", tmp_path)
+    assert "switches.csv: this is also the destination of --csv" in run.error
 
 
 def test_demo():

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import errno
 import gc
+import glob
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from .._errors import MissingExtraError
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_DESTINATIONS = ("--json", "--csv", "--markdown", "--latex", "--report", "--plot", "--breakdown")
 
 
 def launch() -> int:
@@ -27,13 +30,31 @@ def launch() -> int:
 def main(argv: Sequence[str]) -> int:
     """Run a command, and return its exit status."""
     try:
-        return _run(list(argv))
-    except BrokenPipeError:
+        return _run(list(_expanded(argv)))
+    except OSError as error:
+        # Windows reports a write to a closed pipe as an invalid argument.
+        closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+        if not isinstance(error, BrokenPipeError) and not closed_on_windows:
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except KeyboardInterrupt:
         print("tgospa: interrupted", file=sys.stderr)
         return _INTERRUPTED
+
+
+def _expanded(argv: Sequence[str]) -> Iterator[str]:
+    """The words with * and ? expanded, which the shells of Windows leave to the program.
+
+    Brackets stand for themselves, as they do there. A word stays as it is if it names a file or an output,
+    or if it matches nothing.
+    """
+    for previous, word in zip(["", *argv], argv, strict=False):
+        is_pattern = ("*" in word or "?" in word) and not os.path.lexists(word)
+        if is_pattern and previous not in _DESTINATIONS:
+            yield from sorted(glob.glob(word.replace("[", "[[]"))) or [word]
+        else:
+            yield word
 
 
 def _run(argv: list[str]) -> int:

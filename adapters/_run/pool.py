@@ -9,10 +9,10 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar
 
 from .._errors import InputError
+from .machine import usable_cores, usable_memory
 
 Key = TypeVar("Key")
 Outcome = TypeVar("Outcome")
@@ -73,33 +73,6 @@ def _is_done(task: Future[Any] | InputError) -> bool:
     return isinstance(task, InputError) or task.done()
 
 
-def usable_cores() -> int:
-    """Those that the process may use, within a container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    quota = _numbers("/sys/fs/cgroup/cpu.max") or [
-        *_numbers("/sys/fs/cgroup/cpu/cpu.cfs_quota_us"),
-        *_numbers("/sys/fs/cgroup/cpu/cpu.cfs_period_us"),
-    ]
-    return min(cores, -(-quota[0] // quota[1])) if len(quota) == 2 and min(quota) > 0 else cores
-
-
-def usable_memory() -> int:
-    """In bytes. Where the system does not say, a modest laptop's is assumed."""
-    known = [*_numbers("/sys/fs/cgroup/memory.max"), *_numbers("/sys/fs/cgroup/memory/memory.limit_in_bytes")]
-    with contextlib.suppress(OSError, ValueError, IndexError):
-        known.append(1024 * int(Path("/proc/meminfo").read_text().partition("MemAvailable:")[2].split()[0]))
-    with contextlib.suppress(AttributeError, OSError, ValueError):
-        known.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") * 3 // 4)
-    return min(known, default=4 << 30)
-
-
-def _numbers(path: str) -> list[int]:
-    try:
-        return [int(word) for word in Path(path).read_text().split()]
-    except (OSError, ValueError):
-        return []
-
-
 def default_jobs(sizes: Sequence[int], processes: bool) -> int:
     """For tasks that read so many bytes each: the cores, as far as the work and the memory go."""
     worthwhile = sum(sizes) // (_BYTES_PER_PROCESS if processes else _BYTES_PER_THREAD)
@@ -122,56 +95,44 @@ def local_pool(
     if count <= 1:
         yield Pool()
         return
-    try:
-        executor = _HereAndInProcesses(count, prepare) if processes else ThreadPoolExecutor(count)
-    except (OSError, NotImplementedError):  # some sandboxes have no semaphores; results are the same
-        executor = ThreadPoolExecutor(count)
-    try:
+    with contextlib.ExitStack() as stack:
+        executor: Executor | None = None
+        if processes:
+            # Some sandboxes have no semaphores, and a daemon may have no children. Results are the same.
+            with contextlib.suppress(OSError, NotImplementedError, AssertionError):
+                executor = stack.enter_context(_processes(count, prepare))
+        if executor is None:
+            executor = ThreadPoolExecutor(count)
+            stack.callback(executor.shutdown, wait=False, cancel_futures=True)
         yield Pool(executor, 2 * count, own=True)
+
+
+@contextlib.contextmanager
+def _processes(count: int, prepare: Callable[[], object] | None) -> Iterator[Executor]:
+    """At the end nothing is waited for: all results are in, or none is wanted."""
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    count = min(count, 61) if os.name == "nt" else count  # Windows cannot wait on more
+    others = set(multiprocessing.active_children())
+    executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start, (prepare,))
+    # Workers start on demand, and should do so while this process reads.
+    greetings = [executor.submit(int) for _ in range(count)]
+    workers = set(multiprocessing.active_children()) - others
+    try:
+        yield executor
     except BrokenExecutor:
+        executor.shutdown()  # collects the exit codes, of which 1 is an uncaught exception
+        if all(map(Future.exception, greetings)) and any(worker.exitcode == 1 for worker in workers):
+            raise InputError(
+                "the worker processes could not start. Each imports the main script, so that must be a file "
+                'with its work under `if __name__ == "__main__":`. With jobs=1 no process is started'
+            ) from None
         raise InputError("a worker process died, perhaps for lack of memory; try fewer --jobs") from None
     finally:
-        executor.shutdown(wait=False, cancel_futures=True)
-
-
-class _HereAndInProcesses(ThreadPoolExecutor):
-    """One of the jobs is this process, which has paid for its imports already."""
-
-    def __init__(self, jobs: int, prepare: Callable[[], object] | None) -> None:
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
-
-        super().__init__(jobs)
-        others = set(multiprocessing.active_children())
-        self._here = threading.Lock()
-        # Windows cannot wait on more.
-        workers = min(jobs - 1, 61) if os.name == "nt" else jobs - 1
-        self._processes = ProcessPoolExecutor(
-            workers, multiprocessing.get_context("spawn"), _start, (prepare,)
-        )
-        for _ in range(workers):  # they start on demand, and should do so while this process reads
-            self._processes.submit(int)
-        self._workers = set(multiprocessing.active_children()) - others
-
-    def submit(self, fn: Callable[..., Outcome], /, *args: Any, **kwargs: Any) -> Future[Outcome]:
-        return super().submit(self._run, fn, args, kwargs)
-
-    def _run(
-        self, function: Callable[..., Outcome], args: tuple[Any, ...], kwargs: dict[str, Any]
-    ) -> Outcome:
-        if not self._here.acquire(blocking=False):
-            return self._processes.submit(function, *args, **kwargs).result()
-        try:
-            return function(*args, **kwargs)
-        finally:
-            self._here.release()
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Nothing is waited for: all results are in, or none is wanted."""
-        super().shutdown(wait=False, cancel_futures=True)
-        for worker in self._workers:
+        for worker in workers:
             worker.terminate()
-        self._processes.shutdown(cancel_futures=True)
+        executor.shutdown(cancel_futures=True)
 
 
 def _start(prepare: Callable[[], object] | None) -> None:
@@ -182,6 +143,16 @@ def _start(prepare: Callable[[], object] | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process; the parent alone answers it
     logging.getLogger("tgospa_eval").setLevel(logging.ERROR)  # and says that it compiles
     gc.set_threshold(500_000)  # importing numba makes very many objects, and no garbage
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     if prepare is not None:
         with contextlib.suppress(Exception):  # a task that needs it will meet the fault, and report it
             prepare()
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed, as by a job scheduler, cannot end its workers itself."""
+    import multiprocessing
+
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,15 +1,28 @@
 """Cores, memory, pipes and installations that users have."""
 
 import os
+import signal
 import subprocess
 import sys
 import zipfile
 
 import pytest
 
-from support.files import COST, TRACKER, TRUTH, cli, evaluate, process, text, write, write_benchmark
+from support.files import (
+    COST,
+    TRACKER,
+    TRUTH,
+    cli,
+    evaluate,
+    process,
+    text,
+    write,
+    write_benchmark,
+    write_zip,
+)
+from tgospa_adapters import InputError
 from tgospa_adapters import evaluate as evaluate_in_python
-from tgospa_adapters._run import pool, trackers
+from tgospa_adapters._run import machine, pool, trackers
 
 MB = 2**20
 
@@ -31,12 +44,88 @@ def test_default_jobs_fit_the_work_and_the_machine(monkeypatch, sizes, cores, me
     assert pool.default_jobs(sizes, processes=True) == jobs
 
 
-@pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs processor affinity")
-@pytest.mark.parametrize(("quota", "cores"), [([], 8), ([150_000, 100_000], 2), ([-1, 100_000], 8)])
-def test_a_containers_quota_bounds_the_cores(monkeypatch, quota, cores):
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8))
-    monkeypatch.setattr(pool, "_numbers", lambda path: quota if path.endswith("cpu.max") else [])
-    assert pool.usable_cores() == cores
+@pytest.fixture
+def cgroups(tmp_path, monkeypatch):
+    """Lays out a process's membership and the groups' files, on a machine with eight cores."""
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
+    return lambda member, files: [
+        write(tmp_path / name, f"{content}\n") for name, content in {"membership": member, **files}.items()
+    ]
+
+
+@pytest.mark.parametrize(
+    ("member", "files", "cores"),
+    [
+        ("", {}, 8),
+        ("0::/", {"cpu.max": "150000 100000"}, 2),
+        ("0::/", {"cpu.max": "max 100000"}, 8),
+        ("0::/job/step", {"job/cpu.max": "300000 100000", "job/step/cpu.max": "max 100000"}, 3),
+        ("2:cpu,cpuacct:/", {"cpu/cpu.cfs_quota_us": -1, "cpu/cpu.cfs_period_us": 100}, 8),
+        ("2:cpu,cpuacct:/job", {"cpu/job/cpu.cfs_quota_us": 400, "cpu/job/cpu.cfs_period_us": 100}, 4),
+    ],
+)
+def test_a_quota_bounds_the_cores(cgroups, member, files, cores):
+    cgroups(member, files)
+    assert machine.usable_cores() == cores
+
+
+@pytest.mark.parametrize(
+    ("member", "files"),
+    [
+        ("0::/", {"memory.max": MB}),
+        ("0::/slurm/job_7/step_0", {"slurm/job_7/memory.max": MB, "slurm/job_7/step_0/memory.max": "max"}),
+        ("0::/job/step", {"job/memory.max": 2 * MB, "job/step/memory.max": MB, "other/memory.max": 1}),
+        ("5:cpuset:/a\n4:memory:/slurm/job_7/step_0", {"memory/slurm/job_7/memory.limit_in_bytes": MB}),
+        ("4:memory:/docker/1f", {"memory/memory.limit_in_bytes": MB}),  # a container sees only its own group
+    ],
+)
+def test_the_tightest_group_bounds_the_memory(cgroups, member, files):
+    cgroups(member, files)
+    assert machine.usable_memory() == MB
+
+
+WORKERS = """
+import os, time
+from tgospa_adapters._run.pool import local_pool
+
+def main():
+    with local_pool(2, [1, 1], processes=True) as pool:
+        print(pool.executor.submit(os.getpid).result(), flush=True)
+        pool.executor.submit(time.sleep, 100).result()
+"""
+
+
+def test_workers_end_with_a_parent_that_is_killed(tmp_path):
+    script = write(tmp_path / "job.py", WORKERS + 'if __name__ == "__main__": main()')
+    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as parent:
+        worker = int(parent.stdout.readline())
+        parent.kill()
+        try:
+            parent.communicate(timeout=60)  # the pipes stay open for as long as a worker lives
+        except subprocess.TimeoutExpired:
+            os.kill(worker, signal.SIGTERM)
+            raise
+    assert worker != parent.pid
+
+
+def test_a_script_without_the_main_guard_is_told_so(tmp_path):
+    script = write(tmp_path / "job.py", WORKERS + "main()")
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=600)
+    (message,) = [line for line in done.stderr.splitlines() if "InputError: " in line]
+    assert 'under `if __name__ == "__main__":`' in message
+    assert "memory" not in message
+
+
+def test_a_worker_that_dies_at_work_is_not_blamed_on_the_script():
+    def work():
+        with pool.local_pool(2, [1, 1], processes=True) as workers:
+            workers.executor.submit(int).result()
+            workers.executor.submit(os._exit, 9).result()
+
+    with pytest.raises(InputError, match="died, perhaps for lack of memory"):
+        work()
 
 
 def test_the_longest_go_first_and_python_stays_serial(tmp_path, monkeypatch):
@@ -79,6 +168,54 @@ def test_standard_output_is_utf8_in_a_windows_pipe(tmp_path, kind):
     assert (done.returncode, "猫é".encode() in done.stdout) == (0, True)
 
 
+@pytest.mark.parametrize("flags", [("--json", "-"), ()])
+def test_a_closed_pipe_ends_the_command_quietly(tmp_path, flags):
+    command = [sys.executable, "-m", "tgospa_adapters", "eval", *write_benchmark(tmp_path), *flags]
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        done = subprocess.run([*command, "--metrics", "tgospa"], stdout=pipe, stderr=subprocess.PIPE)
+    assert done.returncode != 0
+    assert [line for line in done.stderr.splitlines() if not line.startswith(b"tgospa: comp")] == []
+
+
+def test_windows_calls_a_closed_pipe_an_invalid_argument():
+    prelude = """
+import errno, tgospa_adapters._cli.parser as parser
+def fail(_):
+    sys.platform = "win32"
+    raise OSError(errno.EINVAL, "Invalid argument", *sys.argv[1:])
+parser.parse = fail
+"""
+    assert process(prelude=prelude) == (141, "", "")
+    assert "Invalid argument: 'a file'" in process("a file", prelude=prelude).err
+
+
+def test_wildcards_are_expanded_without_a_shell(tmp_path):
+    truth, _ = write_benchmark(tmp_path)
+    (runs := tmp_path / "runs [old]").mkdir()
+    for skipped, name in enumerate(["a1", "a[1]", "b1"]):
+        write_zip(runs / f"{name}.zip", {"one.txt": TRACKER[skipped:], "two.txt": TRACKER})
+
+    def ranked(*words):
+        run = cli("rank", tmp_path / "tr?th", *words, "--metrics", "tgospa", "--json", "-")
+        return [entry["name"] for entry in run.json["ranking"]]
+
+    assert ranked(runs / "*.zip") == ["a1", "a[1]", "b1"]
+    assert ranked(runs / "?1.zip") == ["a1", "b1"]
+    assert ranked(runs / "a[1].zip") == ranked(runs / "a[1]*") == ["a[1]"]
+    assert cli("compare", truth, runs / "a*.zip", "--metrics", "tgospa").status == 0
+    assert "c*.zip" in evaluate(truth, runs / "c*.zip").error
+
+
+@pytest.mark.skipif(os.name == "nt", reason="there a name cannot hold a wildcard")
+def test_a_real_name_and_an_output_are_no_patterns(tmp_path):
+    truth, tracker = write_benchmark(tmp_path)
+    kept = write(tmp_path / "track.csv", "old")
+    run = evaluate(truth, tracker.rename(tmp_path / "tr*"), "--csv", tmp_path / "*.csv")
+    assert (run.cost, kept.read_text()) == (pytest.approx(2 * COST), "old")
+
+
 OLD_HOST = """
 import numpy as np
 class metrics:
@@ -101,6 +238,7 @@ def test_the_original_trackeval_gives_tgospa_and_a_warning(tmp_path):
     assert warning in process("eval", *pair, "--metrics", "hota", prelude=prelude).error
 
 
+@pytest.mark.skipif(os.name == "nt", reason="there a backslash separates folders")
 def test_a_zip_from_windows_once_unpacked(tmp_path):
     write(tmp_path / "ref/crossing\\gt\\gt.txt", TRUTH)
     write(tmp_path / "res/mine\\crossing.txt", TRACKER)

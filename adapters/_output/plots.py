@@ -16,13 +16,13 @@ from .text import printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# From Okabe and Ito's palette, which readers with colour blindness can tell apart.
+# Okabe and Ito's palette, for readers with colour blindness, with a dark red: its green would read as good.
 COLOURS = {
     "localisation": "#0072b2",
     "missed": "#e69f00",
-    "false": "#009e73",
-    "switching": "#d55e00",
-    "existence": "#cc79a7",
+    "false": "#b2182b",
+    "switching": "#cc79a7",
+    "existence": "#56b4e9",
 }
 _UNMATCHED = "#d9dde3"
 _WIDTH = 10.0

@@ -10,7 +10,7 @@ import pytest
 from support.browser import Player
 from support.files import TRACKER, TRUTH, changed, text, write, write_benchmark
 from support.instances import fractional_instance
-from tgospa_adapters._output.report import page, playback, playback_sections
+from tgospa_adapters._output.report import page, playback, playback_clips
 from tgospa_adapters._run.settings import Settings
 from tgospa_adapters._run.trackers import evaluate_paths
 
@@ -39,7 +39,7 @@ def play(tmp_path, browse):
             f"t{k}": evaluate_paths(path(truth, "truth"), path(tracker, f"t{k}"), settings, keep=True)
             for k, tracker in enumerate(trackers)
         }
-        write(report, page("test", [], playback_sections(scored, str(report)), []))
+        write(report, page("test", clips=playback_clips(scored, str(report))))
         return browse(report), *scored.values()
 
     return play
@@ -79,7 +79,8 @@ def test_stepping_draws_each_frame_as_the_breakdown_has_it(tmp_path, play):
                 )
         player.press("ArrowRight")
     player.press(*["ArrowLeft"] * 8)
-    assert (player.now, player.labels()) == ("frame 4", ["1 ?", "2 = 2", "× 9"])
+    assert (player.now, player.labels()) == ("frame 4", ["1 gap", "× 9 ghost"])
+    assert player.all_labels() == ["1 gap", "2 = 2", "× 9 ghost"]
     assert player.find(".counts").text_content() == "1 matched · 1 missed · 1 false"
     looks = player.find(".view .shape path:not(.halo)").evaluate_all(
         "all => all.map(e => [getComputedStyle(e).strokeDasharray, getComputedStyle(e).strokeWidth,"
@@ -197,7 +198,8 @@ def test_a_long_timeline_scrolls_to_what_is_marked(play):
     truth = [[t, k, 30 * k, 0, 20, 40] for t in range(1, 13) for k in range(60)]
     shown, _ = play(truth, [[t, 99 if k == 40 and t > 6 else k, *box] for t, k, *box in truth])
     player = Player(shown, "one")
-    assert player.find(".row[data-id='40']").count() == 0
+    player.find(".rows").evaluate("rows => rows.scrollTop = 0")
+    player.find(".row[data-id='40']").wait_for(state="detached")
     player.press("n")
     player.find(".rows").scroll_into_view_if_needed()
     shown.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
@@ -217,7 +219,7 @@ def test_a_fractional_plan_in_one_dimension(play):
     labels = []
     for frame in range(1, 5):
         assert player.states() == expected_states(tables, truth, tracker, frame)
-        labels += player.labels()
+        labels += player.all_labels()
         player.press("ArrowRight")
     assert any("(50%)" in label for label in labels)
     area = player.find(".held").evaluate_all(
@@ -240,7 +242,7 @@ def test_points_with_times_text_ids_and_existence(play):
         text([head, *truth]), text([[*head, "confidence"], *tracker]), existence=True, **POINTS
     )
     player = Player(shown, "one")
-    assert (player.now, player.labels()) == (f"time {times[0]}", [f"{TAGS} = e r 0.75", "b = f r 0.75"])
+    assert (player.now, player.all_labels()) == (f"time {times[0]}", [f"{TAGS} = e r 0.75", "b = f r 0.75"])
     assert shown.locator("b").count() == 0
     assert player.rows("Switches")[0][:4] == [times[3], "b", "f", "g"]
     (row, _) = player.rows("Costliest truth tracks")
@@ -262,7 +264,8 @@ def test_points_with_times_text_ids_and_existence(play):
 def test_existence_beside_an_empty_tracker(play):
     shown, *_ = play(TRUTH, "", TRACKER, existence=True)
     player = Player(shown, "one")
-    assert (player.labels(0), player.labels(1)) == (["1 ?", "2 ?"], ["1 = 1 r 0.90", "2 = 2 r 0.90"])
+    assert player.labels(0) == ["1 never found", "2 never found"]
+    assert player.all_labels(1) == ["1 = 1 r 0.90", "2 = 2 r 0.90"]
 
 
 def test_3d_boxes_from_above(play):
@@ -273,7 +276,7 @@ def test_3d_boxes_from_above(play):
     player = Player(shown, "one")
     boxes = player.boxes()
     first, second = np.array(boxes["truth", "1"]), np.array(boxes["truth", "2"])
-    assert player.labels() == ["1 ?", "2 = 7", "× 8"]
+    assert player.all_labels() == ["1 never found", "2 = 7", "× 8 ghost"]
     assert (second - [*first[:2], 0, 0]) / first[2] * 4 == pytest.approx([11, -6, 2, 4], abs=0.03)
     path = player.find(".view .shape.false path").first.get_attribute("d")
     (x0, y0), (x1, y1) = (map(float, point.split()) for point in path.split("M")[2].split("L"))
@@ -284,11 +287,11 @@ def test_3d_boxes_from_above(play):
 @pytest.mark.parametrize("frames", [(5, 2**60 + 1), (2**60, 2**60 + 1)])
 def test_sparse_frames_and_empty_sides(play, frames):
     rows = [[frame, 1, 0, 0, 10, 10] for frame in frames]
-    for truth, tracker, label in ((rows, "", "1 ?"), ("", rows, "× 1")):
+    for truth, tracker, label in ((rows, "", "1 never found"), ("", rows, "× 1 ghost")):
         player = Player(play(truth, tracker)[0], "one")
         player.press("ArrowRight")
         assert (player.now, player.labels()) == (f"frame {frames[1]}", [label])
-    assert "no detections" in play("", "")[0].inner_text("summary")
+    play("", "")[0].get_by_text("no detections").wait_for()
 
 
 def test_trackers_side_by_side(play):
@@ -311,8 +314,8 @@ def test_trackers_side_by_side(play):
     shown.set_viewport_size({"width": 360, "height": 700})
     assert shown.evaluate("document.documentElement.scrollWidth") <= 360
 
-    (section,) = playback_sections(dict(zip("abc", scored, strict=True)), "-")
-    data = json.loads(zlib.decompress(base64.b64decode(section.scene)).partition(b"\0")[0])
+    (clip,) = playback_clips(dict(zip("abc", scored, strict=True)), "-")
+    data = json.loads(zlib.decompress(base64.b64decode(clip.scene)).partition(b"\0")[0])
     assert json.dumps(data).count('"states"') == 1 + len(trackers)
 
 
@@ -323,16 +326,16 @@ def test_trackers_with_times_and_classes_of_their_own(play):
     shown, *_ = play(
         *(text([head, *rows]) for rows in (truth, truth, truth[1:] + extra)), per_class=True, **POINTS
     )
-    assert shown.locator("h2").all_inner_texts() == ["one: bus", "one: car"]
+    assert shown.locator(".chooser option").all_text_contents() == ["one: bus", "one: car"]
     player = Player(shown, "one: bus")
-    assert (player.now, player.labels(0), player.labels(1)) == ("time 0.75", [], ["× 3"])
+    assert (player.now, player.labels(0), player.labels(1)) == ("time 0.75", [], ["× 3 ghost"])
     player, seen = Player(shown, "one: car"), []
     for _ in range(3):
-        seen.append((player.now, player.labels(0), player.labels(1)))
+        seen.append((player.now, player.all_labels(0), player.all_labels(1)))
         player.press("ArrowRight")
     assert seen == [
-        ("time 0.5", ["1 = 1"], ["1 ?"]),
-        ("time 1.0", [], ["× 2"]),
+        ("time 0.5", ["1 = 1"], ["1 late start"]),
+        ("time 1.0", [], ["× 2 ghost"]),
         ("time 1.5", ["1 = 1"], ["1 = 1"]),
     ]
 
@@ -340,8 +343,8 @@ def test_trackers_with_times_and_classes_of_their_own(play):
 def test_playback_is_left_out_past_the_limit(tmp_path, play, monkeypatch):
     monkeypatch.setattr(playback, "MOST_COORDINATES", 4 * len(TRUTH + TRACKER))
     shown, _ = play(*write_benchmark(tmp_path))
-    assert shown.locator("details:not([open]) .player").count() == 0
     assert Player(shown, "one").states()
+    assert shown.locator(".player").count() == 1  # the other is made only when it is chosen
     player = Player(shown, "two")
     assert "Playback is left out: a report holds 188 coordinates" in player.section.inner_text()
     assert player.find(".view, [name=play]").count() == 0

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from support.browser import Player, chromium, visits
+from support.browser import Player
 from support.data import mot_folders
-from support.files import TRACKER, cli, process, write, write_benchmark
+from support.faults import FAULTS, write_faults
+from support.files import TRACKER, TRUTH, cli, process, text, write, write_benchmark
 from support.instances import fractional_instance
 from tgospa_adapters._output import report
 from tgospa_adapters._output.report import Block, Section
@@ -19,31 +20,132 @@ pytest.importorskip("jinja2")
 TAGS = "<img src=x onerror=alert(1)><b>$\\bad{$ 猫"
 
 
-@pytest.fixture
-def browse():
-    with chromium() as browser, visits(browser) as visit:
-        yield visit
-
-
 def test_eval_report(tmp_path, browse):
     truth, tracker = write_benchmark(tmp_path, [TAGS, "a", "b"])
     write(tracker / "a.txt", [[t, 50 + k, 900, 900, 9, 9] for t in range(1, 13) for k in range(70)])
     write(tracker / "b.txt", "")
     assert cli("eval", truth, tracker, "--report", tmp_path / "a.html").status == 0
     page = browse(tmp_path / "a.html")
-    summary = page.locator("table").first
+    summary = page.locator(".blocks table")
     names = summary.locator("tbody td:first-child")
     assert names.all_inner_texts() == [TAGS, "a", "b"]
     switches = Player(page, TAGS).rows("Switches")
     assert (switches, page.locator("b, img").count()) == ([["7", "2", "2", "3", "1.00"]], 0)
-    widths = np.array([bar.bounding_box()["width"] for bar in page.locator(".bar i").all()]).reshape(3, 4)
-    costs = np.array([[0.23, 0.125, 0, 1], [0, 3, 105, 0], [0, 3, 0, 0]])
+    widths = np.array([bar.bounding_box()["width"] for bar in page.locator(".blocks .bar i").all()]).reshape(
+        3, 4
+    )
+    costs = np.array([[0, 3, 105, 0], [0, 3, 0, 0], [0.23, 0.125, 0, 1]])
     assert widths / widths.max() == pytest.approx(costs / 105, abs=1e-4)
     for expected in ([TAGS, "b", "a"], ["a", "b", TAGS]):  # 1.16, 1.73 and 10.39 sort otherwise as text
         summary.get_by_role("button", name="TGOSPA").click()
         assert names.all_inner_texts() == expected
-    assert summary.locator("tfoot td").first.inner_text() == "COMBINED"
+    assert summary.locator("thead td").first.inner_text() == "COMBINED"
     assert "c=0.5, p=2, gamma=1" in page.inner_text("body")
+
+
+@pytest.fixture(scope="module")
+def faulty(tmp_path_factory):
+    """A report with a sequence for each drawn fault, in which a miss costs 0.125 and a switch 0.3."""
+    folder = tmp_path_factory.mktemp("faulty")
+    flags = ("--gamma", 0.3**0.5, "--metrics", "tgospa", "--report", folder / "a.html")
+    assert cli("eval", *write_faults(folder), *flags).status == 0
+    return folder / "a.html"
+
+
+def in_view(page, selector):
+    box = page.locator(selector).first.bounding_box()
+    return box["y"] >= 0 and box["y"] + box["height"] <= page.viewport_size["height"]
+
+
+def test_the_report_opens_on_the_score_its_causes_and_the_worst_moment(faulty, browse):
+    page = browse(faulty)
+    player = Player(page)
+    assert all(in_view(page, part) for part in (".score", ".causes", ".moments li", ".view", ".controls"))
+    assert (player.title, player.marked()) == ("never_found", {("truth", "2")})
+    bars = page.locator(".causes a").evaluate_all(
+        "all => all.map(a => [a.dataset.cause, parseFloat(a.lastElementChild.textContent),"
+        " [...a.querySelectorAll('i')].reduce((sum, i) => sum + i.getBoundingClientRect().width, 0)])"
+    )
+    names, shares, widths = zip(*bars, strict=True)
+    assert ({*names}, names[0], sum(shares)) == ({*FAULTS}, "never_found", pytest.approx(100, abs=0.5))
+    assert np.array(widths) / sum(widths) == pytest.approx(np.array(shares) / 100, abs=0.001)
+
+
+@pytest.mark.parametrize("width", [1400, 390])
+def test_a_click_on_a_cause_leads_to_its_frame(faulty, browse, width):
+    page = browse(faulty)
+    page.set_viewport_size({"width": width, "height": 800})
+    for cause, frame, label in (
+        ("gap", 4, "1 gap"),
+        ("fragment", 5, "1: 1 → 2"),
+        ("duplicate", 3, "× 2 duplicate"),
+    ):
+        page.locator(f".causes [data-cause={cause}]").click()
+        player = Player(page)
+        assert (player.title, player.now, label in player.labels()) == (cause, f"frame {frame}", True)
+        assert player.find(".story").text_content().startswith(f"{cause.capitalize()}, frame")
+        assert page.locator(".moments:visible h2").all_inner_texts() == [cause.capitalize()]
+        assert f"#sequence={cause}&frame={frame}&" in page.evaluate("location.hash")
+        assert in_view(page, ".clip:not([hidden]) .view")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    page.go_back()
+    Player(page).wait_for("frame 5")
+
+
+def test_a_click_on_a_sequence_or_a_row_leads_to_its_worst_moment(faulty, browse):
+    page = browse(faulty)
+    page.locator(".blocks .bars a", has_text="overhang").click()
+    assert (Player(page).title, Player(page).now) == ("overhang", "frame 6")
+    page.locator(".blocks tr", has_text="drift").locator("td").last.click()
+    player = Player(page)
+    assert (player.title, player.now, in_view(page, ".clip:not([hidden]) .view")) == (
+        "drift",
+        "frame 4",
+        True,
+    )
+    player.press("Escape", "ArrowLeft")
+    player.table("Costliest errors").first.click()
+    assert (player.now, player.marked()) == ("frame 4", {("truth", "1"), ("estimate", "1")})
+
+
+def test_the_address_links_to_the_frame(faulty, browse):
+    page = browse(faulty)
+    Player(page, "swap").press("n", "ArrowRight")
+    address = page.evaluate("location.hash")[1:]
+    player = Player(browse(faulty, address=address))
+    assert (player.title, player.now, len(player.marked())) == ("swap", "frame 6", 4)
+    for wrong, lacking in (("sequence=swap&frame=9", "no frame 9"), ("sequence=%22", "no such sequence")):
+        page.goto(f"{faulty.as_uri()}#{wrong}")
+        page.get_by_role("alert").get_by_text(lacking).wait_for()
+
+
+def test_links_to_small_3d_boxes_with_classes_and_times(tmp_path, browse):
+    head = ["time", "id", "class", "x", "y", "z", "length", "width", "height", "heading"]
+    rows = [
+        [t / 2 + 0.25, f"{TAGS}&{k}", kind, 900 + 150 * k, 700, 1, 0.7, 0.6, 1.8, 0]
+        for t in range(5)
+        for k, kind in enumerate(("bus", "a&b", "a&b"))
+    ]
+    files = (
+        write(tmp_path / "a.csv", text([head, *rows])),
+        write(tmp_path / "b.csv", text([head, *rows[:-1]])),
+    )
+    flags = ("--distance", "ground", "-c", 2, "--gamma", 4, "--per-class", "--columns", ",".join(head[3:]))
+    assert cli("eval", *files, *flags, "--metrics", "tgospa", "--report", tmp_path / "a.html").status == 0
+    page = browse(tmp_path / "a.html")
+    page.locator(".blocks tr", has_text="bus").click()
+    assert Player(page).title.endswith(": bus")
+    page.locator(".causes a").click()
+    player, track = Player(page), ("truth", f"{TAGS}&2")
+    assert (player.title[-3:], player.now, track in player.marked()) == ("a&b", "time 2.25", True)
+    assert player.boxes()[track][2] >= 24  # zoomed in, from 4 pixels
+
+
+def test_a_perfect_tracker_has_no_causes(tmp_path, browse):
+    files = write_benchmark(tmp_path, tracker=TRUTH)
+    assert cli("eval", *files, "--metrics", "tgospa", "--report", tmp_path / "a.html").status == 0
+    page = browse(tmp_path / "a.html")
+    assert (Player(page).now, "nothing has any cost" in page.inner_text(".opening")) == ("frame 1", True)
 
 
 def test_rank_report(tmp_path, browse):
@@ -60,7 +162,9 @@ def test_rank_report(tmp_path, browse):
 def test_blocks_of_a_page(tmp_path, browse):
     figure = plot_costs({TAGS: tgospa(np.zeros((1, 1, 1)), np.ones((1, 1, 1)), c=2, gamma=1)})
     blocks = [Block(TAGS, report.picture(figure), half=True), Block("Words", text=TAGS)]
-    page = browse(write(tmp_path / "a.html", report.page(TAGS, blocks, [Section(TAGS, blocks)], [TAGS])))
+    page = browse(
+        write(tmp_path / "a.html", report.page(TAGS, [TAGS], above=blocks, sections=[Section(TAGS, blocks)]))
+    )
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
     assert (page.inner_text("body").count(TAGS), page.locator("b").count()) == (7, 0)
 

@@ -23,7 +23,7 @@ def visits(browser):
     """Opens files, and afterwards checks that they logged no error and requested nothing but `images`."""
     problems, context = [], browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
 
-    def visit(path, images=None):
+    def visit(path, images=None, address=""):
         page, allowed = context.new_page(), ("data:", path.as_uri(), (images or path).as_uri())
         page.on(
             "console",
@@ -36,7 +36,7 @@ def visits(browser):
         page.on("pageerror", lambda error: problems.append(error))
         page.on("dialog", lambda dialog: (problems.append("a dialog"), dialog.dismiss()))
         page.on("request", lambda sent: sent.url.startswith(allowed) or problems.append(sent.url))
-        page.goto(path.as_uri())
+        page.goto(path.as_uri() + (address and f"#{address}"))
         return page
 
     yield visit
@@ -44,17 +44,28 @@ def visits(browser):
     assert problems == []
 
 
-class Player:
-    """The player of the section with this title, which is opened and given the focus."""
+def arrived(page):
+    page.locator("#theatre[aria-busy=false]").wait_for()
 
-    def __init__(self, page, title):
-        self.page = page
-        self.section = page.locator("details").filter(has=page.get_by_text(title, exact=True))
-        if self.section.get_attribute("open") is None:
-            self.section.locator("summary").click()
-        self.find("output:not(:empty)").wait_for()
-        self.find(".player").focus()
-        self.find(".top").scroll_into_view_if_needed()
+
+class Player:
+    """The player, with the focus. With a title, it goes to the start of that clip, with nothing marked."""
+
+    def __init__(self, page, title=None):
+        self.page, self.section = page, page.locator(".clip:not([hidden])")
+        arrived(page)
+        if title is not None:
+            page.get_by_label("Sequence", exact=True).select_option(label=title)
+            arrived(page)
+            self.find(".player").focus()
+            self.seek(0)
+            self.press("Escape")
+            self.find(".player").focus()
+            self.find(".top").scroll_into_view_if_needed()
+
+    @property
+    def title(self):
+        return self.page.locator(".chooser option:checked").text_content()
 
     def find(self, selector):
         return self.section.locator(selector)
@@ -86,6 +97,11 @@ class Player:
 
     def labels(self, pane=0):
         return sorted(self._each(pane, ".tag", "e.textContent"))
+
+    def all_labels(self, pane=0):
+        """Those of correct matches too."""
+        self.find("[name=ids]").evaluate("box => box.checked || box.click()")
+        return self.labels(pane)
 
     def boxes(self, pane=0):
         """{(side, id): (left, top, width, height)}, in the stage's pixels."""

@@ -4,6 +4,7 @@ A track is a string with a letter per frame, from frame 1: its place, or "." whe
 different letters are far apart, and a capital letter is a little beside its small one.
 """
 
+from support.files import write
 from tgospa_eval import Trajectories
 
 # A missed or a false detection costs 5, a switch 12, and a match with a capital letter 3.
@@ -39,3 +40,14 @@ def rows_of(tracks):
 
 def drawn(**tracks):
     return Trajectories(*zip(*rows_of(tracks), strict=True))
+
+
+def write_faults(folder):
+    """A benchmark of boxes with a sequence for each fault, named after its cause: (truth, tracker)."""
+    for cause, (truth, estimate, *_) in FAULTS.items():
+        for tracks, path in ((truth, f"truth/{cause}/gt/gt.txt"), (estimate, f"tracker/{cause}.txt")):
+            numbered = dict(enumerate(tracks.values(), 1))
+            write(
+                folder / path, [[t, k, 50 + x, 20, 30, 60, 1, 1, 1] for t, k, x in sorted(rows_of(numbered))]
+            )
+    return folder / "truth", folder / "tracker"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..._comparison.records import Compared
-from ..report import Block, page, picture, playback_sections
+from ..report import Block, page, picture, playback_clips
 from . import sentences, tables
 from .pictures import plot_comparison
 
@@ -27,4 +27,4 @@ def comparison_report(found: Compared, destination: str) -> str:
         for contrast in found.comparisons
     ]
     title = f"{', '.join(contrast.name for contrast in found.comparisons)} against {found.baseline}"
-    return page(title, overview, playback_sections(found.trackers, destination), found.warnings)
+    return page(title, found.warnings, above=overview, clips=playback_clips(found.trackers, destination))

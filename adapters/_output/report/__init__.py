@@ -1,16 +1,17 @@
 """The report: one HTML page that needs nothing but, if there are any, the sequences' images."""
 
 from .kinds import evaluation_report, ranking_report
-from .layout import Block, Section, check_extras, page, picture
-from .playback import playback_sections
+from .layout import Block, Change, Section, check_extras, page, picture
+from .playback import playback_clips
 
 __all__ = [
     "Block",
+    "Change",
     "Section",
     "check_extras",
     "evaluation_report",
     "page",
     "picture",
-    "playback_sections",
+    "playback_clips",
     "ranking_report",
 ]

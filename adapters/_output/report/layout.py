@@ -10,25 +10,41 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
-from typing import Any
+from typing import Any, NamedTuple
 
 from tgospa_eval import Result, __version__
 
+from ..._diagnosis.meanings import CAVEAT, MEANINGS
 from ..._errors import require
+from ..diagnosis.words import place
 from ..grids import Grid
 from ..plots import COLOURS, parts_of
 from ..text import figure, printable, with_gap
+from .opening import Opening
 
 # Each after those that it imports.
 _MODULES = (
     *("draw", "unpack", "scene", "marks", "camera", "labels"),
-    *("stage", "costs", "timeline", "tables", "player", "page"),
+    *("stage", "costs", "timeline", "tables", "player", "address", "page"),
 )
+
+
+class Change(NamedTuple):
+    """A bar to either side of 0. `size` is from -1 to 1, and `hint` shows under the pointer."""
+
+    title: str
+    size: float
+    text: str
+    hint: str
+    link: str
 
 
 @dataclass(frozen=True)
 class Block:
-    """A picture, a table, a paragraph or a bar of costs for each named result, under a title."""
+    """Under a title: a paragraph, a picture, a bar for each named result or for each change, or a table.
+
+    `links` has an address, or None, for each of the `bars` or of the grid's rows.
+    """
 
     title: str
     picture: str | None = None
@@ -36,15 +52,26 @@ class Block:
     text: str | None = None
     half: bool = False
     bars: Mapping[str, Result] | None = None
+    changes: Sequence[Change] = ()
+    links: Sequence[str | None] = ()
 
 
 @dataclass(frozen=True)
 class Section:
-    """A part of the page that folds. `scene` is the packed data of its player."""
+    """A part of the page that folds."""
 
     title: str
-    blocks: Sequence[Block] = ()
-    caption: str = ""
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Clip:
+    """A sequence and class that the player can show. `scene` is its packed data, if it has any detection."""
+
+    sequence: str
+    class_name: str | None
+    caption: str
+    cost: float = 0.0
     remarks: Sequence[str] = ()
     scene: str | None = None
 
@@ -69,20 +96,39 @@ def picture(drawing: Any) -> str:
 
 
 def page(
-    title: str, overview_blocks: Sequence[Block], sections: Sequence[Section], notes: Sequence[str]
+    title: str,
+    notes: Sequence[str] = (),
+    *,
+    opening: Opening | None = None,
+    above: Sequence[Block] = (),
+    clips: Sequence[Clip] = (),
+    beside: Sequence[Block] = (),
+    below: Sequence[Block] = (),
+    sections: Sequence[Section] = (),
 ) -> str:
+    """The player shows the `clips`. The `opening` and the blocks `beside` share a column next to it."""
     jinja2 = require("jinja2", "report", "--report")
     environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.FunctionLoader(_file),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {"printable": printable, "figure": figure, "with_gap": with_gap, "parts": parts_of}
-    return environment.from_string(_file("page.html")).render(
+    return environment.get_template("page.html").render(
         title=title,
-        version=__version__,
-        overview=overview_blocks,
-        sections=sections,
-        opened=min(sections, key=lambda section: section.scene is None, default=None),
         notes=notes,
+        opening=opening,
+        above=above,
+        clips=clips,
+        beside=beside,
+        below=below,
+        sections=sections,
+        version=__version__,
+        meanings=MEANINGS,
+        caveat=CAVEAT,
+        place=place,
         colours=COLOURS,
         style=_file("style.css"),
         script=_script(),

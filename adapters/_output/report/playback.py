@@ -1,4 +1,4 @@
-"""A section with a player for each sequence and class."""
+"""What the player can show: a clip for each sequence and class."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 from ..._rules.classes import order
 from ..text import figure, with_gap
 from .images import Images, find_images
-from .layout import Section
+from .layout import Clip
 from .packing import packed
 from .scenes import Outcome, Scene
 
@@ -22,17 +22,16 @@ if TYPE_CHECKING:
 MOST_COORDINATES = 20_000_000  # in one report; a box has four, and each takes a byte or two
 
 
-def playback_sections(trackers: Mapping[str, Scored], destination: str) -> list[Section]:
+def playback_clips(trackers: Mapping[str, Scored], destination: str) -> list[Clip]:
     """The first tracker plays beside any one of the others. `destination` is the report's path, or "-"."""
     run = next(iter(trackers.values()))._run
-    sections, room = [], MOST_COORDINATES
+    clips, room = [], MOST_COORDINATES
     for sequence, folder in run.folders.items():
         for key in _classes(trackers, sequence):
             outcomes = _outcomes(trackers, sequence, key)
-            title = sequence if key is None else f"{sequence}: {key}"
             scene = Scene(outcomes, run.method)
             if not len(scene.steps):
-                sections.append(Section(title, caption="no detections"))
+                clips.append(Clip(sequence, key, "no detections"))
                 continue
             playback = scene.coordinates <= room
             room -= scene.coordinates * playback
@@ -53,8 +52,9 @@ def playback_sections(trackers: Mapping[str, Scored], destination: str) -> list[
             if not scene.steps.timed and not scene.steps.gapless:
                 remarks.append("Frames without any detection are skipped, in the charts too.")
             caption = _caption(outcomes) + ("" if playback else " · no playback")
-            sections.append(Section(title, caption=caption, remarks=remarks, scene=packed(data)))
-    return sections
+            cost = max(outcome.result.cost for outcome in outcomes.values())
+            clips.append(Clip(sequence, key, caption, cost, remarks, packed(data)))
+    return clips
 
 
 def _classes(trackers: Mapping[str, Scored], sequence: str) -> list[str | None]:

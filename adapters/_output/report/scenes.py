@@ -11,11 +11,12 @@ import numpy as np
 from tgospa_eval import Breakdown, Result
 from tgospa_eval._internal import DISTANCES, Columns, Floats, Ints, Labels, number_labels, stable_order
 
+from ..._diagnosis.meanings import MEANINGS
 from ..._rows import Rows
 from ..._run.method import Method
 from ..._run.pairing import Pair, in_pixels
 from ..._run.states import states_of
-from ..plots import parts_of
+from ..plots import COLOURS, parts_of
 from ..text import figure, with_gap
 from .packing import Rounded
 from .steps import Steps, names_of
@@ -102,6 +103,7 @@ class Scene:
                     "estimateTracks": self._table(breakdown.estimate_tracks, *sides),
                     "spans": self._table(breakdown.spans, *sides),
                     "switches": self._table(breakdown.switches, *sides),
+                    "errors": self._table(_errors(breakdown), *sides),
                 }
             )
         names = self._method.columns or ()
@@ -112,6 +114,7 @@ class Scene:
             "size": self._size if self.kind == "boxes" else None,
             "axes": names_of([*names]) if len(names) == self._dims else [*map(str, range(1, self._dims + 1))],
             "parts": parts_of(outcome.result for outcome in self._outcomes.values()),
+            "causes": [*MEANINGS],
             "truth": truth.to_dict(states[0], resolution),
             "trackers": trackers,
         }
@@ -146,3 +149,13 @@ class Scene:
             elif name not in ("kind", "detections", "matches", "switches"):
                 columns[name] = column
         return columns
+
+
+def _errors(breakdown: Breakdown) -> Columns:
+    """The misses, false estimates and switches. `cause` and `part` index the scene's lists of those."""
+    errors = breakdown.errors
+    columns = {name: errors[name] for name in errors if name not in ("count", "worst_frame")}
+    for name, names in (("cause", MEANINGS), ("part", COLOURS)):
+        columns[name] = np.select([errors[name] == each for each in names], list(range(len(names))))
+    kept = np.isin(errors["part"], ("missed", "false", "switching"))
+    return {name: column[kept] for name, column in columns.items()}

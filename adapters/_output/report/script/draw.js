@@ -19,6 +19,9 @@ export function svg(tag, attributes = {}, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
+/** A cause's `title`, and what it means as `textContent`. */
+export const meaningOf = (cause) => document.getElementById("meanings").content.getElementById(cause);
+
 export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 export const indices = (count) => Array.from({ length: count }, (_, index) => index);
 export const greatest = (values, least = 0) => values.reduce((a, b) => Math.max(a, b), least);

@@ -1,14 +1,15 @@
 // The ids on a stage.
 
-import { clamp, percent, short, svg, textWidth } from "./draw.js";
+import { clamp, meaningOf, percent, short, svg, textWidth } from "./draw.js";
 import { grouped, WHOLE } from "./scene.js";
 
-const TAG = 14, MOST_LETTERS = 14;
+const TAG = 14, MOST_LETTERS = 14, NEAREST_PLACES = 4;
 
 /** One for each truth and each false estimate, from detections that a stage has placed. */
 function wordsFor({ truths, estimates, matches, switches }, { probability, ids }) {
   const name = (id) => short(id ?? "none", MOST_LETTERS);
   const estimated = ({ id, row }) => name(id) + (probability ? ` r ${probability[row].toFixed(2)}` : "");
+  const why = ({ cause }) => (cause ? ` ${meaningOf(cause).title.toLowerCase()}` : "");
   const shared = (text, share) => (share < WHOLE ? `${text} (${percent(share)})` : text);
   const matchesOf = grouped(matches, (match) => match.truth);
   const switchesOf = grouped(switches, (event) => event.truth);
@@ -18,7 +19,7 @@ function wordsFor({ truths, estimates, matches, switches }, { probability, ids }
       shared(`${name(ids[event.old])} → ${name(ids[event.new])}`, event.share)
     );
     const partners = own.map(({ estimate, share }) => shared(estimated(estimate), share));
-    const held = own.length ? `${name(truth.id)} = ${partners.join(", ")}` : `${name(truth.id)} ?`;
+    const held = name(truth.id) + (own.length ? ` = ${partners.join(", ")}` : why(truth));
     // A switch's label names a partner only if the track is switching to it.
     const told = own.every(({ estimate }) => events.some((event) => event.new === estimate.track));
     const text = events.length ? `${told ? name(truth.id) : held}: ${moves.join(", ")}` : held;
@@ -26,7 +27,10 @@ function wordsFor({ truths, estimates, matches, switches }, { probability, ids }
     return { ...truth, text, marked, state: events.length ? "switching" : truth.state };
   });
   const unmatched = estimates.filter(({ state }) => state === "false");
-  return [...ofTruths, ...unmatched.map((estimate) => ({ ...estimate, text: `× ${estimated(estimate)}` }))];
+  return [
+    ...ofTruths,
+    ...unmatched.map((estimate) => ({ ...estimate, text: `× ${estimated(estimate)}${why(estimate)}` })),
+  ];
 }
 
 /** Where a label may go, the best first: over or under an image's box, and beside what is small. */
@@ -37,16 +41,22 @@ function placesFor({ left, top, right, bottom }, width, kind) {
   return kind === "boxes" ? stacked : [[right + 3, middle], [left - 3 - width, middle], ...stacked];
 }
 
-/** Those of switches and of marked tracks show even without `all`, and get the first choice of places. */
+/**
+ * Marked tracks choose their places first, then switches, then other errors. Correct matches are labelled
+ * only if `all` are wanted. Otherwise a label that would cover another is left out, unless it is urgent.
+ */
 export function labels(now, { tracker, scene, width, height }, all) {
-  const urgency = (label) => 2 * label.marked + (label.state === "switching"), taken = [];
+  const urgency = ({ marked, state }) => 4 * marked + 2 * (state === "switching") + (state !== "matched");
   const shown = wordsFor(now, tracker.estimate).filter((label) => label.visible && (all || urgency(label)));
-  return shown.sort((a, b) => urgency(b) - urgency(a)).map((label) => {
+  const taken = [];
+  return shown.sort((a, b) => urgency(b) - urgency(a)).flatMap((label) => {
     const { text, state, marked, side, track } = label, size = textWidth(text) + 4;
-    const places = placesFor(label, size, scene.kind)
+    const needed = all || urgency(label) > 1;
+    const places = placesFor(label, size, scene.kind).slice(0, needed ? Infinity : NEAREST_PLACES)
       .map(([x, y]) => [clamp(x, 0, width - size), clamp(y, 0, height - TAG)]);
     const free = ([x, y]) =>
       !taken.some(([a, b, c]) => a < x + size && x < a + c && Math.abs(b - y) < TAG - 1);
+    if (!needed && !places.some(free)) return [];
     const [x, y] = places.find(free) ?? places[0];
     taken.push([x, y, size]);
     return svg(

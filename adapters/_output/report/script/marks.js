@@ -2,6 +2,12 @@
 
 const MOST_NAMED = 8;
 
+/** Whether every track of an error is among one tracker's marked tracks. */
+export function concerns({ truth, estimate, old }, marked) {
+  return (truth < 0 || marked.truth.has(truth)) &&
+    [estimate, old].every((track) => track < 0 || marked.estimate.has(track));
+}
+
 export class Marks {
   /** Each group has a `tracker`, and lists of `truths` and `estimates`. */
   constructor(groups) {
@@ -25,6 +31,15 @@ export class Marks {
       named(trackers.length > 1 ? tracker.name : "estimate", this.of(tracker).estimate, tracker.estimate)
     );
     return [named("truth", this.truth, trackers[0].truth), ...estimates].filter(Boolean).join("; ");
+  }
+
+  /** The costliest error of the marked tracks in a step. */
+  errorAt(trackers, step) {
+    const errors = trackers.flatMap((tracker) => {
+      const marked = this.of(tracker), chosen = this.groups.some((group) => group.tracker === tracker);
+      return chosen ? tracker.errorsAt(step).filter((error) => concerns(error, marked)) : [];
+    });
+    return errors.sort((a, b) => b.cost - a.cost)[0];
   }
 
   /** The side and row of the first that is present in a step. */

@@ -1,6 +1,7 @@
-// The page: a section gets its player when it is first opened.
+// The page: its links, its keys, and which clip the player shows.
 
-import { document, html } from "./draw.js";
+import { addressOf, clipFor, fieldsOf, placeFor } from "./address.js";
+import { document } from "./draw.js";
 import { Player } from "./player.js";
 import { Scene } from "./scene.js";
 import { sortBy } from "./tables.js";
@@ -17,62 +18,113 @@ const KEYS = {
   "-": "zoomOut",
   escape: "unmark",
 };
+const { history, location } = globalThis;
+const theatre = document.getElementById("theatre"), clips = [...document.querySelectorAll(".clip")];
 const players = new Map();
-let otherTracker = 1;
+let current = {}, latestVisit, otherTracker = 1;
 
 function chooseTracker(other) {
   otherTracker = other;
-  for (const player of players.values()) player.show(other);
+  current.player.show(other);
 }
 
-async function openSection(section) {
-  const source = section.querySelector("script.scene");
+/** A clip's player, which is made when it is first asked for. A clip without detections has none. */
+async function makePlayer(clip) {
+  const source = clip.querySelector("script.scene");
   if (!source) return;
-  const notice = html("p", { class: "remark" }, "Loading…");
-  source.replaceWith(notice);
-  try {
-    const player = new Player(new Scene(await unpack(source.textContent)), chooseTracker);
-    notice.after(player.element);
-    players.set(section, player);
-    await player.show(otherTracker);
-    notice.remove();
-  } catch (error) {
-    notice.textContent = `This browser cannot show the sequence (${error}). It takes one from 2023 or later.`;
-    throw error;
+  const player = new Player(new Scene(await unpack(source.textContent)), chooseTracker);
+  source.replaceWith(player.element);
+  return player;
+}
+
+function complain(text) {
+  Object.assign(theatre.querySelector("[role=alert]"), { textContent: text, hidden: !text });
+}
+
+/** Takes the player to an address. The theatre is busy until it is there. */
+async function follow(address) {
+  const fields = fieldsOf(address), visit = latestVisit = Symbol(), found = clipFor(fields, clips);
+  const clip = found ?? current.clip ?? clips[0];
+  theatre.setAttribute("aria-busy", true);
+  current.player?.pause();
+  if (!players.has(clip)) players.set(clip, makePlayer(clip));
+  complain("");
+  const player = await players.get(clip).catch((error) =>
+    complain(`This browser cannot show the sequence (${error}). It takes one from 2023 or later.`)
+  );
+  if (visit !== latestVisit) return;
+  current = { clip, player };
+  for (const each of clips) each.hidden = each !== clip;
+  theatre.querySelector("select").selectedIndex = clips.indexOf(clip);
+  theatre.querySelector(".caption").textContent = clip.dataset.caption;
+  if (player) {
+    const named = player.scene.trackers.findIndex(({ name }) => name === fields.get("tracker"));
+    if (named > 0) otherTracker = named;
+    if (player.other !== otherTracker) player.show(otherTracker);
+    const [step, groups] = placeFor(found ? fields : fieldsOf(""), player);
+    const lacking = found ? step < 0 && `${player.scene.noun} ${fields.get("frame")}` : "such sequence";
+    if (lacking) complain(`The link leads nowhere: there is no ${lacking} here.`);
+    await player.present(step, groups);
+  }
+  if (visit === latestVisit) theatre.setAttribute("aria-busy", false);
+}
+
+/** As `follow`, for a reader who wants to see it now. */
+async function watch(address) {
+  await follow(address);
+  const { top } = theatre.getBoundingClientRect();
+  const bottom = theatre.querySelector(".clip:not([hidden]) .view")?.getBoundingClientRect().bottom ?? top;
+  if (top < 0 || bottom > globalThis.innerHeight) theatre.scrollIntoView();
+  current.player?.element.focus({ preventScroll: true });
+}
+
+/** Browsers limit how often the address may change, so it follows the reader's actions, not each frame. */
+function keepAddress() {
+  if (theatre.getAttribute("aria-busy") === "true") return;
+  history.replaceState(null, "", addressOf(current.clip, current.player));
+}
+
+function showCause(name) {
+  for (const list of document.querySelectorAll(".moments")) list.hidden = list.dataset.cause !== name;
+  for (const bar of document.querySelectorAll(".causes a")) {
+    bar.setAttribute("aria-current", bar.dataset.cause === name);
   }
 }
 
-/** The player that has the focus, or else the one that fills most of the window. */
-function activePlayer(target) {
-  const inView = ({ element }) => {
-    const { top, bottom } = element.getBoundingClientRect();
-    return Math.min(bottom, globalThis.innerHeight) - Math.max(top, 0);
-  };
-  const seen = [...players].filter(([section, player]) => section.open && inView(player) > 0);
-  seen.sort(([, a], [, b]) => inView(b) - inView(a));
-  return (seen.find(([section]) => section.contains(target)) ?? seen[0])?.[1];
-}
-
-for (const section of document.querySelectorAll("details")) {
-  section.addEventListener(
-    "toggle",
-    () => (section.open ? openSection(section) : players.get(section)?.pause()),
-  );
-  if (section.open) openSection(section);
-}
-
-document.addEventListener("click", (event) => {
-  const head = event.target.closest("th");
+function click(event) {
+  const { target } = event, head = target.closest("th"), cause = target.closest(":is(a, button)[data-cause]");
+  const link = target.closest("a[href]") ?? target.closest("tr.leads")?.querySelector("a");
   if (head) sortBy(head);
-});
-
-document.addEventListener("keydown", (event) => {
-  const { key, target } = event,
-    player = activePlayer(target),
-    action = player?.actions[KEYS[key.toLowerCase()]];
-  if (!action || event.ctrlKey || event.metaKey || event.altKey || target.matches("select")) return;
-  // Elsewhere the space bar scrolls the page, or presses what has the focus.
-  if (key === " " && (!player.element.contains(target) || target.matches("button, [type=checkbox]"))) return;
+  if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (cause) showCause(cause.dataset.cause);
+  if (!link) return;
   event.preventDefault();
+  history.pushState(null, "", link.hash);
+  watch(link.hash);
+}
+
+function press(event) {
+  const { key, target } = event, { player } = current, action = player?.actions[KEYS[key.toLowerCase()]];
+  if (!action || event.ctrlKey || event.metaKey || event.altKey || target.matches("select")) return;
+  const { top, bottom } = player.element.getBoundingClientRect(), within = player.element.contains(target);
+  if (bottom < 0 || top > globalThis.innerHeight) return;
+  // Elsewhere the space bar scrolls the page, or presses what has the focus.
+  if (key === " " && (!within || target.matches("button, [type=checkbox]"))) return;
+  event.preventDefault();
+  if (!within) player.element.focus({ preventScroll: true });
   action();
-});
+}
+
+document.addEventListener("click", click);
+if (theatre) {
+  document.addEventListener("keydown", press);
+  for (const type of ["click", "keyup", "change", "played"]) theatre.addEventListener(type, keepAddress);
+  theatre.querySelector("select").addEventListener("change", ({ target }) => {
+    history.pushState(null, "", addressOf(clips[target.selectedIndex]));
+    follow(location.hash);
+  });
+  const start = document.querySelector(".moments a")?.hash ?? "";
+  const arrive = () => (location.hash ? watch(location.hash) : follow(start));
+  globalThis.addEventListener("hashchange", arrive);
+  arrive();
+}

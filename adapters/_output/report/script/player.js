@@ -2,14 +2,15 @@
 
 import { Camera } from "./camera.js";
 import { CostChart } from "./costs.js";
-import { clamp, document, html, ResizeObserver } from "./draw.js";
+import { clamp, document, html, meaningOf, ResizeObserver } from "./draw.js";
 import { Marks } from "./marks.js";
 import { Stage, stageKey } from "./stage.js";
-import { switchListing, trackListing } from "./tables.js";
+import { errorListing, switchListing, trackListing } from "./tables.js";
 import { Timeline } from "./timeline.js";
 
 const IMAGES_AHEAD = 4;
-const HINT = "Click a chart, a switch or a track to go there.";
+const LEAST_PIXELS = 24, MOST_OWN_ZOOM = 16; // for a box that a link leads to
+const HINT = "Click a chart, a row or a track to go there.";
 const KEY_HINT = " Keys: ← → step, space plays, N and P jump to switches, + and − zoom.";
 
 function selector(label, names, chosen, choose) {
@@ -29,6 +30,7 @@ export class Player {
     Object.assign(this, { scene, choose, camera: scene.playback && new Camera(scene) });
     this.element = html("div", { class: "player", tabindex: -1 });
     this.status = html("p", { class: "remark status" });
+    this.story = html("p", { class: "story" });
     this.controls = document.getElementById("controls").content.firstElementChild.cloneNode(true);
     this.inputs = Object.fromEntries(
       [...this.controls.querySelectorAll("[name]")].map((each) => [each.name, each]),
@@ -77,6 +79,7 @@ export class Player {
   /** Builds the views, with the tracker of this number beside the first if there are several. */
   show(other) {
     const { trackers, playback } = this.scene, paired = trackers.length > 1;
+    this.other = other;
     this.shown = paired ? [trackers[0], trackers[other]] : trackers;
     this.marks = new Marks(this.marks.groups.map((group) => ({ ...group, estimates: [] })));
     const each = (make) => this.shown.map(make);
@@ -84,22 +87,24 @@ export class Player {
     const switches = each((tracker) => switchListing(this, tracker));
     const charts = [CostChart, Timeline].map((Chart) => each((tracker) => new Chart(this, tracker)));
     const tracks = ["truth", "estimate"].map((side) => each((tracker) => trackListing(this, tracker, side)));
-    const beside = playback && !paired;
-    const below = [...charts, ...(beside ? [] : [switches]), ...(paired ? tracks : [tracks.flat()])];
-    this.views = [...stages, ...switches, ...charts.flat(), ...tracks.flat()];
+    const errors = each((tracker) => errorListing(this, tracker)), listings = [errors, switches, ...tracks];
+    const below = [...charts, ...(paired ? listings : [[...errors, ...switches], tracks.flat()])];
+    this.views = [...stages, ...below.flat()];
     if (paired) {
       for (const view of this.views) view.element.prepend(this.heading(view, view === stages[1]));
       if (!playback) charts[0][1].element.firstChild.replaceWith(this.heading(charts[0][1], true));
       for (const view of playback ? stages : charts[0]) view.element.firstChild.classList.add("leading");
     }
     const panes = (views) => html("div", { class: "panes" }, views.map((view) => view.element));
-    const deck = html("div", { class: "deck" }, this.controls, playback && stageKey(this.scene), this.status);
+    const key = playback && stageKey(this.scene);
     this.top = html(
       "div",
-      { class: beside ? "top beside" : "top" },
+      { class: "top" },
       playback && panes(stages),
-      deck,
-      beside && switches[0].element,
+      this.controls,
+      this.status,
+      this.story,
+      key,
     );
     this.element.replaceChildren(this.top, ...below.map(panes));
     this.layOut();
@@ -137,8 +142,18 @@ export class Player {
     if (!this.width || !this.reached) return;
     const { step } = this.reached, { scene, inputs } = this;
     for (const view of this.views) view.draw({ ...this.reached, marks: this.marks, ids: inputs.ids.checked });
+    this.tell(this.marks.errorAt(this.shown, step));
     inputs.now.value = `${scene.noun} ${scene.name(step)}`;
     inputs.step.setAttribute("aria-valuetext", inputs.now.value);
+  }
+
+  /** Says what is wrong with the marked tracks. */
+  tell(error) {
+    if (!error) return this.story.replaceChildren();
+    const { noun } = this.scene, { title, textContent } = meaningOf(error.cause);
+    const [first, last] = [error.first, error.last].map((step) => this.scene.name(step));
+    const when = first === last ? `${noun} ${first}` : `${noun}s ${first} to ${last}`;
+    this.story.replaceChildren(html("strong", {}, `${title}, ${when}.`), " ", textContent);
   }
 
   async go(wanted) {
@@ -192,6 +207,24 @@ export class Player {
     return this.go(step);
   }
 
+  /** Goes to where a link leads, and zooms in as far as it takes to make out the marked box. */
+  async present(step, groups) {
+    this.pause();
+    this.layOut();
+    this.mark(groups);
+    await this.go(step);
+    if (!this.camera) return;
+    const { camera, views: [stage] } = this, [side, row] = this.marks.firstAt(this.step) ?? [];
+    camera.look(camera.axes);
+    if (side && this.scene.kind !== "points") {
+      const pixels = Math.max(side.states[2][row], side.states[3][row]) *
+        camera.scales(stage.width, stage.height)[0];
+      camera.zoomBy(clamp(2 ** Math.ceil(Math.log2(LEAST_PIXELS / pixels)), 1, MOST_OWN_ZOOM));
+      this.follow();
+    }
+    this.draw();
+  }
+
   mark(groups) {
     this.marks = new Marks(groups);
     const names = this.marks.describe(this.shown);
@@ -223,7 +256,9 @@ export class Player {
       await this.go(step);
       await new Promise((done) => setTimeout(done, due - performance.now()));
     }
-    if (this.run === run) this.pause();
+    if (this.run !== run) return;
+    this.pause();
+    this.element.dispatchEvent(new Event("played", { bubbles: true }));
   }
 
   pause() {

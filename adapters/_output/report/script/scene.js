@@ -47,17 +47,19 @@ class Side {
 }
 
 class Tracker {
-  constructor(data, truth) {
+  constructor(data, { truth, causes, parts }) {
     Object.assign(this, { name: data.name, value: data.value, costs: data.costs, truth });
     this.estimate = new Side(data.estimate);
     this.truthTracks = records(data.truthTracks);
     this.estimateTracks = records(data.estimateTracks);
     this.spans = records(data.spans);
     this.switches = records(data.switches);
+    this.errors = records(data.errors) // the costliest first
+      .map((error) => ({ ...error, cause: causes[error.cause], part: parts[error.part] }));
     this.switchesAt = grouped(this.switches, (event) => event.step);
   }
 
-  /** Each detection with its `share` that is matched, and the matches with their two detections. */
+  /** Each detection with its `share` that is matched and its error's `cause`; the matches; the switches. */
   at(step) {
     const truths = this.truth.at(step), estimates = this.estimate.at(step), matches = [];
     for (const detection of [...truths.values(), ...estimates.values()]) detection.share = 0;
@@ -73,8 +75,23 @@ class Tracker {
       match.estimate.share += span.share;
       matches.push(match);
     }
+    for (const { part, truth, estimate, cause } of this.errorsAt(step)) {
+      const detection = part === "missed" ? truths.get(truth) : part === "false" && estimates.get(estimate);
+      if (detection) detection.cause = cause;
+    }
     const switches = this.switchesAt.get(step) ?? [];
     return { truths: [...truths.values()], estimates: [...estimates.values()], matches, switches };
+  }
+
+  errorsAt(step) {
+    return this.errors.filter(({ first, last }) => first <= step && step <= last);
+  }
+
+  marksOfError({ truth, old, estimate }) {
+    const [truths, estimates] = [[truth], [old, estimate]].map((tracks) =>
+      tracks.filter((track) => track >= 0)
+    );
+    return { tracker: this, truths, estimates };
   }
 
   /** The tracks of some switches. */
@@ -101,16 +118,22 @@ class Tracker {
 
 export class Scene {
   constructor(data) {
-    const { kind, playback, size, axes, parts, images } = data;
-    Object.assign(this, { kind, playback, size, axes, parts, images }, data.steps);
+    const { kind, playback, size, axes, parts, causes, images } = data;
+    Object.assign(this, { kind, playback, size, axes, parts, causes, images }, data.steps);
     this.truth = new Side(data.truth);
-    this.trackers = data.trackers.map((tracker) => new Tracker(tracker, this.truth));
+    this.trackers = data.trackers.map((tracker) => new Tracker(tracker, this));
     this.longestName = greatest((this.names ?? [this.name(0), this.name(this.count - 1)]).map(textWidth));
   }
 
   /** A step's frame number or time. */
   name(step) {
     return this.names ? this.names[step] : String(this.first + step);
+  }
+
+  /** The step of this name, or -1. */
+  stepOf(name) {
+    const step = this.names ? this.names.indexOf(name) : Number(name) - this.first;
+    return Number.isInteger(step) && step < this.count ? Math.max(step, -1) : -1;
   }
 
   /** The steps to label on an axis of so many pixels. */

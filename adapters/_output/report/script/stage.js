@@ -41,10 +41,10 @@ export function stageKey({ kind, parts }) {
     "p",
     { class: "key" },
     entry("truth", "matched", "truth"),
-    entry("estimate", "matched", "its estimate (truth = estimate)"),
-    entry("truth", "missed", "missed (truth ?)"),
-    entry("estimate", "false", "false (× estimate)"),
-    html("span", {}, html("i", { class: "switching" }), "switch (truth: from → to)"),
+    entry("estimate", "matched", "its estimate"),
+    entry("truth", "missed", "missed truth"),
+    entry("estimate", "false", "false estimate"),
+    html("span", {}, html("i", { class: "switching" }), "switch"),
     parts.includes("existence") && html("span", {}, "r: probability of existence"),
   );
 }

@@ -1,9 +1,10 @@
-// The tables of switches and tracks, and sorting for every table of the page.
+// The tables of errors, switches and tracks, and sorting for every table of the page.
 
-import { amounts, html } from "./draw.js";
+import { amounts, html, meaningOf } from "./draw.js";
+import { concerns } from "./marks.js";
 import { WHOLE } from "./scene.js";
 
-const MOST_TRACKS = 100, MOST_SWITCHES = 1000;
+const MOST_ERRORS = 100, MOST_TRACKS = 100, MOST_SWITCHES = 1000;
 const capital = (word) => word[0].toUpperCase() + word.slice(1);
 
 /** `columns` gives each title its cells. `marksOf` and `stepOf` say where a click on an item's row leads. */
@@ -46,6 +47,27 @@ class Listing {
     const marked = marks.of(this.tracker);
     this.rows.forEach((row, k) => row.classList.toggle("marked", this.isMarked(this.items[k], marked)));
   }
+}
+
+export function errorListing(player, tracker) {
+  const { scene } = player, items = tracker.errors.slice(0, MOST_ERRORS);
+  const ids = (side) => items.map((error) => tracker[side].ids[error[side]] ?? "–");
+  return new Listing(player, tracker, {
+    title: "Costliest errors",
+    items,
+    total: tracker.errors.length,
+    columns: {
+      Cause: items.map(({ cause }) => meaningOf(cause).title),
+      Truth: ids("truth"),
+      Estimate: ids("estimate"),
+      First: items.map(({ first }) => scene.name(first)),
+      Last: items.map(({ last }) => scene.name(last)),
+      Cost: amounts(items.map(({ cost }) => cost)),
+    },
+    stepOf: (error) => error.first,
+    marksOf: (error) => tracker.marksOfError(error),
+    isMarked: concerns,
+  });
 }
 
 export function switchListing(player, tracker) {

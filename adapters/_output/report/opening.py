@@ -1,0 +1,84 @@
+"""What the report of one tracker opens on: the score, its causes, and the worst moments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..._diagnosis.causes import Cause, Example, causes_by_place, summed
+from ..._diagnosis.meanings import MEANINGS
+from ..._run.host_metrics import HEADLINES
+from ..diagnosis import words
+from ..text import describe, figure, gap
+from .links import link_to_example
+
+if TYPE_CHECKING:
+    from ..._run.records import Scored
+
+_MOST_MOMENTS = 6
+_NO_MOMENTS = ("localisation", "existence")  # they are spread thinly over whole tracks
+
+
+class Moment(NamedTuple):
+    title: str
+    text: str
+    cost: float
+    link: str
+
+
+class CauseBar(NamedTuple):
+    """`widths` are by part of the cost, as fractions of the longest bar."""
+
+    name: str
+    title: str
+    widths: dict[str, float]
+    share: str
+    facts: str
+    advice: str
+    moments: list[Moment]
+
+
+@dataclass(frozen=True)
+class Opening:
+    """`others` are the figures beside TGOSPA's `value`, by name."""
+
+    value: str
+    others: dict[str, str]
+    remark: str
+    causes: list[CauseBar]
+    moments: list[Moment]
+
+
+def opening_of(evaluation: Scored) -> Opening:
+    scores, result = evaluation.combined, evaluation.combined.tgospa
+    assert result is not None
+    causes = [cause for cause in summed(causes_by_place(evaluation).values()).values() if cause.cost]
+
+    def moment(cause: Cause, example: Example) -> Moment:
+        title = f"{MEANINGS[cause.name].title} in {words.place(example.sequence, example.class_name)}"
+        return Moment(
+            title, words.moment(evaluation, cause.name, example), example.cost, link_to_example(example)
+        )
+
+    bars = [
+        CauseBar(
+            cause.name,
+            MEANINGS[cause.name].title,
+            {part: cost / causes[0].cost for part, cost in sorted(cause.parts.items(), reverse=True)},
+            words.percent(cause.share),
+            f"Cost: {figure(cause.cost)}; {words.counted_units(cause)}.",
+            words.advice(cause),
+            [moment(cause, example) for example in cause.examples],
+        )
+        for cause in causes
+    ]
+    errors = [bar for bar in bars if bar.name not in _NO_MOMENTS] or bars
+    worst = sorted((bar.moments[0] for bar in errors), key=lambda each: -each.cost)
+    proof = "proven optimal" if result.status == "optimal" else f"approximate, gap {gap(result)}"
+    return Opening(
+        figure(result.value, 5),
+        {HEADLINES[name]: f"{100 * own[HEADLINES[name]]:.2f}" for name, own in scores.others.items()},
+        f"TGOSPA is an error, so lower is better. {describe(result.parameters)}; {proof}.",
+        bars,
+        worst[:_MOST_MOMENTS],
+    )

@@ -69,7 +69,7 @@ class Cause:
 
 def causes_by_place(evaluation: Scored) -> dict[Place, dict[str, Cause]]:
     """For an evaluation that kept its rows and plans."""
-    found = {}
+    found: dict[Place, dict[str, Cause]] = {}
     for (sequence, key), breakdown in evaluation._breakdowns.items():
         totals, errors = breakdown.causes, breakdown.errors
         times, whole = evaluation._outcomes[sequence].pairs[key].times, totals["cost"].sum() or 1.0

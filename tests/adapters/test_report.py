@@ -5,7 +5,7 @@ import pytest
 
 from support.browser import Player
 from support.data import mot_folders
-from support.faults import FAULTS, write_faults
+from support.faults import CERTAIN, write_faults
 from support.files import TRACKER, TRUTH, cli, process, text, write, write_benchmark
 from support.instances import fractional_instance
 from tgospa_adapters._output import report
@@ -67,7 +67,7 @@ def test_the_report_opens_on_the_score_its_causes_and_the_worst_moment(faulty, b
         " [...a.querySelectorAll('i')].reduce((sum, i) => sum + i.getBoundingClientRect().width, 0)])"
     )
     names, shares, widths = zip(*bars, strict=True)
-    assert ({*names}, names[0], sum(shares)) == ({*FAULTS}, "never_found", pytest.approx(100, abs=0.5))
+    assert ({*names}, names[0], sum(shares)) == (CERTAIN, "never_found", pytest.approx(100, abs=0.5))
     assert np.array(widths) / sum(widths) == pytest.approx(np.array(shares) / 100, abs=0.001)
 
 

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import pytest
 
-from support.faults import FAULTS, OPTIONS, drawn
+from support.faults import CERTAIN, FAULTS, OPTIONS, drawn, scored
 from support.instances import fractional_instance, noisy_crowd, random_instance
 from tgospa_eval import Trajectories, tgospa
 from tgospa_eval._breakdown import charges_of
@@ -21,15 +21,9 @@ def charged(result):
 @pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("cause", FAULTS)
 def test_one_fault_is_charged_wholly_to_its_cause(cause):
-    truth, estimate, cost, count = FAULTS[cause]
-    result = tgospa(drawn(**truth), drawn(**estimate), **OPTIONS)
+    (*_, cost, count), result = FAULTS[cause], scored(cause)
     assert (result.cost, charged(result)) == (cost, {cause: (cost, count)})
     assert result.breakdown().causes["cause"][0] == cause
-
-
-def test_a_doubtful_estimate_is_charged_to_existence():
-    estimate = Trajectories([1, 2, 3], ["x"] * 3, [0] * 3, existence=[1, 0.5, 1])
-    assert charged(tgospa(drawn(ann="aaa"), estimate, **OPTIONS)) == {"existence": (2.5, 1)}
 
 
 def test_errors_name_their_tracks_and_frames():
@@ -143,5 +137,5 @@ def test_causes_follow_their_definition_and_add_up(uncertain):
         for charges, part in zip(charges_of(breakdown), ("missed", "false"), strict=True):
             expected = [result.num_matches, result.localisation, result.existence, getattr(result, part)]
             assert [column.sum() for column in charges] == pytest.approx(expected, abs=1e-10)
-    assert seen == {*FAULTS, *["existence"] * uncertain}
+    assert seen == ({*FAULTS} if uncertain else CERTAIN)
     assert fractional >= 3

@@ -8,7 +8,7 @@ demo: $(VENV)/installed
 	$(VENV)/bin/tgospa demo
 
 test: $(VENV)/installed
-	$(VENV)/bin/python -m pytest
+	$(VENV)/bin/python -m pytest -n logical --maxprocesses 8 --dist worksteal
 
 lint: $(VENV)/linters
 	$(VENV)/bin/ruff check .
@@ -20,9 +20,9 @@ lint: $(VENV)/linters
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/python -m pip install --quiet --editable ".[$(EXTRAS)]" $(PINS)
+	$(VENV)/bin/python -m pip install --quiet --no-compile --editable ".[$(EXTRAS)]" $(PINS)
 	touch $@
 
 $(VENV)/linters: $(VENV)/installed
-	$(VENV)/bin/python -m pip install --quiet --editable ".[lint]"
+	$(VENV)/bin/python -m pip install --quiet --no-compile --editable ".[lint]"
 	touch $@

@@ -265,9 +265,13 @@ def test_only_the_first_run_compiles_also_where_the_package_is_read_only(pair, t
             write(folder / "__pycache__", "").chmod(stat.S_IREAD)
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     environment |= {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": str(tmp_path / "home")}
+    options = {"cwd": tmp_path / "site", "env": environment}
+    if os.name == "nt":  # where the user's cache folder does not follow from the environment
+        options["prelude"] = (
+            f"import numba.misc.appdirs as a; a.AppDirs.user_cache_dir = {environment['HOME']!r}"
+        )
     first, second = (
-        process("eval", *pair, "--metrics", "tgospa", "--json", "-", cwd=tmp_path / "site", env=environment)
-        for _ in range(2)
+        process("eval", *pair, "--metrics", "tgospa", "--json", "-", **options) for _ in range(2)
     )
     assert (first.err.count("compiling"), second.err.count("compiling")) == (1, 0)
     assert first.cost == second.cost == pytest.approx(2 * COST)

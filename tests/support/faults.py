@@ -54,7 +54,7 @@ def scored(cause):
 
 
 def write_faults(folder):
-    """A benchmark of boxes with a sequence for each certain fault, named after its cause: (truth, tracker)."""
+    """A benchmark of boxes with a sequence for each fault, named after its cause: (truth, tracker)."""
     for cause in CERTAIN:
         truth, estimate, *_ = FAULTS[cause]
         for tracks, path in ((truth, f"truth/{cause}/gt/gt.txt"), (estimate, f"tracker/{cause}.txt")):

@@ -9,14 +9,25 @@ from ._errors import InputError, InputWarning
 from ._limits import Limits
 
 if TYPE_CHECKING:
-    from ._compare import Comparison, compare
-    from ._evaluate import Evaluation, evaluate, read
+    from ._api.comparison import Comparison, compare
+    from ._api.evaluation import Evaluation, Scorer, evaluate
+    from ._api.reading import read
 
-__all__ = ["Comparison", "Evaluation", "InputError", "InputWarning", "Limits", "compare", "evaluate", "read"]
+__all__ = [
+    "Comparison",
+    "Evaluation",
+    "InputError",
+    "InputWarning",
+    "Limits",
+    "Scorer",
+    "compare",
+    "evaluate",
+    "read",
+]
 
 # Imported when first used, since the command prepares the process before numpy is loaded.
-_LATE = {"Evaluation": "._evaluate", "evaluate": "._evaluate", "read": "._evaluate"}
-_LATE |= {"Comparison": "._compare", "compare": "._compare"}
+_LATE = dict.fromkeys(("Evaluation", "Scorer", "evaluate"), "._api.evaluation") | {"read": "._api.reading"}
+_LATE |= dict.fromkeys(("Comparison", "compare"), "._api.comparison")
 
 
 def __getattr__(name: str) -> Any:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import difflib
 import importlib
-import warnings
 from collections.abc import Iterable
 from types import ModuleType
 
@@ -18,12 +18,6 @@ class InputWarning(UserWarning):
 
 class MissingExtraError(ImportError):
     """An optional dependency is absent. The message has the install command."""
-
-
-def warn_of(notes: Iterable[str]) -> None:
-    """For a public function to call, so that the warnings point at its caller."""
-    for note in notes:
-        warnings.warn(note, InputWarning, stacklevel=3)
 
 
 def install_hint(extra: str) -> str:
@@ -41,10 +35,21 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         raise MissingExtraError(f"{purpose} needs {package}{cause}: {install_hint(extra)}") from None
 
 
+def file_line(number: int) -> str:
+    return f"line {number}"
+
+
 def quoted(text: object) -> str:
     """A user's value for a message: short, and on one line."""
     value = str(text)
     return repr(value if len(value) <= 40 else value[:37] + "...")
+
+
+def nearest(given: object, choices: Iterable[str]) -> str:
+    """A hint to put after a name that is mistyped, or nothing."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(str(given).lower(), by_lower, 1)
+    return f" (did you mean {by_lower[close[0]]}?)" if close else ""
 
 
 def listed(names: Iterable[object], most: int = 30) -> str:

@@ -2,27 +2,47 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from ._errors import InputError
 
 
+class _Unstated(int):
+    """A default that can be told from the same number given by the user."""
+
+
+def _limit(default: int, meaning: str) -> Any:
+    return field(default=default, metadata={"help": meaning})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """Sizes are in bytes. On the command line, `file_size` is `--max-file-size`, and so on."""
+    """Sizes are in bytes. On the command line, `file_size` is `--max-file-size`, and so on.
 
-    file_size: int = 256 * 2**20
-    line_length: int = 65_536
-    unpacked_size: int = 8 * 2**30
-    zip_members: int = 100_000
-    detections_per_frame: int = 5_000
-    tracks: int = 20_000  # applies to HOTA and IDF1 alone, whose memory grows with its square
+    Unless it is given, `tracks` holds only for the engine "trackeval", whose memory grows with its square,
+    and for the number of classes.
+    """
+
+    file_size: int = _limit(256 * 2**20, "bytes in a file (default {:,})")
+    line_length: int = _limit(65_536, "bytes in a line (default {:,})")
+    unpacked_size: int = _limit(8 * 2**30, "bytes in a zip, unpacked (default {:,})")
+    zip_members: int = _limit(100_000, "members of a zip (default {:,})")
+    detections_per_frame: int = _limit(5_000, "detections in a frame (default {:,})")
+    tracks: int = _limit(
+        _Unstated(20_000),
+        "tracks in a sequence, for HOTA and IDF1 (default: none; {:,} for the engine trackeval)",
+    )
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
+        for limit in fields(self):
+            value = getattr(self, limit.name)
             if isinstance(value, bool) or not isinstance(value, int) or not 0 < value < 2**62:
-                raise InputError(f"the limit {field.name} must be a positive whole number, not {value!r}")
+                raise InputError(f"the limit {limit.name} must be a positive whole number, not {value!r}")
+
+    @property
+    def _states_tracks(self) -> bool:
+        return not isinstance(self.tracks, _Unstated)
 
     def _refusal(self, name: str, where: str, what: str) -> InputError:
         flag = "--max-" + name.replace("_", "-")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels
 
-from ._errors import InputError
+from ._errors import InputError, file_line
 
 Holds = Literal["boxes", "points"]
 # "steps" are whole numbers under a name such as `time`: frames, or seconds if the other side has those.
@@ -45,9 +46,10 @@ class Rows:
     """One entry per detection. `lines` are for messages, and are 0 where a file has none.
 
     A box is (left, top, width, height). The extras are further columns, where the file has them: "mark",
-    "confidence", "class", "box3d" (as for the distance iou3d), "time" (as the user wrote it), and those
-    that a benchmark's rules need. `regions` are boxes in which nothing was labelled. Where a sequence has a
-    file per frame, `parts` are their labels, and the extra "part" is each row's place among them.
+    "confidence", "class", "visibility", "box3d" (as for the distance iou3d), "time" (as the user wrote it),
+    "existence", "covariances", and those that a benchmark's rules need. `regions` are boxes in which
+    nothing was labelled. Where a sequence has a file per frame, `parts` are their labels, and the extra
+    "part" is each row's place among them.
     """
 
     label: str
@@ -60,6 +62,7 @@ class Rows:
     regions: Rows | None = None
     parts: tuple[str, ...] = ()
     labelled: Ints | None = None  # the frames of all the file's rows, once some may have been left out
+    line_name: Callable[[int], str] = file_line  # in memory, a "line" is a row's index
 
     def __len__(self) -> int:
         return len(self.frames)
@@ -97,11 +100,17 @@ class Rows:
 
     def where(self, row: int) -> str:
         label = self.parts[self.extras["part"][row]] if self.parts else self.label
-        return f"{label}, line {self.lines[row]}" if self.lines[row] else label
+        return f"{label}, {self.line_name(self.lines[row])}" if self.lines[row] else label
 
     @property
     def labelled_frames(self) -> Ints:
         return self.frames if self.labelled is None else self.labelled
+
+    @property
+    def first_frame(self) -> int:
+        """The number of the video's first frame: 1, unless the format or the rows count from 0."""
+        stated = 1 if self.about.first_frame is None else self.about.first_frame
+        return int(self.labelled_frames[:1].min(initial=stated))
 
     def when(self, row: int | np.integer) -> str:
         return (

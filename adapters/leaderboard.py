@@ -3,39 +3,91 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tgospa_eval import Result
 from tgospa_eval._internal import OPTIMALITY_TOLERANCE
 
+from ._api.calls import python_settings, taking_options
+from ._api.evaluation import ClassScores, assembled
+from ._api.trackers import named_trackers
 from ._errors import InputError
+from ._formats.memory import Tracks, is_path
+from ._output import grids
 from ._output.documents import ranking_document
-from ._run.method import Scores
+from ._run.method import Method, Scores
 from ._run.pool import Pool
-from ._run.records import Entry, Rejection, Standings
+from ._run.reading import Readings
+from ._run.scheduler import read_reference, score_trackers
 from ._run.settings import Settings
-from ._run.trackers import evaluate_many, named
 
 __all__ = ["Entry", "Ranking", "Rejection", "Scores", "rank"]
 
-_PathLike = str | os.PathLike[str]
+
+@dataclass(frozen=True)
+class Entry:
+    """A ranked submission. `order_proven` is False if its bounds leave its place open.
+
+    `removed_rows` counts, by sequence, the "truth" and "estimate" rows that the benchmark's rules took out.
+    With `classes` apart, `sequences` and `combined` sum over them.
+    """
+
+    rank: int
+    name: str
+    combined: Scores
+    sequences: Mapping[str, Scores]
+    order_proven: bool
+    removed_rows: Mapping[str, Mapping[str, int]]
+    warnings: tuple[str, ...]
+    classes: Mapping[str, ClassScores] = field(default_factory=dict)
+    _readings: Readings = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def tgospa(self) -> Result:
+        """The combined result, by which it is ranked."""
+        assert self.combined.tgospa is not None
+        return self.combined.tgospa
 
 
 @dataclass(frozen=True)
-class Ranking(Standings):
+class Rejection:
+    """A submission that could not be scored."""
+
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Ranking:
     """The entries, best first; the rejections; and the warnings about the ground truth."""
+
+    entries: tuple[Entry, ...]
+    rejected: tuple[Rejection, ...]
+    warnings: tuple[str, ...]
+    _method: Method = field(repr=False, compare=False)
+    _benchmarks: Mapping[str, str] = field(repr=False, compare=False)
+
+    @property
+    def order_proven(self) -> bool:
+        """Whether the bounds prove every entry's place."""
+        return all(entry.order_proven for entry in self.entries)
 
     def to_dict(self) -> dict[str, Any]:
         """What `tgospa rank --json` writes."""
         return ranking_document(self)
 
+    def __str__(self) -> str:
+        return grids.plain(grids.ranking_grid(self))
 
+
+@taking_options()
 def rank(
-    ground_truth: _PathLike,
-    submissions: Iterable[_PathLike] | Mapping[str, _PathLike],
+    ground_truth: Tracks,
+    submissions: Tracks,
     *,
     executor: Executor | None = None,
     max_pending: int | None = None,
@@ -45,30 +97,45 @@ def rank(
     """Rank submissions by TGOSPA. A bad one is listed with its reason, and the rest are ranked.
 
     Args:
-        ground_truth: A folder, zip or file. It is read once; a fault in it raises InputError.
-        submissions: Folders or zips, or a mapping from names to them.
+        ground_truth: Anything that `evaluate` takes. It is read once; a fault in it raises InputError.
+        submissions: A list of trackers, in the forms that `evaluate` takes, or a mapping from names to them.
         executor: Scores the sequences. It is sent the files' contents, so it needs no shared file system.
         max_pending: The most sequences handed to the executor at a time, which bounds the memory.
             The default is twice this machine's cores.
         progress: Called with the number of submissions done, and their total.
-        settings: The command's options, as for `tgospa_adapters.evaluate`.
     """
-    options, paths = Settings.of(settings), named(submissions)
-    if options.metrics is not None and "tgospa" not in options.metrics:
-        raise InputError("a ranking is by TGOSPA, so the metrics must include tgospa")
-    notes: list[str] = []
-    entries, rejected = [], []
+    if is_path(submissions):
+        raise TypeError("submissions must be a list of paths, or a mapping from names to paths")
     pool = None if executor is None else Pool(executor, max_pending or 2 * (os.cpu_count() or 1))
-    with evaluate_many(ground_truth, paths, options, notes, pool=pool) as (run, trackers):
-        for done, (name, found) in enumerate(trackers, 1):
-            if isinstance(found, InputError):
-                rejected.append(Rejection(name, str(found)))
-            else:
-                scores = found.combined, found.sequences, True, found.removed_rows, tuple(found.warnings)
-                entries.append(Entry(0, name, *scores, found.classes, found._readings))
-            if progress:
-                progress(done, len(paths))
-    return Ranking(_ordered(entries), tuple(rejected), tuple(notes), run.method, run.benchmarks)
+    return _ranked(ground_truth, submissions, python_settings(settings), pool, progress)
+
+
+def _ranked(
+    truth: Tracks,
+    submissions: Tracks,
+    settings: Settings,
+    pool: Pool | None,
+    progress: Callable[[int, int], None] | None,
+) -> Ranking:
+    if settings.metrics is not None and "tgospa" not in settings.metrics:
+        raise InputError("a ranking is by TGOSPA, so the metrics must include tgospa")
+    reference = read_reference(truth, settings)
+    setup, trackers = reference.setup, named_trackers([submissions], reference.truths)
+    paths = Counter(tracker.tracks for tracker in trackers.values() if is_path(tracker.tracks))
+    if max(paths.values(), default=0) > 1 and not isinstance(submissions, Mapping):
+        raise InputError(f"{paths.most_common(1)[0][0]}: this submission is given twice")
+    entries, rejected = [], []
+    for done, (name, scored) in enumerate(score_trackers(reference, trackers, pool), 1):
+        if isinstance(scored, InputError):
+            rejected.append(Rejection(name, settings.worded(str(scored))))
+        else:
+            found = assembled(setup, scored)
+            scores = found.combined, found.sequences, True, found.removed_rows, tuple(found.warnings)
+            entries.append(Entry(0, name, *scores, found.classes, found._readings))
+        if progress:
+            progress(done, len(trackers))
+    warnings = tuple(map(settings.worded, reference.notes))
+    return Ranking(_ordered(entries), tuple(rejected), warnings, setup.method, setup.benchmarks)
 
 
 def _ordered(entries: list[Entry]) -> tuple[Entry, ...]:

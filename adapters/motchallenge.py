@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 from tgospa_eval import Trajectories
 
-from ._errors import InputError, listed, warn_of
+from ._api.calls import speaking_python, warn_of
+from ._errors import InputError, listed
+from ._formats.datasets import find_estimates, find_truth
 from ._limits import Limits
-from ._run.layout import find_estimates, find_truth
 from ._run.pairing import aligned, scored
 from ._run.reading import read_estimate, read_truth
 from ._run.settings import Settings
@@ -18,6 +19,7 @@ from ._run.states import trajectories
 __all__ = ["load"]
 
 
+@speaking_python
 def load(
     gt_file: str | os.PathLike[str],
     tracker_file: str | os.PathLike[str],
@@ -58,7 +60,7 @@ def load(
                 f"{gt_file}: load takes one sequence, not {listed(files.name for files in found)}"
             )
         truth = read_truth(found[0], settings, notes)
-    with find_estimates(tracker_file, [truth.name], settings.limits, []) as (read,):
+    with find_estimates(tracker_file, [truth.name], settings, [], alias=truth.alias) as (read,):
         whole = aligned(truth, read_estimate(truth, read(), settings, notes), settings, notes)
     pairs = scored(truth, whole, settings, notes)
     if len(pairs) > 1:

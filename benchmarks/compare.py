@@ -19,8 +19,9 @@ from tgospa_adapters import compare
 from tgospa_adapters._comparison.contrast import group_sizes, group_totals
 from tgospa_adapters._comparison.permutation import ALPHA, adjusted, permuted, swaps_for
 from tgospa_adapters._comparison.totals import additive
+from tgospa_eval import _internal
 
-METRICS = {name: additive(name, 2) for name in ("tgospa", "hota", "clear", "identity")}
+METRICS = {name: additive(_internal.METRICS[name], 2) for name in ("tgospa", "hota", "clear", "identity")}
 TRACKERS = ("MPNTrack", "BoTSORT", "IOU")
 SWAPS = 1024  # fewer than the command takes; the test is valid with any number
 VIDEOS = 20_000

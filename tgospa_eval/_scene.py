@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._arrays import Floats, Ints, Labels, frame_starts, offsets
+from ._arrays import Floats, Indices, Ints, Labels, frame_starts, offsets
 from ._distances import Distance, Edges, close_by_function, close_similarities, close_states
 from ._trajectories import Trajectories
 
@@ -166,13 +166,16 @@ def _numbered(ids: Sequence[Any]) -> Detections:
     return Detections(np.arange(track.max(initial=-1) + 1), start, track)
 
 
-def _by_pair(truth: Detections, estimate: Detections, edges: Edges) -> tuple[Pairs, Floats]:
-    """The edges sorted by truth track, estimate track and frame, in two passes in frame order."""
+def numbered_pairs(truth: Detections, estimate: Detections, edges: Edges) -> tuple[Indices, Ints]:
+    """Each edge's pair of tracks, numbered as they first appear; and a table of the pairs in sorted order.
+
+    The table's rows are the truth track, the estimate track, the pair's number and its count of edges.
+    """
     count, width = len(edges.distance), len(estimate.ids)
-    frame, distance, pair = np.empty(count, np.int64), np.empty(count), np.empty(count, np.uint32)
+    pair = np.empty(count, np.uint32)
     if not count:
-        return Pairs(frame, frame, np.zeros(1, np.int64), frame), distance
-    from ._pair_kernels import group_edges, number_pairs
+        return pair, np.empty((4, 0), dtype=np.int64)
+    from ._pair_kernels import number_pairs
 
     # Twice as many slots as edges always suffice. Where tracks are long, far fewer do.
     enough = 2 << count.bit_length()
@@ -181,7 +184,17 @@ def _by_pair(truth: Detections, estimate: Detections, edges: Edges) -> tuple[Pai
         slots = np.zeros((min(4 * len(slots), enough), 3), dtype=np.int64)
     used = np.flatnonzero(slots[:, 2])
     key, number, size = slots[used[np.argsort(slots[used, 0])]].T
-    start, cursor = offsets(size), np.empty(len(key), dtype=np.int64)
-    cursor[number] = start[:-1]
-    group_edges(pair, edges.truth, edges.distance, truth.start, cursor, frame, distance)
-    return Pairs(key // width, key % width, start, frame), distance
+    return pair, np.array([*np.divmod(key, width), number, size])
+
+
+def _by_pair(truth: Detections, estimate: Detections, edges: Edges) -> tuple[Pairs, Floats]:
+    """The edges sorted by truth track, estimate track and frame, in two passes in frame order."""
+    pair, (truth_track, estimate_track, number, size) = numbered_pairs(truth, estimate, edges)
+    frame, distance = np.empty(len(pair), np.int64), np.empty(len(pair))
+    start, cursor = offsets(size), np.empty(len(size), dtype=np.int64)
+    if len(pair):
+        from ._pair_kernels import group_edges
+
+        cursor[number] = start[:-1]
+        group_edges(pair, edges.truth, edges.distance, truth.start, cursor, frame, distance)
+    return Pairs(truth_track, estimate_track, start, frame), distance

@@ -33,7 +33,9 @@ def note_flat_boxes(rows: Rows, flag: str, usual_share: float, notes: list[str])
     flat = np.flatnonzero((rows.states[:, 2] <= 0) | (rows.states[:, 3] <= 0))
     if len(flat) > usual_share * len(rows):
         advice = f". If the file holds points or other columns, state them, as in {flag} frame,id,x,y"
-        first = f"in {rows.where(int(flat[0]))}" if rows.parts else f"on line {rows.lines[flat].min()}"
+        first = (
+            f"in {rows.where(int(flat[0]))}" if rows.parts else f"on {rows.line_name(rows.lines[flat].min())}"
+        )
         notes.append(
             f"{rows.label}: {counted(len(flat), 'box')} with zero or negative width or height "
             f"(first {first}); such a box overlaps nothing" + (advice if len(flat) >= len(rows) / 5 else "")

@@ -72,7 +72,8 @@ def _refuse_repeats(rows: Rows, by_class: bool) -> None:
         advice = "; if the columns are in another order, state it with --format"
     place = rows.where(int(second))
     if rows.lines[first] and not rows.parts:
-        place = f"{rows.label}, lines {rows.lines[first]} and {rows.lines[second]}"
+        (noun, one), (_, other) = (rows.line_name(rows.lines[row]).split(" ", 1) for row in (first, second))
+        place = f"{rows.label}, {noun}s {one} and {other}"
     raise InputError(f"{place}: id {quoted(rows.ids[first])} appears twice {rows.when(first)}{advice}")
 
 

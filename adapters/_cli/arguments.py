@@ -1,20 +1,26 @@
-"""The arguments that commands share."""
+"""The arguments that commands share. Their help lists the common ones first."""
 
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
-from . import options
+from .._run.settings import OPTIONS
 
 OUTPUTS = {
     "json": "write all figures as JSON; - is standard output",
-    "csv": "write the table as CSV; - is standard output",
+    "csv": "write all figures as CSV; - is standard output",
     "markdown": "write the table as Markdown; - is standard output",
     "latex": "write the table as LaTeX; - is standard output",
     "report": "write a self-contained HTML report",
 }
+# The groups of options that most commands take.
+SCORING = ("metric", "solver", "metrics", "table", "jobs")
+READING = ("seqmap", "files", "states", "limits")
+
+_COMMON = ("preset", "c", "gamma", "metrics", "fields", "class", "seqmap")
+_TITLES = {"scoring": (*SCORING, "comparing"), "input": READING[:-1], "limits": READING[-1:]}
 
 
 def add_pair(parser: argparse.ArgumentParser) -> None:
@@ -23,40 +29,30 @@ def add_pair(parser: argparse.ArgumentParser) -> None:
 
 
 def add_options(
-    parser: argparse.ArgumentParser,
-    run: Iterable[options.Option],
-    reading: tuple[options.Option, ...],
-    outputs: Iterable[str],
-    breakdown: bool = False,
-    solver: bool = True,
+    parser: argparse.ArgumentParser, groups: Collection[str], outputs: Iterable[str], breakdown: bool = False
 ) -> None:
-    parser.add_argument(
-        "--config", metavar="FILE.toml", help="read options from this file; flags override it"
-    )
-    groups = {
-        "metric": (
-            *(option for option in options.METRIC if solver or option.key not in ("solver", "time_limit")),
-            *run,
-        ),
-        "input": reading,
-        "limits": options.LIMITS if reading else (),
-    }
-    for title, members in groups.items():
-        group = parser.add_argument_group(title)
-        for option in members:
-            keywords: dict[str, Any] = {
-                "type": str if option.kind in (list, dict) else option.kind,
-                "metavar": option.metavar,
-            }
-            if option.kind is bool:
-                keywords = {"action": argparse.BooleanOptionalAction, "default": None}
-            elif option.kind is tuple:
-                keywords = {"type": float, "nargs": 2, "metavar": tuple(option.metavar.split())}
-            group.add_argument(*option.flags, dest=option.key, help=option.help, **keywords)
-    group = parser.add_argument_group("output")
+    """The options of these `groups`, which `Settings` declares, and these of the OUTPUTS."""
+    sections = {title: parser.add_argument_group(title) for title in ("common options", "output", *_TITLES)}
     for name in outputs:
-        group.add_argument(f"--{name}", metavar="FILE", help=OUTPUTS[name])
+        sections["output"].add_argument(f"--{name}", metavar="FILE", help=OUTPUTS[name])
     if breakdown:
-        group.add_argument(
+        sections["output"].add_argument(
             "--breakdown", metavar="FOLDER", help="write costs by frame and track, spans and switches as CSV"
         )
+    sections["scoring"].add_argument(
+        "--config", metavar="FILE.toml", help="read options from this file; flags override it"
+    )
+    for option in OPTIONS.values():
+        if option.group not in groups:
+            continue
+        keywords: dict[str, Any] = {
+            "type": str if option.kind in (list, dict) else option.kind,
+            "metavar": option.metavar,
+        }
+        if option.kind is bool:
+            keywords = {"action": argparse.BooleanOptionalAction, "default": None}
+        elif option.kind is tuple:
+            keywords = {"type": float, "nargs": 2, "metavar": tuple(option.metavar.split())}
+        title = next(title for title, members in _TITLES.items() if option.group in members)
+        section = sections["common options" if option.key in _COMMON else title]
+        section.add_argument(*option.flags, dest=option.key, help=option.help, **keywords)

@@ -16,8 +16,8 @@ from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._limits import Limits
 from .._output.terminal import say
-from .._run.settings import Settings
-from .options import BY_KEY, COMPARING, Option, size
+from .._run.options import Option, size
+from .._run.settings import OPTIONS, Settings
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -25,7 +25,8 @@ else:
     import tomli as tomllib
 
 HOST_TABLE = "trackeval"
-_OF_ONE_COMMAND = {HOST_TABLE, *(option.key for option in COMPARING)}
+COMPARING = [key for key, option in OPTIONS.items() if option.group == "comparing"]
+_OF_ONE_COMMAND = {HOST_TABLE, *COMPARING}
 _EXPECTED = {
     str: "text",
     float: "a number",
@@ -40,11 +41,11 @@ _EXPECTED = {
 
 def stated_options(arguments: Namespace) -> dict[str, Any]:
     """What the flags state, over what the configuration file states."""
-    flags = {key: value for key, value in vars(arguments).items() if key in BY_KEY and value is not None}
+    flags = {key: value for key, value in vars(arguments).items() if key in OPTIONS and value is not None}
     stored = {} if arguments.config is None else read_config(arguments.config)
-    for option in COMPARING:
-        if option.key not in vars(arguments):
-            stored.pop(option.key, None)
+    for key in COMPARING:
+        if key not in vars(arguments):
+            stored.pop(key, None)
     if "preset" in flags:
         # A preset on the command line beats the file's values too, but it cannot stand in for units.
         distance = (stored | flags).get("distance", "iou")
@@ -92,17 +93,17 @@ def read_config(path: str) -> dict[str, Any]:
         where = f"{path}, line {len(text[: line.end()].splitlines())}" if line else path
         if key in options:
             raise InputError(f"{where}: {key} is set twice")
-        if key in (HOST_TABLE, "class_map") and isinstance(value, dict):
+        if (key == HOST_TABLE or key.endswith("class_map")) and isinstance(value, dict):
             _note_strays(where, written, value)
         if key == HOST_TABLE and isinstance(value, dict):
             options[key] = value
             continue
-        if key not in BY_KEY:
-            close = difflib.get_close_matches(key.lower(), BY_KEY, 1)
-            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(BY_KEY)}"
+        if key not in OPTIONS:
+            close = difflib.get_close_matches(key.lower(), OPTIONS, 1)
+            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(OPTIONS)}"
             raise InputError(f"{where}: unknown key {written!r}; {hint}")
         try:
-            options[key] = _converted(BY_KEY[key], value)
+            options[key] = _converted(OPTIONS[key], value)
             settings_from({key: options[key]})
             if key == "seed" and value < 0:
                 raise InputError(f"the seed must be 0 or more, not {value}")
@@ -116,7 +117,7 @@ def read_config(path: str) -> dict[str, Any]:
 
 def _note_strays(where: str, name: str, table: dict[str, Any]) -> None:
     """A line added at the end of a file lands in its last table, where it is not taken for an option."""
-    if strays := [key for key in table if key.replace("-", "_") in BY_KEY]:
+    if strays := [key for key in table if key.replace("-", "_") in OPTIONS]:
         say(
             "warning",
             f"{where}: {strays[0]} stands in the table [{name}], and is no option there; move it above",

@@ -18,7 +18,7 @@ def boolean(text: str) -> bool:
     return text.lower() == "true"
 
 
-def host_parser(dataset: str, defaults: dict[str, Any]) -> argparse.ArgumentParser:
+def host_parser(dataset: str, defaults: dict[str, Any]) -> Parser:
     parser = Parser(prog=f"tgospa trackeval {dataset}", usage=argparse.SUPPRESS, add_help=False)
     group = parser.add_argument_group(f"TrackEval's flags for {dataset}")
     for key, default in defaults.items():

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from .._errors import InputError, MissingExtraError
+from .._errors import InputError, MissingExtraError, nearest
 
 _PACKAGES = {"cv2": "opencv-python", "skimage": "scikit-image", "PIL": "pillow"}
 _NEEDS = {"JAndF": ("pycocotools", "cv2", "skimage")}  # imported only once a sequence is scored
@@ -107,4 +107,4 @@ def _class_named(kind: str, name: str, module: Any) -> Any:
     for known, found in classes.items():
         if _plain(known) == _plain(name):
             return found
-    raise InputError(f"unknown {kind} {name!r}; choose from {', '.join(classes)}")
+    raise InputError(f"unknown {kind} {name!r}{nearest(name, classes)}; choose from {', '.join(classes)}")

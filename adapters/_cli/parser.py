@@ -3,36 +3,78 @@
 from __future__ import annotations
 
 import argparse
-import importlib.util
-from dataclasses import replace
+import importlib
+from collections.abc import Sequence
 from types import ModuleType
 from typing import Any, NoReturn
 
 from tgospa_eval import __version__
 
-from .._errors import InputError
-from . import options
+from .._errors import InputError, nearest
 from .arguments import add_options
 
-# Each has a module with `arguments(parser)` and `run(arguments)`. One without a summary is not listed.
+# Each command's summary and example. It has a module with `arguments(parser)` and `run(arguments)`.
 COMMANDS = {
-    "demo": "score two real sequences that come with motmetrics",
-    "eval": "score a tracker against ground truth",
-    "compare": "test whether trackers really differ from a baseline",
-    "rank": "rank submissions; exit 1 if any was rejected",
-    "score": "be a Codabench or CodaLab competition's scoring program",
-    "over-time": "give the error at each step, averaged over Monte Carlo runs",
-    "trackeval": "run any TrackEval dataset, with TrackEval's own flags, and add TGOSPA",
-    "align": "find a constant shift between a tracker's boxes and the ground truth",
-    "matlab": None,
+    "demo": ("score two real sequences that come with motmetrics", "--report report.html"),
+    "eval": (
+        "score a tracker against ground truth",
+        "MOT17/train my_tracker --fields paper --latex table.tex",
+    ),
+    "diagnose": (
+        "say what causes a tracker's cost, and what to fix",
+        "MOT17/train my_tracker --report report.html",
+    ),
+    "compare": ("test whether trackers really differ from a baseline", "MOT17/train baseline my_tracker"),
+    "rank": (
+        "put many trackers into one table; exit 1 if any was rejected",
+        "MOT17/train runs/*.zip --csv ranking.csv",
+    ),
+    "score": ("be a Codabench or CodaLab competition's scoring program", "/app/input /app/output"),
+    "over-time": (
+        "give the error at each step, averaged over Monte Carlo runs",
+        "truth.csv runs/*.csv -c 10 --gamma 1",
+    ),
+    "trackeval": (
+        "run any TrackEval dataset, with TrackEval's own flags, and add TGOSPA",
+        "KittiMOTS --GT_FOLDER data/gt --TRACKERS_FOLDER data/trackers",
+    ),
+    "align": (
+        "find a constant shift between a tracker's boxes and the ground truth",
+        "MOT17/train my_tracker",
+    ),
+    "matlab": ("", ""),  # for tgospa.m, and not listed
 }
 
 
 class Parser(argparse.ArgumentParser):
     """Reports a usage error in one line. Takes no abbreviations, which a later flag could make ambiguous."""
 
-    def __init__(self, **keywords: Any) -> None:
+    def __init__(self, example: str = "", **keywords: Any) -> None:
         super().__init__(allow_abbrev=False, **keywords)
+        self._example = example
+
+    def format_help(self) -> str:
+        if not self._example:
+            return super().format_help()
+        if self._subparsers is None:  # the usage would only list every option a first time
+            names = [
+                f"{action.metavar}{' ...' * (action.nargs == '+')}"
+                for action in self._get_positional_actions()
+            ]
+            self.usage = " ".join([self.prog, *names, "[options]"])
+        return f"example: {self.prog} {self._example}\n\n{super().format_help()}"
+
+    def check_flags(self, words: Sequence[str], others: Sequence[str] = ()) -> None:
+        """A mistyped flag comes first, since its value would be taken for another argument."""
+        flags = [*self._option_string_actions, *others]
+        for word in words[: words.index("--")] if "--" in words else words:
+            flag = word.partition("=")[0]
+            if flag.startswith("--") and " " not in flag and flag not in flags:
+                close = nearest(flag.lstrip("-"), (known.lstrip("-") for known in flags))
+                by_name = {
+                    f" (did you mean {known.lstrip('-')}?)": f" (did you mean {known}?)" for known in flags
+                }
+                self.error(f"unrecognized arguments: {flag}{by_name.get(close, '')}")
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
@@ -41,46 +83,48 @@ class Parser(argparse.ArgumentParser):
 def parse(argv: list[str]) -> argparse.Namespace:
     """Only the command that is asked for is imported, to declare its `arguments`."""
     parser = Parser(
-        prog="tgospa", description="Exact TGOSPA for multi-object tracking, beside HOTA, MOTA and IDF1."
+        f"eval {COMMANDS['eval'][1]}",
+        prog="tgospa",
+        description="Score multi-object trackers: exact TGOSPA, beside HOTA, MOTA and IDF1.",
     )
     parser.add_argument("--version", action="version", version=f"tgospa-eval {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        if (summary or argv[:1] == [name]) and importlib.util.find_spec(_module(name), __package__):
-            description = summary and f"{summary[0].upper()}{summary[1:]}."
-            command = commands.add_parser(
-                name, help=summary, description=description, add_help=name != "trackeval"
-            )
-            if name == "trackeval":
-                host = _host_arguments(command)
-            elif argv[:1] == [name]:
-                command_module(name).arguments(command)
-
-    if argv[:1] != ["trackeval"]:
-        return parser.parse_args(argv)
-    if len(argv) > 1 and not argv[1].startswith("-"):
-        argv = [argv[0], "--dataset", *argv[1:]]
-    arguments, host_flags = parser.parse_known_args(argv)
-    arguments.host_flags, arguments.own_help = host_flags, host.format_help()
-    return arguments
-
-
-def _module(command: str) -> str:
-    return f".run_{command.replace('-', '_')}"
+    asked = argv[0] if argv else "-"
+    listed = [name for name, (summary, _) in COMMANDS.items() if summary]
+    if asked.startswith("-"):
+        parser.check_flags(argv[:1])
+    elif asked not in COMMANDS:
+        parser.error(f"unknown command {asked!r}{nearest(asked, listed)}; choose from {', '.join(listed)}")
+    for name in listed if asked.startswith("-") else [asked]:
+        summary, example = COMMANDS[name]
+        description = summary and f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(
+            name, example=example, help=summary, description=description, add_help=name != "trackeval"
+        )
+    if asked == "trackeval":
+        return _parse_for_host(parser, command, argv)
+    if asked in COMMANDS:
+        command_module(asked).arguments(command)
+        command.check_flags(argv)
+    return parser.parse_args(argv)
 
 
 def command_module(command: str) -> ModuleType:
-    return importlib.import_module(_module(command), __package__)
+    return importlib.import_module(f".run_{command.replace('-', '_')}", __package__)
 
 
-def _host_arguments(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
-    parser.add_argument("-h", "--help", action="store_true", help="show this, and the dataset's own flags")
-    parser.add_argument(
+def _parse_for_host(parser: Parser, command: Parser, argv: list[str]) -> argparse.Namespace:
+    """What is left over are TrackEval's flags, which depend on the dataset."""
+    command.add_argument("-h", "--help", action="store_true", help="show this, and the dataset's own flags")
+    command.add_argument(
         "--dataset",
         metavar="NAME",
         help="its class in TrackEval (default MotChallenge2DBox); may also be the first word",
     )
-    metrics, jobs = options.RUN
-    serial = replace(jobs, help="sequences scored at a time (default 1)")
-    add_options(parser, (metrics, serial, *options.SEQMAP), (), ("json", "csv"))
-    return parser
+    add_options(command, ("metric", "solver", "metrics", "jobs", "seqmap"), ("json", "csv"))
+    if len(argv) > 1 and not argv[1].startswith("-"):
+        argv = [argv[0], "--dataset", *argv[1:]]
+    arguments, host_flags = parser.parse_known_args(argv)
+    arguments.host_flags, arguments.own_help = host_flags, command.format_help()
+    arguments.own_flags = [*command._option_string_actions]
+    return arguments

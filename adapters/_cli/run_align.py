@@ -15,10 +15,9 @@ from .._output.grids import Grid, aligned
 from .._output.text import describe, with_gap
 from .._run import pairing
 from .._run.method import Method
-from .._run.reading import Truth, read_estimate, read_truth
-from .._run.trackers import paired_files
+from .._run.reading import Truth, read_estimate
+from .._run.scheduler import read_reference
 from ..align import _similar_boxes, find_translation
-from . import options
 from .arguments import add_options, add_pair
 from .config import settings_from, stated_options
 from .outputs import Outputs
@@ -40,26 +39,22 @@ def arguments(parser: ArgumentParser) -> None:
         default="counting",
         help="(default counting, the faster)",
     )
-    add_options(parser, (), (*options.SEQMAP, *options.FILES), ("json", "csv"))
+    add_options(parser, ("metric", "solver", "seqmap", "files", "limits"), ("json", "csv"))
 
 
 def run(arguments: Namespace) -> int:
-    settings = replace(settings_from(stated_options(arguments)), metrics=("tgospa",), shift=None)
+    settings = replace(settings_from(stated_options(arguments)), metrics=("tgospa",), fields=None, shift=None)
     outputs = Outputs(arguments, (arguments.truth, arguments.tracker))
-    notes: list[str] = []
+    reference = read_reference(arguments.truth, settings)
+    method, notes = reference.method, [*reference.notes]
     found: dict[str, dict[str, Any]] = {}
-    with (
-        paired_files(arguments.truth, arguments.tracker, settings, notes) as pairs,
-        terminal.progress("sequences") as advance,
-    ):
-        for files, read in pairs:
-            advance(len(found), len(pairs))
-            truth = read_truth(files, settings, notes)
+    with reference.readers(arguments.tracker, notes) as readers, terminal.progress("sequences") as advance:
+        for truth, read in zip(reference.truths.values(), readers, strict=True):
+            advance(len(found), len(readers))
             if truth.distance != "iou":
                 raise InputError(
                     f"{truth.rows.label}: holds points, but aligning needs boxes and the distance iou"
                 )
-            method = Method.for_truth(truth, settings, notes)
             found[truth.name] = _align(truth, read(), method, arguments, notes)
     if all(entry["dx"] is None for entry in found.values()):
         raise InputError(f"{arguments.tracker}: {_NOTHING}")

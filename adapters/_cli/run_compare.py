@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from .._comparison.run import compare_paths, named_trackers
+from .._api.comparison import compared
 from .._errors import InputError
 from .._output import grids, terminal
 from .._output.comparison import documents, tables
 from .._output.comparison.pictures import plot_comparison
 from .._output.documents import json_text
-from . import options
-from .arguments import OUTPUTS, add_options
-from .config import settings_from, stated_options
+from .arguments import OUTPUTS, READING, SCORING, add_options
+from .config import COMPARING, settings_from, stated_options
 from .outputs import Outputs
 from .pictures import PICTURES, picture_kind, rendered
 
@@ -24,13 +23,13 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--plot", metavar="FILE", help=f"draw the intervals and the sweep, as {', '.join(PICTURES)}"
     )
-    add_options(parser, (*options.RUN, *options.COMPARING), options.READING, OUTPUTS)
+    add_options(parser, (*SCORING, "comparing", *READING), OUTPUTS)
 
 
 def run(arguments: Namespace) -> int:
     stated = stated_options(arguments)
     settings = settings_from(stated)
-    own = {option.key: stated[option.key] for option in options.COMPARING if option.key in stated}
+    own = {key: stated[key] for key in COMPARING if key in stated}
     trackers = arguments.baseline, *arguments.others
     outputs = Outputs(arguments, (arguments.truth, *trackers, own.get("groups")))
     kind = "" if arguments.plot is None else picture_kind(arguments.plot)
@@ -38,8 +37,8 @@ def run(arguments: Namespace) -> int:
     if keep and "tgospa" not in (settings.metrics or ("tgospa",)):
         raise InputError("--report needs the metric tgospa")
     with terminal.progress("trackers") as advance:
-        found = compare_paths(
-            arguments.truth, named_trackers(trackers), settings, keep=keep, advance=advance, **own
+        found = compared(
+            arguments.truth, trackers[0], trackers[1:], settings, keep=keep, advance=advance, **own
         )
     terminal.warn(found.warnings)
     summary = tables.summary(found)

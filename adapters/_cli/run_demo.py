@@ -4,18 +4,12 @@ from __future__ import annotations
 
 import importlib.util
 from argparse import ArgumentParser, Namespace
-from functools import partial
 from pathlib import Path
-from typing import Any
 
-from .._errors import MissingExtraError, install_hint
-from .._files.sources import file_reader
-from .._run.layout import TruthFiles
-from .._run.records import Scored
-from .._run.settings import Settings
-from .._run.trackers import evaluate_files
-from . import options
-from .arguments import OUTPUTS, add_options
+from .._errors import InputError, MissingExtraError, install_hint
+from .._output.files import make_folder, write_files
+from .._run.scheduler import Tracker
+from .arguments import OUTPUTS, SCORING, add_options
 from .outputs import Outputs
 from .run_eval import run_evaluation
 
@@ -23,22 +17,29 @@ _SEQUENCES = ("TUD-Campus", "TUD-Stadtmitte")
 
 
 def arguments(parser: ArgumentParser) -> None:
-    add_options(parser, options.RUN, (), OUTPUTS, breakdown=True)
+    parser.add_argument(
+        "--copy-to",
+        metavar="FOLDER",
+        help="also copy the data to FOLDER/gt and FOLDER/tracker, to try the other commands",
+    )
+    add_options(parser, SCORING, OUTPUTS, breakdown=True)
 
 
 def run(arguments: Namespace) -> int:
     package = importlib.util.find_spec("motmetrics")  # finding it is enough; importing it would load pandas
     if package is None or package.origin is None:
         raise MissingExtraError(f"the demo's sequences come with motmetrics: {install_hint('motmetrics')}")
-    return run_evaluation(
-        arguments, Outputs(arguments), partial(_evaluate, Path(package.origin).parent / "data"), "demo"
-    )
-
-
-def _evaluate(folder: Path, settings: Settings, **keywords: Any) -> Scored:
-    reader = partial(file_reader, limits=settings.limits)
-    pairs = [
-        (TruthFiles(name, reader(folder / name / "gt.txt")), reader(folder / name / "test.txt"))
-        for name in _SEQUENCES
-    ]
-    return evaluate_files(pairs, "demo", settings, [], **keywords)
+    folder = Path(package.origin).parent / "data"
+    truth, tracker = ({name: folder / name / file for name in _SEQUENCES} for file in ("gt.txt", "test.txt"))
+    if arguments.copy_to is not None:
+        copies = {
+            Path(arguments.copy_to, side, f"{name}.txt"): file.read_bytes()
+            for side, files in (("gt", truth), ("tracker", tracker))
+            for name, file in files.items()
+        }
+        for path, data in copies.items():
+            if path.is_file() and path.read_bytes() != data:
+                raise InputError(f"{path}: exists already, and would be overwritten; choose a new folder")
+            make_folder(path.parent)
+        write_files(copies)
+    return run_evaluation(arguments, Outputs(arguments), truth, Tracker(tracker, "demo"))

@@ -4,36 +4,32 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
 from functools import partial
 
+from .._api.evaluation import evaluated
 from .._errors import InputError
 from .._files.sources import as_path
+from .._formats.memory import Tracks
 from .._output import documents, terminal
 from .._output.files import make_folder
 from .._output.grids import evaluation_grid
-from .._run.records import Scored
-from .._run.trackers import evaluate_paths
-from . import options
-from .arguments import OUTPUTS, add_options, add_pair
+from .._run.scheduler import Tracker, read_reference
+from .arguments import OUTPUTS, READING, SCORING, add_options, add_pair
 from .config import settings_from, stated_options
 from .outputs import Outputs
 
 
 def arguments(parser: ArgumentParser) -> None:
     add_pair(parser)
-    add_options(parser, options.RUN, options.READING, OUTPUTS, breakdown=True)
+    add_options(parser, (*SCORING, *READING), OUTPUTS, breakdown=True)
 
 
 def run(arguments: Namespace) -> int:
-    paths = arguments.truth, arguments.tracker
-    name = os.path.basename(os.path.abspath(arguments.tracker))
-    return run_evaluation(arguments, Outputs(arguments, paths), partial(evaluate_paths, *paths), name)
+    outputs = Outputs(arguments, (arguments.truth, arguments.tracker))
+    return run_evaluation(arguments, outputs, arguments.truth, Tracker(arguments.tracker))
 
 
-def run_evaluation(
-    arguments: Namespace, outputs: Outputs, evaluate: Callable[..., Scored], tracker: str
-) -> int:
+def run_evaluation(arguments: Namespace, outputs: Outputs, truth: Tracks, tracker: Tracker) -> int:
     settings = settings_from(stated_options(arguments))
     folder = None if arguments.breakdown is None else as_path(arguments.breakdown, "--breakdown")
     keep = bool(arguments.report or folder)
@@ -42,19 +38,9 @@ def run_evaluation(
     if folder:
         make_folder(folder)
     with terminal.progress("sequences") as advance:
-        evaluation = evaluate(settings, keep=keep, advance=advance)
+        evaluation = evaluated(read_reference(truth, settings, keep=keep), tracker, advance)
     terminal.warn(evaluation.warnings)
-
-    def report() -> str:
-        from .._output.report import evaluation_report
-
-        return evaluation_report(evaluation, tracker, arguments.report)
-
-    makers = {
-        "json": lambda: documents.json_text(documents.evaluation_document(evaluation)),
-        "csv": lambda: documents.records_csv(documents.evaluation_records(evaluation)),
-        "report": report,
-    }
+    makers = {kind: partial(evaluation._text, kind, arguments.report) for kind in OUTPUTS}
     tables = documents.breakdown_csv(evaluation) if folder else {}
     files = {os.path.join(arguments.breakdown, f"{kind}.csv"): text for kind, text in tables.items()}
     outputs.deliver(evaluation_grid(evaluation), makers, files)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
-from dataclasses import replace
 from typing import Any
 
 from tgospa_eval._internal import DISTANCES
@@ -15,8 +14,7 @@ from .._output.curves import plot_over_time
 from .._output.grids import PARTS, Grid, aligned
 from .._output.text import describe
 from .._run.study import Study, evaluate_study
-from . import options
-from .arguments import add_options
+from .arguments import READING, add_options
 from .cluster import dask_cluster
 from .config import settings_from, stated_options
 from .outputs import Outputs
@@ -44,10 +42,7 @@ def arguments(parser: ArgumentParser) -> None:
         "--scheduler", metavar="ADDRESS", help="score on the Dask cluster with this scheduler"
     )
     parser.add_argument("--plot", metavar="FILE", help=f"draw the curves, as {', '.join(PICTURES)}")
-    jobs = replace(
-        options.BY_KEY["jobs"], help="runs scored at a time (default: the cores, for a large study)"
-    )
-    add_options(parser, (jobs,), options.READING, ("json", "csv"), solver=False)
+    add_options(parser, ("metric", "jobs", *READING), ("json", "csv"))
 
 
 def run(arguments: Namespace) -> int:

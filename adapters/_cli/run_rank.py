@@ -7,9 +7,9 @@ from contextlib import nullcontext
 
 from .._output import documents, terminal
 from .._output.grids import ranking_grid
-from ..leaderboard import rank
-from . import options
-from .arguments import OUTPUTS, add_options
+from .._run.pool import Pool
+from ..leaderboard import _ranked
+from .arguments import OUTPUTS, READING, SCORING, add_options
 from .cluster import dask_cluster
 from .config import settings_from, stated_options
 from .outputs import Outputs
@@ -23,23 +23,17 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="score on the Dask cluster with this scheduler"
     )
-    add_options(parser, options.RUN, options.READING, OUTPUTS)
+    add_options(parser, (*SCORING, *READING), OUTPUTS)
 
 
 def run(arguments: Namespace) -> int:
     settings = settings_from(stated_options(arguments))
     outputs = Outputs(arguments, (arguments.truth, *arguments.submissions))
-    pool = dask_cluster(arguments.scheduler) if arguments.scheduler else nullcontext((None, None))
-    with pool as (executor, window), terminal.progress("submissions") as advance:
+    cluster = dask_cluster(arguments.scheduler) if arguments.scheduler else nullcontext((None, 0))
+    with cluster as (executor, window), terminal.progress("submissions") as advance:
         advance(0, len(arguments.submissions))
-        ranking = rank(
-            arguments.truth,
-            arguments.submissions,
-            executor=executor,
-            max_pending=window,
-            progress=advance,
-            **vars(settings),
-        )
+        pool = None if executor is None else Pool(executor, window)
+        ranking = _ranked(arguments.truth, arguments.submissions, settings, pool, advance)
     terminal.warn([*ranking.warnings, *(note for entry in ranking.entries for note in entry.warnings)])
     for rejection in ranking.rejected:
         terminal.say("rejected", f"{rejection.name}: {rejection.reason}")

@@ -9,24 +9,24 @@ from __future__ import annotations
 import contextlib
 import re
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from tgospa_eval._internal import METRICS
+
+from .._api.evaluation import evaluated
 from .._errors import InputError
 from .._files.sources import as_path, is_tree
 from .._output import documents, terminal
 from .._output.files import make_folder, write_files
 from .._output.grids import evaluation_grid
-from .._run.host_metrics import HEADLINES
-from .._run.layout import find_estimates, find_truth
 from .._run.method import Scores
-from .._run.reading import Truth, read_truth
+from .._run.scheduler import Reference, Tracker, read_reference
 from .._run.settings import Settings
-from .._run.trackers import evaluate_files
 from ..trackeval import _SUMMARY
-from . import options
-from .arguments import add_options
+from .arguments import READING, SCORING, add_options
 from .config import settings_from, stated_options
 
 _FILES = ("scores.json", "scores.txt")
@@ -35,7 +35,7 @@ _FILES = ("scores.json", "scores.txt")
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="the folder with ref/ and res/")
     parser.add_argument("output", metavar="OUTPUT", help="the folder for scores.json and scores.txt")
-    add_options(parser, options.RUN, options.READING, ())
+    add_options(parser, (*SCORING, *READING), ())
 
 
 def run(arguments: Namespace) -> int:
@@ -49,12 +49,9 @@ def run(arguments: Namespace) -> int:
         with contextlib.suppress(OSError):
             (output / name).unlink()
 
-    truths = _reference(folder / "ref", settings)
-    notes: list[str] = []
-    submission, label = _submission(folder / "res")
-    names = [truth.name for truth in truths]
-    with find_estimates(submission, names, settings.limits, notes, label=label, links=False) as readers:
-        evaluation = evaluate_files(list(zip(truths, readers, strict=True)), label, settings, notes)
+    evaluation = evaluated(
+        _reference(folder / "ref", settings), Tracker(*_submission(folder / "res"), links=False)
+    )
     scores = _scores(evaluation.combined)
     for name, group in evaluation.classes.items():
         # A class's name comes from a file, and must not break the lines below.
@@ -70,10 +67,9 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _reference(path: Path, settings: Settings) -> list[Truth]:
+def _reference(path: Path, settings: Settings) -> Reference:
     try:
-        with find_truth(path, settings) as found:
-            return [read_truth(files, settings, []) for files in found]
+        return replace(read_reference(path, settings), notes=())
     except InputError:
         raise InputError(
             "the competition's reference data cannot be read. This is not your submission's fault; please "
@@ -95,4 +91,5 @@ def _scores(combined: Scores) -> dict[str, float]:
         scores = {key: float(getattr(result, field)) for key, field in _SUMMARY.items()}
         scores |= {"TG_Exist": result.existence} if "existence" in result.to_dict() else {}
         scores |= {"TG_Gap": result.gap, "TG_Optimal": float(result.status == "optimal")}
-    return scores | {HEADLINES[name]: fields[HEADLINES[name]] for name, fields in combined.others.items()}
+    headlines = {METRICS[name].headline: fields for name, fields in combined.others.items()}
+    return scores | {key.upper(): fields[key] for key, fields in headlines.items() if fields[key] is not None}

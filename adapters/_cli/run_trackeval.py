@@ -16,24 +16,28 @@ import numpy as np
 from .._errors import InputError, MissingExtraError, install_hint, listed
 from .._output import documents, terminal
 from .._run.host_metrics import CLASS_NAMES, import_trackeval
-from .._run.settings import METRICS, Settings
+from .._run.settings import OPTIONS, Settings
 from ..trackeval import _COMBINED, TGOSPA
 from .config import HOST_TABLE, jobs_from, settings_from, stated_options
 from .host_flags import host_config, host_parser
 from .host_scripts import Script, dataset_named, metric_named, missing_module, script_for
-from .options import METRIC
 from .outputs import Outputs
+
+_METRICS = ("tgospa", *CLASS_NAMES)
+_OF_TGOSPA = [key for key, option in OPTIONS.items() if option.group in ("metric", "solver")]
 
 
 def run(arguments: Namespace) -> int:
     options = stated_options(arguments)
     settings = settings_from(options)
     stored = dict(options.pop(HOST_TABLE, {}))
-    unused = options.keys() - {option.key for option in METRIC} - {"metrics", "jobs", "seqmap", "benchmark"}
+    unused = options.keys() - {*_OF_TGOSPA, "metrics", "jobs", "seqmap", "benchmark"}
     if unused - {"distance"} or settings.distance not in (None, "iou"):
         raise InputError(
             f"{arguments.config}: TrackEval reads its own files, and cannot apply {listed(sorted(unused))}"
         )
+    if foreign := [name for name in settings.metrics or () if name not in _METRICS]:
+        raise InputError(f"TrackEval has no metric {foreign[0]}; `tgospa eval` computes it")
     trackeval = import_trackeval("tgospa trackeval")
     stored_name = stored.pop("dataset", "MotChallenge2DBox")
     dataset = dataset_named(trackeval, str(arguments.dataset or stored_name))
@@ -46,13 +50,14 @@ def run(arguments: Namespace) -> int:
     # TrackEval's default error log lies inside site-packages.
     run_defaults = trackeval.Evaluator.get_default_eval_config() | {"LOG_ON_ERROR": None}
     dataset_defaults = dataset.get_default_dataset_config()
-    names = [CLASS_NAMES.get(name, "TGOSPA") for name in settings.metrics or METRICS]
+    names = [CLASS_NAMES.get(name, "TGOSPA") for name in settings.metrics or _METRICS]
     names += [] if settings.metrics else script.extras
     defaults = run_defaults | dataset_defaults | {"METRICS": names, "THRESHOLD": script.threshold}
     parser = host_parser(dataset.__name__, defaults)
     if arguments.help:
         print(arguments.own_help, parser.format_help(), sep="\n")
         return 0
+    parser.check_flags(arguments.host_flags, arguments.own_flags)
     outputs = Outputs(arguments)
     config = defaults | _translated(options, settings, dataset_defaults)
     if settings.benchmark != "auto":
@@ -73,14 +78,14 @@ def run(arguments: Namespace) -> int:
     if arguments.metrics:
         config["METRICS"] = names
 
-    keywords = {option.key: getattr(settings, option.key) for option in METRIC}
+    keywords = {key: getattr(settings, key) for key in _OF_TGOSPA}
     tgospa = TGOSPA(**keywords)
     unasked = () if settings.metrics or "METRICS" in stated else script.extras
     with contextlib.redirect_stdout(
         sys.stderr if outputs.takes_stdout else sys.stdout
     ):  # each prints its settings
         metrics = [*_host_metrics(trackeval, script, config, unasked)]
-    metrics += [tgospa] if "tgospa" in (settings.metrics or METRICS) else []
+    metrics += [tgospa] if "tgospa" in (settings.metrics or _METRICS) else []
     with _hosted(trackeval, outputs.takes_stdout):
         evaluator = trackeval.Evaluator({key: config[key] for key in run_defaults})
         data = dataset({key: config[key] for key in dataset_defaults})

@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tgospa_eval import Result
-from tgospa_eval._internal import OPTIMALITY_TOLERANCE, Flags, Floats
+from tgospa_eval._internal import METRICS, OPTIMALITY_TOLERANCE, Flags, Floats
 
-from .._run.host_metrics import HEADLINES
 from .._run.method import Scores
-from .._run.records import Scored
 from .permutation import ALPHA, Permuted, adjusted, permuted
 from .records import Contrast, Costs, Difference, Verdict
-from .totals import Additive, additive
+from .totals import Additive, additive, tested_metrics
+
+if TYPE_CHECKING:
+    from .._api.evaluation import Evaluation
 
 Groups = Mapping[str, Sequence[str]]
 
 
-def contrasts(trackers: Mapping[str, Scored], groups: Groups, swaps: Flags) -> tuple[Contrast, ...]:
+def contrasts(trackers: Mapping[str, Evaluation], groups: Groups, swaps: Flags) -> tuple[Contrast, ...]:
     """Each tracker against the first."""
     (_, baseline), *others = trackers.items()
     method, sizes = baseline._run.method, group_sizes(baseline, groups)
-    metrics = [additive(key, method.parameters.p) for key in method.metrics]
+    keys = tested_metrics(method)
+    metrics = [additive(method.metrics[key], method.parameters.p) for key in keys]
     firsts = [group_totals(metric, baseline, groups) for metric in metrics]
     tests = [
         [
@@ -37,7 +40,7 @@ def contrasts(trackers: Mapping[str, Scored], groups: Groups, swaps: Flags) -> t
         costs = _costs(baseline, other) if "tgospa" in method.metrics else None
         differences = {
             key: _difference(key, baseline.combined, other.combined, test, p_value, costs)
-            for key, test, p_value in zip(method.metrics, own, p_values, strict=True)
+            for key, test, p_value in zip(keys, own, p_values, strict=True)
         }
         found.append(Contrast(name, differences, costs))
     return tuple(found)
@@ -63,20 +66,20 @@ def _difference(
     )
 
 
-def group_totals(metric: Additive, scored: Scored, groups: Groups) -> Floats:
+def group_totals(metric: Additive, scored: Evaluation, groups: Groups) -> Floats:
     return np.array(
         [sum(metric.totals(scored._outcomes[name].total) for name in names) for names in groups.values()]
     )
 
 
-def group_sizes(scored: Scored, groups: Groups) -> Floats:
+def group_sizes(scored: Evaluation, groups: Groups) -> Floats:
     """In truth detections. A group without any still holds false ones, so it cannot weigh nothing."""
     rows = [sum(scored._outcomes[name].truth_rows for name in names) for names in groups.values()]
     return np.maximum(rows, 1.0)
 
 
 def _value(scores: Scores, metric: str) -> float:
-    return _result(scores).value if metric == "tgospa" else scores.others[metric][HEADLINES[metric]]
+    return _result(scores).value if metric == "tgospa" else scores.others[metric][METRICS[metric].headline]
 
 
 def _result(scores: Scores) -> Result:
@@ -84,7 +87,7 @@ def _result(scores: Scores) -> Result:
     return scores.tgospa
 
 
-def _costs(baseline: Scored, other: Scored) -> Costs:
+def _costs(baseline: Evaluation, other: Evaluation) -> Costs:
     first, second = _result(baseline.combined), _result(other.combined)
     parts = ["localisation", "missed", "false", "switching"] + ["existence"] * (
         "existence" in second.to_dict()

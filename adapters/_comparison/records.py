@@ -8,9 +8,6 @@ from typing import Literal
 
 from tgospa_eval import Parameters, Result
 
-from .._run.method import Method
-from .._run.records import Scored
-
 Verdict = Literal["better", "worse", "inconclusive"]
 
 
@@ -74,22 +71,3 @@ class Cell:
     def status(self) -> str:
         optimal = all(result.status == "optimal" for result in self.results.values())
         return "optimal" if optimal else "approximate"
-
-
-@dataclass(frozen=True)
-class Compared:
-    """`trackers` has the baseline first. `permutations` is the number of swaps tried: all, if `exact`."""
-
-    baseline: str
-    groups: Mapping[str, tuple[str, ...]]
-    comparisons: tuple[Contrast, ...]
-    sweep: tuple[Cell, ...]
-    trackers: Mapping[str, Scored]
-    exact: bool
-    permutations: int
-    seed: int
-    warnings: tuple[str, ...]
-
-    @property
-    def _method(self) -> Method:
-        return self.trackers[self.baseline]._run.method

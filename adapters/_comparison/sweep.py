@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from tgospa_eval import Result, combine
 from tgospa_eval._internal import OPTIMALITY_TOLERANCE
 
-from .._run.records import Scored
 from .records import Cell
 
+if TYPE_CHECKING:
+    from .._api.evaluation import Evaluation
 
-def cells(trackers: Mapping[str, Scored]) -> tuple[Cell, ...]:
+
+def cells(trackers: Mapping[str, Evaluation]) -> tuple[Cell, ...]:
     swept = [
         map(combine, zip(*(outcome.total.sweep for outcome in scored._outcomes.values()), strict=True))
         for scored in trackers.values()

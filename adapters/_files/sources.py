@@ -25,12 +25,15 @@ _IMAGES = "img1"  # MOTChallenge's folder of video frames
 class Content:
     """A file's bytes, and its name for messages. It can be sent to another machine.
 
-    A sequence that has a file per frame has these as `parts`, and no bytes of its own.
+    A sequence that has a file per frame has these as `parts`, and no bytes of its own. Tracks in memory are
+    `held`. For a part of a table, `lines` are the numbers that its rows have in the whole.
     """
 
     label: str
     data: bytes
     parts: tuple[Content, ...] = ()
+    held: Any = None
+    lines: Any = None
 
     @property
     def suffix(self) -> str:
@@ -43,6 +46,10 @@ class Reader:
 
     read: Callable[[], Content]
     size: int
+
+    @classmethod
+    def of(cls, content: Content, size: int) -> Reader:
+        return cls(lambda: content, size)
 
     def __call__(self) -> Content:
         return self.read()

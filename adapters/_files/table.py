@@ -6,14 +6,16 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
+from functools import cached_property
 
 import numpy as np
 
-from tgospa_eval._internal import Floats, Ints, Labels
+from tgospa_eval._internal import Floats, Ints, Labels, number_labels, stable_order
 
-from .._errors import InputError, quoted
+from .._errors import InputError, file_line, quoted
 from .._limits import Limits
 from .dialect import NUMBER, SPREADSHEET_ERROR, Clues, detect, is_comment, split
 from .sources import Content
@@ -32,15 +34,47 @@ class Table:
         self.label = content.label
         data = clean_bytes(content, limits)
         self.dialect = detect(data, self.label, clues or Clues())
+        self.line_name: Callable[[int], str] = file_line
+        self._given_lines = content.lines
+        if content.lines is not None:
+            self.dialect = replace(self.dialect, line=int(content.lines[0]))
         self.width = len(self.dialect.first_row)
+        self._head = data[: self.dialect.offset]
         self._body = self._written = data[self.dialect.offset :]
         self._separator = self.dialect.separator
         self._values: dict[int, Floats] = {}
         self._comma_line = self._point_line = 0
         self.lines: Ints = np.empty(0, dtype=np.int64)
 
+    def at(self, line: int | None = None) -> str:
+        """A place for a message: this line, or else the first row's."""
+        line = self.dialect.line if line is None else line
+        return f"{self.label}, {self.line_name(line)}" if line else self.label
+
     def error(self, row: int, cause: str) -> InputError:
-        return InputError(f"{self.label}, line {self.lines[row]}: {cause}")
+        return InputError(f"{self.at(self.lines[row])}: {cause}")
+
+    def split(self, column: int) -> dict[str, Content]:
+        """The rows for each text in a column, as a table of their own under the same header."""
+        self.load([column])
+        parts = {}
+        for name, rows in self._groups(column):
+            if name.lower() in _ABSENT:
+                raise self.error(rows[0], f"the sequence is missing: {quoted(name)}; name it in every row")
+            parts[name] = self._part(f"{self.label} (sequence {quoted(name)})", rows)
+        return parts
+
+    def _groups(self, column: int) -> Iterable[tuple[str, Ints]]:
+        names, group = number_labels(np.array([*self.texts(column)], dtype=object))
+        return zip(names, np.split(stable_order(group), np.cumsum(np.bincount(group))[:-1]), strict=True)
+
+    @cached_property
+    def _written_lines(self) -> list[bytes]:
+        return self._written.split(b"\n")
+
+    def _part(self, label: str, rows: Ints) -> Content:
+        lines = map(self._written_lines.__getitem__, (self.lines[rows] - self.dialect.line).tolist())
+        return Content(label, self._head + b"\n".join(lines), lines=self.lines[rows])
 
     def load(self, columns: Iterable[int]) -> None:
         wanted = sorted(set(columns))
@@ -49,16 +83,24 @@ class Table:
             return
         if wanted[-1] >= self.width:
             raise InputError(
-                f"{self.label}, line {self.dialect.line}: the row is cut short, "
+                f"{self.at()}: the row is cut short, "
                 f"with {self.width} of at least {wanted[-1] + 1} columns; for another layout, see --format"
             )
-        if self._values.keys() >= {*wanted}:
-            return
+        if not self._values.keys() >= {*wanted}:
+            self._load(wanted)
+
+    def _load(self, wanted: list[int]) -> None:
         self._body, self._separator = self._written, self.dialect.separator
         if not self._scan(wanted, self.width):
             self._body, self._separator = self._tidied(wanted[-1] + 1), _TIDY_SEPARATOR
             if not self._scan(wanted, wanted[-1] + 2, skip=1):
                 raise AssertionError("a tidied table is always clean")
+        if self._given_lines is not None:
+            if len(self._given_lines) != len(self.lines):
+                raise InputError(
+                    f"{self.at()}: this row does not look like the table's others; mend or remove it"
+                )
+            self.lines = self._given_lines
 
     def _scan(self, wanted: list[int], width: int, skip: int = 0) -> bool:
         from .table_kernels import scan
@@ -136,12 +178,13 @@ class Table:
                     raise self.error(row, f"{name} must be a finite number, not {quoted(text)}")
         if self._comma_line and self._point_line:
             raise InputError(
-                f"{self.label}, line {self._comma_line}: a number has a comma, but one on line "
-                f"{self._point_line} has a point; use one decimal mark, and no thousands separators"
+                f"{self.at(self._comma_line)}: a number has a comma, but one on "
+                f"{self.line_name(self._point_line)} has a point; use one decimal mark, and no thousands "
+                "separators"
             )
         if self.dialect.separator != ";" and 0 < commas == could_be_thousands < len(values):
             raise InputError(
-                f"{self.label}, line {self._comma_line}: the comma in {name} could mark decimals or "
+                f"{self.at(self._comma_line)}: the comma in {name} could mark decimals or "
                 "thousands; use a decimal point, and no thousands separators"
             )
         return values

@@ -1,15 +1,16 @@
-"""A file per format, which recognises it and reads it into Rows; and their table."""
+"""Each format has its own module, which detects it and reads it into Rows. This is their table."""
 
 from __future__ import annotations
 
 from .._errors import InputError, quoted
 from .._rows import Rows
-from . import cvat, kitti, masks, matlab, mot, table, tensors, yolo
+from . import cvat, kitti, masks, matlab, memory, mot, table, tensors, yolo
 from .roles import Roles
-from .source import Source
+from .source import Format, Source
 
 # The first that recognises a file reads it. Those that are no delimited text come first.
 FORMATS = (
+    memory.FORMAT,
     matlab.FORMAT,
     tensors.FORMAT,
     cvat.FORMAT,
@@ -44,10 +45,10 @@ def read_rows(source: Source) -> Rows:
             f"{source.label}: has a file per frame, which only the format yolo reads; --truth-format and "
             "--tracker-format describe one side each"
         )
-    if isinstance(source.stated, Roles):
-        return table.read_stated(source, source.stated)
-    return next(
-        known
-        for known in FORMATS
-        if known.name == source.stated or (source.stated == "auto" and known.recognises(source))
-    ).read(source)
+    return format_of(source).read(source)
+
+
+def format_of(source: Source) -> Format:
+    if source.stated == "auto" or memory.FORMAT.recognises(source):  # an object's own type beats --format
+        return next(known for known in FORMATS if known.recognises(source))
+    return next((known for known in FORMATS if known.name == source.stated), table.FORMAT)

@@ -45,8 +45,8 @@ def read_times(table: Table, column: int) -> tuple[Ints, Clock, Labels]:
             if zoned not in (None, has_zone):
                 raise table.error(
                     row,
-                    f"the time {quoted(text)} has {'a' if has_zone else 'no'} zone, unlike that on line "
-                    f"{table.lines[0]}; give all times a zone, or none",
+                    f"the time {quoted(text)} has {'a' if has_zone else 'no'} zone, unlike that on "
+                    f"{table.line_name(table.lines[0])}; give all times a zone, or none",
                 )
             zoned = has_zone
     after = table.dialect.first_row[column + 1 : column + 2]

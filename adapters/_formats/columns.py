@@ -38,7 +38,16 @@ def read_columns(
         clock = "steps" if key == "step" else "frames"
     ids = table.labels(roles["id"], "the id")
     states = np.column_stack([table.numbers(place, name) for name, place in state.items()])
-    rows = Rows(table.label, table.lines, frames, ids, states, replace(about, clock=clock), extras)
+    rows = Rows(
+        table.label,
+        table.lines,
+        frames,
+        ids,
+        states,
+        replace(about, clock=clock),
+        extras,
+        line_name=table.line_name,
+    )
     if about.holds == "boxes":
         rows = as_boxes(rows, tuple(state))
     return rows.with_extras(_extras(source, roles))
@@ -69,6 +78,11 @@ def _extras(source: Source, roles: dict[str, int]) -> dict[str, Labels | Floats]
         extras["mark"] = marks
     if "confidence" in roles and source.needs_confidence:
         extras["confidence"] = table.numbers(roles["confidence"], "the confidence")
+    detail = "visibility" if source.side == "truth" else "confidence"
+    if source.details and detail in roles and len(values := table.loose(roles[detail])):
+        low, high = values.min(), values.max()  # MOTChallenge writes −1 for "not given"
+        if 0 <= low <= high <= 1 or (detail == "confidence" and low <= high and (low, high) != (-1, -1)):
+            extras[detail] = values
     if "class" in roles:
         classes = _classes(table, roles["class"], exact=source.side == "truth" or source.needs_classes)
         if classes is not None:
@@ -113,7 +127,8 @@ def shown(roles: dict[str, int], written: list[str] | None) -> tuple[str, ...]:
     """The columns as `--format` would state them."""
     by_place: dict[int, str] = {}
     for role, place in roles.items():
-        by_place.setdefault(place, "time" if role == "step" else role)
+        if role != "visibility":  # it changes no score, and is read only on demand
+            by_place.setdefault(place, "time" if role == "step" else role)
     if written is None:
         return tuple(by_place.get(place, "_") for place in range(max(by_place) + 1))
     return tuple(
@@ -128,11 +143,11 @@ def refuse_wider_rows(source: Source, named: int) -> None:
     surplus = dialect.first_row[named:]
     if any(surplus) and dialect.separator != " ":
         raise InputError(
-            f"{source.label}, line {dialect.line}: the row has {source.table.width} columns, "
+            f"{source.table.at()}: the row has {source.table.width} columns, "
             f"but the header has {named}; name every column, or give their roles with --format"
         )
     if any(map(NUMBER.fullmatch, surplus)):
         source.notes.append(
-            f"{source.label}, line {dialect.line}: the row has numbers beyond the header's "
+            f"{source.table.at()}: the row has numbers beyond the header's "
             f"{named} columns, which are not used as coordinates"
         )

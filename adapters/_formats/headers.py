@@ -40,6 +40,8 @@ ID = (
 MARK = (*_MARK, "valid", "isvalid", "isactive", "considered", "confidencescore")
 CONFIDENCE = ("existence", "existenceprobability", "probability", "prob", *_MARK[:3], "confidencescore")
 CLASS = (*_CLASS, "classname", "categoryname", "objectclass", "objectcategory", "objecttype")
+SEQUENCE = tuple(thing + end for end in ("", "name", "id") for thing in ("sequence", "video"))
+VISIBILITY = ("visibility", "vis", "visibilityratio")
 IGNORE = ("ignore", "ignored", "iscrowd", "outside", "lost")
 
 # Any other name that ends in "id" is a track's, as in person_id.

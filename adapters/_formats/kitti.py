@@ -40,7 +40,7 @@ def read(source: Source) -> Rows:
     extras = {name: table.numbers(place, name) for name, place in _STATE.items() if source.side == "truth"}
     # Only the 3D distances need these, and they refuse a row that has none.
     box = [
-        table.numbers(place, name) if source.distance in ("iou3d", "ground") else table.loose(place)
+        table.numbers(place, name) if source.settings.distance in ("iou3d", "ground") else table.loose(place)
         for name, place in _BOX_3D.items()
     ]
     rows = rows.with_extras({**extras, "class": classes, "box3d": _upright(*box)})

@@ -21,7 +21,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Rows:
     raise InputError(
-        f"{source.label}, line {source.table.dialect.line}: the row ends in "
+        f"{source.table.at()}: the row ends in "
         f"{source.table.dialect.first_row[5][:12]!r}, like a mask and unlike a box; score masks with "
         "`tgospa trackeval MOTSChallenge` or `KittiMOTS`"
     )

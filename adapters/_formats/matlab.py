@@ -33,7 +33,7 @@ def read(source: Source) -> Rows:
         return tensor_rows(value, source, "(dims, frames, tracks)")
     struct = unpack(value, where)
     if struct.states.shape[1] > 1:
-        note_norm(where, source.distance, source.p, source.notes)
+        note_norm(where, source.settings.distance, source.settings.parameters("iou").p, source.notes)
     about = About("struct", "points", first_frame=1, length=struct.length)
     return Rows(source.label, np.zeros_like(struct.steps), struct.steps, struct.tracks, struct.states, about)
 

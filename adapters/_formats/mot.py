@@ -21,7 +21,7 @@ def read(source: Source) -> Rows:
     if source.expected == "points":
         if source.table.width:
             raise InputError(
-                f"{source.label}, line {dialect.line}: points need a header above the data that names the "
+                f"{source.table.at()}: points need a header above the data that names the "
                 "columns, such as frame,id,x,y, or --format frame,id,x,y; for boxes, use --distance centre"
             )
         columns = source.truth_columns or source.columns or ()
@@ -39,12 +39,12 @@ def read(source: Source) -> Rows:
         and all(map(NUMBER.fullmatch, rest[1:5]))
     ):
         source.notes.append(
-            f"{source.label}, line {dialect.line}: {quoted(rest[0])} and more numbers follow the box, and "
+            f"{source.table.at()}: {quoted(rest[0])} and more numbers follow the box, and "
             "only that box is scored; a file needs one row per detection, and --format states its layout"
         )
-    if assumed and dialect.first_row == [*"012345"]:
+    if assumed and dialect.first_row == [*"012345"] and source.content.held is None:
         source.notes.append(
-            f"{source.label}, line {dialect.line}: 0,1,2,3,4,5 is scored as a box, but may be pandas's "
+            f"{source.table.at()}: 0,1,2,3,4,5 is scored as a box, but may be pandas's "
             "header; if so, save with header=False"
         )
     about = About("mot", "boxes", shown(roles | box, None), assumed=assumed, first_frame=1)
@@ -62,10 +62,10 @@ def _refuse_unknown_header(source: Source) -> None:
                 as_wide and not is_comment and 2 * len(words) > len(fields)
             ):
                 raise InputError(
-                    f"{source.label}, line {number}: the header {quoted(line)} names no known frame and id "
+                    f"{source.table.at(number)}: the header {quoted(line)} names no known frame and id "
                     "columns. A file needs one row per detection; give the columns' roles, as in --format "
                     "frame=NAME,id=NAME,x=NAME,y=NAME, or --format mot for MOTChallenge's order"
                 )
 
 
-FORMAT = Format("mot", table.SUFFIXES, lambda source: True, read)
+FORMAT = Format("mot", table.SUFFIXES, lambda source: True, read, split=table.split)

@@ -12,7 +12,7 @@ from .headers import BOX_FORMS
 
 POINT_FORMS = (("x",), ("x", "y"), ("x", "y", "z"))
 _GEOMETRY = tuple(dict.fromkeys(role for form in (*BOX_FORMS, *POINT_FORMS) for role in form))
-ROLES = ("frame", "time", "id", *_GEOMETRY, "mark", "confidence", "class")
+ROLES = ("frame", "time", "id", *_GEOMETRY, "mark", "confidence", "class", "visibility", "sequence")
 
 
 def geometry(roles: Collection[str]) -> tuple[str, ...] | None:
@@ -31,6 +31,7 @@ class Roles:
     @classmethod
     def parse(cls, text: str) -> Roles:
         items = [[part.strip() for part in item.split("=", 1)] for item in text.split(",")]
+        items = [["sequence", *item[1:]] if item[0].lower() == "video" else item for item in items]
         roles = [item[0].lower() for item in items if item != ["_"]]
         names = {item[0].lower(): item[1] for item in items if len(item) == 2}
         fault = None
@@ -77,7 +78,7 @@ class Roles:
                 return {role: k for k, role in enumerate(self.names)}
             number, line = dialect.above[-1] if dialect.above else (dialect.line, ",".join(dialect.first_row))
             raise InputError(
-                f"{table.label}, line {number}: --format needs a header with {listed(self.names.values())}, "
+                f"{table.at(number)}: --format needs a header with {listed(self.names.values())}, "
                 f"but found {quoted(line)}; --truth-format and --tracker-format describe one side each"
             )
         places: dict[str, int] = {}

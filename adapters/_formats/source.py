@@ -5,16 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+from tgospa_eval._internal import DISTANCES
 
 from .._errors import quoted
 from .._files.dialect import Clues
+from .._files.held import HeldTable
 from .._files.sources import Content
 from .._files.table import Table
 from .._limits import Limits
 from .._rows import Holds, Rows
 from . import headers
 from .roles import Roles
+
+if TYPE_CHECKING:
+    from .._run.settings import Settings
 
 Side = Literal["truth", "estimate", "either"]
 
@@ -27,17 +33,48 @@ class Source:
 
     content: Content
     side: Side
-    limits: Limits
+    settings: Settings
     notes: list[str]
-    stated: str | Roles = "auto"  # the user's --format
-    expected: Holds | None = None  # from the distance, or from the other side
-    columns: tuple[str, ...] | None = None  # the user's --columns
-    truth_columns: tuple[str, ...] | None = None
-    needs_classes: bool = False
-    needs_confidence: bool = False
-    drops_untracked: bool = False  # the user's --drop-negative-ids
-    distance: str | None = None  # as stated
-    p: float = 2.0
+    truth: Rows | None = None  # says what to expect of an estimate
+    by_class: bool = False
+    details: bool = False  # whether to keep the confidence and the visibility, though nothing needs them
+
+    @property
+    def limits(self) -> Limits:
+        return self.settings.limits
+
+    @cached_property
+    def stated(self) -> str | Roles:
+        """The user's --format."""
+        return self.settings.format_for(self.side)
+
+    @property
+    def expected(self) -> Holds | None:
+        """From the other side, or from the options."""
+        distance = self.settings.distance
+        if self.truth is not None:
+            return self.truth.about.holds
+        if self.settings.columns is None and distance is None:
+            return None
+        return (
+            "boxes" if distance and not self.columns and DISTANCES[distance].states != "points" else "points"
+        )
+
+    @property
+    def columns(self) -> tuple[str, ...] | None:
+        return None if self.settings.columns is None else tuple(self.settings.columns)
+
+    @property
+    def truth_columns(self) -> tuple[str, ...] | None:
+        return None if self.truth is None else self.truth.about.coordinates
+
+    @property
+    def needs_classes(self) -> bool:
+        return self.by_class or self.settings.per_class or self.settings.class_id is not None
+
+    @property
+    def needs_confidence(self) -> bool:
+        return self.side != "truth" and self.settings.confidence_option is not None
 
     @property
     def label(self) -> str:
@@ -47,6 +84,8 @@ class Source:
     def table(self) -> Table:
         """The content as delimited text, taken apart once however many formats look at it."""
         clues = self.stated.clues(_USUAL) if isinstance(self.stated, Roles) else _USUAL
+        if self.content.held is not None:
+            return HeldTable(self.content, clues)
         table = Table(self.content, self.limits, clues)
         self.notes.extend(
             f"{self.label}, line {number}: passed over {quoted(line)} as a title; is it a row cut short?"
@@ -57,10 +96,14 @@ class Source:
 
 @dataclass(frozen=True)
 class Format:
-    """`read` gives the rows in the file's order. `--format` takes the name if the format is `selectable`."""
+    """`read` gives the rows in the file's order. `--format` takes the name if the format is `selectable`.
+
+    `split` is for a format that can hold several sequences in one file. It gives each by name, or none.
+    """
 
     name: str
     suffixes: tuple[str, ...]
     recognises: Callable[[Source], bool]
     read: Callable[[Source], Rows]
     selectable: bool = True
+    split: Callable[[Source], dict[str, Content]] | None = None

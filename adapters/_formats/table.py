@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import InputError, listed, quoted
 from .._files.dialect import Header, plain_name
+from .._files.sources import Content
 from .._rows import About, Rows
 from . import headers
 from .columns import read_columns, refuse_wider_rows, shown
@@ -18,8 +19,9 @@ SUFFIXES = (".txt", ".csv", ".tsv")
 _AXES = POINT_FORMS[-1]
 
 
-def read_stated(source: Source, stated: Roles) -> Rows:
+def _read_stated(source: Source, stated: Roles) -> Rows:
     roles, header = dict(stated.columns(source.table)), source.table.dialect.header
+    roles.pop("sequence", None)
     columns, form = shown(roles, header.written if header and stated.names else None), geometry(roles)
     assert form is not None
     state = {role: roles.pop(role) for role in form}
@@ -33,7 +35,27 @@ def read_stated(source: Source, stated: Roles) -> Rows:
     return read_columns(source, About("table", "points", columns, tuple(state)), roles, state)
 
 
+def split(source: Source) -> dict[str, Content]:
+    column = _sequence_column(source)
+    return {} if column is None else source.table.split(column)
+
+
+def _sequence_column(source: Source) -> int | None:
+    table = source.table
+    roles = source.stated.columns(table) if isinstance(source.stated, Roles) else {}
+    names = table.dialect.header.names if table.dialect.header else ()
+    column = roles.get("sequence", headers.column(names, headers.SEQUENCE, roles.values()))
+    return column if column is not None and column < table.width else None
+
+
 def read(source: Source) -> Rows:
+    if source.content.lines is None and len(sequences := split(source)) > 1:
+        raise InputError(
+            f"{source.label}: holds several sequences ({listed(sequences, 4)}), where one is expected; give "
+            "this table by itself, or save each sequence apart"
+        )
+    if isinstance(source.stated, Roles):
+        return _read_stated(source, source.stated)
     header = source.table.dialect.header
     keys = None if header is None else headers.key_columns(header.names)
     assert header is not None
@@ -41,6 +63,7 @@ def read(source: Source) -> Rows:
     frame, label = keys
     roles = {"step" if header.names[frame] in headers.TIME else "frame": frame, "id": label}
     known = {"class": headers.CLASS, "confidence": headers.CONFIDENCE}
+    known |= {"visibility": headers.VISIBILITY} if source.details and source.side == "truth" else {}
     found = {role: headers.column(header.names, spellings) for role, spellings in known.items()}
     roles |= {
         role: place for role, place in found.items() if place is not None and place < source.table.width
@@ -68,6 +91,8 @@ def trailing_roles(source: Source, place: int) -> dict[str, int]:
     """MOTChallenge's columns after the box, as far as the file has them."""
     seventh = ("mark", "confidence") if source.side == "truth" else ("confidence", "mark")
     roles = dict.fromkeys(seventh, place) | {"class": place + 1}
+    if source.details and source.side == "truth" and source.table.width == place + 3:
+        roles["visibility"] = place + 2  # with ten columns, the last three are a place in the world
     return {role: column for role, column in roles.items() if column < source.table.width}
 
 
@@ -113,6 +138,7 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
     named, table = header.names, source.table
     refuse_wider_rows(source, len(named))
     keys = [named[place] for role, place in roles.items() if role in ("frame", "step", "id")]
+    keys += [] if (video := _sequence_column(source)) is None else [named[video]]
     given = source.truth_columns or source.columns
     chosen = [*map(plain_name, given or ())] or [
         name for name in named if name not in headers.NOT_COORDINATES and name not in keys
@@ -132,13 +158,18 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
         raise InputError(f"{source.label}: no column holds coordinates; name them with --columns")
 
     wanted = {"class": source.needs_classes, "confidence": source.needs_confidence}
-    roles = {role: place for role, place in roles.items() if wanted.get(role, True)}
+    used = {role: place for role, place in roles.items() if wanted.get(role, role != "visibility")}
+    roles = {
+        role: place for role, place in roles.items() if role in used or (source.details and role != "class")
+    }
     state = {name: named.index(name) for name in chosen}
-    unused = [name for k, name in enumerate(named) if name and k not in (*state.values(), *roles.values())]
+    unused = [
+        name for k, name in enumerate(named) if name and k not in (*state.values(), *used.values(), video)
+    ]
     if unused and not source.columns:
         source.notes.append(f"{source.label}: not used as coordinates: {listed(unused, 12)} (see --columns)")
-    about = About("table", "points", (*shown(roles, header.written), *chosen), tuple(chosen))
+    about = About("table", "points", (*shown(used, header.written), *chosen), tuple(chosen))
     return read_columns(source, replace(about, assumed=not given), roles, state)
 
 
-FORMAT = Format("table", SUFFIXES, lambda source: source.table.dialect.header is not None, read, False)
+FORMAT = Format("table", SUFFIXES, lambda source: source.table.dialect.header is not None, read, False, split)

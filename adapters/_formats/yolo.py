@@ -71,10 +71,11 @@ def read(source: Source) -> Rows:
     _check_boxes(rows, values)
     ids = _ids(rows, values, has_confidence, source)
     extras = rows.extras | {"class": values[:, 0].astype(np.int64)}
-    if source.needs_confidence and len(rows):
-        if not has_confidence:
-            raise InputError(f"{source.label}: has no confidence for --existence; track with save_conf=True")
+    if has_confidence:
         extras["confidence"] = values[:, 5]
+    elif source.needs_confidence and len(rows):
+        needed = source.settings.confidence_option
+        raise InputError(f"{source.label}: has no confidence for {needed}; track with save_conf=True")
     rows = Rows(source.label, lines, rows.frames, ids, rows.states, about, extras, parts=labels)
     if untracked := int((ids < 0).sum()):
         source.notes.append(f"{source.label}: dropped {counted(untracked, 'row')} without an id")
@@ -160,7 +161,7 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
             f"key points, or from another run. Use a new folder, and {_HOW}, with a detection model",
         )
     untracked = ~(ids >= 0)
-    if untracked.any() and not source.drops_untracked:
+    if untracked.any() and not source.settings.drop_negative_ids:
         raise rows.error(
             np.argmax(untracked),
             f"the row has no id ({untracked.sum():,} of {len(rows):,} have none). Ultralytics writes plain "

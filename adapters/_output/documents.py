@@ -12,20 +12,17 @@ from typing import TYPE_CHECKING, Any
 
 from tgospa_eval import Parameters, __version__
 
+from .._run.settings import OPTIONS
 from .text import for_spreadsheet
 
 if TYPE_CHECKING:
+    from .._api.evaluation import ClassScores, Evaluation
     from .._run.method import Method, Scores
-    from .._run.records import ClassScores, Entry, Scored, Standings
+    from ..leaderboard import Entry, Ranking
 
 # Stored results must stay readable: add keys freely, but raise this for any other change.
 FORMAT = 1
 ALL_CLASSES, COMBINED = "ALL", "COMBINED"
-
-_INPUT = (
-    *("frame_offset", "drop_negative_ids", "shift", "class_id", "class_map", "truth_file", "labelled_frames"),
-    *("image_size", "interpolate", "existence"),
-)
 
 
 def heading(parameters: Parameters, distance: str, solver: str) -> dict[str, Any]:
@@ -38,21 +35,25 @@ def heading(parameters: Parameters, distance: str, solver: str) -> dict[str, Any
 
 
 def method_heading(method: Method, benchmarks: Mapping[str, str]) -> dict[str, Any]:
-    reading = {name: getattr(method.settings, name) for name in _INPUT}
+    reading = {
+        known.keyword: getattr(method.settings, known.keyword) for known in OPTIONS.values() if known.stored
+    }
     reading |= {"per_class": method.by_class, "columns": method.columns, "benchmarks": dict(benchmarks)}
     # Through JSON, so that tuples and numpy's numbers become what a stored result holds.
     reading = json.loads(json.dumps(reading, default=lambda value: value.tolist()))
-    return heading(method.parameters, method.distance, method.solver) | {"input": reading}
+    document = heading(method.parameters, method.distance, method.solver)
+    document["parameters"] |= {"match_threshold": float(method.settings.match_threshold)}
+    return document | {"engine": method.settings.engine, "input": reading}
 
 
-def _scores(found: Scored | Entry | ClassScores) -> dict[str, Any]:
+def _scores(found: Evaluation | Entry | ClassScores) -> dict[str, Any]:
     return {
         "sequences": {name: scores.to_dict() for name, scores in found.sequences.items()},
         "combined": found.combined.to_dict(),
     }
 
 
-def tracker_document(found: Scored | Entry) -> dict[str, Any]:
+def tracker_document(found: Evaluation | Entry) -> dict[str, Any]:
     read = {
         name: {side: reading.to_dict() for side, reading in sides.items()} | {"frame_offset": offset}
         for name, (sides, offset) in found._readings.items()
@@ -67,11 +68,14 @@ def tracker_document(found: Scored | Entry) -> dict[str, Any]:
     }
 
 
-def evaluation_document(evaluation: Scored) -> dict[str, Any]:
-    return method_heading(evaluation._run.method, evaluation._run.benchmarks) | tracker_document(evaluation)
+def evaluation_document(evaluation: Evaluation) -> dict[str, Any]:
+    document = method_heading(evaluation._run.method, evaluation._run.benchmarks) | tracker_document(
+        evaluation
+    )
+    return document | ({"class_average": average} if (average := evaluation.class_average) else {})
 
 
-def ranking_document(ranking: Standings) -> dict[str, Any]:
+def ranking_document(ranking: Ranking) -> dict[str, Any]:
     return {
         **method_heading(ranking._method, ranking._benchmarks),
         "ranking": [
@@ -121,13 +125,13 @@ def _record(scores: Scores, method: Method) -> dict[str, Any]:
     return record | heading(method.parameters, method.distance, method.solver)["parameters"]
 
 
-def by_class(found: Scored | Entry) -> list[tuple[dict[str, str], Scored | Entry | ClassScores]]:
+def by_class(found: Evaluation | Entry) -> list[tuple[dict[str, str], Evaluation | Entry | ClassScores]]:
     """Each class and then the total, with the label that sets its rows apart, if one is needed."""
     total = {"class": ALL_CLASSES} if found.classes else {}
     return [*(({"class": name}, scores) for name, scores in found.classes.items()), (total, found)]
 
 
-def evaluation_records(evaluation: Scored) -> list[dict[str, Any]]:
+def evaluation_records(evaluation: Evaluation) -> list[dict[str, Any]]:
     return [
         label | {"sequence": name} | _record(scores, evaluation._run.method)
         for label, group in by_class(evaluation)
@@ -135,7 +139,7 @@ def evaluation_records(evaluation: Scored) -> list[dict[str, Any]]:
     ]
 
 
-def ranking_csv(ranking: Standings) -> str:
+def ranking_csv(ranking: Ranking) -> str:
     ranked = [
         {"rank": entry.rank, "name": entry.name, **label}
         | _record(group.combined, ranking._method)
@@ -146,7 +150,7 @@ def ranking_csv(ranking: Standings) -> str:
     return records_csv(ranked + [{"rank": None, **asdict(rejection)} for rejection in ranking.rejected])
 
 
-def breakdown_csv(evaluation: Scored) -> dict[str, str]:
+def breakdown_csv(evaluation: Evaluation) -> dict[str, str]:
     """A text per table, with the sequence as a column: a sequence's name never becomes a path."""
     breakdowns = [
         ({"sequence": name} | ({} if key is None else {"class": key}), evaluation.breakdown(name, key))

@@ -8,14 +8,16 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING
 
-from .._run.host_metrics import HEADLINES
+from tgospa_eval._internal import METRICS
+
 from . import remarks
 from .documents import ALL_CLASSES, COMBINED, by_class
 from .text import figure, for_latex, for_markdown, gap, printable
 
 if TYPE_CHECKING:
+    from .._api.evaluation import Evaluation
     from .._run.method import Scores
-    from .._run.records import Scored, Standings
+    from ..leaderboard import Ranking
 
 PARTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Switch": "switching"}
 
@@ -53,11 +55,13 @@ def score_cells(rows: Sequence[Scores]) -> tuple[list[str], list[list[str]]]:
             columns["Status"] = [result.status for result in results]
             columns["Gap"] = ["0%" if result.status == "optimal" else gap(result) for result in results]
     for name in rows[0].others if rows else ():
-        columns[HEADLINES[name]] = [f"{100 * scores.others[name][HEADLINES[name]]:.2f}" for scores in rows]
+        columns[METRICS[name].headline] = [
+            f"{100 * scores.others[name][METRICS[name].headline]:.2f}" for scores in rows
+        ]
     return list(columns), [list(cells) for cells in zip(*columns.values(), strict=True)]
 
 
-def evaluation_grid(evaluation: Scored, *, secret_truth: bool = False) -> Grid:
+def evaluation_grid(evaluation: Evaluation, *, secret_truth: bool = False) -> Grid:
     """With classes apart and a single sequence, a row per class is all there is to show."""
     brief = bool(evaluation.classes) and len(evaluation.sequences) == 1
     named = [
@@ -76,7 +80,7 @@ def evaluation_grid(evaluation: Scored, *, secret_truth: bool = False) -> Grid:
     return Grid([*titles, *columns], rows[:-1], len(titles), rows[-1], notes)
 
 
-def ranking_grid(ranking: Standings) -> Grid:
+def ranking_grid(ranking: Ranking) -> Grid:
     """Each entry's total, and below it its classes."""
     named = []
     for entry in ranking.entries:

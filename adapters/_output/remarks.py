@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from tgospa_eval._internal import DISTANCES
 
 from .._errors import counted, listed
+from .._run.host_metrics import CLASS_NAMES
 from .text import describe
 
 if TYPE_CHECKING:
     from .._run.method import Method, Scores
-    from .._run.reading import Reading
-    from .._run.records import Readings
+    from .._run.reading import Reading, Readings
 
 
 def on_method(method: Method, rows: Sequence[Scores]) -> list[str]:
@@ -31,9 +31,13 @@ def on_method(method: Method, rows: Sequence[Scores]) -> list[str]:
             )
         elif rows:
             remarks.append("Every value is proven optimal.")
-    if method.host_metrics and method.distance != "iou":
+    if method.metrics.keys() & CLASS_NAMES.keys() and method.distance != "iou":
         similarity = f"1 - d/{2 * method.parameters.c:g}" if distance.has_units else "the 3D IoU"
-        remarks.append(f"TrackEval's metrics take {similarity} as the similarity.")
+        remarks.append(f"HOTA, CLEAR and Identity take {similarity} as the similarity.")
+    if method.metrics.keys() & {"clear", "identity"} and method.settings.match_threshold != 0.5:
+        remarks.append(f"CLEAR and Identity match at a similarity of {method.settings.match_threshold:g}.")
+    if method.metrics.keys() & CLASS_NAMES.keys() and method.settings.engine == "trackeval":
+        remarks.append("TrackEval itself computed HOTA, CLEAR and Identity.")
     return remarks
 
 
@@ -75,10 +79,11 @@ def on_input(method: Method, benchmarks: Mapping[str, str]) -> list[str]:
     facts = [f"rules: {', '.join(rules)}"] if method.distance == "iou" or rules != ["none"] else []
     if settings.truth_file is not None:
         facts.append(f"truth file {settings.truth_file}")
-    if settings.class_map:
-        facts.append(
-            f"classes renamed {listed((f'{old}={new}' for old, new in settings.class_map.items()), 8)}"
-        )
+    for whose in ("", "truth", "tracker"):
+        if renamed := getattr(settings, f"{whose}_class_map".lstrip("_")):
+            facts.append(f"{whose} classes renamed {listed(map('='.join, renamed.items()), 8)}".lstrip())
+    if settings.min_confidence is not None:
+        facts.append(f"confidences from {settings.min_confidence:g}")
     if settings.class_id is not None:
         facts.append(f"class {settings.class_id}")
     if settings.labelled_frames:
@@ -95,11 +100,17 @@ def on_input(method: Method, benchmarks: Mapping[str, str]) -> list[str]:
 
 
 def on_removed(removed: Mapping[str, Mapping[str, int]]) -> list[str]:
-    truth, estimate, unlabelled = (
-        sum(rows.get(kind, 0) for rows in removed.values()) for kind in ("truth", "estimate", "unlabelled")
+    truth, estimate, unlabelled, unconfident = (
+        sum(rows.get(kind, 0) for rows in removed.values())
+        for kind in ("truth", "estimate", "unlabelled", "low_confidence")
     )
     by_rules = (
         f"The rules removed {counted(truth, 'ground truth row')} and {counted(estimate, 'tracker row')}."
     )
     by_frames = f"Left out {counted(unlabelled, 'tracker row')} in frames without ground truth."
-    return [by_rules] * bool(truth or estimate) + [by_frames] * bool(unlabelled)
+    by_confidence = f"Dropped {counted(unconfident, 'tracker row')} below the least confidence."
+    return (
+        [by_rules] * bool(truth or estimate)
+        + [by_frames] * bool(unlabelled)
+        + [by_confidence] * bool(unconfident)
+    )

@@ -1,28 +1,33 @@
-"""What is computed for two sides' rows, and the results' forms."""
+"""What is computed for two sides' rows, and the forms of the results."""
 
 from __future__ import annotations
 
-import importlib.util
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from tgospa_eval import Parameters, Result, combine, tgospa
-from tgospa_eval._internal import general_way, resolve_solver
+from tgospa_eval import Parameters, Result, combine
+from tgospa_eval._internal import METRICS, Metric, MetricInput, resolve_solver
 
-from .._errors import InputError, MissingExtraError, install_hint, listed
+from .._errors import InputError, listed
 from .._rows import About, Rows
-from .host_metrics import HostResults, check_host, combined_host_results, host_results, summarised
+from .bounds import bounds_logger
+from .fields import metrics_for, table_fields
+from .host_metrics import CLASS_NAMES, HostMetric
 from .reading import Truth
-from .settings import METRICS, Settings
-from .states import trajectories
+from .settings import Settings
+from .states import track_rows
 
 
 @dataclass(frozen=True)
 class Scores:
-    """`tgospa` is None where it was not asked for. `others` maps "hota", "clear" and "identity" to fields."""
+    """The figures of one sequence, or of several combined.
+
+    `tgospa` is a `Result`, or None if it was not asked for. `others` maps each other metric to its figures
+    under TrackEval's names, with ratios as fractions: `others["hota"]["AssA"]`.
+    """
 
     tgospa: Result | None
     others: Mapping[str, Mapping[str, float]]
@@ -34,23 +39,16 @@ class Scores:
 
 
 @dataclass(frozen=True)
-class Part:
-    """Results that can still be combined, since the host's are whole. `sweep` follows the method's grid."""
+class Totals:
+    """Each metric's totals, which can still be added up. `sweep` follows the method's grid."""
 
-    tgospa: Result | None
-    hosts: HostResults
+    by_metric: dict[str, Any]
     sweep: tuple[Result, ...] = ()
+    added: bool = False
 
-    def scores(self) -> Scores:
-        return Scores(self.tgospa, summarised(self.hosts))
-
-
-def combined(parts: Sequence[Part], *, classes: bool = False) -> Part:
-    """TrackEval derives its ratios anew here, also from a single part."""
-    results = [part.tgospa for part in parts if part.tgospa is not None]
-    hosts = combined_host_results((part.hosts for part in parts), classes=classes)
-    sweep = tuple(map(combine, zip(*(part.sweep for part in parts), strict=True)))
-    return Part(combine(results) if results else None, hosts, sweep)
+    @property
+    def tgospa(self) -> Result | None:
+        return self.by_metric.get("tgospa")
 
 
 @dataclass(frozen=True)
@@ -60,14 +58,14 @@ class Method:
     settings: Settings
     distance: str
     parameters: Parameters
-    metrics: tuple[str, ...]
+    metrics: Mapping[str, Metric]
     columns: tuple[str, ...] | None
     by_class: bool
     keep: bool = False
     grid: tuple[Parameters, ...] = ()  # further parameters, for which TGOSPA is solved on the same rows
 
     @classmethod
-    def for_truth(cls, truth: Truth, settings: Settings, notes: list[str], keep: bool = False) -> Method:
+    def for_truth(cls, truth: Truth, settings: Settings, keep: bool = False) -> Method:
         try:
             parameters = settings.parameters(truth.distance)
         except ValueError as error:  # which may surprise someone whose boxes were not recognised
@@ -75,20 +73,16 @@ class Method:
             how = f" ({listed(columns, 8)}); for boxes, see --format" if columns else ""
             read = f"{truth.rows.label}: is read as points{how}. " if settings.distance is None else ""
             raise InputError(f"{read}For the distance {truth.distance}, {error}") from None
-        metrics = _metrics(settings, truth.distance, notes)
+        metrics = _metrics(settings, truth.distance)
         return cls(
             settings, truth.distance, parameters, metrics, truth.rows.about.coordinates, truth.by_class, keep
         )
 
     @property
-    def host_metrics(self) -> list[str]:
-        return [name for name in self.metrics if name != "tgospa"]
-
-    @property
     def solver(self) -> str:
         return resolve_solver(self.settings.solver).name
 
-    def check(self, truth: Truth) -> Truth:
+    def check(self, truth: Truth) -> None:
         if truth.distance != self.distance:
             raise InputError(f"{truth.rows.label}: boxes and points cannot be evaluated in one run")
         if truth.by_class != self.by_class:
@@ -96,72 +90,79 @@ class Method:
                 f"{truth.rows.label}: only some of the sequences are under rules that score classes apart; "
                 "choose one set of rules with --benchmark"
             )
-        return truth
+
+    def _input(self, truth: Rows, estimate: Rows) -> MetricInput:
+        settings = self.settings
+        sides = track_rows(truth, self.distance), track_rows(estimate, self.distance)
+        logger = bounds_logger(estimate.label, settings)
+        return MetricInput(
+            *sides,
+            self.distance,
+            self.parameters,
+            settings.match_threshold,
+            settings.solver,
+            settings.time_limit,
+            logger,
+        )
 
     def tgospa(self, truth: Rows, estimate: Rows) -> Result:
-        parameters = self.parameters
-        with general_way():
-            result = tgospa(
-                *(trajectories(truth, self.distance), trajectories(estimate, self.distance)),
-                c=parameters.c,
-                p=parameters.p,
-                gamma=parameters.gamma,
-                rho=parameters.rho,
-                distance=self.distance,
-                solver=self.settings.solver,
-                time_limit=self.settings.time_limit,
-            )
+        result = METRICS["tgospa"].totals(self._input(truth, estimate))
         return result if self.keep else result.totals()
 
-    def part(self, truth: Rows, estimate: Rows) -> Part:
-        hosts = host_results(
-            self.host_metrics, truth, estimate, self.distance, self.parameters, self.settings.limits
-        )
-        if "tgospa" not in self.metrics:
-            return Part(None, hosts)
-        result = self.tgospa(truth, estimate)
+    def totals(self, truth: Rows, estimate: Rows) -> Totals:
+        given, limits = self._input(truth, estimate), self.settings.limits
+        if self.metrics.keys() & {"hota", "identity"} and (
+            limits._states_tracks or self.settings.engine != "builtin"
+        ):
+            for rows, side in zip((truth, estimate), given.detections[1:], strict=True):
+                if len(side.ids) > limits.tracks:
+                    raise limits._refusal("tracks", rows.label, "for HOTA and IDF1, the number of tracks")
+        found = {name: metric.totals(given) for name, metric in self.metrics.items()}
+        if "tgospa" in found and not self.keep:
+            found["tgospa"] = found["tgospa"].totals()
         sweep = tuple(
-            result.totals()
+            found["tgospa"].totals()
             if cell == self.parameters
             else replace(self, parameters=cell, keep=False).tgospa(truth, estimate)
             for cell in self.grid
         )
-        return Part(result, hosts, sweep)
+        return Totals(found, sweep)
 
-    def nothing(self) -> Part:
+    def nothing(self) -> Totals:
         """For a class that a sequence does not have."""
         rows = Rows.empty("", About("none", "points"), 1)
-        return self.part(
+        return self.totals(
             rows, rows.with_extras({"existence": np.empty(0)} if self.settings.existence else {})
         )
 
+    def added(self, parts: Sequence[Totals], *, classes: bool = False) -> Totals:
+        found = {
+            name: metric.add([part.by_metric[name] for part in parts], classes=classes)
+            for name, metric in self.metrics.items()
+        }
+        return Totals(found, tuple(map(combine, zip(*(part.sweep for part in parts), strict=True))), True)
 
-def may_need_host(settings: Settings) -> bool:
-    """As far as the settings tell, before any file is read."""
-    if settings.metrics is not None:
-        return set(settings.metrics) != {"tgospa"}
-    return settings.distance in (None, "iou") and _installed("trackeval")
+    def scores(self, totals: Totals) -> Scores:
+        others = {
+            name: metric.figures(totals.by_metric[name], added=totals.added)
+            for name, metric in self.metrics.items()
+            if name != "tgospa"
+        }
+        return Scores(totals.tgospa, others)
 
 
-def _metrics(settings: Settings, distance: str, notes: list[str]) -> tuple[str, ...]:
+def _metrics(settings: Settings, distance: str) -> dict[str, Metric]:
     """In the usual order."""
-    if settings.metrics is not None:
-        check_host([name for name in settings.metrics if name != "tgospa"])
-        return tuple(name for name in METRICS if name in settings.metrics)
-    if distance == "iou" and not _installed("trackeval"):
-        notes.append(f"HOTA, MOTA and IDF1 need TrackEval: {install_hint('trackeval')}")
-    elif distance == "iou":
-        try:
-            check_host(METRICS[1:])
-        except MissingExtraError as error:
-            notes.append(str(error))
-        else:
-            return METRICS
-    return METRICS[:1]
-
-
-def _installed(module: str) -> bool:
-    try:
-        return importlib.util.find_spec(module) is not None
-    except (ImportError, ValueError):
-        return False
+    usual = [
+        name
+        for name, metric in METRICS.items()
+        if name == "tgospa" or (metric.for_boxes and distance == "iou")
+    ]
+    wanted = settings.metrics or metrics_for(settings.fields or (), usual)
+    names = [name for name in METRICS if name in wanted]
+    table_fields(settings.fields, names, False)  # refuses a field of a metric that is left out
+    hosted = CLASS_NAMES if settings.engine == "trackeval" else ()
+    return {
+        name: HostMetric(name, settings.match_threshold) if name in hosted else METRICS[name]
+        for name in names
+    }

@@ -29,6 +29,7 @@ class Pair:
     instants: Ints | None = None  # the same in microseconds
     offset: int = 0  # what was added to the tracker's frames
     unlabelled: int = 0  # the tracker's rows that --labelled-frames left out
+    unconfident: int = 0  # and those that --min-confidence did
 
 
 def aligned(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> Pair:
@@ -39,8 +40,17 @@ def aligned(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) 
     if rows.about.holds == "boxes" and len(estimate):
         fit.note_likeness(rows, estimate, notes)
     if settings.interpolate or any(side.about.timed and len(side) for side in (rows, estimate)):
-        return _by_time(replace(truth, rows=rows), estimate, settings, notes)
-    return _by_frame(replace(truth, rows=rows), estimate, settings, notes)
+        pair = _by_time(replace(truth, rows=rows), estimate, settings, notes)
+    else:
+        pair = _by_frame(replace(truth, rows=rows), estimate, settings, notes)
+    if settings.min_confidence is None or not len(pair.estimate):
+        return pair
+    # Only now, so that a high threshold is not mistaken for a tracker that covers too few frames.
+    kept = pair.estimate.take(pair.estimate.extras["confidence"] >= settings.min_confidence)
+    if not len(kept):
+        highest = pair.estimate.extras["confidence"].max()
+        notes.append(f"{kept.label}: --min-confidence leaves no row; the highest confidence is {highest:g}")
+    return replace(pair, estimate=kept, unconfident=len(pair.estimate) - len(kept))
 
 
 def moved(rows: Rows, dx: float, dy: float) -> Rows:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +16,12 @@ from .._checks import columns, frames
 from .._checks.ids import checked, in_frame_order
 from .._errors import InputError, listed
 from .._files.sources import Content
-from .._formats import parse_format, read_rows
+from .._formats import read_rows
+from .._formats.datasets import TruthFiles
 from .._formats.source import Side, Source
-from .._rows import About, Holds, Rows, class_label
+from .._rows import About, Rows, class_label
 from .._rules import NO_RULES, RULES, classes, lookalike, rules_for
 from .._rules.base import Rules
-from .layout import TruthFiles
 from .seqinfo import Info, read_info
 from .settings import Settings
 from .states import check_states, states_of
@@ -44,52 +46,32 @@ class Truth:
     other_files: tuple[str, ...] = ()
     folder: Path | None = None
     size: int = 0  # of its file
+    alias: str | None = None
+
+    @cached_property
+    def reading(self) -> Reading:
+        return Reading.of(self.rows, self.by_class)
 
 
-def read_side(
-    content: Content, side: Side, settings: Settings, notes: list[str], truth: Truth | None = None
-) -> Rows:
-    """The rows as the file has them, with classes renamed. The truth says what to expect of an estimate."""
-    one_sided = {"truth": settings.truth_format, "estimate": settings.tracker_format}.get(side)
-    source = Source(
-        content=content,
-        side=side,
-        limits=settings.limits,
-        notes=notes,
-        stated=parse_format(one_sided or settings.format or "auto"),
-        expected=truth.rows.about.holds if truth else _expected(settings),
-        columns=None if settings.columns is None else tuple(settings.columns),
-        truth_columns=truth.rows.about.coordinates if truth else None,
-        needs_classes=settings.class_id is not None or (truth.by_class if truth else settings.per_class),
-        needs_confidence=settings.existence and side != "truth",
-        drops_untracked=settings.drop_negative_ids,
-        distance=settings.distance,
-        p=settings.parameters("iou").p,
-    )
-    rows = read_rows(source)
-    if source.needs_confidence:
+def read_side(source: Source) -> Rows:
+    """The rows as the source has them, with classes renamed."""
+    rows, settings, side, notes = read_rows(source), source.settings, source.side, source.notes
+    if source.needs_confidence and len(rows) and "confidence" not in rows.extras:
+        raise InputError(
+            f"{rows.label}: has no confidence for {settings.confidence_option}; save it, or name its column "
+            "with --tracker-format"
+        )
+    if settings.existence and side != "truth":
         rows = _with_existence(rows)
     if settings.image_size is not None and rows.about.holds == "boxes" and len(rows):
         rows = rows.described(normalised=rows.about.normalised or bool(np.abs(rows.states).max() <= 1.5))
-    if settings.class_map and side == "truth" and len(rows) and "class" not in rows.extras:
+    class_map = settings.class_map_for(side)
+    if class_map and side == "truth" and len(rows) and "class" not in rows.extras:
         notes.append(f"{rows.label}: has no classes for --class-map to rename")
-    return RULES.get(settings.benchmark, NO_RULES).renamed(rows, settings.class_map, side == "truth", notes)
-
-
-def _expected(settings: Settings) -> Holds | None:
-    if settings.columns is not None:
-        return "points"
-    if settings.distance is None:
-        return None
-    return "points" if DISTANCES[settings.distance].states == "points" else "boxes"
+    return RULES.get(settings.benchmark, NO_RULES).renamed(rows, class_map, side == "truth", notes)
 
 
 def _with_existence(rows: Rows) -> Rows:
-    if len(rows) and "confidence" not in rows.extras:
-        raise InputError(
-            f"{rows.label}: has no confidence for --existence; save it, or name its column with "
-            "--tracker-format"
-        )
     values = rows.extras.get("confidence", np.empty(0))
     if len(bad := np.flatnonzero((values < 0) | (values > 1))):
         raise rows.error(
@@ -99,13 +81,16 @@ def _with_existence(rows: Rows) -> Rows:
 
 
 def distance_for(rows: Rows, settings: Settings) -> str:
-    return settings.distance or ("iou" if rows.about.holds == "boxes" else "euclidean")
+    for_points = "wasserstein" if "covariances" in rows.extras else "euclidean"
+    return settings.distance or ("iou" if rows.about.holds == "boxes" else for_points)
 
 
-def read_truth(files: TruthFiles, settings: Settings, notes: list[str]) -> Truth:
-    rows = read_side(files.read(), "truth", settings, notes)
+def read_truth(files: TruthFiles, settings: Settings, notes: list[str], details: bool = False) -> Truth:
+    source = Source(content=files.read(), side="truth", settings=settings, notes=notes, details=details)
+    rows = read_side(source)
     if files.read_regions and rows.about.holds == "boxes":
-        rows = replace(rows, regions=read_side(files.read_regions(), "truth", settings, notes))
+        rows = replace(rows, regions=read_side(replace(source, content=files.read_regions())))
+    del source  # and with it the file's bytes
     rows = rows.with_labelled_frames()
     distance, is_boxes = distance_for(rows, settings), rows.about.holds == "boxes"
     rules = rules_for(files.name, rows, settings.benchmark) if is_boxes else NO_RULES
@@ -134,7 +119,16 @@ def read_truth(files: TruthFiles, settings: Settings, notes: list[str]) -> Truth
     if stated is not None:
         frames.check_range(rows, stated)
     return Truth(
-        files.name, distance, rules, rows, by_class, stated, files.other_files, files.folder, files.size
+        files.name,
+        distance,
+        rules,
+        rows,
+        by_class,
+        stated,
+        files.other_files,
+        files.folder,
+        files.size,
+        files.alias,
     )
 
 
@@ -168,9 +162,15 @@ def _stated_frames(rows: Rows, length: int | None) -> range | None:
     return range(start, start + length)
 
 
-def read_estimate(truth: Truth, content: Content, settings: Settings, notes: list[str]) -> Rows:
+def read_estimate(
+    truth: Truth, content: Content, settings: Settings, notes: list[str], details: bool = False
+) -> Rows:
     """The tracker's rows, on its own frames and before any are excused."""
-    rows = truth.rules.classed(read_side(content, "estimate", settings, notes, truth), notes)
+    known: dict[str, Any] = {"truth": truth.rows, "by_class": truth.by_class, "details": details}
+    rows = read_side(Source(content=content, side="estimate", settings=settings, notes=notes, **known))
+    rows = truth.rules.classed(rows, notes)
+    if "covariances" in rows.extras and truth.distance != "wasserstein" and settings.distance is None:
+        notes.append(f"{rows.label}: the covariances are not used; --distance wasserstein uses them")
     if not len(rows):
         notes.append(f"{rows.label}: is empty, so all of the ground truth is missed")
     rows = finished(rows, "estimate", truth.distance, truth.rules, truth.by_class, settings, notes)
@@ -223,3 +223,7 @@ class Reading:
         about = self.about
         described = {"format": about.format, "holds": about.holds, "columns": list(about.columns)}
         return described | {name: getattr(self, name) for name in ("first", "last", "tracks", "rows")}
+
+
+# By sequence: how each side was read, and what was added to the tracker's frames.
+Readings = Mapping[str, tuple[Mapping[str, Reading], int]]

@@ -1,73 +1,157 @@
-"""The settings of an evaluation from files, checked once, whichever front end they come from."""
+"""Every option of an evaluation, declared once and checked once, whichever front end it comes from."""
 
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
 from tgospa_eval import Parameters
-from tgospa_eval._internal import check_time_limit, named_distance, resolve_parameters, resolve_solver
+from tgospa_eval._internal import (
+    DISTANCES,
+    METRICS,
+    PRESETS,
+    SOLVERS,
+    check_time_limit,
+    named_distance,
+    named_metric,
+    resolve_parameters,
+    resolve_solver,
+)
 from tgospa_eval.solvers import Solver
 
-from .._errors import InputError, quoted
+from .._errors import InputError, nearest, quoted
 from .._files.sources import as_path
-from .._formats import parse_format
+from .._formats import NAMES, parse_format
+from .._formats.roles import Roles
 from .._limits import Limits
 from .._rows import class_label
 from .._rules import RULES
+from .fields import chosen_fields
+from .options import Option, option, size
 
-METRICS = ("tgospa", "hota", "clear", "identity")
 BENCHMARKS = ("auto", *RULES)
-SYNONYMS = {"class": "class_id", "labeled_frames": "labelled_frames"}
+ENGINES = ("builtin", "trackeval")
+_SYNONYMS = {"class": "class_id", "labeled_frames": "labelled_frames"}
+_CLASS_MAPS = ("class_map", "truth_class_map", "tracker_class_map")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """None means "not stated": the preset, the files, the machine or the installed extras then decide."""
+    """None means "not stated": the preset, the files or the machine then decide."""
 
-    preset: str | None = None
-    c: float | None = None
-    p: float | None = None
-    gamma: float | None = None
-    rho: float | None = None
-    distance: str | None = None
-    solver: str | Solver = "auto"
-    time_limit: float | None = None
-    metrics: Sequence[str] | None = None
-    jobs: int | None = 1
-    seqmap: str | os.PathLike[str] | None = None
-    truth_file: str | None = None
-    format: str = "auto"
-    truth_format: str | None = None
-    tracker_format: str | None = None
-    columns: Sequence[str] | None = None
-    image_size: Sequence[float] | None = None
-    existence: bool = False
-    benchmark: str = "auto"
-    class_id: str | int | None = None
-    per_class: bool = False
-    class_map: Mapping[str, str] | None = None
-    labelled_frames: bool = False
-    frame_offset: int | None = None
-    interpolate: float | None = None
-    drop_negative_ids: bool = False
-    shift: Sequence[float] | None = None
+    preset: str | None = option("metric", str, "NAME", f"c, p and gamma for 1 - IoU: {', '.join(PRESETS)}")
+    c: float | None = option(
+        "metric", float, "X", "the cut-off: a pair this far apart counts as missed and false"
+    )
+    p: float | None = option("metric", float, "X", "the order, at least 1")
+    gamma: float | None = option("metric", float, "X", "the penalty for an identity switch, from 0 to inf")
+    rho: float | None = option("metric", float, "X", "a false detection's share of c**p (default 0.5)")
+    solver: str | Solver = option("solver", str, "NAME", f"{', '.join(SOLVERS)} (default auto)", "auto")
+    time_limit: float | None = option(
+        "solver", float, "SECONDS", "per sequence; then give the best result so far, with its gap"
+    )
+    metrics: Sequence[str] | None = option(
+        "metrics",
+        list,
+        "LIST",
+        f"any of {','.join(METRICS)} (default: the first four for 1 - IoU, else tgospa)",
+    )
+    fields: Sequence[str] | None = option(
+        "table", list, "LIST", "the table's columns, such as hota,idsw; paper adds the usual ones"
+    )
+    match_threshold: float = option(
+        "table", float, "X", "the similarity at which CLEAR and Identity match (default 0.5)", 0.5
+    )
+    engine: str = option(
+        "table",
+        str,
+        "NAME",
+        "who computes HOTA, CLEAR and Identity: builtin (default) or trackeval",
+        "builtin",
+    )
+    jobs: int | None = option(
+        "jobs", int, "N", "how many are scored at a time (default: one in Python, else the cores)", 1
+    )
+    seqmap: str | os.PathLike[str] | Sequence[str] | None = option(
+        "seqmap", str, "FILE", "score only the sequences that are listed here"
+    )
+    format: str = option(
+        "files",
+        str,
+        "FORMAT",
+        f"{', '.join(NAMES)}; or roles, as in frame,id,x,y or frame=T,id=N,x=X",
+        "auto",
+    )
+    truth_format: str | None = option("files", str, "FORMAT", "the format of the ground truth alone")
+    tracker_format: str | None = option("files", str, "FORMAT", "the format of the tracker alone")
+    truth_file: str | None = option("files", str, "NAME", "take SEQ/gt/NAME in place of gt.txt", stored=True)
+    image_size: Sequence[float] | None = option(
+        "files", tuple, "W H", "for normalised boxes, unless the ground truth gives it", stored=True
+    )
+    benchmark: str = option(
+        "files", str, "NAME", f"whose rules apply: {', '.join(BENCHMARKS)} (default auto)", "auto"
+    )
+    class_id: str | int | None = option("files", str, "CLASS", "score only this class", stored=True)
+    class_map: Mapping[str, str] | None = option(
+        "files", dict, "OLD=NEW,...", "rename classes on both sides, as in 0=person,2=car", stored=True
+    )
+    truth_class_map: Mapping[str, str] | None = option(
+        "files", dict, "OLD=NEW,...", "rename classes in the ground truth alone", stored=True
+    )
+    tracker_class_map: Mapping[str, str] | None = option(
+        "files", dict, "OLD=NEW,...", "rename the tracker's classes alone", stored=True
+    )
+    min_confidence: float | None = option(
+        "files", float, "X", "drop the tracker's rows below this confidence", stored=True
+    )
+    labelled_frames: bool = option(
+        "files", bool, "", "score only the frames in which the ground truth has a row", stored=True
+    )
+    frame_offset: int | None = option(
+        "files", int, "N", "add this to the tracker's frame numbers", stored=True
+    )
+    drop_negative_ids: bool = option(
+        "files", bool, "", "drop rows with a negative id instead of refusing them", stored=True
+    )
+    per_class: bool = option("states", bool, "", "score each class apart, and sum them")
+    shift: Sequence[float] | None = option(
+        "states", tuple, "DX DY", "add this to the tracker's boxes; `tgospa align` finds it", stored=True
+    )
+    distance: str | None = option(
+        "states", str, "NAME", f"{', '.join(DISTANCES)} (default: iou for boxes, else euclidean)"
+    )
+    columns: Sequence[str] | None = option(
+        "states", list, "LIST", "the coordinate columns of points, such as x,y"
+    )
+    interpolate: float | None = option(
+        "states",
+        float,
+        "SECONDS",
+        "bring tracks to the truth's times, between samples this close",
+        stored=True,
+    )
+    existence: bool = option(
+        "states", bool, "", "the tracker's confidence is the probability that the object exists", stored=True
+    )
     limits: Limits = field(default_factory=Limits)
+    in_python: bool = False  # messages then name keywords, not flags
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Settings:
         """From options under the names that a configuration file has for them."""
-        keywords = {SYNONYMS.get(key, key): value for key, value in options.items()}
+        keywords = {_SYNONYMS.get(key, key): value for key, value in options.items()}
         limits = {
             known.name: keywords.pop(key)
             for known in fields(Limits)
             if (key := f"max_{known.name}") in keywords
         }
         if unknown := keywords.keys() - {known.name for known in fields(cls)}:
-            raise TypeError(f"unknown option {min(unknown)!r}")
+            hint = nearest(min(unknown), (known.keyword for known in OPTIONS.values()))
+            raise TypeError(f"unknown option {min(unknown)!r}{hint}")
         keywords["limits"] = replace(keywords.get("limits") or Limits(), **limits)
         return cls(**keywords)
 
@@ -83,18 +167,32 @@ class Settings:
         self._check_values()
 
     def _tidied(self) -> dict[str, Any]:
-        metrics = _names("metrics", self.metrics)
-        return {
-            "metrics": metrics and tuple(_choice("metric", metric, METRICS) for metric in metrics),
+        metrics, columns = _names("metrics", self.metrics), _names("fields", self.fields)
+        tidied = {
+            name: _class_map(given) for name in _CLASS_MAPS if (given := getattr(self, name)) is not None
+        }
+        if self.seqmap is not None and not isinstance(self.seqmap, str | os.PathLike):
+            tidied["seqmap"] = tuple(map(str, self.seqmap))  # type: ignore[assignment]
+        return tidied | {
+            "metrics": metrics and tuple(map(_metric, metrics)),
+            "fields": columns and chosen_fields(columns),
             "columns": _names("columns", self.columns),
             "benchmark": _choice("benchmark", self.benchmark, BENCHMARKS),
+            "engine": _choice("engine", self.engine, ENGINES),
             "distance": None if self.distance is None else named_distance(self.distance).name,
-            "class_map": None if self.class_map is None else _class_map(self.class_map),
         }
 
     def _check_values(self) -> None:
-        if self.seqmap is not None:
+        if isinstance(self.seqmap, str | os.PathLike):
             as_path(self.seqmap, "the seqmap")
+        elif self.seqmap == ():
+            raise InputError("the seqmap lists no sequence")
+        if not _are_numbers([self.match_threshold], 1, 1e-9) or self.match_threshold > 1:
+            raise InputError(
+                f"the match threshold must be above 0 and at most 1, not {self.match_threshold!r}"
+            )
+        if self.min_confidence is not None and not _are_numbers([self.min_confidence], 1, -1e100):
+            raise InputError(f"the least confidence must be a finite number, not {self.min_confidence!r}")
         if self.truth_file is not None and (not self.truth_file or {*self.truth_file} & {*"/\\"}):
             raise InputError(
                 f"the truth file must be a name such as gt_val_half.txt, not {self.truth_file!r}"
@@ -122,6 +220,84 @@ class Settings:
             self.preset, c=self.c, p=self.p, gamma=self.gamma, rho=self.rho, has_units=has_units
         )
 
+    def format_for(self, side: str) -> str | Roles:
+        one_sided = {"truth": self.truth_format, "estimate": self.tracker_format}.get(side)
+        return parse_format(one_sided or self.format or "auto")
+
+    def class_map_for(self, side: str) -> dict[str, str]:
+        one_sided = {"truth": self.truth_class_map, "estimate": self.tracker_class_map}.get(side)
+        return {**(self.class_map or {}), **(one_sided or {})}
+
+    @property
+    def confidence_option(self) -> str | None:
+        """What needs the tracker's confidences, if anything does."""
+        asked = {"--existence": self.existence, "--min-confidence": self.min_confidence is not None}
+        asked |= {f"the metric {name}": METRICS[name].needs_confidence for name in self.metrics or ()}
+        return next((name for name, is_asked in asked.items() if is_asked), None)
+
+    def worded(self, message: str) -> str:
+        return with_keywords(message) if self.in_python else message
+
+
+def _options() -> Iterable[Option]:
+    for known in fields(Settings):
+        if known.metadata:
+            yield Option("class" if known.name == "class_id" else known.name, *known.metadata["option"])
+    for known in fields(Limits):
+        yield Option(f"max_{known.name}", "limits", size, "N", known.metadata["help"].format(known.default))
+    yield Option(
+        "groups", "comparing", str, "FILE", "which sequences are not independent, in lines of SEQUENCE,GROUP"
+    )
+    yield Option(
+        "sweep", "comparing", bool, "", "also show who has the lowest TGOSPA over a grid of c and gamma"
+    )
+    yield Option(
+        "seed",
+        "comparing",
+        int,
+        "N",
+        "for the random swaps, where groups are too many to try all (default 0)",
+    )
+
+
+OPTIONS = {known.key: known for known in _options()}
+_BY_FLAG = {known.flag: known for known in OPTIONS.values()}
+_NUMBERS = r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?(?!\w)"
+_VALUE = r"[^\s;()]*\.\.\.|[^\s;()]*[^\s;().,:]"
+
+
+def with_keywords(message: str) -> str:
+    """A message that names flags, as a Python caller would write them: `--class car` is `class_id="car"`."""
+    names = {*DISTANCES, *BENCHMARKS, *NAMES, *ENGINES, *PRESETS, *METRICS, *SOLVERS}
+
+    def keyword(found: re.Match[str]) -> str:
+        known, rest = _BY_FLAG.get(found[1]), found[2] or ""
+        if known is None:
+            return found[0]
+        if known.kind is bool:
+            return f"{known.keyword}=True{rest}"
+        if known.kind is tuple:
+            pair = re.fullmatch(rf" ({_NUMBERS}|[A-Z]+) ({_NUMBERS}|[A-Z]+)", rest)
+            return f"{known.keyword}=({pair[1]}, {pair[2]})" if pair else known.keyword + rest
+        word, _, after = rest.lstrip(" ").partition(" ")
+        after = after and f" {after}"
+        if re.fullmatch(_NUMBERS, word) or word in known.metavar.split():
+            return f"{known.keyword}={word}{after}"
+        is_class = known.key == "class" and word in {
+            name for rules in RULES.values() for name in rules.classes
+        }
+        if word in names or is_class or re.search("[,=.]|^[A-Z]", word):
+            return f'{known.keyword}="{word}"{after}'
+        return known.keyword + rest
+
+    # A flag's possible value is the next word, or the next two, unless these are flags themselves.
+    word = rf" (?!--|-[cp]\b)(?:{_VALUE})"
+    return re.sub(rf"(?<![\w/`'\"-])(--[a-z-]*[a-z]|-[cp](?= ))((?:{word}){{1,2}})?", keyword, message)
+
+
+def _metric(text: str) -> str:
+    return known.name if (known := named_metric(text)) else _choice("metric", text, [*METRICS])
+
 
 def _are_numbers(values: Sequence[Any], count: int, above: float) -> bool:
     return len(values) == count and all(
@@ -142,7 +318,7 @@ def _choice(kind: str, given: str, choices: Sequence[str]) -> str:
     for choice in choices:
         if choice.lower() == str(given).strip().lower():
             return choice
-    raise InputError(f"unknown {kind} {given!r}; choose from {', '.join(choices)}")
+    raise InputError(f"unknown {kind} {given!r}{nearest(given, choices)}; choose from {', '.join(choices)}")
 
 
 def _class_map(given: str | Mapping[Any, Any]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tgospa_eval import Trajectories
-from tgospa_eval._internal import DISTANCES, Floats
+from tgospa_eval._internal import DISTANCES, Floats, TrackRows
 
 from .._errors import InputError
 from .._rows import Rows
@@ -51,10 +51,14 @@ def states_of(rows: Rows, distance: str) -> Floats:
     return np.column_stack((boxes[:, :6], np.nan_to_num(boxes[:, 6]))) if distance == "ground" else boxes
 
 
+def track_rows(rows: Rows, distance: str) -> TrackRows:
+    """What a metric is given."""
+    dims = _DIMS.get(DISTANCES[distance].states) or rows.states.shape[1]
+    states = states_of(rows, distance) if len(rows) else np.empty((0, dims))
+    return TrackRows(rows.frames, rows.ids, states, *map(rows.extras.get, TrackRows._fields[3:]))
+
+
 def trajectories(rows: Rows, distance: str) -> Trajectories:
-    kind = DISTANCES[distance].states
-    states = (
-        states_of(rows, distance) if len(rows) else np.empty((0, _DIMS.get(kind) or rows.states.shape[1]))
-    )
-    uncertain = {"existence": rows.extras["existence"]} if "existence" in rows.extras else {}
-    return Trajectories(rows.frames, rows.ids, states, boxes=kind == "boxes", **uncertain)
+    frames, ids, states, existence, covariances, _ = track_rows(rows, distance)
+    boxes = DISTANCES[distance].states == "boxes"
+    return Trajectories(frames, ids, states, boxes=boxes, existence=existence, covariances=covariances)

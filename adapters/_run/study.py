@@ -16,10 +16,10 @@ from tgospa_eval._internal import Ints, Labels
 
 from .._errors import InputError, listed
 from .._files.sources import Content
+from .._formats.datasets import find_estimates, find_truth
 from .._formats.matlab import chosen_variable, note_norm
 from .._formats.structs import Estimates, is_cell, unpack_runs
 from . import times
-from .layout import find_estimates, find_truth
 from .pairing import aligned, scored
 from .pool import Pool, local_pool
 from .reading import Truth, read_estimate, read_truth
@@ -33,6 +33,7 @@ _NOT_FOR_CELLS = (
     "interpolate",
     "labelled_frames",
     "existence",
+    "min_confidence",
     "per_class",
     "tracker_format",
 )
@@ -84,7 +85,7 @@ def evaluate_study(
     parameters = settings.parameters(distance)
     for path in paths:
         names, others = [truth.name for truth in truths], [] if settings.seqmap else notes
-        with find_estimates(path, names, settings.limits, others) as readers:
+        with find_estimates(path, names, settings, others, alias=truths[0].alias) as readers:
             for truth, read in zip(truths, readers, strict=True):
                 runs += _runs(truth, read(), settings, first_frame, notes)
     written = None

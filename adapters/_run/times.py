@@ -90,8 +90,9 @@ def interpolated(
     if not used.all():
         notes.append(
             f"{estimate.label}: {counted(int((~used).sum()), 'row')} of {len(estimate):,} went unused "
-            f"(first on line {estimate.lines[~used].min()}): no time of the ground truth lies at them, or "
-            f"between them and a sample of their track within --interpolate's {seconds:g} s"
+            f"(first on {estimate.line_name(estimate.lines[~used].min())}): no time of the ground truth "
+            "lies at them, or between them and a sample of their track within --interpolate's "
+            f"{seconds:g} s"
         )
     return replace(
         before.with_extras(extras), frames=times[step], states=before.states + share[:, None] * change

@@ -12,11 +12,12 @@ from scipy.io import savemat
 from support.files import TRACKER, TRUTH, text, write
 from support.video import cvat_text, write_all, yolo_files
 from tgospa_adapters import InputError, Limits
+from tgospa_adapters._api.evaluation import evaluated
 from tgospa_adapters._cli.config import read_config
 from tgospa_adapters._files.sources import Content
 from tgospa_adapters._files.table import Table
+from tgospa_adapters._run.scheduler import Tracker, read_reference
 from tgospa_adapters._run.settings import Settings
-from tgospa_adapters._run.trackers import evaluate_paths
 
 SCRAPS = [
     *(bytes([byte]) for byte in b'\0\n\r\t ,;|"#.-+e09\xff\xa0\x1a\x0c'),
@@ -186,3 +187,7 @@ def test_numbers_are_read_to_the_last_bit():
     table.load([2])
     assert np.isfinite(table.loose(2)).mean() > 0.7  # most take the fast path
     assert table.numbers(2, "x").tolist() == [float(number) for number in texts]
+
+
+def evaluate_paths(truth, tracker, settings):
+    return evaluated(read_reference(truth, settings), Tracker(tracker))

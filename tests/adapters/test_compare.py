@@ -13,8 +13,8 @@ from support.data import mot_folders
 from support.files import TRACKER, TRUTH, changed, cli, process, write
 from tgospa_adapters import InputError, InputWarning, compare, evaluate
 from tgospa_adapters._run import scoring
-from tgospa_adapters._run.host_metrics import HEADLINES, host_metric
 
+HEADLINES = {"hota": "HOTA", "clear": "MOTA", "identity": "IDF1"}
 FAST = ("--metrics", "tgospa", "--jobs", 1)
 
 
@@ -32,8 +32,8 @@ def document(*arguments):
 
 
 def enumerated(found, metric):
-    """The difference and p-value from every swap of groups, each combined by the metric's host."""
-    host = metric != "tgospa" and host_metric(metric)
+    """The difference and p-value from every swap of groups, each combined as in a table."""
+    method = found._method
 
     def value(sides):
         totals = {
@@ -41,10 +41,9 @@ def enumerated(found, metric):
             for side, names in zip(sides, found.groups.values(), strict=True)
             for name in names
         }
-        if not host:
+        if metric == "tgospa":
             return math.fsum(total.tgospa.cost for total in totals.values()) ** 0.5
-        whole = host.combine_sequences({name: total.hosts[metric] for name, total in totals.items()})
-        return np.mean(whole[HEADLINES[metric]])
+        return method.scores(method.added([*totals.values()])).others[metric][HEADLINES[metric]]
 
     pair = tuple(found.trackers.values())
     differences = []
@@ -65,7 +64,6 @@ def assert_as_enumerated(found):
 
 
 def test_mot17_equals_plain_enumeration():
-    pytest.importorskip("trackeval")
     (truth, baseline), (_, other) = (mot_folders("MOT17-train", name) for name in ("MPNTrack", "BoTSORT"))
     found = compare(truth, baseline, other)
     assert len(found.groups) == 7
@@ -90,10 +88,11 @@ def test_close_trackers_equal_plain_enumeration(tmp_path, per_class):
                 if rng.random() < 0.85 and (side, k) != ("mine", 5)
             ]
             write(tmp_path / f"{side}/s{k}.txt", rows)
-    paths = (tmp_path / side for side in ("truth", "base", "mine"))
-    found = compare(*paths, per_class=per_class, benchmark="none")
-    assert bool(found.trackers["mine"].classes) == per_class
-    assert_as_enumerated(found)
+    paths = [tmp_path / side for side in ("truth", "base", "mine")]
+    for engine in ("builtin", "trackeval"):
+        found = compare(*paths, per_class=per_class, benchmark="none", engine=engine)
+        assert bool(found.trackers["mine"].classes) == per_class
+        assert_as_enumerated(found)
 
 
 def test_the_document(tmp_path):

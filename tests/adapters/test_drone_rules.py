@@ -11,8 +11,9 @@ from support.data import data_path
 from support.files import COST, TRACKER, TRUTH, changed, evaluate, text, write, write_zip
 from support.video import SIZE, write_all, yolo_files
 from tgospa_adapters import motchallenge
+from tgospa_adapters._formats.datasets import find_truth
+from tgospa_adapters._formats.source import Source
 from tgospa_adapters._rules import lookalike
-from tgospa_adapters._run.layout import find_truth
 from tgospa_adapters._run.reading import read_side
 from tgospa_adapters._run.settings import Settings
 
@@ -211,7 +212,10 @@ def test_real_ground_truth_looks_like_nothing_else():
     for folder in ("MOT15-train", "MOT17-train", "MOT20-train", "DanceTrack-val", "../kitti"):
         with find_truth(data_path("data/gt/mot_challenge", folder), settings) as found:
             for files in found:
-                advice = lookalike(files.name, read_side(files.read(), "truth", settings, []))
+                advice = lookalike(
+                    files.name,
+                    read_side(Source(content=files.read(), side="truth", settings=settings, notes=[])),
+                )
                 assert advice is None or (folder[:5] in ("MOT17", "MOT20") and "MOTChallenge's" in advice)
                 seen.add((folder, advice and "MOT20" in advice))
     assert ("MOT20-train", True) in seen

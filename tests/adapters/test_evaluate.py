@@ -7,8 +7,7 @@ import pytest
 
 from support.files import COST, TRACKER, TRUTH, changed, cli, text, write, write_benchmark
 from tgospa_adapters import InputError, InputWarning, evaluate, read
-from tgospa_adapters._cli.options import BY_KEY
-from tgospa_adapters._run.settings import Settings
+from tgospa_adapters._run.settings import OPTIONS, Settings
 from tgospa_adapters.leaderboard import rank
 from tgospa_eval import tgospa
 
@@ -27,15 +26,15 @@ def test_it_gives_what_the_command_writes(tmp_path):
 
 def test_every_option_is_a_keyword(tmp_path):
     defaults = vars(Settings()) | {"class": None}
-    options = {key: defaults.get(key, 2**20) for key in BY_KEY if key in defaults or key.startswith("max_")}
-    assert BY_KEY.keys() - options.keys() <= {"groups", "sweep", "seed"}
+    options = {key: defaults.get(key, 2**20) for key in OPTIONS if key in defaults or key.startswith("max_")}
+    assert OPTIONS.keys() - options.keys() <= {"groups", "sweep", "seed"}
     pair = write_benchmark(tmp_path)
     options["metrics"] = ["tgospa"]
     assert evaluate(*pair, **options).combined.tgospa.cost == pytest.approx(2 * COST)
     assert rank(pair[0], pair[1:], **options).entries[0].tgospa.cost == pytest.approx(2 * COST)
-    with pytest.raises(InputError, match="--max-file-size"):
+    with pytest.raises(InputError, match=r"\(max_file_size\)"):
         evaluate(*pair, max_file_size=10)
-    with pytest.raises(TypeError, match="unknown option 'gama'"):
+    with pytest.raises(TypeError, match=r"unknown option 'gama' \(did you mean gamma"):
         evaluate(*pair, gama=1)
 
 
@@ -80,9 +79,9 @@ def test_a_data_frame_with_dates_or_faults(tmp_path):
     found = evaluate(truth, estimate, c=2, gamma=1)
     assert found.combined.tgospa.cost == 3
     assert found.breakdown("sequence")["frames"]["frame"][1].startswith("1970-01-01 00:00:00.5")
-    with pytest.raises(InputError, match="the tracker's data frame, line 3: x must be a finite number"):
+    with pytest.raises(InputError, match="the tracker's data frame, row 1: x must be a finite number"):
         evaluate(truth, estimate.assign(x=[0, np.nan, 0]), c=2, gamma=1)
-    with pytest.raises(InputError, match="a data frame is one sequence"):
+    with pytest.raises(InputError, match="data frame: is one sequence"):
         evaluate(write_benchmark(tmp_path)[0], estimate)
     with pytest.raises(TypeError, match=r"tgospa_eval\.tgospa"):
         evaluate(np.zeros((1, 1, 1)), estimate)

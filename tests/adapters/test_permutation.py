@@ -9,8 +9,9 @@ from scipy import stats
 
 from tgospa_adapters._comparison.permutation import adjusted, groups_needed, permuted, swaps_for
 from tgospa_adapters._comparison.totals import additive
+from tgospa_eval import _internal
 
-TGOSPA, MOTA = additive("tgospa", 2), additive("clear", 2)
+TGOSPA, MOTA = additive(_internal.METRICS["tgospa"], 2), additive(_internal.METRICS["clear"], 2)
 
 
 def study(rng, count, gains):
@@ -68,7 +69,7 @@ def test_rounding_breaks_no_tie():
 
 
 def test_a_perfect_tracker_and_equal_ones():
-    assert of_costs([0.1, 0.7, 1e6], [0, 0, 0], additive("tgospa", 8)).p_value == 1 / 4
+    assert of_costs([0.1, 0.7, 1e6], [0, 0, 0], additive(_internal.METRICS["tgospa"], 8)).p_value == 1 / 4
     for costs in ([0, 0, 0], [3], np.arange(30)):
         found = of_costs(costs, costs)
         assert (found.difference, found.interval, found.p_value) == (0, (0, 0), 1)
@@ -81,7 +82,7 @@ def test_the_interval_is_unbounded_just_where_no_test_could_reject():
 
 
 def test_the_interval_of_a_mean_holds_the_shifts_that_the_test_accepts():
-    mean, rng = additive("tgospa", 1), np.random.default_rng(1)
+    mean, rng = additive(_internal.METRICS["tgospa"], 1), np.random.default_rng(1)
     first, second = rng.uniform(10, 12, (2, 9))
     low, high = of_costs(first, second, mean).interval
     for shift, inside in ((low - 1e-4, False), (low + 1e-4, True), (high - 1e-4, True), (high + 1e-4, False)):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from .._arrays import Floats, Ints
@@ -16,7 +18,14 @@ _COORDINATES_PER_CALL = 400_000_000
 
 def iou(truth: States, estimate: States, c: float, p: float) -> Edges:
     """1 − IoU. A box without area overlaps nothing."""
-    return search(_close_boxes, truth, estimate, c)
+    return search(partial(_close_boxes, 1.0), truth, estimate, c)
+
+
+def overlaps(truth: States, estimate: States) -> Edges:
+    """All pairs that overlap, with their IoU in place of a distance: 1 − (1 − IoU) would lose digits."""
+    edges = search(partial(_close_boxes, 0.0), truth, estimate, 0.0)
+    np.negative(edges.distance, out=edges.distance)
+    return edges
 
 
 def centre(truth: States, estimate: States, c: float, p: float) -> Edges:
@@ -29,6 +38,7 @@ def centre(truth: States, estimate: States, c: float, p: float) -> Edges:
 
 @kernel
 def _close_boxes(
+    apart: float,
     truth: Floats,
     estimate: Floats,
     low: Ints,
@@ -39,7 +49,7 @@ def _close_boxes(
     edge_estimate: Ints,
     distance: Floats,
 ) -> tuple[int, int]:
-    """Areas come from the corners, so that a tie at the cut-off rounds as it does in TrackEval."""
+    """The distance is `apart` − IoU. Areas come from the corners, so that it rounds as in TrackEval."""
     count = 0
     compared = 0
     for i in range(first, len(truth)):
@@ -61,12 +71,12 @@ def _close_boxes(
             other_right, other_bottom = other_left + estimate[j, 2], other_top + estimate[j, 3]
             width = min(right, other_right) - max(left, other_left)
             height = min(bottom, other_bottom) - max(top, other_top)
-            d = 1.0
+            d = apart
             if min(width, height) > 0.0:
                 other_area = (other_right - other_left) * (other_bottom - other_top)
                 if min(area, other_area) > _EPSILON:
                     overlap = width * height
-                    d = max(1.0 - overlap / (area + other_area - overlap), 0.0)
+                    d = apart - overlap / (area + other_area - overlap)
             if d < c:
                 edge_truth[count], edge_estimate[count], distance[count] = i, j, d
                 count += 1

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._comparison.permutation import ALPHA, groups_needed
-from ..._comparison.records import Cell, Compared, Contrast, Difference
+from ..._comparison.records import Cell, Contrast, Difference
 from ..documents import heading, method_heading, records_csv, tracker_document
 from . import sentences
 
+if TYPE_CHECKING:
+    from ..._api.comparison import Comparison
 
-def document(found: Compared) -> dict[str, Any]:
+
+def document(found: Comparison) -> dict[str, Any]:
     run = found.trackers[found.baseline]._run
     return {
         **method_heading(run.method, run.benchmarks),
@@ -33,7 +36,7 @@ def document(found: Compared) -> dict[str, Any]:
     }
 
 
-def _contrast(found: Compared, contrast: Contrast) -> dict[str, Any]:
+def _contrast(found: Comparison, contrast: Contrast) -> dict[str, Any]:
     metrics = {key: asdict(test) | {"interval": _limits(test)} for key, test in contrast.metrics.items()}
     if costs := contrast.costs:
         metrics["tgospa"] |= {
@@ -68,12 +71,12 @@ def _cell(cell: Cell) -> dict[str, Any]:
     }
 
 
-def _parameters(found: Compared) -> dict[str, Any]:
+def _parameters(found: Comparison) -> dict[str, Any]:
     method = found._method
     return heading(method.parameters, method.distance, method.solver)["parameters"]
 
 
-def test_records(found: Compared) -> list[dict[str, Any]]:
+def test_records(found: Comparison) -> list[dict[str, Any]]:
     records = []
     for contrast in found.comparisons:
         for key, test in contrast.metrics.items():
@@ -89,7 +92,7 @@ def test_records(found: Compared) -> list[dict[str, Any]]:
     return records
 
 
-def csv(found: Compared) -> str:
+def csv(found: Comparison) -> str:
     """The tests, and then the sweep's values under the metric "sweep"."""
     swept = [
         {"name": name, "metric": "sweep", "against": found.baseline}

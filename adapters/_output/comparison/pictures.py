@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._comparison.records import Compared
 from ..._errors import require
 from ..text import printable
 from . import sentences, tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ..._api.comparison import Comparison
 
 # Okabe and Ito's palette. Each cell names its winner too, so colours may repeat.
 _COLOURS = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#f0e442", "#d55e00", "#0072b2")
@@ -22,7 +23,7 @@ _AS_TYPED = {"parse_math": False, "usetex": False}
 _SWEEP_HEIGHT = 4.6
 
 
-def plot_comparison(found: Compared, *, intervals: bool = True, sweep: bool = True) -> Figure:
+def plot_comparison(found: Comparison, *, intervals: bool = True, sweep: bool = True) -> Figure:
     panels: list[tuple[Any, float]] = [(_intervals, min(1.3 + 0.35 * len(found.comparisons), 40))] * intervals
     panels += [(_sweep, _SWEEP_HEIGHT)] * (sweep and bool(found.sweep))
     heights = [height for _, height in panels]
@@ -35,7 +36,7 @@ def plot_comparison(found: Compared, *, intervals: bool = True, sweep: bool = Tr
     return figure
 
 
-def _intervals(place: Any, found: Compared) -> None:
+def _intervals(place: Any, found: Comparison) -> None:
     metrics = found._method.metrics
     row_of_axes = place.subplots(1, len(metrics), sharey=True, squeeze=False)[0]
     for key, axes in zip(metrics, row_of_axes, strict=True):
@@ -66,7 +67,7 @@ def _intervals(place: Any, found: Compared) -> None:
     place.suptitle(title, fontsize=10, **_AS_TYPED)
 
 
-def _sweep(place: Any, found: Compared) -> None:
+def _sweep(place: Any, found: Comparison) -> None:
     from matplotlib.colors import to_rgb
     from matplotlib.patches import Rectangle
 

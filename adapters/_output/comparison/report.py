@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from ..._comparison.records import Compared
+from typing import TYPE_CHECKING
+
 from ..report import Block, page, picture, playback_clips
 from . import sentences, tables
 from .pictures import plot_comparison
 
+if TYPE_CHECKING:
+    from ..._api.comparison import Comparison
 
-def comparison_report(found: Compared, destination: str) -> str:
+
+def comparison_report(found: Comparison, destination: str) -> str:
     overview = [
         Block(f"{contrast.name} against {found.baseline}", text=sentences.conclusion(found, contrast))
         for contrast in found.comparisons

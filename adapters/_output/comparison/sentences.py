@@ -5,16 +5,20 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
-from tgospa_eval._internal import DISTANCES
+from tgospa_eval._internal import DISTANCES, METRICS
 
 from ..._comparison.permutation import groups_needed
-from ..._comparison.records import Compared, Contrast, Difference
+from ..._comparison.records import Contrast, Difference
+from ..._comparison.totals import tested_metrics
 from ..._errors import counted
-from ..._run.host_metrics import HEADLINES
 from ..text import describe, figure
 
-TITLES = {"tgospa": "TGOSPA", **HEADLINES}
+if TYPE_CHECKING:
+    from ..._api.comparison import Comparison
+
+TITLES = {name: metric.headline.upper() for name, metric in METRICS.items()}
 _SEQUENCES_NAMED = 3
 
 
@@ -44,12 +48,12 @@ def p_text(value: float) -> str:
     )
 
 
-def family(found: Compared) -> str:
-    metrics, others = len(found._method.metrics), len(found.comparisons)
+def family(found: Comparison) -> str:
+    metrics, others = len(tested_metrics(found._method)), len(found.comparisons)
     return counted(metrics, "metric") + (f" of {others} trackers" if others > 1 else "")
 
 
-def conclusion(found: Compared, contrast: Contrast) -> str:
+def conclusion(found: Comparison, contrast: Contrast) -> str:
     """One sentence that can stand alone."""
     tests, groups = contrast.metrics, len(found.groups)
     sequences = sum(map(len, found.groups.values()))
@@ -98,7 +102,7 @@ def _evidence(metric: str, test: Difference) -> str:
     return f"{TITLES[metric]} ({_amount(metric, test)}, 95% CI {interval}, p = {p_value})"
 
 
-def _on_tgospa(found: Compared, contrast: Contrast) -> str:
+def _on_tgospa(found: Comparison, contrast: Contrast) -> str:
     if contrast.costs is None:
         return ""
     method = found._method
@@ -135,7 +139,7 @@ def _by_size(changes: Mapping[str, float]) -> list[str]:
     return [f"{name} ({signed(changes[name])})" for name in names if changes[name]]
 
 
-def on_sweep(found: Compared) -> str:
+def on_sweep(found: Comparison) -> str:
     settled = [cell for cell in found.sweep if cell.proven]
     wins = Counter(cell.winners[0] for cell in settled if len(cell.winners) == 1)
     facts = [f"{name} has the lowest TGOSPA in {count}" for name, count in wins.most_common()]

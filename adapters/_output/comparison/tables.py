@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from ..._comparison.records import Cell, Compared, Contrast
+from ..._comparison.records import Cell, Contrast
 from ..._errors import counted, listed
 from .. import remarks
 from ..documents import COMBINED
@@ -12,8 +13,11 @@ from ..grids import Grid, aligned
 from ..text import figure
 from . import sentences
 
+if TYPE_CHECKING:
+    from ..._api.comparison import Comparison
 
-def summary(found: Compared, warnings: Sequence[str] = ()) -> list[Grid]:
+
+def summary(found: Comparison, warnings: Sequence[str] = ()) -> list[Grid]:
     """The tests and the sweep, ending in the conclusions."""
     grids = [tests_grid(found), *([sweep_grid(found)] if found.sweep else [])]
     grids[0].remarks += [f"Warning: {note}" for note in warnings]
@@ -22,7 +26,7 @@ def summary(found: Compared, warnings: Sequence[str] = ()) -> list[Grid]:
     return grids
 
 
-def tests_grid(found: Compared) -> Grid:
+def tests_grid(found: Comparison) -> Grid:
     rows = []
     for contrast in found.comparisons:
         for key, test in contrast.metrics.items():
@@ -54,7 +58,7 @@ def tests_grid(found: Compared) -> Grid:
     return Grid([*columns, "Verdict"], rows, labels=2, remarks=_remarks(found))
 
 
-def _remarks(found: Compared) -> list[str]:
+def _remarks(found: Comparison) -> list[str]:
     method, trackers = found._method, found.trackers.values()
     notes = remarks.on_method(method, [scored.combined for scored in trackers])
     notes += remarks.on_reading([scored._readings for scored in trackers])
@@ -76,7 +80,7 @@ def _remarks(found: Compared) -> list[str]:
     ]
 
 
-def sweep_axes(found: Compared) -> tuple[list[float], list[float], dict[tuple[float, float], Cell]]:
+def sweep_axes(found: Comparison) -> tuple[list[float], list[float], dict[tuple[float, float], Cell]]:
     """The values of c, those of gamma, and the cells by both."""
     cells = {(cell.parameters.c, cell.parameters.gamma): cell for cell in found.sweep}
     return sorted({c for c, _ in cells}), sorted({gamma for _, gamma in cells}), cells
@@ -88,13 +92,13 @@ def lead(cell: Cell) -> str:
     return (f"{figure(100 * cell.margin, 2)}%" if len(cell.winners) == 1 else "tie") + mark
 
 
-def on_marks(found: Compared) -> str:
+def on_marks(found: Comparison) -> str:
     if all(cell.status == "optimal" for cell in found.sweep):
         return "Every value is proven optimal."
     return "~ marks approximate values whose bounds still prove the winner, and ? those whose bounds do not."
 
 
-def sweep_grid(found: Compared) -> Grid:
+def sweep_grid(found: Comparison) -> Grid:
     cut_offs, penalties, cells = sweep_axes(found)
 
     def text(cell: Cell) -> str:
@@ -111,7 +115,7 @@ def sweep_grid(found: Compared) -> Grid:
     return Grid(columns, rows, labels=len(columns), remarks=notes)
 
 
-def costs_grid(found: Compared, contrast: Contrast) -> Grid:
+def costs_grid(found: Comparison, contrast: Contrast) -> Grid:
     """Each sequence's difference in cost and in its parts, the largest first."""
     costs = contrast.costs
     assert costs is not None

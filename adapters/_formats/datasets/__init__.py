@@ -1,4 +1,4 @@
-"""Which files make up which sequence."""
+"""A source as a data set: which files, or which rows of a table, make up which sequence."""
 
 from .estimates import find_estimates
 from .truth import TruthFiles, find_truth

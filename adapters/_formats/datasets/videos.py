@@ -10,8 +10,8 @@ from pathlib import PurePosixPath
 
 from ..._errors import InputError
 from ..._files.sources import Reader, Tree, joint_reader
-from ..._formats import yolo
 from ..._limits import Limits
+from .. import yolo
 from .file_names import File
 
 _UNNAMED = ("", "frame", "image", "img")  # the folder then names the video
@@ -69,7 +69,7 @@ def _holds_a_frame(group: list[File], place: int, limits: Limits) -> bool:
     file, read = group[place]
     with suppress(InputError):
         content = read()
-        group[place] = file, Reader(lambda: content, read.size)
+        group[place] = file, Reader.of(content, read.size)
         return yolo.is_frame(content, limits)
     return False
 

@@ -1,20 +1,20 @@
-"""The ground truth's sequences in a file, folder or zip."""
+"""The ground truth's sequences in a file, a folder, a zip or memory."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
 
 from ..._errors import InputError, listed
 from ..._files.sources import Reader, Tree, as_path, file_reader, is_tree, open_tree, unfolded
-from ..._formats import SUFFIXES, cvat
-from ..._limits import Limits
-from ..settings import Settings
+from .. import SUFFIXES, cvat
+from ..memory import Tracks, held_reader, is_path
 from .file_names import (
     CVAT_EXPORT,
     NOT_DATA,
@@ -27,6 +27,10 @@ from .file_names import (
 )
 from .seqmap import selected
 from .videos import videos_among
+from .whole import sequences_in
+
+if TYPE_CHECKING:
+    from ..._run.settings import Settings
 
 _PART = re.compile(r"gt.+\.(txt|csv|tsv)", re.IGNORECASE)
 _UAVDT = re.compile(r"(.+)_gt(|_ignore|_whole)\.txt")
@@ -39,7 +43,7 @@ class TruthFiles:
     """`whole` is False for a part of a sequence, such as gt_val_half.txt: its rules hold, but not its length.
 
     `other_files` name the other files in SEQ/gt, and `folder` is SEQ if that is on disk. `read_regions`
-    is for ignore regions in a file of their own.
+    is for ignore regions in a file of their own. `alias` is the file's name, if its rows give another.
     """
 
     name: str
@@ -49,6 +53,7 @@ class TruthFiles:
     other_files: tuple[str, ...] = ()
     folder: Path | None = None
     read_regions: Reader | None = None
+    alias: str | None = None
 
     @property
     def size(self) -> int:
@@ -56,30 +61,58 @@ class TruthFiles:
 
 
 @contextmanager
-def find_truth(given: str | os.PathLike[str], settings: Settings) -> Iterator[list[TruthFiles]]:
-    """The sequences of a file, folder or zip: all of them by name, or those of the seqmap in its order."""
-    path, limits, wanted = as_path(given, "the ground truth"), settings.limits, settings.truth_file
-    seqmap = None if settings.seqmap is None else Path(settings.seqmap)
+def find_truth(given: Tracks, settings: Settings, owner: str = "the truth's") -> Iterator[list[TruthFiles]]:
+    """A source's sequences: all of them by name, or those of the seqmap in its order."""
+    with ExitStack() as open_files:
+        if isinstance(given, Mapping):
+            found = [_named(str(name), one, settings, open_files) for name, one in given.items()]
+        else:
+            found = _sequences(given, owner, None, settings, open_files)
+        if not found:
+            raise InputError("the ground truth has no sequence")
+        by_name, label = {files.name: files for files in found}, os.fspath(given) if is_path(given) else None
+        yield [by_name[name] for name in selected(by_name, label, settings.seqmap, settings.limits)]
+
+
+def _named(name: str, given: Tracks, settings: Settings, open_files: ExitStack) -> TruthFiles:
+    found = _sequences(given, "the truth's", name, settings, open_files)
+    chosen = found if len(found) == 1 else [files for files in found if files.name == name]
+    if not chosen:
+        raise InputError(
+            f"the ground truth for {name!r} holds other sequences: {listed(f.name for f in found)}"
+        )
+    return replace(chosen[0], name=name)
+
+
+def _sequences(
+    given: Tracks, owner: str, name: str | None, settings: Settings, open_files: ExitStack
+) -> list[TruthFiles]:
+    if not is_path(given):
+        return _split(TruthFiles("sequence", held_reader(given, owner, name)), settings)
+    path, wanted = as_path(given, "the ground truth"), settings.truth_file
     if not os.path.exists(path):
         raise InputError(f"no ground truth found; tried {path}")
     if not is_tree(path):
         if wanted not in (None, path.name):
             raise InputError(f"{path}: is a file, so --truth-file {wanted} has no folder to choose from")
-        yield _selected([_single_truth(path, settings)], str(path), seqmap, limits)
-        return
-    with open_tree(path, limits) as tree:
-        tree = tree if wanted else _without_converted(tree)
-        own = [file for file, _ in tree.files if len(file.parts) == 1 and is_wanted(file, wanted)]
-        if tree.name.lower() == "gt" and len(own) == 1 and path.is_dir():  # SEQ/gt, given as a folder
-            found = [_single_truth(path / own[0], settings)]
-        else:
-            found = _truth_in_tree(unfolded(tree), settings, path if path.is_dir() else None)
-        yield _selected(found, tree.label, seqmap, limits)
+        return _split(_single_truth(path, settings), settings)
+    tree = open_files.enter_context(open_tree(path, settings.limits))
+    tree = tree if wanted else _without_converted(tree)
+    own = [file for file, _ in tree.files if len(file.parts) == 1 and is_wanted(file, wanted)]
+    if tree.name.lower() == "gt" and len(own) == 1 and path.is_dir():  # SEQ/gt, given as a folder
+        found = [_single_truth(path / own[0], settings)]
+    else:
+        found = _truth_in_tree(unfolded(tree), settings, path if path.is_dir() else None)
+    return _split(found[0], settings) if len(found) == 1 else found
 
 
-def _selected(found: list[TruthFiles], label: str, seqmap: Path | None, limits: Limits) -> list[TruthFiles]:
-    by_name = {files.name: files for files in found}
-    return found if seqmap is None else [by_name[name] for name in selected(by_name, label, seqmap, limits)]
+def _split(files: TruthFiles, settings: Settings) -> list[TruthFiles]:
+    read, parts = sequences_in(files.read, "truth", settings)
+    if len(parts) > 1:
+        return [TruthFiles(name, part) for name, part in parts.items()]
+    return [
+        replace(files, name=next(iter(parts), files.name), read=read, alias=files.name if parts else None)
+    ]
 
 
 def _without_converted(tree: Tree) -> Tree:

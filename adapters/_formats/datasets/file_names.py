@@ -6,7 +6,7 @@ import re
 from pathlib import PurePosixPath
 
 from ..._files.sources import Reader, Tree
-from ..._formats import SUFFIXES
+from .. import SUFFIXES
 
 File = tuple[PurePosixPath, Reader]
 

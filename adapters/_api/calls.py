@@ -1,0 +1,68 @@
+"""What the public functions share: the options in their signatures, and messages in Python's terms."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from .._errors import InputError, InputWarning
+from .._limits import Limits
+from .._run.settings import OPTIONS, Settings, with_keywords
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+
+def speaking_python(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Its refusals name keywords, where the command's name flags."""
+
+    @wraps(function)
+    def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+        try:
+            return function(*args, **kwargs)
+        except InputError as error:
+            error.args = (with_keywords(str(error)),)
+            raise
+
+    return call
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    """For a function under `speaking_python` to call, so that the warnings point at its caller."""
+    for note in notes:
+        warnings.warn(with_keywords(note), InputWarning, stacklevel=4)
+
+
+def python_settings(options: dict[str, Any]) -> Settings:
+    return Settings.of(options | {"in_python": True})
+
+
+def taking_options(
+    *only: str,
+) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
+    """As `speaking_python`. Its signature and docstring gain these options, or all, for `help`."""
+    declared = {known.name: known for known in fields(Settings)}
+    declared |= {f"max_{known.name}": known for known in fields(Limits)}
+    shown = [
+        (option, declared[option.keyword])
+        for option in OPTIONS.values()
+        if option.keyword in declared and (not only or option.keyword in only or option.group == "limits")
+    ]
+
+    def decorate(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+        call, signature = speaking_python(function), inspect.signature(function)
+        *own, rest = signature.parameters.values()
+        added = [
+            inspect.Parameter(option.keyword, rest.KEYWORD_ONLY, default=known.default, annotation=known.type)
+            for option, known in shown
+        ]
+        call.__signature__ = signature.replace(parameters=[*own, *added, rest])  # type: ignore[attr-defined]
+        lines = "".join(f"\n    {option.keyword}: {option.help}." for option, _ in shown)
+        call.__doc__ = f"{inspect.getdoc(function)}\n\nKeyword Args:{lines}"
+        return call
+
+    return decorate

@@ -1,0 +1,79 @@
+"""`read`: one sequence as `Trajectories`."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+from tgospa_eval import Trajectories
+
+from .._errors import InputError, InputWarning, counted, listed
+from .._formats.datasets import find_truth
+from .._formats.memory import Tracks
+from .._formats.source import Source
+from .._rows import Rows
+from .._rules import NO_RULES, rules_for
+from .._run.pairing import in_pixels
+from .._run.reading import distance_for, finished, read_side
+from .._run.states import trajectories
+from .calls import python_settings, taking_options, warn_of
+
+_OPTIONS = ("columns", "distance", "class_id", "class_map", "image_size", "existence", "drop_negative_ids")
+
+
+@taking_options(*_OPTIONS)
+def read(
+    path: Tracks, format: str = "auto", *, side: Literal["truth", "estimate"] | None = None, **options: Any
+) -> Trajectories:
+    """Read one sequence, with no benchmark's rules: a row marked 0 is kept.
+
+    To score a benchmark, use `evaluate`. `tgospa(read(truth), read(tracker))` skips the benchmark's rules,
+    so it gives another value, and warns where the truth shows that. Frames are the file's own. Times become
+    whole microseconds, since 1970 for dates.
+
+    Args:
+        path: A file, or tracks in memory.
+        format: A format's name, or the columns' roles.
+        side: Which set to take from a file that holds both.
+    """
+    if unknown := [key for key in options if key not in {*_OPTIONS, "limits"} and not key.startswith("max_")]:
+        raise TypeError(f"read takes no option {unknown[0]!r}")
+    if side not in ("truth", "estimate", None):
+        raise InputError(f'side must be "truth" or "estimate", not {side!r}')
+    settings = python_settings(options | {"format": format})
+    notes: list[str] = []
+    with find_truth(path, settings, "the") as found:
+        if len(found) > 1:
+            raise InputError(f"read takes one sequence, not {listed(files.name for files in found)}")
+        rows = read_side(
+            Source(content=found[0].read(), side=side or "either", settings=settings, notes=notes)
+        )
+    distance = distance_for(rows, settings)
+    rows = finished(rows, side or "either", distance, NO_RULES, False, settings, notes)
+    if settings.image_size is not None:
+        rows = in_pixels(rows, tuple(settings.image_size))
+    if rows.regions is not None and len(rows.regions):
+        notes.append(
+            f"{rows.label}: left out {counted(len(rows.regions), 'ignore region')}; `evaluate` applies them"
+        )
+    warn_of(notes)
+    tracks = trajectories(rows, distance)
+    if side != "estimate" and _needs_rules(found[0].name, rows):
+        tracks._caveat = InputWarning(
+            f"{rows.label}: this ground truth has rows that its benchmark does not count, but `read` applies "
+            "no rules, so the value is not the benchmark's; use tgospa_adapters.evaluate(truth, tracker)"
+        )
+    return tracks
+
+
+def _needs_rules(sequence: str, rows: Rows) -> bool:
+    if rows.about.holds != "boxes":
+        return False
+    if rows.about.format == "kitti":  # its results have the same columns, but no regions
+        return bool(rows.regions)
+    marks = rows.extras.get("mark")
+    if marks is None or not ((marks == 0) | (marks == 1)).all():
+        return False
+    try:
+        return not rules_for(sequence, rows, "auto").marked(rows, []).extras["counts"].all()
+    except InputError:  # named like a benchmark's sequence, but with other classes
+        return not marks.all()

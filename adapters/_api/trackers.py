@@ -1,0 +1,56 @@
+"""Which of the arguments of `compare` and `rank` are trackers, and what each is called."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from pathlib import Path
+
+from .._files.sources import as_path
+from .._formats.memory import Tracks, is_path, one_or_many
+from .._run.scheduler import Tracker
+
+
+def named_trackers(given: Iterable[Tracks], sequences: Collection[str]) -> dict[str, Tracker]:
+    """By a mapping's key, by a path's name, or else by number. A name that is taken gets a number too."""
+    entries = [entry for item in given for entry in _entries(item, sequences)]
+    paths = {
+        os.path.abspath(tracks): as_path(tracks, "a tracker")
+        for name, tracks in entries
+        if name is None and is_path(tracks)
+    }
+    own = {place: _name_of(place) for place in paths}
+    uses = Counter(own.values())
+    trackers: dict[str, Tracker] = {}
+    for number, (name, tracks) in enumerate(entries, 1):
+        if name is None and is_path(tracks):
+            place = os.path.abspath(tracks)
+            name = own[place] if uses[own[place]] == 1 else str(paths[place])
+        stem = name = f"tracker {number}" if name is None else name
+        count = 1
+        while name in trackers:
+            count += 1
+            name = f"{stem} ({count})"
+        trackers[name] = Tracker(as_path(tracks, "a tracker")) if is_path(tracks) else Tracker(tracks, name)
+    return trackers
+
+
+def _entries(item: Tracks, sequences: Collection[str]) -> Iterator[tuple[str | None, Tracks]]:
+    is_one, item = one_or_many(item)
+    if isinstance(item, Mapping):
+        in_memory = not any(is_path(tracks) or isinstance(tracks, Mapping) for tracks in item.values())
+        if in_memory and any(str(key) in sequences for key in item):
+            yield None, item
+        else:
+            yield from ((str(name), tracks) for name, tracks in item.items())
+    elif is_one or is_path(item):
+        yield None, item
+    else:
+        yield from ((None, tracks) for tracks in item)
+
+
+def _name_of(place: str) -> str:
+    whole = Path(place)
+    name = whole.name if os.path.isdir(whole) else whole.stem
+    return whole.parent.name if name in ("data", "labels") else name

@@ -1,0 +1,95 @@
+"""The columns that a table can show, by their usual names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from tgospa_eval._internal import METRICS
+
+from .._errors import InputError, nearest
+
+_USUAL_NAMES = {"CLR_TP": "TP", "CLR_FP": "FP", "CLR_FN": "FN", "CLR_Re": "Rcll", "CLR_Pr": "Prcn"}
+_ALIASES = {"ids": "idsw", "recall": "rcll", "precision": "prcn", "fm": "frag"}
+_PARTS = {
+    "Loc": "localisation",
+    "Missed": "missed",
+    "False": "false",
+    "Switch": "switching",
+    "Exist": "existence",
+}
+_PAPER = ("deta", "assa", "idsw", "frag", "mt", "ml", "fp", "fn")
+
+
+class Field(NamedTuple):
+    """`key` is its name among the metric's figures, and `kind` is as in `Metric.fields`."""
+
+    title: str
+    metric: str
+    key: str
+    kind: str
+
+
+def fields_of(metric: str) -> list[Field]:
+    if metric == "tgospa":
+        parts = (Field(title, metric, key, "cost-") for title, key in _PARTS.items())
+        return [Field("TGOSPA", metric, "value", ".-"), *parts]
+    return [
+        Field(_USUAL_NAMES.get(key, key.upper() if key.islower() else key), metric, key, kind)
+        for key, kind in METRICS[metric].fields.items()
+    ]
+
+
+def _candidates(name: str, metrics: Iterable[str]) -> list[Field]:
+    """Several metrics may have a figure of one name. A metric's own name stands for its headline figure."""
+    names = {name, _ALIASES.get(name), METRICS[name].headline.lower() if name in METRICS else None}
+    return [
+        field
+        for metric in metrics
+        for field in fields_of(metric)
+        if names & {field.title.lower(), field.key.lower(), _ALIASES.get(field.key.lower(), "")}
+    ]
+
+
+def chosen_fields(names: Sequence[str]) -> tuple[str, ...]:
+    for name in names:
+        if name != "paper" and not _candidates(name, METRICS):
+            titles = dict.fromkeys(
+                ("paper", *(field.title for metric in METRICS for field in fields_of(metric)))
+            )
+            raise InputError(
+                f"unknown field {name!r}{nearest(name, titles)}; choose from {', '.join(titles)}"
+            )
+    return tuple(names)
+
+
+def metrics_for(names: Sequence[str], usual: Sequence[str]) -> set[str]:
+    """The `usual` metrics, and those that the fields need beyond them."""
+    needed = {*usual}
+    for name in names:
+        for wanted in _PAPER if name == "paper" else (name,):
+            if not _candidates(wanted, needed) and not (name == "paper" and len(usual) > 1):
+                needed.add(_candidates(wanted, METRICS)[0].metric)
+    return needed
+
+
+def table_fields(names: Sequence[str] | None, metrics: Sequence[str], existence: bool) -> list[Field]:
+    """The columns for the metrics that were computed: by default TGOSPA, its parts and each headline."""
+    default = [
+        field
+        for metric in metrics
+        for field in fields_of(metric)
+        if (metric == "tgospa" and (existence or field.key != "existence"))
+        or field.key == METRICS[metric].headline
+    ]
+    chosen = [] if names else default
+    for name in names or ():
+        chosen += default * (name == "paper")
+        for wanted in _PAPER if name == "paper" else (name,):
+            chosen += (found := _candidates(wanted, metrics))[:1]
+            if not found and name != "paper":
+                needed = _candidates(name, METRICS)[0]
+                raise InputError(
+                    f"the field {needed.title} needs the metric {needed.metric}; add it to --metrics"
+                )
+    return [*dict.fromkeys(chosen)]

@@ -1,0 +1,159 @@
+"""The one scheduler. A ground truth is read once, and any number of trackers is scored against it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import dataclass, replace
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+from .._errors import InputError, listed
+from .._files.sources import Content, Reader
+from .._formats.datasets import TruthFiles, find_estimates, find_truth
+from .._formats.memory import Tracks, is_path
+from .method import Method
+from .pool import Pool, local_pool
+from .reading import Truth, read_truth
+from .scoring import ScoredSequence, score_sequence
+from .settings import Settings
+from .sweep import grid_around
+
+Advance = Callable[[int, int], None]
+
+
+class Setup(NamedTuple):
+    """What a result keeps of its reference. `folders` are the sequences' own, where they are on disk."""
+
+    method: Method
+    benchmarks: Mapping[str, str]
+    folders: Mapping[str, Path | None]
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The ground truth, ready to score against, with the method and the warnings about the truth."""
+
+    truths: Mapping[str, Truth]
+    method: Method
+    notes: tuple[str, ...]
+
+    @property
+    def setup(self) -> Setup:
+        benchmarks = {name: truth.rules.name for name, truth in self.truths.items()}
+        return Setup(self.method, benchmarks, {name: truth.folder for name, truth in self.truths.items()})
+
+    def covered_by(self, tracks: Tracks) -> Reference:
+        """A mapping by sequence may name only some. The others are then left out, with a warning."""
+        names = {*map(str, tracks)} if isinstance(tracks, Mapping) else {*self.truths}
+        truths = {name: truth for name, truth in self.truths.items() if name in names}
+        if len(truths) in (0, len(self.truths)):
+            return self
+        note = (
+            f"only {len(truths)} of the ground truth's {len(self.truths)} sequences are scored, since there "
+            f"are no tracks for {listed((name for name in self.truths if name not in names), 4)}; if that is "
+            "meant, name the sequences in --seqmap"
+        )
+        return replace(self, truths=truths, notes=(*self.notes, note))
+
+    def readers(
+        self, tracks: Tracks, notes: list[str], label: str | None = None, links: bool = True
+    ) -> AbstractContextManager[list[Reader]]:
+        """The tracker's output for each sequence, not yet read."""
+        settings, alias = self.method.settings, next(iter(self.truths.values())).alias
+        selective = settings.seqmap is not None or (
+            len(self.truths) == 1 and is_path(tracks) and os.path.isdir(tracks)
+        )
+        notes = [] if selective else notes  # other sequences are then no surprise
+        return find_estimates(tracks, [*self.truths], settings, notes, label=label, links=links, alias=alias)
+
+
+def read_reference(
+    given: Tracks, settings: Settings, *, keep: bool = False, sweep: bool = False
+) -> Reference:
+    def read(files: TruthFiles) -> tuple[Truth, list[str]]:
+        notes: list[str] = []
+        return read_truth(files, settings, notes, keep), notes
+
+    with (
+        find_truth(given, settings) as found,
+        local_pool(settings.jobs, [files.size for files in found], processes=False) as pool,
+        closing(pool.run(read, ((files.name, (files,)) for files in found))) as outcomes,
+    ):
+        sequences = [outcome for _, outcome in outcomes if not isinstance(outcome, InputError)]
+    method = Method.for_truth(sequences[0][0], settings, keep)
+    if sweep:
+        method = replace(method, grid=grid_around(method.parameters, method.distance))
+    for truth, _ in sequences:
+        method.check(truth)
+    notes = tuple(note for _, some in sequences for note in some)
+    return Reference({truth.name: truth for truth, _ in sequences}, method, notes)
+
+
+class Tracker(NamedTuple):
+    """`label` names it in messages, unless its path does. With `links` off, a folder may hold none."""
+
+    tracks: Tracks
+    label: str | None = None
+    links: bool = True
+
+
+class ScoredTracker(NamedTuple):
+    label: str
+    sequences: dict[str, ScoredSequence]
+    notes: list[str]
+
+
+def score_trackers(
+    reference: Reference,
+    trackers: Mapping[str, Tracker],
+    pool: Pool | None = None,
+    advance: Advance | None = None,
+) -> Generator[tuple[str, ScoredTracker | InputError]]:
+    """Each tracker's sequences or its first refusal, in turn. `advance` counts a tracker's sequences.
+
+    The longest sequences go first, each read just before it is needed.
+    """
+    method, truths = reference.method, reference.truths
+    notes: dict[str, list[str]] = {name: [] for name in trackers}
+    failed: dict[str, InputError] = {}
+
+    def tasks() -> Iterator[tuple[tuple[str, str], tuple[Truth, Content, Method] | InputError]]:
+        for name, (tracks, label, links) in trackers.items():
+            try:
+                with reference.readers(tracks, notes[name], label, links) as readers:
+                    pairs = zip(truths.values(), readers, strict=True)
+                    for truth, read in sorted(pairs, key=lambda pair: -pair[0].size - pair[1].size):
+                        if name not in failed:
+                            yield (name, truth.name), (truth, read(), method)
+            except (
+                InputError
+            ) as error:  # reported in its turn, so that the jobs do not decide which one shows
+                yield (name, ""), InputError(str(error))
+
+    # Our own metrics release the GIL, so threads will do. TrackEval's are Python, and need processes.
+    sizes, hosted = (
+        [2 * truth.size for truth in truths.values()] * len(trackers),
+        method.settings.engine != "builtin",
+    )
+    with (
+        nullcontext(pool) if pool else local_pool(method.settings.jobs, sizes, processes=hosted) as used,
+        closing(used.run(score_sequence, tasks())) as outcomes,
+    ):
+        for name, group in groupby(outcomes, key=lambda outcome: outcome[0][0]):
+            done: dict[str, ScoredSequence] = {}
+            for (_, sequence), outcome in group:
+                if isinstance(outcome, InputError):
+                    failed[name] = outcome
+                    break
+                done[sequence] = outcome
+                if advance:
+                    advance(len(done), len(truths))
+            tracks, label, _ = trackers[name]
+            label = label or (os.fspath(tracks) if is_path(tracks) else "the tracker")
+            yield (
+                name,
+                failed.get(name) or ScoredTracker(label, {key: done[key] for key in truths}, notes[name]),
+            )

@@ -1,0 +1,20 @@
+"""The metrics of the table. Each has its own module, and one line here."""
+
+from __future__ import annotations
+
+from .base import Metric
+from .clear import Clear
+from .hota import Hota
+from .identity import Identity
+from .inputs import MetricInput, TrackRows
+from .tgospa import Tgospa
+
+__all__ = ["METRICS", "Metric", "MetricInput", "TrackRows", "named_metric"]
+
+METRICS: dict[str, Metric] = {metric.name: metric for metric in (Tgospa(), Hota(), Clear(), Identity())}
+
+
+def named_metric(text: str) -> Metric | None:
+    """The metric that has this name or this headline figure, in any letter case."""
+    name = text.strip().lower()
+    return next((known for known in METRICS.values() if name in (known.name, known.headline.lower())), None)

@@ -41,9 +41,8 @@ def method_heading(method: Method, benchmarks: Mapping[str, str]) -> dict[str, A
     reading |= {"per_class": method.by_class, "columns": method.columns, "benchmarks": dict(benchmarks)}
     # Through JSON, so that tuples and numpy's numbers become what a stored result holds.
     reading = json.loads(json.dumps(reading, default=lambda value: value.tolist()))
-    document = heading(method.parameters, method.distance, method.solver)
-    document["parameters"] |= {"match_threshold": float(method.settings.match_threshold)}
-    return document | {"engine": method.settings.engine, "input": reading}
+    others = {"engine": method.settings.engine, "match_threshold": float(method.settings.match_threshold)}
+    return heading(method.parameters, method.distance, method.solver) | others | {"input": reading}
 
 
 def _scores(found: Evaluation | Entry | ClassScores) -> dict[str, Any]:

@@ -186,7 +186,7 @@ def test_the_flags(tmp_path):
         cli("eval", *pair, "--match-threshold", 0.95, "--json", "-", *flags).json
         for flags in ([], ["--engine", "trackeval"])
     )
-    assert (ours["engine"], theirs["engine"], ours["parameters"]["match_threshold"]) == (
+    assert (ours["engine"], theirs["engine"], ours["match_threshold"]) == (
         "builtin",
         "trackeval",
         0.95,

@@ -8,10 +8,11 @@ import pytest
 from scipy import stats
 
 from tgospa_adapters._comparison.permutation import adjusted, groups_needed, permuted, swaps_for
-from tgospa_adapters._comparison.totals import additive
+from tgospa_adapters._comparison.totals import Additive, additive
 from tgospa_eval import _internal
 
-TGOSPA, MOTA = additive(_internal.METRICS["tgospa"], 2), additive(_internal.METRICS["clear"], 2)
+TGOSPA = additive(_internal.METRICS["tgospa"], 2)
+MOTA = Additive(None, lambda sums: sums[..., 0] / np.maximum(sums[..., 1], 1))
 
 
 def study(rng, count, gains):

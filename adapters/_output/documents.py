@@ -45,6 +45,11 @@ def method_heading(method: Method, benchmarks: Mapping[str, str]) -> dict[str, A
     return heading(method.parameters, method.distance, method.solver) | others | {"input": reading}
 
 
+def stored(messages: Iterable[str]) -> list[str]:
+    """In the command's words, also where Python was shown keywords."""
+    return [getattr(message, "original", message) for message in messages]
+
+
 def _scores(found: Evaluation | Entry | ClassScores) -> dict[str, Any]:
     return {
         "sequences": {name: scores.to_dict() for name, scores in found.sequences.items()},
@@ -63,7 +68,7 @@ def tracker_document(found: Evaluation | Entry) -> dict[str, Any]:
         **({"classes": classes} if classes else {}),
         "read": read,
         "removed_rows": {name: dict(counts) for name, counts in found.removed_rows.items()},
-        "warnings": list(found.warnings),
+        "warnings": stored(found.warnings),
     }
 
 
@@ -82,9 +87,9 @@ def ranking_document(ranking: Ranking) -> dict[str, Any]:
             | tracker_document(entry)
             for entry in ranking.entries
         ],
-        "rejected": [asdict(rejection) for rejection in ranking.rejected],
+        "rejected": [{"name": each.name, "reason": stored([each.reason])[0]} for each in ranking.rejected],
         "order_proven": ranking.order_proven,
-        "warnings": list(ranking.warnings),
+        "warnings": stored(ranking.warnings),
     }
 
 

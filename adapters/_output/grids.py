@@ -3,34 +3,50 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING
 
-from tgospa_eval._internal import METRICS
-
+from .._run.fields import Field, table_fields
 from . import remarks
 from .documents import ALL_CLASSES, COMBINED, by_class
 from .text import figure, for_latex, for_markdown, gap, printable
 
 if TYPE_CHECKING:
     from .._api.evaluation import Evaluation
-    from .._run.method import Scores
-    from ..leaderboard import Ranking
+    from .._run.method import Method, Scores
+    from ..leaderboard import Entry, Ranking
 
 PARTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Switch": "switching"}
+_ARROWS = {"+": " ↑", "-": " ↓"}
+_MOST_COLUMNS_IN_HALF_A_PAGE = 6
 
 
 @dataclass
 class Grid:
-    """The first `labels` columns are text, and the others numbers. `total` is a closing row."""
+    """The first `labels` columns are text, and the others numbers. `total` is a closing row.
+
+    A paper has no room for the `remarks`, so LaTeX shows the `caption` instead, if there is one. `best` has
+    the row and column of each cell that is to be bold.
+    """
 
     columns: list[str]
     rows: list[list[str]]
     labels: int = 1
     total: list[str] | None = None
     remarks: list[str] = field(default_factory=list)
+    caption: str = ""
+    best: frozenset[tuple[int, int]] = frozenset()
+
+    @property
+    def header(self) -> list[list[str]]:
+        """On two lines where titles have arrows, which keeps the columns narrow."""
+        if not any(title.endswith((*_ARROWS.values(),)) for title in self.columns):
+            return [self.columns]
+        parts = [title.partition(" ") for title in self.columns]
+        return [[part[0] for part in parts], [part[2] for part in parts]]
 
 
 def aligned(values: Sequence[float], digits: int = 4) -> list[str]:
@@ -43,22 +59,60 @@ def aligned(values: Sequence[float], digits: int = 4) -> list[str]:
     return [f"{value:.{decimals}f}" for value in values]
 
 
-def score_cells(rows: Sequence[Scores]) -> tuple[list[str], list[list[str]]]:
-    columns: dict[str, list[str]] = {}
+def _fields(method: Method, rows: Sequence[Scores]) -> list[Field]:
+    existence = any(scores.tgospa and "existence" in scores.tgospa.to_dict() for scores in rows)
+    return table_fields(method.settings.fields, [*method.metrics], existence)
+
+
+def _value(scores: Scores, shown: Field) -> float | None:
+    return (
+        getattr(scores.tgospa, shown.key)
+        if shown.metric == "tgospa"
+        else scores.others[shown.metric][shown.key]
+    )
+
+
+def score_columns(rows: Sequence[Scores], method: Method) -> dict[str, list[str]]:
+    """Each column's cells, by its title. A value that is not proven never stands without its gap."""
+    shown, columns = _fields(method, rows), {}
+    costs = [_value(scores, each) or 0.0 for each in shown if "cost" in each.kind for scores in rows]
+    cost_cells = iter(aligned(costs, 3))  # with the same decimals, since they add up
+    for each in shown:
+        values, title = [_value(scores, each) for scores in rows], each.title
+        if "cost" in each.kind:
+            cells, title = [next(cost_cells) for _ in rows], f"{title} cost"
+        elif "." in each.kind:
+            cells = aligned([value or 0.0 for value in values], 5 if each.metric == "tgospa" else 3)
+        else:
+            cells = [
+                f"{100 * (value or 0):.2f}" if "%" in each.kind else f"{value or 0:.0f}" for value in values
+            ]
+        cells = ["-" if value is None else cell for value, cell in zip(values, cells, strict=True)]
+        columns[title + _ARROWS.get(each.kind[-1], "")] = cells
     results = [scores.tgospa for scores in rows if scores.tgospa is not None]
-    if results:
-        columns["TGOSPA"] = aligned([result.value for result in results], 5)
-        parts = PARTS | ({"Exist": "existence"} if "existence" in results[-1].to_dict() else {})
-        costs = aligned([getattr(result, part) for result in results for part in parts.values()], 3)
-        columns |= {title: costs[k :: len(parts)] for k, title in enumerate(parts)}
-        if any(result.status != "optimal" for result in results):
-            columns["Status"] = [result.status for result in results]
-            columns["Gap"] = ["0%" if result.status == "optimal" else gap(result) for result in results]
-    for name in rows[0].others if rows else ():
-        columns[METRICS[name].headline] = [
-            f"{100 * scores.others[name][METRICS[name].headline]:.2f}" for scores in rows
-        ]
-    return list(columns), [list(cells) for cells in zip(*columns.values(), strict=True)]
+    if any(each.metric == "tgospa" for each in shown) and any(
+        result.status != "optimal" for result in results
+    ):
+        columns["Status"] = [result.status for result in results]
+        columns["Gap"] = ["0%" if result.status == "optimal" else gap(result) for result in results]
+    return columns
+
+
+def _grid(
+    titles: list[str],
+    named: Sequence[tuple[list[str], Scores]],
+    method: Method,
+    benchmarks: Mapping[str, str],
+) -> Grid:
+    scores = [scores for _, scores in named]
+    columns = score_columns(scores, method)
+    rows = [[*labels, *cells] for (labels, _), *cells in zip(named, *columns.values(), strict=True)]
+    shown = _fields(method, scores)
+    notes, caption = (
+        remarks.on_method(method, scores, shown),
+        remarks.caption(method, benchmarks, scores, shown),
+    )
+    return Grid([*titles, *columns], rows, len(titles), remarks=notes, caption=caption)
 
 
 def evaluation_grid(evaluation: Evaluation, *, secret_truth: bool = False) -> Grid:
@@ -69,66 +123,120 @@ def evaluation_grid(evaluation: Evaluation, *, secret_truth: bool = False) -> Gr
         for label, group in by_class(evaluation)
         for name, scores in (*(() if brief else group.sequences.items()), (COMBINED, group.combined))
     ]
-    scores = [scores for _, scores in named]
-    columns, cells = score_cells(scores)
-    rows = [[*labels, *row] for (labels, _), row in zip(named, cells, strict=True)]
-    titles = ["Class"] * bool(evaluation.classes) + ["Sequence"] * (not brief)
-    notes = remarks.on_method(evaluation._run.method, scores)
-    notes += remarks.on_reading([evaluation._readings], secret_truth)
-    notes += remarks.on_input(evaluation._run.method, evaluation._run.benchmarks)
-    notes += [] if secret_truth else remarks.on_removed(evaluation.removed_rows)
-    return Grid([*titles, *columns], rows[:-1], len(titles), rows[-1], notes)
+    method, benchmarks, _ = evaluation._run
+    grid = _grid(["Class"] * bool(evaluation.classes) + ["Sequence"] * (not brief), named, method, benchmarks)
+    grid.total = grid.rows.pop()
+    grid.remarks += remarks.on_classes(evaluation.class_average) if len(evaluation.classes) > 1 else []
+    grid.remarks += remarks.on_reading([evaluation._readings], secret_truth)
+    grid.remarks += remarks.on_input(method, benchmarks)
+    grid.remarks += [] if secret_truth else remarks.on_removed(evaluation.removed_rows)
+    return grid
+
+
+def _of_trackers(
+    titles: list[str],
+    trackers: Sequence[tuple[list[str], Evaluation | Entry]],
+    method: Method,
+    benchmarks: Mapping[str, str],
+) -> Grid:
+    """Each tracker's total, and below it its classes. A tracker's last label is its name."""
+    named = []
+    for labels, found in trackers:
+        named.append(([*labels, *[ALL_CLASSES] * method.by_class], found.combined))
+        blank = [""] * (len(labels) - 1)
+        named += [([*blank, labels[-1], name], group.combined) for name, group in found.classes.items()]
+    grid = _grid([*titles, *["Class"] * method.by_class], named, method, benchmarks)
+    grid.best = _best(grid, [labels[-1] if method.by_class else "" for labels, _ in named])
+    grid.caption += " The best value of each column is bold." * bool(grid.best)
+    grid.remarks += remarks.on_reading([found._readings for _, found in trackers])
+    grid.remarks += remarks.on_input(method, benchmarks)
+    return grid
+
+
+def _best(grid: Grid, groups: Sequence[str]) -> frozenset[tuple[int, int]]:
+    """Within each group of rows, by the numbers as printed, so that two which look equal are both bold."""
+    best = set()
+    for column, title in enumerate(grid.columns):
+        choose = {"↑": max, "↓": min}.get(title[-1])
+        for group in {*groups} if choose else ():
+            cells = {k: row[column] for k, row in enumerate(grid.rows) if groups[k] == group}
+            values = {k: float(cell) for k, cell in cells.items() if cell != "-"}
+            if choose and len(cells) > 1:
+                best |= {(k, column) for k, value in values.items() if value == choose(values.values())}
+    return frozenset(best)
+
+
+def trackers_grid(trackers: Mapping[str, Evaluation]) -> Grid:
+    method, benchmarks, _ = next(iter(trackers.values()))._run
+    return _of_trackers(["Name"], [([name], found) for name, found in trackers.items()], method, benchmarks)
 
 
 def ranking_grid(ranking: Ranking) -> Grid:
-    """Each entry's total, and below it its classes."""
-    named = []
-    for entry in ranking.entries:
-        named.append(
-            ([str(entry.rank), entry.name, *[ALL_CLASSES] * ranking._method.by_class], entry.combined)
-        )
-        named += [(["", entry.name, name], group.combined) for name, group in entry.classes.items()]
-    scores = [scores for _, scores in named]
-    columns, cells = score_cells(scores)
-    rows = [[*labels, *row] for (labels, _), row in zip(named, cells, strict=True)]
-    titles = ["Rank", "Name", *["Class"] * ranking._method.by_class]
-    notes = remarks.on_method(ranking._method, scores)
-    notes += remarks.on_reading([entry._readings for entry in ranking.entries])
-    notes += remarks.on_input(ranking._method, ranking._benchmarks)
+    entries = [([str(entry.rank), entry.name], entry) for entry in ranking.entries]
+    grid = _of_trackers(["Rank", "Name"], entries, ranking._method, ranking._benchmarks)
+    caveats = [] if "TGOSPA ↓" in grid.columns else ["The ranks are by TGOSPA."]
     if unproven := [entry.name for entry in ranking.entries if not entry.order_proven]:
-        notes.append(f"The order is not proven, since bounds overlap, for: {', '.join(unproven)}.")
-    notes += [f"Rejected {rejection.name}: {rejection.reason}" for rejection in ranking.rejected]
-    return Grid([*titles, *columns], rows, labels=len(titles), remarks=notes)
+        caveats.append(f"The order is not proven, since bounds overlap, for: {', '.join(unproven)}.")
+    grid.remarks += caveats + [
+        f"Rejected {rejection.name}: {rejection.reason}" for rejection in ranking.rejected
+    ]
+    if ranking.rejected:
+        caveats.append(f"Not scored: {', '.join(rejection.name for rejection in ranking.rejected)}.")
+    grid.caption = " ".join([grid.caption, *caveats])
+    return grid
 
 
 def _all_rows(grid: Grid) -> list[list[str]]:
     return grid.rows + ([grid.total] if grid.total else [])
 
 
+def _cells(grid: Grid, escaped: Callable[[str], str], bold: str) -> list[list[str]]:
+    return [
+        [bold % escaped(cell) if (row, k) in grid.best else escaped(cell) for k, cell in enumerate(cells)]
+        for row, cells in enumerate(_all_rows(grid))
+    ]
+
+
 def markdown(grid: Grid) -> str:
     rule = [":--" if k < grid.labels else "--:" for k in range(len(grid.columns))]
-    rows = [grid.columns, rule, *([*map(for_markdown, row)] for row in _all_rows(grid))]
+    rows = [grid.columns, rule, *_cells(grid, for_markdown, "**%s**")]
     table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return "\n\n".join([table, *map(for_markdown, grid.remarks)]) + "\n"
 
 
 def latex(grid: Grid) -> str:
-    """A tabular and its remarks, which need no package."""
+    """A float that needs booktabs. With graphicx, one that is too wide shrinks to fit."""
 
-    def line(row: list[str]) -> str:
-        cells = [
-            for_latex(cell) if k < grid.labels else cell.replace("%", r"\%") for k, cell in enumerate(row)
-        ]
+    def line(cells: Iterable[str]) -> str:
         return " & ".join(cells) + r" \\"
 
-    lines = [rf"\begin{{tabular}}{{{'l' * grid.labels}{'r' * (len(grid.columns) - grid.labels)}}}", r"\hline"]
-    lines += [line(grid.columns), r"\hline", *map(line, _all_rows(grid)), r"\hline", r"\end{tabular}"]
-    lines += [rf"\par{{\footnotesize {for_latex(remark)}}}" for remark in grid.remarks]
+    def signed(cell: str) -> str:
+        return re.sub(r"(?<!\S)-(?=\d[\d.]*(?:e[+-]\d+)?(?!\S))", "$-$", for_latex(cell))
+
+    body = [*map(line, _cells(grid, signed, r"\textbf{%s}"))]
+    body[len(grid.rows) : len(grid.rows)] = [r"\midrule"] * bool(grid.total)
+    kind = "table" + "*" * (len(grid.columns) > _MOST_COLUMNS_IN_HALF_A_PAGE)
+    caption = for_latex(grid.caption or " ".join(grid.remarks))
+    lines = [
+        r"% Needs \usepackage{booktabs}. With \usepackage{graphicx}, a wide table shrinks to fit.",
+        rf"\begin{{{kind}}}",
+        r"\centering\small\setlength{\tabcolsep}{4pt}\providecommand{\resizebox}[3]{#3}",
+        *[rf"\caption{{{caption}}}\medskip"] * bool(caption),
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{'l' * grid.labels}{'r' * (len(grid.columns) - grid.labels)}}}",
+        r"\toprule",
+        *(line(map(for_latex, titles)) for titles in grid.header),
+        r"\midrule",
+        *body,
+        r"\bottomrule",
+        r"\end{tabular}}",
+        rf"\end{{{kind}}}",
+    ]
     return "\n".join(lines) + "\n"
 
 
 def plain(grid: Grid) -> str:
-    rows = [[*map(printable, row)] for row in (grid.columns, *_all_rows(grid))]
+    rows = [[*map(printable, row)] for row in (*grid.header, *_all_rows(grid))]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
         "  ".join(

@@ -3,41 +3,85 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import astuple
 from typing import TYPE_CHECKING
 
-from tgospa_eval._internal import DISTANCES
+from tgospa_eval._internal import DISTANCES, METRICS
 
 from .._errors import counted, listed
 from .._run.host_metrics import CLASS_NAMES
 from .text import describe
 
 if TYPE_CHECKING:
+    from .._run.fields import Field
     from .._run.method import Method, Scores
     from .._run.reading import Reading, Readings
 
 
-def on_method(method: Method, rows: Sequence[Scores]) -> list[str]:
-    remarks, distance = [], DISTANCES[method.distance]
-    if "tgospa" in method.metrics:
+_APPROXIMATE = "An approximate value is not proven optimal: the true one is lower by at most the gap."
+_NOT_AB3DMOT = (
+    "The 3D figures follow TrackEval's KITTI rules, not AB3DMOT's protocol, so they cannot be compared with "
+    "figures published under that."
+)
+
+
+def on_method(method: Method, rows: Sequence[Scores], shown: Sequence[Field] | None = None) -> list[str]:
+    """`shown` are the table's columns, if it has columns of figures."""
+    remarks = []
+    if "tgospa" in (method.metrics if shown is None else {each.metric for each in shown}):
         over = f" over {', '.join(method.columns)}" if method.columns else ""
-        parts = "five" if method.settings.existence else "four"
-        remarks.append(
-            f"{describe(method.parameters)}, distance {distance.label}{over}, solver {method.solver}"
-        )
-        remarks.append(f"TGOSPA: lower is better; its {parts} parts add up to its p-th power.")
-        if any(scores.tgospa and scores.tgospa.status != "optimal" for scores in rows):
-            remarks.append(
-                "An approximate value is an upper bound; the true one is lower by at most the gap."
-            )
+        distance = DISTANCES[method.distance].label
+        remarks.append(f"{describe(method.parameters)}, distance {distance}{over}, solver {method.solver}")
+        costs = f" The cost columns are not counts: they add up to TGOSPA^{method.parameters.p:.3g}."
+        remarks.append("TGOSPA: lower is better." + costs * any("cost" in each.kind for each in shown or ()))
+        if _is_approximate(rows):
+            remarks.append(_APPROXIMATE)
         elif rows:
             remarks.append("Every value is proven optimal.")
+    remarks += _on_others(method)
+    if method.metrics.keys() & CLASS_NAMES.keys() and method.settings.engine == "trackeval":
+        remarks.append("TrackEval itself computed HOTA, CLEAR and Identity.")
+    return remarks
+
+
+def caption(
+    method: Method, benchmarks: Mapping[str, str], rows: Sequence[Scores], shown: Sequence[Field]
+) -> str:
+    """For a paper: all that the numbers depend on, and nothing on how the files were read."""
+    rules, facts = set(benchmarks.values()) - {"none"}, _options(method)
+    sentences = ["Tracking results" + f" under the rules of {', '.join(sorted(rules))}" * bool(rules)]
+    sentences[0] += f" ({'; '.join(facts)})." if facts else "."
+    if any(each.metric == "tgospa" for each in shown):
+        c, p, gamma, rho = astuple(method.parameters)
+        values = f"c = {c:.6g}, p = {p:.6g}, γ = {gamma:.6g}" + f", ρ = {rho:.6g}" * (rho != 0.5)
+        over = f" over {', '.join(method.columns)}" if method.columns else ""
+        distance = DISTANCES[method.distance].label.replace(" - ", " − ")
+        integer = " (the integer metric)" * any(
+            scores.tgospa and scores.tgospa._integer_metric for scores in rows
+        )
+        costs = "; its costs add up to its p-th power" * any("cost" in each.kind for each in shown)
+        sentences.append(f"TGOSPA{integer} has {values} and the distance {distance}{over}{costs}.")
+        sentences += [_APPROXIMATE] * _is_approximate(rows)
+    return " ".join([*sentences, *_on_others(method), *_on_protocol(method, benchmarks)])
+
+
+def _is_approximate(rows: Sequence[Scores]) -> bool:
+    return any(scores.tgospa and scores.tgospa.status != "optimal" for scores in rows)
+
+
+def on_classes(average: Mapping[str, Mapping[str, float]]) -> list[str]:
+    headlines = {METRICS[name].headline: fields for name, fields in average.items()}
+    means = ", ".join(f"m{key} {100 * fields[key]:.2f}" for key, fields in headlines.items())
+    return [f"ALL pools the classes' detections. The means over the classes are {means}."] * bool(means)
+
+
+def _on_others(method: Method) -> list[str]:
+    remarks, distance = [], DISTANCES[method.distance]
     if method.metrics.keys() & CLASS_NAMES.keys() and method.distance != "iou":
         similarity = f"1 - d/{2 * method.parameters.c:g}" if distance.has_units else "the 3D IoU"
         remarks.append(f"HOTA, CLEAR and Identity take {similarity} as the similarity.")
     if method.metrics.keys() & {"clear", "identity"} and method.settings.match_threshold != 0.5:
         remarks.append(f"CLEAR and Identity match at a similarity of {method.settings.match_threshold:g}.")
-    if method.metrics.keys() & CLASS_NAMES.keys() and method.settings.engine == "trackeval":
-        remarks.append("TrackEval itself computed HOTA, CLEAR and Identity.")
     return remarks
 
 
@@ -75,8 +119,20 @@ def _side(readings: Sequence[Reading]) -> str:
 
 
 def on_input(method: Method, benchmarks: Mapping[str, str]) -> list[str]:
-    settings, rules = method.settings, sorted(set(benchmarks.values()))
-    facts = [f"rules: {', '.join(rules)}"] if method.distance == "iou" or rules != ["none"] else []
+    rules = set(benchmarks.values())
+    facts = [f"rules: {', '.join(sorted(rules))}"] if method.distance == "iou" or rules != {"none"} else []
+    facts += _options(method)
+    return [f"Input {'; '.join(facts)}."] * bool(facts) + _on_protocol(method, benchmarks)
+
+
+def _on_protocol(method: Method, benchmarks: Mapping[str, str]) -> list[str]:
+    return [_NOT_AB3DMOT] * (
+        "KITTI" in benchmarks.values() and DISTANCES[method.distance].states == "boxes3d"
+    )
+
+
+def _options(method: Method) -> list[str]:
+    settings, facts = method.settings, []
     if settings.truth_file is not None:
         facts.append(f"truth file {settings.truth_file}")
     for whose in ("", "truth", "tracker"):
@@ -96,7 +152,7 @@ def on_input(method: Method, benchmarks: Mapping[str, str]) -> list[str]:
         facts.append("confidences taken as existence probabilities")
     if settings.shift is not None:
         facts.append("boxes shifted by ({:g}, {:g})".format(*settings.shift))
-    return [f"Input {'; '.join(facts)}."] if facts else []
+    return facts
 
 
 def on_removed(removed: Mapping[str, Mapping[str, int]]) -> list[str]:

@@ -11,6 +11,7 @@ from .grids import Grid
 from .text import printable
 
 _PROGRESS_LINE_SECONDS = 3.0
+_PLAIN_ARROWS = str.maketrans("↑↓", "^v")
 
 
 def say(kind: str, message: object) -> None:
@@ -41,8 +42,10 @@ def show(grid: Grid) -> None:
         return [Text(_encodable(printable(cell))) for cell in row]
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for k, title in enumerate(grid.columns):
-        table.add_column(title, justify="left" if k < grid.labels else "right", no_wrap=True)
+    for k, lines in enumerate(zip(*grid.header, strict=True)):
+        table.add_column(
+            _encodable("\n".join(lines)), justify="left" if k < grid.labels else "right", no_wrap=True
+        )
     for row in grid.rows:
         table.add_row(*cells(row))
     if grid.total:
@@ -57,6 +60,8 @@ def show(grid: Grid) -> None:
 
 def _encodable(text: str) -> str:
     encoding = sys.stdout.encoding or "utf-8"
+    if not "↑".encode(encoding, "ignore"):
+        text = text.translate(_PLAIN_ARROWS)
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 

@@ -20,6 +20,7 @@ _LATEX = {
     "`": r"\textasciigrave{}",
     "'": r"\textquotesingle{}",
     '"': r"\texttt{\char34}",
+    **{"↑": r"$\uparrow$", "↓": r"$\downarrow$", "γ": r"$\gamma$", "ρ": r"$\rho$", "−": "$-$"},
 }
 
 

@@ -236,7 +236,11 @@ class Settings:
         return next((name for name, is_asked in asked.items() if is_asked), None)
 
     def worded(self, message: str) -> str:
-        return with_keywords(message) if self.in_python else message
+        if not self.in_python:
+            return message
+        reworded = Reworded(with_keywords(message))
+        reworded.original = getattr(message, "original", message)
+        return reworded
 
 
 def _options() -> Iterable[Option]:
@@ -261,6 +265,8 @@ def _options() -> Iterable[Option]:
 
 
 OPTIONS = {known.key: known for known in _options()}
+
+
 _BY_FLAG = {known.flag: known for known in OPTIONS.values()}
 _NUMBERS = r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?(?!\w)"
 _VALUE = r"[^\s;()]*\.\.\.|[^\s;()]*[^\s;().,:]"
@@ -293,6 +299,12 @@ def with_keywords(message: str) -> str:
     # A flag's possible value is the next word, or the next two, unless these are flags themselves.
     word = rf" (?!--|-[cp]\b)(?:{_VALUE})"
     return re.sub(rf"(?<![\w/`'\"-])(--[a-z-]*[a-z]|-[cp](?= ))((?:{word}){{1,2}})?", keyword, message)
+
+
+class Reworded(str):
+    """A message with keywords. JSON is the same from Python and the command, so it stores the `original`."""
+
+    original: str
 
 
 def _metric(text: str) -> str:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
 from tgospa_eval._internal import Edges, Flags
 
 from .._errors import counted
-from .._rows import Rows
+from .._rows import Holds, Rows
 from .classes import mapped
 
 
@@ -19,6 +20,10 @@ class Rules:
     name = "none"
     classes: tuple[str, ...] = ()  # if there are any, each is scored apart, and no other
     only: str | None = None  # what the rules score, if they leave no choice of class
+    holds: Holds = "boxes"  # what the ground truth must hold for the rules to apply
+    # Options for the user who states none. They go with their "distance", and lapse under any other.
+    defaults: ClassVar[Mapping[str, Any]] = {}
+    follows_ids = False  # whether `revised` follows an id from class to class, and so needs all classes
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
         """Whether the rules apply without being asked for."""
@@ -51,6 +56,10 @@ class Rules:
     def classed(self, estimate: Rows, notes: list[str]) -> Rows:
         """The estimate with its classes named as in `classes`."""
         return estimate
+
+    def revised(self, truth: Rows, estimate: Rows, notes: list[str]) -> tuple[Rows, Rows]:
+        """Both sides in frame order, before the classes are set apart. Added rows have the extra "filled"."""
+        return truth, estimate
 
     def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
         """The estimates of one class that are not scored. `edges` are those of `matching.overlapping`."""

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
 
+from ._hints import nearest
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -63,7 +65,7 @@ def resolve_parameters(
     """Explicit values over the preset's. With units, only a preset's gamma of 0 or inf carries over."""
     name = "default" if preset is None else preset
     if not isinstance(name, str) or name.lower() not in PRESETS:
-        raise ValueError(f"unknown preset {name!r}; choose from {', '.join(PRESETS)}")
+        raise ValueError(f"unknown preset {name!r}{nearest(name, PRESETS)}; choose from {', '.join(PRESETS)}")
     base = PRESETS[name.lower()]
     if has_units:
         needed = ["c"] * (c is None) + ["gamma"] * (gamma is None and 0 < base.gamma < math.inf)

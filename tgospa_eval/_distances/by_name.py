@@ -11,6 +11,7 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Ints
+from .._hints import nearest
 from .edges import Edges
 from .search import States
 
@@ -58,7 +59,9 @@ def named_distance(text: str) -> NamedDistance:
     """The distance of this name, in any letter case."""
     name = text.lower() if isinstance(text, str) else ""
     if (distance := DISTANCES.get(_ALIASES.get(name, name))) is None:
-        raise ValueError(f"unknown distance {text!r}; choose from {', '.join(DISTANCES)}")
+        raise ValueError(
+            f"unknown distance {text!r}{nearest(text, DISTANCES)}; choose from {', '.join(DISTANCES)}"
+        )
     return distance
 
 

@@ -1,0 +1,13 @@
+"""Help with a mistyped name."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+def nearest(given: object, choices: Iterable[str]) -> str:
+    """A hint to put after a name that is not among the choices, or nothing."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(str(given).lower(), by_lower, 1)
+    return f" (did you mean {by_lower[close[0]]}?)" if close else ""

@@ -6,6 +6,7 @@ from ._causes import CAUSES, Charges
 from ._columns import number_labels, real_array
 from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_distance, rounding_slack
 from ._distances.overlap import EPSILON, areas, iou, iou_matrix
+from ._hints import nearest
 from ._metric import _checked_distance as chosen_distance
 from ._metrics import METRICS, Metric, MetricInput, TrackRows, named_metric
 from ._parameters import PRESETS, check_time_limit, resolve_parameters

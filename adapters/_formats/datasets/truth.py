@@ -131,7 +131,7 @@ def _parts_among(names: Iterable[str], own: str) -> tuple[str, ...]:
 
 
 def _single_truth(path: Path, settings: Settings) -> TruthFiles:
-    whole, limits = PurePosixPath(Path(os.path.abspath(path)).as_posix()), settings.limits
+    whole, limits = Path(os.path.abspath(path)), settings.limits
     ignored = path.with_name(f"{path.stem}_ignore.txt")
     regions = file_reader(ignored, limits) if os.path.isfile(ignored) else None
     if path.name == CVAT_EXPORT:
@@ -141,7 +141,7 @@ def _single_truth(path: Path, settings: Settings) -> TruthFiles:
     in_gt, is_whole = whole.parent.name.lower() == "gt", whole.stem.lower() == "gt"
     if not is_whole and not (in_gt and whole.stem.lower().startswith("gt")):
         return TruthFiles(path.stem, file_reader(path, limits))
-    folder = Path(whole.parent.parent if in_gt else whole.parent)
+    folder = whole.parent.parent if in_gt else whole.parent
     info = file_reader(folder / "seqinfo.ini", limits) if os.path.exists(folder / "seqinfo.ini") else None
     others = _parts_among((file.name for file in path.parent.glob("gt*")), path.name)
     return TruthFiles(

@@ -22,6 +22,6 @@ def sequences_in(read: Reader, side: Side, settings: Settings) -> tuple[Reader, 
     except InputError:  # reading it will say why
         split = None
     parts = sorted(split(source).items()) if split else []
-    return Reader.of(content, read.size), {
-        name: Reader.of(part, read.size // len(parts)) for name, part in parts
-    }
+    kept = [content]  # handed over once, so that the bytes do not outlive their use
+    once = Reader(lambda: kept.pop() if kept else read(), read.size)
+    return once, {name: Reader.of(part, read.size // len(parts)) for name, part in parts}

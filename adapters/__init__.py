@@ -10,17 +10,20 @@ from ._limits import Limits
 
 if TYPE_CHECKING:
     from ._api.comparison import Comparison, compare
+    from ._api.diagnosis import Diagnosis, diagnose
     from ._api.evaluation import Evaluation, Scorer, evaluate
     from ._api.reading import read
 
 __all__ = [
     "Comparison",
+    "Diagnosis",
     "Evaluation",
     "InputError",
     "InputWarning",
     "Limits",
     "Scorer",
     "compare",
+    "diagnose",
     "evaluate",
     "read",
 ]
@@ -28,6 +31,7 @@ __all__ = [
 # Imported when first used, since the command prepares the process before numpy is loaded.
 _LATE = dict.fromkeys(("Evaluation", "Scorer", "evaluate"), "._api.evaluation") | {"read": "._api.reading"}
 _LATE |= dict.fromkeys(("Comparison", "compare"), "._api.comparison")
+_LATE |= dict.fromkeys(("Diagnosis", "diagnose"), "._api.diagnosis")
 
 
 def __getattr__(name: str) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -14,12 +14,14 @@ from .._comparison.groups import Stated, grouped
 from .._comparison.permutation import is_exact, swaps_for
 from .._comparison.records import Cell, Contrast
 from .._comparison.sweep import cells
-from .._errors import InputError
+from .._comparison.totals import tested_metrics
+from .._diagnosis.causes import cost_by_cause
+from .._errors import InputError, listed
 from .._formats.memory import Tracks, is_path, one_or_many
 from .._output import grids
 from .._output.comparison import documents, pictures, sentences, tables
-from .._run.method import Method
-from .._run.scheduler import Advance, read_reference, score_trackers
+from .._run.method import Method, Totals
+from .._run.scheduler import Advance, ScoredTracker, read_reference, score_trackers
 from .._run.settings import Settings
 from .calls import python_settings, taking_options, warn_of
 from .evaluation import Evaluation, assembled
@@ -55,7 +57,7 @@ class Comparison:
 
     @property
     def conclusion(self) -> str:
-        """A sentence for each other tracker, to quote."""
+        """A sentence of at most 45 words for each other tracker, to quote."""
         return "\n".join(sentences.conclusion(self, contrast) for contrast in self.comparisons)
 
     def to_dict(self) -> dict[str, Any]:
@@ -125,9 +127,15 @@ def compared(
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
     if sweep not in (True, False):
         raise InputError(f"sweep must be true or false, not {sweep!r}")
-    if sweep and "tgospa" not in (settings.metrics or ("tgospa",)):
+    with_tgospa = "tgospa" in (settings.metrics or ("tgospa",))
+    if sweep and not with_tgospa:
         raise InputError("--sweep needs the metric tgospa")
-    reference = read_reference(truth, settings, keep=keep, sweep=sweep)
+    # The causes are read from the plans. Unless `keep` is set, each tracker's are let go once they are known.
+    reference = read_reference(truth, settings, keep=with_tgospa, sweep=sweep)
+    if not tested_metrics(reference.method):
+        raise InputError(
+            f"compare has no test for {listed(reference.method.metrics)}; add tgospa to --metrics"
+        )
     is_one, baseline = one_or_many(baseline)
     baseline = baseline if is_one or is_path(baseline) or isinstance(baseline, Mapping) else [*baseline]
     if not is_one and len(named_trackers([baseline], reference.truths)) != 1:
@@ -144,11 +152,15 @@ def compared(
         for name, (tracks, *_) in given.items()
     }
     distinct, scored = {keys[name]: tracker for name, tracker in given.items()}, {}
+    causes = {}
     with closing(score_trackers(reference, distinct)) as outcomes:
         for key, outcome in outcomes:
             if isinstance(outcome, InputError):
                 raise outcome
             scored[key] = assembled(reference.setup, outcome)
+            causes[key] = cost_by_cause(scored[key])
+            if with_tgospa and not keep:
+                scored[key] = assembled(reference.setup, _without_rows(outcome))
             notes += scored[key].warnings
             if advance:
                 advance(len(scored), len(distinct))
@@ -157,7 +169,7 @@ def compared(
     return Comparison(
         baseline=next(iter(trackers)),
         groups=members,
-        comparisons=contrasts(trackers, members, swaps),
+        comparisons=contrasts(trackers, members, swaps, {name: causes[key] for name, key in keys.items()}),
         sweep=cells(trackers),
         trackers=trackers,
         exact=exact,
@@ -165,3 +177,14 @@ def compared(
         seed=int(seed),
         warnings=tuple(dict.fromkeys(map(settings.worded, notes))),
     )
+
+
+def _without_rows(tracker: ScoredTracker) -> ScoredTracker:
+    def bare(totals: Totals) -> Totals:
+        return replace(totals, by_metric=totals.by_metric | {"tgospa": totals.by_metric["tgospa"].totals()})
+
+    sequences = {}
+    for name, outcome in tracker.sequences.items():
+        parts = {key: bare(part) for key, part in outcome.parts.items()}
+        sequences[name] = replace(outcome, parts=parts, total=bare(outcome.total), pairs={}, whole=None)
+    return tracker._replace(sequences=sequences)

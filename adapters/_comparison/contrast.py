@@ -19,11 +19,14 @@ if TYPE_CHECKING:
     from .._api.evaluation import Evaluation
 
 Groups = Mapping[str, Sequence[str]]
+CauseCosts = Mapping[str, float]
 
 
-def contrasts(trackers: Mapping[str, Evaluation], groups: Groups, swaps: Flags) -> tuple[Contrast, ...]:
-    """Each tracker against the first."""
-    (_, baseline), *others = trackers.items()
+def contrasts(
+    trackers: Mapping[str, Evaluation], groups: Groups, swaps: Flags, causes: Mapping[str, CauseCosts]
+) -> tuple[Contrast, ...]:
+    """Each tracker against the first. `causes` has each one's cost by cause."""
+    (baseline_name, baseline), *others = trackers.items()
     method, sizes = baseline._run.method, group_sizes(baseline, groups)
     keys = tested_metrics(method)
     metrics = [additive(method.metrics[key], method.parameters.p) for key in keys]
@@ -37,7 +40,11 @@ def contrasts(trackers: Mapping[str, Evaluation], groups: Groups, swaps: Flags) 
     ]
     found = []
     for (name, other), own, p_values in zip(others, tests, adjusted(tests).tolist(), strict=True):
-        costs = _costs(baseline, other) if "tgospa" in method.metrics else None
+        costs = (
+            _costs(baseline, other, causes[baseline_name], causes[name])
+            if "tgospa" in method.metrics
+            else None
+        )
         differences = {
             key: _difference(key, baseline.combined, other.combined, test, p_value, costs)
             for key, test, p_value in zip(keys, own, p_values, strict=True)
@@ -63,6 +70,7 @@ def _difference(
         verdict=verdict,
         groups_better=int((test.group_signs == good).sum()),
         groups_worse=int((test.group_signs == -good).sum()),
+        capped=test.capped,
     )
 
 
@@ -87,11 +95,12 @@ def _result(scores: Scores) -> Result:
     return scores.tgospa
 
 
-def _costs(baseline: Evaluation, other: Evaluation) -> Costs:
+def _costs(baseline: Evaluation, other: Evaluation, before: CauseCosts, after: CauseCosts) -> Costs:
     first, second = _result(baseline.combined), _result(other.combined)
     parts = ["localisation", "missed", "false", "switching"] + ["existence"] * (
         "existence" in second.to_dict()
     )
+    causes = {name: after.get(name, 0.0) - before.get(name, 0.0) for name in {**before, **after}}
     return Costs(
         _change(first, second, "cost"),
         {part: _change(first, second, part) for part in parts},
@@ -101,11 +110,19 @@ def _costs(baseline: Evaluation, other: Evaluation) -> Costs:
         },
         "optimal" if first.status == second.status == "optimal" else "approximate",
         (_lowest(second) - first.value, second.value - _lowest(first)),
+        {
+            name: _real(causes[name], first, second)
+            for name in sorted(causes, key=lambda name: -abs(causes[name]))
+        },
     )
 
 
 def _change(first: Result, second: Result, field: str) -> float:
-    change = getattr(second, field) - getattr(first, field)
+    return _real(getattr(second, field) - getattr(first, field), first, second)
+
+
+def _real(change: float, first: Result, second: Result) -> float:
+    """A change in cost, or 0 if it may be no more than rounding."""
     return change if abs(change) > OPTIMALITY_TOLERANCE * max(first.cost, second.cost) else 0.0
 
 

@@ -51,6 +51,7 @@ class Permuted:
     interval: tuple[float, float]
     as_extreme: Ints
     group_signs: Ints  # of each group's own difference
+    capped: tuple[bool, bool]  # whether each limit was cut to what is possible
 
     @property
     def p_value(self) -> float:
@@ -78,10 +79,12 @@ def permuted(metric: Additive, baseline: Floats, other: Floats, sizes: Floats, s
     # one large video gains most, as on MOT17, so the interval holds what either allows.
     lows, highs = zip(*(_interval(differences, share) for share in swapped_shares), strict=True)
     interval = (min(lows), max(highs)) if differences.any() else (0.0, 0.0)
+    capped = False, False
     if math.isfinite(interval[0]):  # neither can lead by more than the worse one lacks of being perfect
         room = max(*(float(abs(side[0] - metric.perfect)) for side in (first, second)), abs(difference))
+        capped = interval[0] < -room - tie, interval[1] > room + tie
         interval = max(interval[0], -room), min(interval[1], room)
-    return Permuted(difference, interval, as_extreme, signs)
+    return Permuted(difference, interval, as_extreme, signs, (bool(capped[0]), bool(capped[1])))
 
 
 def _after_swaps(

@@ -17,6 +17,7 @@ class Difference:
 
     `interval` is at 95%, and infinite with too few groups. It leaves out 0 just when `p_value` is at most
     0.05. The `verdict` goes by `adjusted_p_value`, which holds over all metrics and trackers of the run.
+    `capped` says of each limit whether it was cut off where the better tracker would be more than perfect.
     """
 
     baseline: float
@@ -28,11 +29,12 @@ class Difference:
     verdict: Verdict
     groups_better: int
     groups_worse: int
+    capped: tuple[bool, bool]
 
 
 @dataclass(frozen=True)
 class Costs:
-    """TGOSPA's cost less the baseline's. `parts` add up to `difference`, and so do `sequences`.
+    """TGOSPA's cost less the baseline's. `parts`, `causes` and `sequences` each add up to `difference`.
 
     `bounds` enclose the true difference of the values, where `status` is "approximate".
     """
@@ -42,6 +44,7 @@ class Costs:
     sequences: Mapping[str, float]
     status: str
     bounds: tuple[float, float]
+    causes: Mapping[str, float]
 
 
 @dataclass(frozen=True)

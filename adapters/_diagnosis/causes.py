@@ -15,7 +15,7 @@ from tgospa_eval._internal import Columns, Ints, Labels
 from .meanings import MEANINGS
 
 if TYPE_CHECKING:
-    from .._run.records import Scored
+    from .._api.evaluation import Evaluation
 
 MOST_EXAMPLES = 5
 Place = tuple[str, str | None]  # a sequence, and a class if the classes are apart
@@ -67,7 +67,17 @@ class Cause:
         return MEANINGS[self.name].settings
 
 
-def causes_by_place(evaluation: Scored) -> dict[Place, dict[str, Cause]]:
+def cost_by_cause(evaluation: Evaluation) -> dict[str, float]:
+    """The totals alone, which take less time than the examples."""
+    costs: Counter[str] = Counter()
+    for breakdown in evaluation._breakdowns.values():
+        costs.update(
+            dict(zip(breakdown.causes["cause"].tolist(), breakdown.causes["cost"].tolist(), strict=True))
+        )
+    return dict(costs)
+
+
+def causes_by_place(evaluation: Evaluation) -> dict[Place, dict[str, Cause]]:
     """For an evaluation that kept its rows and plans."""
     found: dict[Place, dict[str, Cause]] = {}
     for (sequence, key), breakdown in evaluation._breakdowns.items():
@@ -114,6 +124,10 @@ def _joined(name: str, causes: list[Cause]) -> Cause:
     parts: Counter[str] = Counter()
     for cause in causes:
         parts.update(cause.parts)
-    examples = sorted((each for cause in causes for each in cause.examples), key=lambda each: -each.cost)
+    # MOT17 has each video three times, and many trackers make the same error in all three.
+    distinct: dict[tuple[Any, ...], Example] = {}
+    for example in (each for cause in causes for each in cause.examples):
+        distinct.setdefault(tuple(vars(example).values())[1:], example)
+    examples = sorted(distinct.values(), key=lambda each: -each.cost)
     cost, count = math.fsum(cause.cost for cause in causes), math.fsum(cause.count for cause in causes)
     return Cause(name, cost, count, 0.0, dict(parts), tuple(examples[:MOST_EXAMPLES]))

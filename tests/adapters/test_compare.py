@@ -5,13 +5,16 @@ import io
 import itertools
 import json
 import math
+import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from support.data import mot_folders
+from support.faults import write_faults
 from support.files import TRACKER, TRUTH, changed, cli, process, write
-from tgospa_adapters import InputError, InputWarning, compare, evaluate
+from tgospa_adapters import InputError, InputWarning, compare, diagnose, evaluate
 from tgospa_adapters._run import scoring
 
 HEADLINES = {"hota": "HOTA", "clear": "MOTA", "identity": "IDF1"}
@@ -70,7 +73,9 @@ def test_mot17_equals_plain_enumeration():
     assert found.groups["MOT17-02"] == ("MOT17-02-DPM", "MOT17-02-FRCNN", "MOT17-02-SDP")
     assert not found.warnings
     assert_as_enumerated(found)
-    assert "BoTSORT was significantly better than MPNTrack in TGOSPA (-38.1, " in found.conclusion
+    assert "BoTSORT was significantly better than MPNTrack in TGOSPA (-38.1" in found.conclusion
+    costs = found.comparisons[0].costs
+    assert math.fsum(costs.causes.values()) == pytest.approx(costs.difference, rel=1e-9)
 
 
 @pytest.mark.filterwarnings("ignore::tgospa_adapters.InputWarning")
@@ -108,9 +113,62 @@ def test_the_document(tmp_path):
     )
     assert test["cost"]["sequences"] == pytest.approx({f"s{k}": -1 for k in range(7)})
     lines = cli("compare", *benchmark(tmp_path), *FAST).out.splitlines()
-    assert "from switching (-7.00). It is lower in 7 and higher in 0 of 7" in lines[-2]
+    assert {name: change for name, change in test["cost"]["causes"].items() if change} == {"fragment": -7}
+    assert (
+        "from switching (-7.00). By cause, it differs most in fragment (-7.00). It is lower in 7" in lines[-2]
+    )
     assert lines[-1] == mine["conclusion"]
     assert "mine was significantly better than base in TGOSPA" in lines[-1]
+
+
+def test_every_conclusion_has_at_most_45_words_and_no_bare_p(tmp_path):
+    names = [f"s{k}-{copy}" for k in range(7) for copy in ("DPM", "SDP")]
+    found = compare(*benchmark(tmp_path, names=names))
+    (contrast,) = found.comparisons
+    rough = replace(contrast.costs, status="approximate")
+    verdicts = itertools.product(("better", "worse", "inconclusive"), repeat=4)
+    for chosen, count, groups in itertools.product(verdicts, (1, 2, 4), (2, 7)):
+        metrics = {
+            key: replace(test, verdict=verdict, adjusted_p_value=0.01 * k, capped=(True, True))
+            for k, ((key, test), verdict) in enumerate(zip(contrast.metrics.items(), chosen, strict=True), 1)
+        }
+        changed_contrast = replace(contrast, metrics=dict([*metrics.items()][:count]), costs=rough)
+        some = dict([*found.groups.items()][:groups])
+        for sentence in replace(
+            found, comparisons=(changed_contrast,) * 2, groups=some
+        ).conclusion.splitlines():
+            assert len(sentence.split()) <= 45, sentence
+            assert not re.search(r"\bp\b(?!-value)", sentence), sentence
+    assert re.sub(r"\([-+][\d.]+\)", "(x)", found.conclusion) == (
+        "On 14 sequences in 7 groups, mine was significantly better than base in TGOSPA (x), HOTA (x), "
+        "MOTA (x) and IDF1 (x) (permutation test, adjusted p-value 0.016)."
+    )
+
+
+def test_a_capped_interval_is_marked(tmp_path):
+    # One long sequence gains nothing and the short ones all that they can, which leaves much room for doubt.
+    truth, base, mine = benchmark(tmp_path)
+    long = [[t, *TRUTH[0][1:]] for t in range(1, 2000)]
+    for side in (truth, base, mine):
+        write(side / "s0.txt", long if side != base else long[1:])
+    test = document(truth, base, mine)["comparisons"][0]["tgospa"]
+    assert test["capped"] == [True, False]
+    assert test["interval"][0] == pytest.approx(-test["baseline"])
+    out, limit = cli("compare", truth, base, mine, *FAST).out, f"{test['interval'][0]:.2f}"
+    assert all(words in out for words in (f"{limit}* to ", "* marks a limit", f"CI {limit} [capped] to "))
+    assert "capped" not in cli("compare", *benchmark(tmp_path / "even"), *FAST).out
+
+
+def test_the_causes_differ_as_each_trackers_diagnosis_does(tmp_path):
+    truth, faulty = write_faults(tmp_path)
+    for path in faulty.iterdir():
+        write(tmp_path / "late" / path.name, (truth / path.stem / "gt/gt.txt").read_text().partition("\n")[2])
+    found = compare(truth, tmp_path / "late", faulty, gamma=0.55)
+    before, after = (diagnose(truth, path, gamma=0.55).causes for path in (tmp_path / "late", faulty))
+    causes = found.comparisons[0].costs.causes
+    assert causes == pytest.approx({name: after[name].cost - before[name].cost for name in after})
+    assert [*causes][:2] == ["late_start", "never_found"]
+    assert not found.trackers["late"]._outcomes["gap"].pairs  # a comparison of many keeps no rows
 
 
 @pytest.mark.parametrize("count", [1, 7, 18])
@@ -128,15 +186,12 @@ def test_too_few_groups_are_said_to_be_so(tmp_path):
     (mine,) = found["comparisons"]
     assert not found["test"]["enough_groups"]
     assert (mine["tgospa"]["interval"], mine["tgospa"]["verdict"]) == ([None, None], "inconclusive")
-    assert (
-        "there are too few sequences to conclude anything (a test at the 5% level needs 6"
-        in mine["conclusion"]
-    )
+    assert "there are too few sequences to conclude anything (a test needs 6" in mine["conclusion"]
 
     truth, base, mine = benchmark(tmp_path / "seven")
     several = document(truth, base, *[mine] * 4)["comparisons"][0]
     assert (several["tgospa"]["p_value"], several["tgospa"]["adjusted_p_value"]) == (1 / 64, 4 / 64)
-    assert "for 4 trackers needs 8" in several["conclusion"]
+    assert "of 4 trackers needs 8" in several["conclusion"]
 
     for k in range(4):
         write(mine / f"s{k}.txt", (base / f"s{k}.txt").read_text())
@@ -150,10 +205,13 @@ def test_an_approximate_value_is_said_to_be_so(tmp_path):
     exact = document(*arguments[:3])["comparisons"][0]["tgospa"]["difference"]
     assert (test["status"], test["verdict"]) == ("approximate", "inconclusive")
     assert test["bounds"][0] <= exact <= test["bounds"][1]
-    assert "approximate: upper bounds" in found["comparisons"][0]["conclusion"]
+    assert "in approximate TGOSPA (" in found["comparisons"][0]["conclusion"]
     assert {(cell["status"], cell["order_proven"]) for cell in found["sweep"]} >= {("approximate", False)}
     shown = cli("compare", *arguments, *FAST).out
-    assert all(mark in shown for mark in ("TGOSPA (approximate)", " ? ", "the winner is not proven in"))
+    assert all(
+        mark in shown
+        for mark in ("TGOSPA (approximate)", "the exact difference is", " ? ", "the winner is not proven in")
+    )
 
 
 def test_the_seed_matters_only_with_many_groups(tmp_path):

@@ -10,12 +10,12 @@ import pytest
 from support.browser import Player
 from support.files import TRACKER, TRUTH, changed, text, write, write_benchmark
 from support.instances import fractional_instance
+from tgospa_adapters import evaluate
 from tgospa_adapters._output.report import page, playback, playback_clips
-from tgospa_adapters._run.settings import Settings
-from tgospa_adapters._run.trackers import evaluate_paths
 
 pytest.importorskip("matplotlib")
 pytest.importorskip("jinja2")
+pytestmark = pytest.mark.filterwarnings("ignore::tgospa_adapters.InputWarning")
 
 # Beside TRACKER's miss in frame 4 and its switch in frame 7: a false box, and a second switch.
 BUSY = [[t, 4 if k == 1 and t > 9 else k, *rest] for t, k, *rest in TRACKER]
@@ -34,9 +34,9 @@ def play(tmp_path, browse):
                 write(tmp_path / folder / "one.txt", content) if isinstance(content, list | str) else content
             )
 
-        settings, report = Settings(metrics=("tgospa",), **{"gamma": 0.5, **options}), tmp_path / "a.html"
+        options, report = {"metrics": "tgospa", "gamma": 0.5, **options}, tmp_path / "a.html"
         scored = {
-            f"t{k}": evaluate_paths(path(truth, "truth"), path(tracker, f"t{k}"), settings, keep=True)
+            f"t{k}": evaluate(path(truth, "truth"), path(tracker, f"t{k}"), **options)
             for k, tracker in enumerate(trackers)
         }
         write(report, page("test", clips=playback_clips(scored, str(report))))

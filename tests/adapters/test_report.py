@@ -48,7 +48,7 @@ def faulty(tmp_path_factory):
     """A report with a sequence for each drawn fault, in which a miss costs 0.125 and a switch 0.3."""
     folder = tmp_path_factory.mktemp("faulty")
     flags = ("--gamma", 0.3**0.5, "--metrics", "tgospa", "--report", folder / "a.html")
-    assert cli("eval", *write_faults(folder), *flags).status == 0
+    assert cli("diagnose", *write_faults(folder), *flags).status == 0
     return folder / "a.html"
 
 
@@ -61,6 +61,7 @@ def test_the_report_opens_on_the_score_its_causes_and_the_worst_moment(faulty, b
     page = browse(faulty)
     player = Player(page)
     assert all(in_view(page, part) for part in (".score", ".causes", ".moments li", ".view", ".controls"))
+    assert page.locator("section", has_text="By size").locator("tbody tr").count() == 3
     assert (player.title, player.marked()) == ("never_found", {("truth", "2")})
     bars = page.locator(".causes a").evaluate_all(
         "all => all.map(a => [a.dataset.cause, parseFloat(a.lastElementChild.textContent),"
@@ -146,6 +147,25 @@ def test_a_perfect_tracker_has_no_causes(tmp_path, browse):
     assert cli("eval", *files, "--metrics", "tgospa", "--report", tmp_path / "a.html").status == 0
     page = browse(tmp_path / "a.html")
     assert (Player(page).now, "nothing has any cost" in page.inner_text(".opening")) == ("frame 1", True)
+
+
+def test_compare_report(tmp_path, browse):
+    truth, faulty = write_faults(tmp_path)
+    for path in faulty.iterdir():  # perfect, but for a ghost
+        ghost = "7,9,900,0,9,9,1,1,1\n" * (path.stem == "gap")
+        write(tmp_path / "base" / path.name, (truth / path.stem / "gt/gt.txt").read_text() + ghost)
+    (faulty / "ghost.txt").write_text((truth / "ghost/gt/gt.txt").read_text())
+    flags = ("--metrics", "tgospa", "--sweep", "--report", tmp_path / "a.html")
+    assert cli("compare", truth, tmp_path / "base", faulty, *flags).status == 0
+    page = browse(tmp_path / "a.html")
+    assert page.locator("section", has_text="Over c and gamma").locator("img, table").count() == 1
+    page.locator(".bars a", has_text="Ghost").click()
+    player = Player(page)
+    assert (player.title, player.now) == ("gap", "frame 7")
+    assert (player.marked(0), player.marked(1)) == ({("estimate", "9")}, set())
+    page.locator(".bars a", has_text="Overhang").click()
+    player = Player(page)
+    assert (player.now, player.labels(0), player.labels(1)) == ("frame 6", [], ["× 1 overhang"])
 
 
 def test_rank_report(tmp_path, browse):

@@ -37,7 +37,10 @@ def document(found: Comparison) -> dict[str, Any]:
 
 
 def _contrast(found: Comparison, contrast: Contrast) -> dict[str, Any]:
-    metrics = {key: asdict(test) | {"interval": _limits(test)} for key, test in contrast.metrics.items()}
+    metrics = {
+        key: asdict(test) | {"interval": _limits(test), "capped": [*test.capped]}
+        for key, test in contrast.metrics.items()
+    }
     if costs := contrast.costs:
         metrics["tgospa"] |= {
             "status": costs.status,
@@ -45,6 +48,7 @@ def _contrast(found: Comparison, contrast: Contrast) -> dict[str, Any]:
             "cost": {
                 "difference": costs.difference,
                 "parts": {**costs.parts},
+                "causes": {**costs.causes},
                 "sequences": {**costs.sequences},
             },
         }
@@ -81,14 +85,18 @@ def test_records(found: Comparison) -> list[dict[str, Any]]:
     for contrast in found.comparisons:
         for key, test in contrast.metrics.items():
             record: dict[str, Any] = {"name": contrast.name, "metric": key, "against": found.baseline}
-            for field, value in asdict(test).items():
+            figures = asdict(test)
+            capped = dict(zip(("low_capped", "high_capped"), figures.pop("capped"), strict=True))
+            for field, value in figures.items():
                 record |= (
                     dict(zip(("low", "high"), _limits(test), strict=True))
                     if field == "interval"
                     else {field: value}
                 )
             status = contrast.costs.status if contrast.costs and key == "tgospa" else None
-            records.append(record | {"groups": len(found.groups), "status": status} | _parameters(found))
+            records.append(
+                record | {"groups": len(found.groups), "status": status} | _parameters(found) | capped
+            )
     return records
 
 

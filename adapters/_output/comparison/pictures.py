@@ -50,6 +50,9 @@ def _intervals(place: Any, found: Comparison) -> None:
                 axes.plot(
                     [sentences.in_points(key, limit) for limit in test.interval], [row, row], color=colour
                 )
+            for limit, capped, arrow in zip(test.interval, test.capped, "<>", strict=True):
+                if capped:
+                    axes.plot(sentences.in_points(key, limit), row, arrow, color=colour)
             face = "white" if test.verdict == "inconclusive" else colour
             axes.plot(sentences.in_points(key, test.difference), row, "o", color=colour, markerfacecolor=face)
         rough = any(contrast.costs and contrast.costs.status != "optimal" for contrast in found.comparisons)
@@ -64,6 +67,8 @@ def _intervals(place: Any, found: Comparison) -> None:
     row_of_axes[0].set_yticks(range(len(names)), names, **_AS_TYPED)
     row_of_axes[0].set_ylim(len(names) - 0.4, -0.6)
     title = f"Difference from {_short(found.baseline, 28)}, with 95% intervals; filled where significant"
+    if any(any(test.capped) for contrast in found.comparisons for test in contrast.metrics.values()):
+        title += "; an arrow marks a capped limit"
     place.suptitle(title, fontsize=10, **_AS_TYPED)
 
 

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..report import Block, page, picture, playback_clips
+from ..._comparison.records import Contrast
+from ..._diagnosis.causes import Cause, Place, causes_by_place
+from ..._diagnosis.meanings import MEANINGS
+from ..report import Block, Change, page, picture, playback_clips
+from ..report.links import link_to_example, link_to_place
 from . import sentences, tables
 from .pictures import plot_comparison
 
@@ -13,22 +17,53 @@ if TYPE_CHECKING:
 
 
 def comparison_report(found: Comparison, destination: str) -> str:
-    overview = [
-        Block(f"{contrast.name} against {found.baseline}", text=sentences.conclusion(found, contrast))
-        for contrast in found.comparisons
-    ]
-    overview.append(
-        Block("Differences", picture(plot_comparison(found, sweep=False)), tables.tests_grid(found))
+    """It opens on each conclusion and its causes. The player follows, and then the tests and the sweep."""
+    causes = {name: causes_by_place(evaluation) for name, evaluation in found.trackers.items()}
+    above, below = (
+        [],
+        [Block("Differences", picture(plot_comparison(found, sweep=False)), tables.tests_grid(found))],
     )
     if found.sweep:
-        drawing = picture(plot_comparison(found, intervals=False))
-        overview.append(Block("Over c and gamma", drawing, tables.sweep_grid(found)))
-    overview += [
-        Block(
-            f"The cost of {contrast.name} less that of {found.baseline}",
-            grid=tables.costs_grid(found, contrast),
+        below.append(
+            Block(
+                "Over c and gamma",
+                picture(plot_comparison(found, intervals=False)),
+                text=sentences.on_sweep(found),
+            )
         )
-        for contrast in found.comparisons
-    ]
+    for contrast in found.comparisons:
+        words = " ".join([sentences.conclusion(found, contrast), *sentences.explanation(contrast)])
+        above.append(Block(f"{contrast.name} against {found.baseline}", text=words, half=True))
+        difference = f"The cost of {contrast.name} less that of {found.baseline}"
+        if changes := _changes(found.baseline, contrast, causes):
+            above.append(Block(f"{difference}, by cause", changes=changes, half=True))
+        grid = tables.costs_grid(found, contrast)
+        links = [link_to_place(row[0], tracker=contrast.name) for row in grid.rows]
+        below.append(Block(f"{difference}, by sequence", grid=grid, links=links))
     title = f"{', '.join(contrast.name for contrast in found.comparisons)} against {found.baseline}"
-    return page(title, found.warnings, above=overview, clips=playback_clips(found.trackers, destination))
+    return page(
+        title, found.warnings, above=above, clips=playback_clips(found.trackers, destination), below=below
+    )
+
+
+def _changes(
+    baseline: str, contrast: Contrast, causes: dict[str, dict[Place, dict[str, Cause]]]
+) -> list[Change]:
+    """Each leads to the worse tracker's worst example, in the sequence where it is furthest behind."""
+    assert contrast.costs is not None
+    changes, widest = [], max(map(abs, contrast.costs.causes.values()), default=0.0)
+    for name, change in contrast.costs.causes.items():
+        if not change:
+            continue
+        worse, better = (contrast.name, baseline) if change > 0 else (baseline, contrast.name)
+        own, other = (
+            {place: found[name].cost for place, found in causes[tracker].items() if name in found}
+            for tracker in (worse, better)
+        )
+        *_, place = sorted(own, key=lambda place: own[place] - other.get(place, 0.0))
+        link = link_to_example(causes[worse][place][name].examples[0], contrast.name, worse == baseline)
+        meaning = MEANINGS[name]
+        changes.append(
+            Change(meaning.title, change / widest, sentences.signed(change), meaning.sentence, link)
+        )
+    return changes

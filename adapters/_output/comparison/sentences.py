@@ -7,19 +7,19 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from tgospa_eval._internal import DISTANCES, METRICS
+from tgospa_eval._internal import METRICS
 
 from ..._comparison.permutation import groups_needed
 from ..._comparison.records import Contrast, Difference
 from ..._comparison.totals import tested_metrics
 from ..._errors import counted
-from ..text import describe, figure
+from ..text import figure
 
 if TYPE_CHECKING:
     from ..._api.comparison import Comparison
 
 TITLES = {name: metric.headline.upper() for name, metric in METRICS.items()}
-_SEQUENCES_NAMED = 3
+_MOST_WORDS, _MOST_NAMED = 45, 3
 
 
 def in_points(metric: str, value: float) -> float:
@@ -35,10 +35,12 @@ def change(metric: str, test: Difference) -> str:
     return signed(in_points(metric, test.difference))
 
 
-def limits(metric: str, test: Difference) -> str:
+def limits(metric: str, test: Difference, mark: str = "*") -> str:
+    """`mark` follows a limit that was capped."""
     if math.isinf(test.interval[0]):
         return "unbounded"
-    return " to ".join(signed(in_points(metric, limit)) for limit in test.interval)
+    ends = zip(test.interval, test.capped, strict=True)
+    return " to ".join(signed(in_points(metric, limit)) + mark * capped for limit, capped in ends)
 
 
 def p_text(value: float) -> str:
@@ -54,63 +56,61 @@ def family(found: Comparison) -> str:
 
 
 def conclusion(found: Comparison, contrast: Contrast) -> str:
-    """One sentence that can stand alone."""
+    """One sentence that can stand alone. TGOSPA's parameters stay in the table, as one is called p."""
     tests, groups = contrast.metrics, len(found.groups)
     sequences = sum(map(len, found.groups.values()))
     data = counted(sequences, "sequence") + (f" in {counted(groups, 'group')}" if groups < sequences else "")
-    unit, pair = "group" if groups < sequences else "sequence", f"{contrast.name} and {found.baseline}"
+    unit = "group" if groups < sequences else "sequence"
     differing = max(test.groups_better + test.groups_worse for test in tests.values())
     needed = groups_needed(len(found.comparisons))
-    if all(test.interval == (0, 0) and not test.groups_better + test.groups_worse for test in tests.values()):
-        claim = f"{pair} scored the same throughout in {_joined([TITLES[key] for key in tests])}"
-        return f"On {data}, {claim} (difference 0, p = 1{_on_tgospa(found, contrast)})."
+    if not differing and all(test.interval == (0, 0) for test in tests.values()):
+        titles = _joined([title(contrast, key) for key in tests])
+        return f"On {data}, {contrast.name} and {found.baseline} scored the same throughout in {titles}."
     undecided = all(test.verdict == "inconclusive" for test in tests.values())
     if groups < needed or (undecided and differing < groups_needed(1)):
-        changes = _joined([f"{_amount(key, test)} in {TITLES[key]}" for key, test in tests.items()])
+        changes = _joined([f"{title(contrast, key)} ({change(key, test)})" for key, test in tests.items()])
         if groups < needed:
-            several = f" for {len(found.comparisons)} trackers" * (len(found.comparisons) > 1)
-            lead, need = "there are", f"a test at the 5% level{several} needs {needed}"
+            several = f" of {len(found.comparisons)} trackers" * (len(found.comparisons) > 1)
+            lead, need = "there are", f"a test{several} needs {needed}"
         else:
-            lead, need = "in", f"{differing}, where a test at the 5% level needs {groups_needed(1)}"
+            lead, need = "in", f"{differing}, where a test needs {groups_needed(1)}"
         return (
-            f"On {data}, {contrast.name} differed from {found.baseline} by {changes}, "
-            f"but {lead} too few {unit}s to conclude anything ({need}{_on_tgospa(found, contrast)})."
+            f"On {data}, {contrast.name} differed from {found.baseline} in {changes}, "
+            f"but {lead} too few {unit}s to conclude anything ({need})."
         )
-    claims = []
-    for verdict, words in (
-        ("better", "was significantly better than {} in"),
-        ("worse", "was significantly worse than {} in"),
-        ("inconclusive", "was not shown to differ from {} in"),
+    full, brief = (f"On {data}, {_claims(found, contrast, intervals)}" for intervals in (True, False))
+    return full if len(full.split()) <= _MOST_WORDS else brief
+
+
+def title(contrast: Contrast, metric: str) -> str:
+    rough = metric == "tgospa" and contrast.costs and contrast.costs.status != "optimal"
+    return f"approximate {TITLES[metric]}" if rough else TITLES[metric]
+
+
+def _claims(found: Comparison, contrast: Contrast, intervals: bool) -> str:
+    def evidence(key: str, test: Difference) -> str:
+        interval = f", 95% CI {limits(key, test, ' [capped]')}" * intervals
+        return f"{title(contrast, key)} ({change(key, test)}{interval})"
+
+    claims: list[str] = []
+    for verdict, words, joint in (
+        ("better", "significantly better", "than"),
+        ("worse", "significantly worse", "than"),
+        ("inconclusive", "not shown to differ", "from"),
     ):
-        if items := [_evidence(key, test) for key, test in tests.items() if test.verdict == verdict]:
-            claims.append(f"{words.format(found.baseline)} {_joined(items)}")
-    how = "exact" if found.exact else f"with {found.permutations:,} random permutations"
-    if len(tests) * len(found.comparisons) > 1:
-        how += f"; p-values, but not intervals, adjusted for {family(found)}"
-    return (
-        f"On {data}, {contrast.name} {', and '.join(claims)}, by a two-sided paired permutation test over "
-        f"the {unit}s ({how}{_on_tgospa(found, contrast)})."
-    )
-
-
-def _amount(metric: str, test: Difference) -> str:
-    return change(metric, test) + " points" * (metric != "tgospa")
-
-
-def _evidence(metric: str, test: Difference) -> str:
-    interval, p_value = limits(metric, test), p_text(test.adjusted_p_value)
-    return f"{TITLES[metric]} ({_amount(metric, test)}, 95% CI {interval}, p = {p_value})"
-
-
-def _on_tgospa(found: Comparison, contrast: Contrast) -> str:
-    if contrast.costs is None:
-        return ""
-    method = found._method
-    text = f"; TGOSPA with {describe(method.parameters)}, distance {DISTANCES[method.distance].label}"
-    if contrast.costs.status != "optimal":
-        low, high = map(signed, contrast.costs.bounds)
-        text += f", approximate: upper bounds were compared, and the exact difference is {low} to {high}"
-    return text
+        if items := [
+            evidence(key, test) for key, test in contrast.metrics.items() if test.verdict == verdict
+        ]:
+            claims.append(f"{words}{f' {joint} {found.baseline}' * (not claims)} in {_joined(items)}")
+    tests = contrast.metrics.values()
+    decided = [test.adjusted_p_value for test in tests if test.verdict != "inconclusive"]
+    p_values = decided or [test.adjusted_p_value for test in tests]
+    name = "adjusted " * (len(tests) * len(found.comparisons) > 1) + "p-value"
+    bound = ("largest " if decided else "smallest ") * (len({*p_values}) > 1)
+    p_value = p_text(max(p_values) if decided else min(p_values))
+    scope = " where significant" * (0 < len(decided) < len(tests))
+    claimed = ", ".join([*claims[:-1], "and " * (len(claims) > 1) + claims[-1]])
+    return f"{contrast.name} was {claimed} (permutation test, {bound}{name} {p_value}{scope})."
 
 
 def _joined(items: Sequence[str]) -> str:
@@ -118,18 +118,20 @@ def _joined(items: Sequence[str]) -> str:
 
 
 def explanation(contrast: Contrast) -> list[str]:
-    """Which parts and sequences make the difference, the largest first."""
+    """Which parts, causes and sequences make the difference, the largest first."""
     costs = contrast.costs
-    if costs is None or not any((*costs.parts.values(), *costs.sequences.values())):
+    if costs is None or not any((*costs.parts.values(), *costs.causes.values(), *costs.sequences.values())):
         return []
     parts, sequences = _by_size(costs.parts), _by_size(costs.sequences)
     text = f"The TGOSPA cost of {contrast.name} differs by {signed(costs.difference)}"
     text += f", from {_joined(parts)}." if parts else "."
+    if causes := _by_size(costs.causes)[:_MOST_NAMED]:
+        text += f" By cause, it differs most in {_joined(causes)}."
     if len(costs.sequences) > 1 and sequences:
         lower, higher = (sum(sign * value > 0 for value in costs.sequences.values()) for sign in (-1, 1))
         text += (
             f" It is lower in {lower} and higher in {higher} of {len(costs.sequences)} sequences, and "
-            f"differs most in {_joined(sequences[:_SEQUENCES_NAMED])}."
+            f"differs most in {_joined(sequences[:_MOST_NAMED])}."
         )
     return [text]
 

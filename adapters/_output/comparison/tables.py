@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..._comparison.records import Cell, Contrast
+from ..._comparison.totals import tested_metrics
+from ..._diagnosis.meanings import MEANINGS
 from ..._errors import counted, listed
 from .. import remarks
 from ..documents import COMBINED
@@ -18,12 +20,32 @@ if TYPE_CHECKING:
 
 
 def summary(found: Comparison, warnings: Sequence[str] = ()) -> list[Grid]:
-    """The tests and the sweep, ending in the conclusions."""
-    grids = [tests_grid(found), *([sweep_grid(found)] if found.sweep else [])]
+    """The tests, the causes and the sweep, ending in the conclusions."""
+    grids = [tests_grid(found)]
     grids[0].remarks += [f"Warning: {note}" for note in warnings]
-    grids[-1].remarks += [line for contrast in found.comparisons for line in sentences.explanation(contrast)]
+    if any(sentences.explanation(contrast) for contrast in found.comparisons):
+        grids.append(causes_grid(found))
+    if found.sweep:
+        grids.append(sweep_grid(found))
     grids[-1].remarks += [sentences.conclusion(found, contrast) for contrast in found.comparisons]
     return grids
+
+
+def causes_grid(found: Comparison) -> Grid:
+    """Each tracker's cost less the baseline's, by cause, the largest difference first."""
+    every = [contrast.costs for contrast in found.comparisons if contrast.costs]
+    sizes = {name: max(abs(costs.causes.get(name, 0.0)) for costs in every) for name in MEANINGS}
+    names = sorted((name for name in sizes if sizes[name]), key=lambda name: -sizes[name])
+    rows = [
+        [
+            contrast.name,
+            *map(sentences.signed, (costs.difference, *(costs.causes.get(name, 0.0) for name in names))),
+        ]
+        for contrast, costs in zip(found.comparisons, every, strict=True)
+    ]
+    notes = [f"Each figure is the cost less that of {found.baseline}, by cause; a negative one is a gain."]
+    notes += [line for contrast in found.comparisons for line in sentences.explanation(contrast)]
+    return Grid(["Name", "Cost", *(MEANINGS[name].title for name in names)], rows, remarks=notes)
 
 
 def tests_grid(found: Comparison) -> Grid:
@@ -52,7 +74,7 @@ def tests_grid(found: Comparison) -> Grid:
         "Difference",
         "95% interval",
         "Won:lost",
-        "p",
+        "p-value",
         "Adjusted",
     ]
     return Grid([*columns, "Verdict"], rows, labels=2, remarks=_remarks(found))
@@ -65,6 +87,16 @@ def _remarks(found: Comparison) -> list[str]:
     notes += remarks.on_input(method, found.trackers[found.baseline]._run.benchmarks)
     if method.by_class:
         notes.append("The figures are totals over the classes.")
+    if untested := [sentences.TITLES[name] for name in method.metrics if name not in tested_metrics(method)]:
+        notes.append(f"There is no test for {listed(untested)}, which does not add up over sequences.")
+    for contrast in found.comparisons:
+        if contrast.costs and contrast.costs.status != "optimal":
+            low, high = map(sentences.signed, contrast.costs.bounds)
+            notes.append(
+                f"For {contrast.name}, upper bounds were compared; the exact difference is {low} to {high}."
+            )
+    if any(any(test.capped) for contrast in found.comparisons for test in contrast.metrics.values()):
+        notes.append("* marks a limit that was capped where the better tracker would be more than perfect.")
     shared = [f"{group} ({len(names)})" for group, names in found.groups.items() if len(names) > 1]
     swaps = (
         f"all {found.permutations:,}" if found.exact else f"{found.permutations:,} random (seed {found.seed})"
@@ -75,8 +107,8 @@ def _remarks(found: Comparison) -> list[str]:
         + (
             f"; those of several sequences are {listed(shared, 8)}." if shared else ", one for each sequence."
         ),
-        f"p is two-sided, from {swaps} swaps of whole groups. The verdict goes by the adjusted p, which "
-        f"holds over {sentences.family(found)}, at the 5% level.",
+        f"The p-value is two-sided, from {swaps} swaps of whole groups. The verdict goes by the adjusted "
+        f"p-value, which holds over {sentences.family(found)}, at the 5% level.",
     ]
 
 
@@ -131,4 +163,4 @@ def costs_grid(found: Comparison, contrast: Contrast) -> Grid:
     texts, width = aligned([*values, costs.difference, *costs.parts.values()], 3), 1 + len(costs.parts)
     *rows, total = ([name, *texts[k * width : (k + 1) * width]] for k, name in enumerate([*names, COMBINED]))
     columns = ["Sequence", "Cost", *(part.capitalize() for part in costs.parts)]
-    return Grid(columns, rows, total=total, remarks=sentences.explanation(contrast))
+    return Grid(columns, rows, total=total)

@@ -8,7 +8,11 @@ from ..._diagnosis.causes import Cause, Example
 from ..._diagnosis.meanings import MEANINGS
 
 if TYPE_CHECKING:
-    from ..._run.records import Scored
+    from ..._api.evaluation import Evaluation
+
+CHOSEN_HERE = (
+    "The best threshold was chosen on this very data, so its gain is optimistic; check it on other sequences."
+)
 
 
 def percent(share: float) -> str:
@@ -32,7 +36,7 @@ def place(sequence: str, class_name: str | None) -> str:
     return sequence if class_name is None else f"{sequence}: {class_name}"
 
 
-def moment(evaluation: Scored, cause: str, example: Example) -> str:
+def moment(evaluation: Evaluation, cause: str, example: Example) -> str:
     """When it happens, and to which tracks."""
     first, last = example.first_frame, example.last_frame
     noun = (

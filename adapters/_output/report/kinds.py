@@ -1,4 +1,4 @@
-"""The reports of an evaluation and of a ranking."""
+"""The reports of an evaluation, of a diagnosis and of a ranking."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from tgospa_eval import Result
 
+from ..diagnosis.tables import details
 from ..grids import Grid, aligned, evaluation_grid, ranking_grid
 from ..text import with_gap
 from .layout import Block, Section, page
@@ -15,12 +16,16 @@ from .opening import opening_of
 from .playback import playback_clips
 
 if TYPE_CHECKING:
-    from ..._run.records import Scored, Standings
+    from ..._api.diagnosis import Diagnosis
+    from ..._api.evaluation import Evaluation
+    from ...leaderboard import Ranking
 
 _MOST_BARS = 25
 
 
-def evaluation_report(evaluation: Scored, tracker: str, destination: str, more: Sequence[Block] = ()) -> str:
+def evaluation_report(
+    evaluation: Evaluation, tracker: str, destination: str, more: Sequence[Block] = ()
+) -> str:
     """`more` are further blocks, which go before the table of all figures."""
     beside = []
     if len(evaluation.classes) > 1:
@@ -41,6 +46,14 @@ def evaluation_report(evaluation: Scored, tracker: str, destination: str, more: 
     )
 
 
+def diagnosis_report(diagnosis: Diagnosis, tracker: str, destination: str) -> str:
+    more = [
+        Block(title, grid=grid, links=[_row_link(diagnosis, grid, row) for row in grid.rows], half=True)
+        for title, grid in details(diagnosis).items()
+    ]
+    return evaluation_report(diagnosis, tracker, destination, more)
+
+
 def _costliest(title: str, results: Mapping[str, Result | None], link: Callable[[str], str]) -> Block:
     every = [(name, result) for name, result in results.items() if result]
     bars = dict(sorted(every, key=lambda item: -item[1].cost)[:_MOST_BARS])
@@ -48,14 +61,14 @@ def _costliest(title: str, results: Mapping[str, Result | None], link: Callable[
     return Block(title, bars=bars, links=[*map(link, bars)])
 
 
-def _row_link(evaluation: Scored, grid: Grid, row: list[str]) -> str | None:
+def _row_link(evaluation: Evaluation, grid: Grid, row: list[str]) -> str | None:
     labels = dict(zip(grid.columns, row, strict=True))
     sequence, key = labels.get("Sequence"), labels.get("Class")
     place = sequence if sequence in evaluation.sequences else None, key if key in evaluation.classes else None
     return None if place == (None, None) else link_to_place(*place)
 
 
-def ranking_report(ranking: Standings) -> str:
+def ranking_report(ranking: Ranking) -> str:
     entries = ranking.entries
     overview, sections = [Block("Ranking", grid=ranking_grid(ranking))], []
     if entries:

@@ -8,17 +8,18 @@ from ..._diagnosis.causes import Example
 from ..text import printable
 
 
-def link_to_place(sequence: str | None, class_name: str | None = None) -> str:
-    """To the worst moment of a sequence, of a class, or of both."""
-    return _link(("sequence", sequence), ("class", class_name))
+def link_to_place(sequence: str | None, class_name: str | None = None, tracker: str | None = None) -> str:
+    """To the worst moment of a sequence, of a class, or of both. `tracker` plays beside the baseline."""
+    return _link(("sequence", sequence), ("class", class_name), ("tracker", tracker))
 
 
-def link_to_example(example: Example, tracker: str | None = None) -> str:
-    """`tracker` says whose estimates are meant, where there are several."""
+def link_to_example(example: Example, tracker: str | None = None, of_baseline: bool = False) -> str:
+    """In a comparison, the example is that of `tracker`, or of the baseline beside which it plays."""
+    side = "baseline" if of_baseline else "estimate"
     return _link(
         *(("sequence", example.sequence), ("class", example.class_name), ("frame", example.worst_frame)),
         *(("tracker", tracker), ("truth", example.truth_id)),
-        *(("estimate", example.old_estimate_id), ("estimate", example.estimate_id)),
+        *((side, example.old_estimate_id), (side, example.estimate_id)),
     )
 
 

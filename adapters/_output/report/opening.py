@@ -5,15 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from tgospa_eval._internal import METRICS
+
 from ..._diagnosis.causes import Cause, Example, causes_by_place, summed
 from ..._diagnosis.meanings import MEANINGS
-from ..._run.host_metrics import HEADLINES
 from ..diagnosis import words
 from ..text import describe, figure, gap
 from .links import link_to_example
 
 if TYPE_CHECKING:
-    from ..._run.records import Scored
+    from ..._api.evaluation import Evaluation
 
 _MOST_MOMENTS = 6
 _NO_MOMENTS = ("localisation", "existence")  # they are spread thinly over whole tracks
@@ -49,7 +50,7 @@ class Opening:
     moments: list[Moment]
 
 
-def opening_of(evaluation: Scored) -> Opening:
+def opening_of(evaluation: Evaluation) -> Opening:
     scores, result = evaluation.combined, evaluation.combined.tgospa
     assert result is not None
     causes = [cause for cause in summed(causes_by_place(evaluation).values()).values() if cause.cost]
@@ -74,10 +75,13 @@ def opening_of(evaluation: Scored) -> Opening:
     ]
     errors = [bar for bar in bars if bar.name not in _NO_MOMENTS] or bars
     worst = sorted((bar.moments[0] for bar in errors), key=lambda each: -each.cost)
+    headlines = {
+        METRICS[name].headline.upper(): own[METRICS[name].headline] for name, own in scores.others.items()
+    }
     proof = "proven optimal" if result.status == "optimal" else f"approximate, gap {gap(result)}"
     return Opening(
         figure(result.value, 5),
-        {HEADLINES[name]: f"{100 * own[HEADLINES[name]]:.2f}" for name, own in scores.others.items()},
+        {title: f"{100 * value:.2f}" for title, value in headlines.items() if value is not None},
         f"TGOSPA is an error, so lower is better. {describe(result.parameters)}; {proof}.",
         bars,
         worst[:_MOST_MOMENTS],

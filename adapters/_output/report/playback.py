@@ -14,22 +14,22 @@ from ..text import figure, with_gap
 from .images import Images, find_images
 from .layout import Clip
 from .packing import packed
-from .scenes import Outcome, Scene
+from .scenes import Outcome, PlayerData
 
 if TYPE_CHECKING:
-    from ..._run.records import Scored
+    from ..._api.evaluation import Evaluation
 
 MOST_COORDINATES = 20_000_000  # in one report; a box has four, and each takes a byte or two
 
 
-def playback_clips(trackers: Mapping[str, Scored], destination: str) -> list[Clip]:
+def playback_clips(trackers: Mapping[str, Evaluation], destination: str) -> list[Clip]:
     """The first tracker plays beside any one of the others. `destination` is the report's path, or "-"."""
     run = next(iter(trackers.values()))._run
     clips, room = [], MOST_COORDINATES
     for sequence, folder in run.folders.items():
         for key in _classes(trackers, sequence):
             outcomes = _outcomes(trackers, sequence, key)
-            scene = Scene(outcomes, run.method)
+            scene = PlayerData(outcomes, run.method)
             if not len(scene.steps):
                 clips.append(Clip(sequence, key, "no detections"))
                 continue
@@ -57,12 +57,12 @@ def playback_clips(trackers: Mapping[str, Scored], destination: str) -> list[Cli
     return clips
 
 
-def _classes(trackers: Mapping[str, Scored], sequence: str) -> list[str | None]:
+def _classes(trackers: Mapping[str, Evaluation], sequence: str) -> list[str | None]:
     keys = {key for scored in trackers.values() for key in scored._outcomes[sequence].parts}
     return [None] if None in keys else [*sorted((key for key in keys if key is not None), key=order)]
 
 
-def _outcomes(trackers: Mapping[str, Scored], sequence: str, key: str | None) -> dict[str, Outcome]:
+def _outcomes(trackers: Mapping[str, Evaluation], sequence: str, key: str | None) -> dict[str, Outcome]:
     found = {}
     for name, scored in trackers.items():
         outcome = scored._outcomes[sequence]

@@ -66,7 +66,7 @@ class _Side:
         return data
 
 
-class Scene:
+class PlayerData:
     def __init__(self, outcomes: Mapping[str, Outcome], method: Method) -> None:
         self._outcomes, self._method = outcomes, method
         self.kind = DISTANCES[method.distance].states

@@ -1,7 +1,9 @@
 // The part of the page's address after #, which says where the player stands. links.py writes these too.
 
-/** The fields are sequence, class, frame and tracker, and truth and estimate for each marked track. */
+/** The fields are sequence, class, frame and tracker, and truth, estimate or baseline for each marked track. */
 export const fieldsOf = (address) => new URLSearchParams(address.slice(1));
+
+const estimatesField = (tracker, shown) => (tracker === shown.at(-1) ? "estimate" : "baseline");
 
 /** The costliest of the clips that the fields allow. */
 export function clipFor(fields, clips) {
@@ -17,11 +19,14 @@ export function placeFor(fields, { scene, shown }) {
     const { tracker, error } = worst.sort((a, b) => b.error.cost - a.error.cost)[0] ?? {};
     return error ? [error.first, [tracker.marksOfError(error)]] : [0, []];
   }
-  const tracker = shown.find(({ name }) => name === fields.get("tracker")) ?? shown[0];
-  const tracks = (side) =>
-    fields.getAll(side).map((id) => tracker[side].ids.indexOf(id)).filter((track) => track >= 0);
-  const marks = { tracker, truths: tracks("truth"), estimates: tracks("estimate") };
-  return [scene.stepOf(fields.get("frame")), [marks]];
+  const tracks = (name, { ids }) =>
+    fields.getAll(name).map((id) => ids.indexOf(id)).filter((track) => track >= 0);
+  const groups = shown.map((tracker) => ({
+    tracker,
+    truths: tracks("truth", scene.truth),
+    estimates: tracks(estimatesField(tracker, shown), tracker.estimate),
+  }));
+  return [scene.stepOf(fields.get("frame")), groups];
 }
 
 export function addressOf({ dataset }, player) {
@@ -29,11 +34,13 @@ export function addressOf({ dataset }, player) {
   if (dataset.class !== undefined) fields.set("class", dataset.class);
   if (player) {
     const { scene, shown, marks, step } = player;
-    const tracker = shown.findLast((each) => marks.of(each).estimate.size) ?? shown.at(-1);
     fields.set("frame", scene.name(step));
-    if (shown.length > 1) fields.set("tracker", tracker.name);
-    for (const [side, tracks] of Object.entries(marks.of(tracker))) {
-      for (const track of tracks) fields.append(side, tracker[side].ids[track]);
+    if (shown.length > 1) fields.set("tracker", shown[1].name);
+    for (const track of marks.truth) fields.append("truth", scene.truth.ids[track]);
+    for (const tracker of shown) {
+      for (const track of marks.of(tracker).estimate) {
+        fields.append(estimatesField(tracker, shown), tracker.estimate.ids[track]);
+      }
     }
   }
   return `#${fields}`;

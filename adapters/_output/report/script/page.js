@@ -123,7 +123,7 @@ if (theatre) {
     history.pushState(null, "", addressOf(clips[target.selectedIndex]));
     follow(location.hash);
   });
-  const start = document.querySelector(".moments a")?.hash ?? "";
+  const start = document.querySelector(".moments a, .bars a[href]")?.hash ?? "";
   const arrive = () => (location.hash ? watch(location.hash) : follow(start));
   globalThis.addEventListener("hashchange", arrive);
   arrive();

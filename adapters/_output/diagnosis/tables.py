@@ -1,0 +1,121 @@
+"""A diagnosis as tables, for the terminal, Markdown, LaTeX and the report."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tgospa_eval._internal import DISTANCES
+
+from ..._diagnosis.confidence import best_of
+from ..._diagnosis.meanings import CAVEAT, MEANINGS
+from ..._diagnosis.slices import SIZE_LIMITS, Slices
+from ..grids import Grid, aligned, evaluation_grid, score_cells
+from ..text import figure, with_gap
+from . import words
+
+if TYPE_CHECKING:
+    from ..._api.diagnosis import Diagnosis
+
+_EXAMPLES_SHOWN, _CAUSES_OF_A_CLASS = 3, 3
+_COUNTS = {"Matches": "num_matches", "Misses": "num_missed", "False detections": "num_false"}
+_COSTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Exist": "existence"}
+
+
+def summary(diagnosis: Diagnosis) -> list[Grid]:
+    """The combined scores, the causes, and then the details."""
+    scores = replace(evaluation_grid(diagnosis), rows=[])
+    return [scores, causes_grid(diagnosis), *details(diagnosis).values()]
+
+
+def details(diagnosis: Diagnosis) -> dict[str, Grid]:
+    """By title, those that the data allows."""
+    grids = {}
+    if len(diagnosis.classes) > 1:
+        grids["Causes by class"] = _classes_grid(diagnosis)
+    if diagnosis.visibility and any(diagnosis.visibility["occluded"].values()):
+        remark = "A truth of visibility v counts v towards visible, and 1 - v towards occluded."
+        grids["By visibility"] = _slices_grid(diagnosis, "Visibility", diagnosis.visibility, remark)
+    if diagnosis.sizes:
+        measure, medium, large = SIZE_LIMITS[DISTANCES[diagnosis._run.method.distance].states]
+        remark = f"An object is medium if its {measure} is at least {medium:,}, and large from {large:,}."
+        grids["By size"] = _slices_grid(diagnosis, "Size", diagnosis.sizes, remark)
+    if diagnosis.confidence_curve:
+        grids["By confidence threshold"] = _confidence_grid(diagnosis)
+    return grids
+
+
+def causes_grid(diagnosis: Diagnosis) -> Grid:
+    causes = [cause for cause in diagnosis.causes.values() if cause.cost]
+    costs = aligned([*(cause.cost for cause in causes), sum(cause.cost for cause in causes)], 3)
+    rows = [
+        [cause.name, MEANINGS[cause.name].unit, words.amount(cause.count), cost, words.percent(cause.share)]
+        for cause, cost in zip(causes, costs, strict=False)
+    ]
+    remarks = [CAVEAT] if causes else ["The tracks are perfect: nothing has any cost."]
+    if (result := diagnosis.combined.tgospa) and result.status != "optimal":
+        remarks.append(
+            "These are the causes of the best matching that was found, which is not proven optimal."
+        )
+    for cause in causes:
+        remarks += ["", f"{cause.name} ({words.percent(cause.share)}): {cause.meaning}"]
+        remarks.append(f"  Usually governed by {cause.settings}.")
+        remarks += [
+            f"  - {words.place(each.sequence, each.class_name)}, {words.moment(diagnosis, cause.name, each)} "
+            f"(cost {figure(each.cost, 3)})"
+            for each in cause.examples[:_EXAMPLES_SHOWN]
+        ]
+    total = ["TOTAL", "", "", costs[-1], words.percent(bool(causes))]
+    return Grid(["Cause", "What is counted", "Count", "Cost", "Share"], rows, 2, total, remarks)
+
+
+def _classes_grid(diagnosis: Diagnosis) -> Grid:
+    by_class = {name: [*diagnosis.causes_in(None, name).values()] for name in diagnosis.classes}
+    costs = {name: sum(cause.cost for cause in causes) for name, causes in by_class.items()}
+    names, whole = sorted(costs, key=lambda name: -costs[name]), sum(costs.values()) or 1.0
+    rows = []
+    for name, cost in zip(names, aligned([costs[name] for name in names], 3), strict=True):
+        main = [cause for cause in by_class[name][:_CAUSES_OF_A_CLASS] if cause.cost]
+        listed = ", ".join(f"{cause.name} {words.percent(cause.share)}" for cause in main)
+        rows.append([name, listed, cost, words.percent(costs[name] / whole)])
+    return Grid(["Class", "Its main causes", "Cost", "Share"], rows, 2)
+
+
+def _slices_grid(diagnosis: Diagnosis, title: str, slices: Slices, remark: str) -> Grid:
+    result, first = diagnosis.combined.tgospa, next(iter(slices.values()))
+    assert result is not None
+    counts = {name: key for name, key in _COUNTS.items() if key in first}
+    parts = {name: key for name, key in _COSTS.items() if key in first and key in result.to_dict()}
+    costs = iter(aligned([figures[key] for figures in slices.values() for key in parts.values()], 3))
+    rows = [
+        [
+            name,
+            *(words.amount(round(figures[key], 1)) for key in counts.values()),
+            *(next(costs) for _ in parts),
+            words.percent(sum(figures[key] for key in parts.values()) / (result.cost or 1.0)),
+        ]
+        for name, figures in slices.items()
+    ]
+    rest = "switches" if "False" in parts else "false detections and switches"
+    columns = [title, *counts, *(f"{name} cost" for name in parts), "Share"]
+    return Grid(columns, rows, remarks=[f"{remark} The rest of the cost is that of {rest}."])
+
+
+def _confidence_grid(diagnosis: Diagnosis) -> Grid:
+    curve = diagnosis.confidence_curve
+    columns, cells = score_cells([point.scores for point in curve])
+    rows = [
+        [
+            "none" if point.min_confidence is None else str(point.min_confidence),
+            f"{point.dropped_rows:,}",
+            *row,
+        ]
+        for point, row in zip(curve, cells, strict=True)
+    ]
+    best, remarks = best_of(curve), ["None of these thresholds lowers TGOSPA."]
+    if best is not curve[0]:
+        results = (point.scores.tgospa for point in (curve[0], best))
+        before, after = (with_gap(figure(result.value, 5), result) for result in results if result)
+        option = diagnosis._run.method.settings.worded(f"--min-confidence {best.min_confidence}")
+        remarks = [f"Of these, {option} is best: TGOSPA falls from {before} to {after}.", words.CHOSEN_HERE]
+    return Grid(["Min confidence", "Rows dropped", *columns], rows, remarks=remarks)

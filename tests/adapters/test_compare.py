@@ -351,6 +351,13 @@ def test_the_function(tmp_path):
     assert found.to_frame().loc[("mine", "tgospa"), "p_value"] == 1 / 64
 
 
+def test_fields_add_the_trackers_table(tmp_path):
+    latex = cli("compare", *benchmark(tmp_path), "--fields", "hota,idsw", "--latex", "-").out
+    assert "Name & HOTA & IDSW" in latex
+    assert "mine & \\textbf{" in latex
+    assert latex.count("\\caption") == 3
+
+
 def test_without_tgospa(tmp_path):
     pytest.importorskip("trackeval")
     found = compare(*benchmark(tmp_path), metrics="identity,clear")

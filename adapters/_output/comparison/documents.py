@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._comparison.permutation import ALPHA, groups_needed
 from ..._comparison.records import Cell, Contrast, Difference
-from ..documents import heading, method_heading, records_csv, tracker_document
+from ..documents import heading, method_heading, records_csv, stored, tracker_document
 from . import sentences
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def document(found: Comparison) -> dict[str, Any]:
         "comparisons": [_contrast(found, contrast) for contrast in found.comparisons],
         **({"sweep": [_cell(cell) for cell in found.sweep]} if found.sweep else {}),
         "trackers": {name: tracker_document(scored) for name, scored in found.trackers.items()},
-        "warnings": list(found.warnings),
+        "warnings": stored(found.warnings),
     }
 
 

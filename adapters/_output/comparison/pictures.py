@@ -37,7 +37,7 @@ def plot_comparison(found: Comparison, *, intervals: bool = True, sweep: bool = 
 
 
 def _intervals(place: Any, found: Comparison) -> None:
-    metrics = found._method.metrics
+    metrics = found.comparisons[0].metrics
     row_of_axes = place.subplots(1, len(metrics), sharey=True, squeeze=False)[0]
     for key, axes in zip(metrics, row_of_axes, strict=True):
         axes.axvline(0, color="black", linewidth=0.8)
@@ -67,7 +67,7 @@ def _intervals(place: Any, found: Comparison) -> None:
     row_of_axes[0].set_yticks(range(len(names)), names, **_AS_TYPED)
     row_of_axes[0].set_ylim(len(names) - 0.4, -0.6)
     title = f"Difference from {_short(found.baseline, 28)}, with 95% intervals; filled where significant"
-    if any(any(test.capped) for contrast in found.comparisons for test in contrast.metrics.values()):
+    if tables.is_capped(found):
         title += "; an arrow marks a capped limit"
     place.suptitle(title, fontsize=10, **_AS_TYPED)
 

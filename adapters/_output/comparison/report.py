@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ..._comparison.records import Contrast
 from ..._diagnosis.causes import Cause, Place, causes_by_place
 from ..._diagnosis.meanings import MEANINGS
+from ..grids import trackers_grid
 from ..report import Block, Change, page, picture, playback_clips
 from ..report.links import link_to_example, link_to_place
 from . import sentences, tables
@@ -23,6 +24,8 @@ def comparison_report(found: Comparison, destination: str) -> str:
         [],
         [Block("Differences", picture(plot_comparison(found, sweep=False)), tables.tests_grid(found))],
     )
+    if found._method.settings.fields:
+        below.insert(0, Block("Scores", grid=trackers_grid(found.trackers)))
     if found.sweep:
         below.append(
             Block(

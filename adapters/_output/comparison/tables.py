@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..._comparison.records import Cell, Contrast
 from ..._comparison.totals import tested_metrics
 from ..._diagnosis.meanings import MEANINGS
 from ..._errors import counted, listed
+from ..._run.fields import Field, table_fields
 from .. import remarks
 from ..documents import COMBINED
-from ..grids import Grid, aligned
+from ..grids import Grid, aligned, trackers_grid
 from ..text import figure
 from . import sentences
 
@@ -20,9 +22,11 @@ if TYPE_CHECKING:
 
 
 def summary(found: Comparison, warnings: Sequence[str] = ()) -> list[Grid]:
-    """The tests, the causes and the sweep, ending in the conclusions."""
+    """The scores if fields were chosen, the tests, the causes and the sweep, ending in the conclusions."""
     grids = [tests_grid(found)]
     grids[0].remarks += [f"Warning: {note}" for note in warnings]
+    if found._method.settings.fields:
+        grids.insert(0, replace(trackers_grid(found.trackers), remarks=[]))
     if any(sentences.explanation(contrast) for contrast in found.comparisons):
         grids.append(causes_grid(found))
     if found.sweep:
@@ -45,7 +49,9 @@ def causes_grid(found: Comparison) -> Grid:
     ]
     notes = [f"Each figure is the cost less that of {found.baseline}, by cause; a negative one is a gain."]
     notes += [line for contrast in found.comparisons for line in sentences.explanation(contrast)]
-    return Grid(["Name", "Cost", *(MEANINGS[name].title for name in names)], rows, remarks=notes)
+    return Grid(
+        ["Name", "Cost", *(MEANINGS[name].title for name in names)], rows, remarks=notes, caption=notes[0]
+    )
 
 
 def tests_grid(found: Comparison) -> Grid:
@@ -77,12 +83,37 @@ def tests_grid(found: Comparison) -> Grid:
         "p-value",
         "Adjusted",
     ]
-    return Grid([*columns, "Verdict"], rows, labels=2, remarks=_remarks(found))
+    return Grid([*columns, "Verdict"], rows, labels=2, remarks=_remarks(found), caption=_caption(found))
+
+
+def _shown(found: Comparison) -> list[Field]:
+    return [
+        each for each in table_fields(None, tested_metrics(found._method), False) if "cost" not in each.kind
+    ]
+
+
+def _caption(found: Comparison) -> str:
+    method, benchmarks, _ = found.trackers[found.baseline]._run
+    totals = [scored.combined for scored in found.trackers.values()]
+    conclusions = [sentences.conclusion(found, contrast) for contrast in found.comparisons]
+    return " ".join(
+        [remarks.caption(method, benchmarks, totals, _shown(found)), *_on_capping(found), *conclusions]
+    )
+
+
+def _on_capping(found: Comparison) -> list[str]:
+    return [
+        "* marks a limit that was capped where the better tracker would be more than perfect."
+    ] * is_capped(found)
+
+
+def is_capped(found: Comparison) -> bool:
+    return any(any(test.capped) for contrast in found.comparisons for test in contrast.metrics.values())
 
 
 def _remarks(found: Comparison) -> list[str]:
     method, trackers = found._method, found.trackers.values()
-    notes = remarks.on_method(method, [scored.combined for scored in trackers])
+    notes = remarks.on_method(method, [scored.combined for scored in trackers], _shown(found))
     notes += remarks.on_reading([scored._readings for scored in trackers])
     notes += remarks.on_input(method, found.trackers[found.baseline]._run.benchmarks)
     if method.by_class:
@@ -95,8 +126,7 @@ def _remarks(found: Comparison) -> list[str]:
             notes.append(
                 f"For {contrast.name}, upper bounds were compared; the exact difference is {low} to {high}."
             )
-    if any(any(test.capped) for contrast in found.comparisons for test in contrast.metrics.values()):
-        notes.append("* marks a limit that was capped where the better tracker would be more than perfect.")
+    notes += _on_capping(found)
     shared = [f"{group} ({len(names)})" for group, names in found.groups.items() if len(names) > 1]
     swaps = (
         f"all {found.permutations:,}" if found.exact else f"{found.permutations:,} random (seed {found.seed})"
@@ -144,7 +174,7 @@ def sweep_grid(found: Comparison) -> Grid:
         sentences.on_sweep(found),
     ]
     columns = ["gamma", *(f"c={c:.4g}" for c in cut_offs)]
-    return Grid(columns, rows, labels=len(columns), remarks=notes)
+    return Grid(columns, rows, labels=len(columns), remarks=notes, caption=" ".join(notes[:2]))
 
 
 def costs_grid(found: Comparison, contrast: Contrast) -> Grid:

@@ -10,7 +10,7 @@ from tgospa_eval._internal import DISTANCES
 from ..._diagnosis.confidence import best_of
 from ..._diagnosis.meanings import CAVEAT, MEANINGS
 from ..._diagnosis.slices import SIZE_LIMITS, Slices
-from ..grids import Grid, aligned, evaluation_grid, score_cells
+from ..grids import Grid, aligned, evaluation_grid, score_columns
 from ..text import figure, with_gap
 from . import words
 
@@ -57,6 +57,7 @@ def causes_grid(diagnosis: Diagnosis) -> Grid:
         remarks.append(
             "These are the causes of the best matching that was found, which is not proven optimal."
         )
+    caption = " ".join(["The causes of TGOSPA's cost.", *remarks])
     for cause in causes:
         remarks += ["", f"{cause.name} ({words.percent(cause.share)}): {cause.meaning}"]
         remarks.append(f"  Usually governed by {cause.settings}.")
@@ -66,7 +67,7 @@ def causes_grid(diagnosis: Diagnosis) -> Grid:
             for each in cause.examples[:_EXAMPLES_SHOWN]
         ]
     total = ["TOTAL", "", "", costs[-1], words.percent(bool(causes))]
-    return Grid(["Cause", "What is counted", "Count", "Cost", "Share"], rows, 2, total, remarks)
+    return Grid(["Cause", "What is counted", "Count", "Cost", "Share"], rows, 2, total, remarks, caption)
 
 
 def _classes_grid(diagnosis: Diagnosis) -> Grid:
@@ -78,7 +79,7 @@ def _classes_grid(diagnosis: Diagnosis) -> Grid:
         main = [cause for cause in by_class[name][:_CAUSES_OF_A_CLASS] if cause.cost]
         listed = ", ".join(f"{cause.name} {words.percent(cause.share)}" for cause in main)
         rows.append([name, listed, cost, words.percent(costs[name] / whole)])
-    return Grid(["Class", "Its main causes", "Cost", "Share"], rows, 2)
+    return Grid(["Class", "Its main causes", "Cost", "Share"], rows, 2, caption="TGOSPA's cost by class.")
 
 
 def _slices_grid(diagnosis: Diagnosis, title: str, slices: Slices, remark: str) -> Grid:
@@ -98,19 +99,20 @@ def _slices_grid(diagnosis: Diagnosis, title: str, slices: Slices, remark: str) 
     ]
     rest = "switches" if "False" in parts else "false detections and switches"
     columns = [title, *counts, *(f"{name} cost" for name in parts), "Share"]
-    return Grid(columns, rows, remarks=[f"{remark} The rest of the cost is that of {rest}."])
+    remark += f" The rest of the cost is that of {rest}."
+    return Grid(columns, rows, remarks=[remark], caption=f"TGOSPA's cost by {title.lower()}. {remark}")
 
 
 def _confidence_grid(diagnosis: Diagnosis) -> Grid:
     curve = diagnosis.confidence_curve
-    columns, cells = score_cells([point.scores for point in curve])
+    columns = score_columns([point.scores for point in curve], diagnosis._run.method)
     rows = [
         [
             "none" if point.min_confidence is None else str(point.min_confidence),
             f"{point.dropped_rows:,}",
             *row,
         ]
-        for point, row in zip(curve, cells, strict=True)
+        for point, *row in zip(curve, *columns.values(), strict=True)
     ]
     best, remarks = best_of(curve), ["None of these thresholds lowers TGOSPA."]
     if best is not curve[0]:
@@ -118,4 +120,5 @@ def _confidence_grid(diagnosis: Diagnosis) -> Grid:
         before, after = (with_gap(figure(result.value, 5), result) for result in results if result)
         option = diagnosis._run.method.settings.worded(f"--min-confidence {best.min_confidence}")
         remarks = [f"Of these, {option} is best: TGOSPA falls from {before} to {after}.", words.CHOSEN_HERE]
-    return Grid(["Min confidence", "Rows dropped", *columns], rows, remarks=remarks)
+    caption = f"The scores when rows below a confidence are dropped. {words.CHOSEN_HERE}"
+    return Grid(["Min confidence", "Rows dropped", *columns], rows, remarks=remarks, caption=caption)

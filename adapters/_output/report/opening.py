@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from tgospa_eval._internal import METRICS
-
 from ..._diagnosis.causes import Cause, Example, causes_by_place, summed
 from ..._diagnosis.meanings import MEANINGS
 from ..diagnosis import words
+from ..grids import score_columns
 from ..text import describe, figure, gap
 from .links import link_to_example
 
@@ -75,13 +74,16 @@ def opening_of(evaluation: Evaluation) -> Opening:
     ]
     errors = [bar for bar in bars if bar.name not in _NO_MOMENTS] or bars
     worst = sorted((bar.moments[0] for bar in errors), key=lambda each: -each.cost)
-    headlines = {
-        METRICS[name].headline.upper(): own[METRICS[name].headline] for name, own in scores.others.items()
-    }
+    columns = score_columns([scores], evaluation._run.method)
+    shown_already = ("TGOSPA", "Status", "Gap")
     proof = "proven optimal" if result.status == "optimal" else f"approximate, gap {gap(result)}"
     return Opening(
         figure(result.value, 5),
-        {title: f"{100 * value:.2f}" for title, value in headlines.items() if value is not None},
+        {
+            title: cell
+            for title, (cell,) in columns.items()
+            if not title.startswith(shown_already) and " cost" not in title
+        },
         f"TGOSPA is an error, so lower is better. {describe(result.parameters)}; {proof}.",
         bars,
         worst[:_MOST_MOMENTS],

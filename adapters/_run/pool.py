@@ -20,7 +20,8 @@ Outcome = TypeVar("Outcome")
 _BYTES_PER_PROCESS = 6 << 20  # scoring less than this takes no longer than starting a process
 _BYTES_PER_THREAD = 1 << 16
 _IDLE_PROCESS = 400 << 20
-_MEMORY_PER_BYTE = 40  # for HOTA in a crowd, which keeps a matrix for each frame
+_MEMORY_PER_BYTE = 8
+_TRACKEVAL_MEMORY_PER_BYTE = 40  # it runs in processes, and keeps a matrix for each frame
 
 
 @dataclass(frozen=True)
@@ -78,18 +79,16 @@ def default_jobs(sizes: Sequence[int], processes: bool) -> int:
     worthwhile = sum(sizes) // (_BYTES_PER_PROCESS if processes else _BYTES_PER_THREAD)
     jobs, memory = 0, usable_memory()
     for size in sorted(sizes, reverse=True)[: min(usable_cores(), worthwhile)]:
-        memory -= _IDLE_PROCESS * processes + _MEMORY_PER_BYTE * size
+        memory -= _IDLE_PROCESS + _TRACKEVAL_MEMORY_PER_BYTE * size if processes else _MEMORY_PER_BYTE * size
         jobs += memory > 0
     return max(jobs, 1)
 
 
 @contextlib.contextmanager
-def local_pool(
-    jobs: int | None, sizes: Sequence[int], processes: bool, prepare: Callable[[], object] | None = None
-) -> Iterator[Pool]:
-    """With `jobs` None, as many as suit tasks of these sizes. Each new process first calls `prepare`.
+def local_pool(jobs: int | None, sizes: Sequence[int], processes: bool) -> Iterator[Pool]:
+    """With `jobs` None, as many as suit tasks of these sizes.
 
-    The kernels release the GIL, so threads suffice for TGOSPA; work in Python needs processes.
+    The kernels release the GIL, so threads suffice for our own metrics. Work in Python needs processes.
     """
     count = default_jobs(sizes, processes) if jobs is None else min(jobs, len(sizes))
     if count <= 1:
@@ -100,7 +99,7 @@ def local_pool(
         if processes:
             # Some sandboxes have no semaphores, and a daemon may have no children. Results are the same.
             with contextlib.suppress(OSError, NotImplementedError, AssertionError):
-                executor = stack.enter_context(_processes(count, prepare))
+                executor = stack.enter_context(_processes(count))
         if executor is None:
             executor = ThreadPoolExecutor(count)
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)
@@ -108,14 +107,14 @@ def local_pool(
 
 
 @contextlib.contextmanager
-def _processes(count: int, prepare: Callable[[], object] | None) -> Iterator[Executor]:
+def _processes(count: int) -> Iterator[Executor]:
     """At the end nothing is waited for: all results are in, or none is wanted."""
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
     count = min(count, 61) if os.name == "nt" else count  # Windows cannot wait on more
     others = set(multiprocessing.active_children())
-    executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start, (prepare,))
+    executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start)
     # Workers start on demand, and should do so while this process reads.
     greetings = [executor.submit(int) for _ in range(count)]
     workers = set(multiprocessing.active_children()) - others
@@ -135,7 +134,7 @@ def _processes(count: int, prepare: Callable[[], object] | None) -> Iterator[Exe
         executor.shutdown(cancel_futures=True)
 
 
-def _start(prepare: Callable[[], object] | None) -> None:
+def _start() -> None:
     import gc
     import logging
     import signal
@@ -144,9 +143,6 @@ def _start(prepare: Callable[[], object] | None) -> None:
     logging.getLogger("tgospa_eval").setLevel(logging.ERROR)  # and says that it compiles
     gc.set_threshold(500_000)  # importing numba makes very many objects, and no garbage
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    if prepare is not None:
-        with contextlib.suppress(Exception):  # a task that needs it will meet the fault, and report it
-            prepare()
 
 
 def _end_with_parent() -> None:

@@ -23,7 +23,6 @@ def pair(tmp_path):
 
 
 def test_table(pair):
-    pytest.importorskip("trackeval")
     lines = cli("eval", *pair).out.splitlines()
     assert lines[0].split() == [
         "Sequence",
@@ -36,8 +35,8 @@ def test_table(pair):
         "MOTA",
         "IDF1",
     ]
-    assert lines[4].split()[:6] == ["COMBINED", "1.6462", "0.460", "0.250", "0.000", "2.000"]
-    assert lines[4].split()[7] == "91.67"
+    assert lines[5].split()[:6] == ["COMBINED", "1.6462", "0.460", "0.250", "0.000", "2.000"]
+    assert lines[5].split()[7] == "91.67"
     assert "c=0.5, p=2, gamma=1, rho=0.5, distance 1 - IoU, solver auto" in lines
     assert cli("eval", *pair, "--metrics", "clear").out.split()[:2] == ["Sequence", "MOTA"]
 
@@ -89,13 +88,14 @@ def test_files_beside_the_table(pair, tmp_path):
         "0.5",
     )
     assert (tmp_path / "parts/switches.csv").read_text().splitlines()[1] == "one,7,2,2,3,full,1.0,1.0,1.0"
-    assert len(list((tmp_path / "parts").iterdir())) == 5
+    tables = {"frames", "truth_tracks", "estimate_tracks", "spans", "switches", "causes", "errors"}
+    assert {path.stem for path in (tmp_path / "parts").iterdir()} == tables
 
 
 def test_an_approximate_result_shows_its_gap(pair):
     printed = cli("eval", *pair, "--time-limit", 0).out
-    assert printed.splitlines()[0].split()[6:8] == ["Status", "Gap"]
-    assert "approximate" in printed.splitlines()[4]
+    assert printed.splitlines()[0].split()[-2:] == ["Status", "Gap"]
+    assert "approximate" in printed.splitlines()[5]
     assert "proven optimal" not in printed
 
 
@@ -219,7 +219,7 @@ def blocked(*modules):
     return f"sys.modules.update(dict.fromkeys({modules!r}))"
 
 
-def test_tgospa_alone_needs_no_extra(pair):
+def test_the_whole_table_needs_no_extra(pair):
     run = process(
         "eval",
         *pair,
@@ -228,13 +228,13 @@ def test_tgospa_alone_needs_no_extra(pair):
         prelude=blocked("trackeval", "motmetrics", "pandas", "matplotlib", "jinja2"),
     )
     assert run.cost == pytest.approx(2 * COST)
-    assert 'pip install "tgospa-eval[trackeval]"' in run.err
+    assert (list(run.json["combined"]), run.json["warnings"]) == (["tgospa", "hota", "clear", "identity"], [])
 
 
 @pytest.mark.parametrize(
     ("module", "arguments", "extra"),
     [
-        ("trackeval", "eval GT TRACKER --metrics hota", "trackeval"),
+        ("trackeval", "eval GT TRACKER --engine trackeval", "trackeval"),
         ("trackeval", "trackeval", "trackeval"),
         ("motmetrics", "demo", "motmetrics"),
         ("jinja2", "eval GT TRACKER --report a.html", "report"),

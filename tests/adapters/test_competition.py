@@ -1,5 +1,6 @@
 """`tgospa score`, and the example bundle run as the platforms run it."""
 
+import contextlib
 import json
 import shlex
 import shutil
@@ -16,7 +17,6 @@ BUNDLE = Path(__file__).parents[2] / "examples" / "competition"
 
 
 def test_the_bundles_own_command(tmp_path):
-    pytest.importorskip("trackeval")
     competition = yaml.safe_load((BUNDLE / "competition.yaml").read_text())
     (task,), (solution,), (board,) = (competition[key] for key in ("tasks", "solutions", "leaderboards"))
     assert all(
@@ -78,7 +78,10 @@ def test_nothing_of_the_ground_truth_is_printed(folders, tmp_path):
 
 def test_a_link_to_the_ground_truth_is_refused(folders, tmp_path):
     (folders[1] / "one.txt").unlink()
-    (folders[1] / "one.txt").symlink_to("../ref/one/gt/gt.txt")
+    with contextlib.suppress(OSError):
+        (folders[1] / "one.txt").symlink_to("../ref/one/gt/gt.txt")
+    if not (folders[1] / "one.txt").is_symlink():
+        pytest.skip("links cannot be made here")
     assert "submission/one.txt: links are not accepted" in score(tmp_path).error
 
 

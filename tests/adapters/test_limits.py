@@ -104,14 +104,14 @@ def test_refused_under_caps(tmp_path, case):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's resource limits")
-def test_too_many_tracks_for_the_hosts_metrics(tmp_path):
+def test_too_many_tracks_for_trackeval_are_no_obstacle_to_our_engine(tmp_path):
     pytest.importorskip("trackeval")
     files = (
         write(tmp_path / "a.txt", TRUTH),
         write(tmp_path / "b.txt", [[1 + k // 100, k, 1, 1, 9, 9] for k in range(100_000)]),
     )
-    assert "--max-tracks" in process("eval", *files, prelude=CAPS).error
-    assert process("eval", *files, "--metrics", "tgospa", prelude=CAPS).status == 0
+    assert "--max-tracks" in process("eval", *files, "--engine", "trackeval", prelude=CAPS).error
+    assert process("eval", *files, prelude=CAPS).status == 0
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from support.files import (
 )
 from tgospa_adapters import InputError
 from tgospa_adapters import evaluate as evaluate_in_python
-from tgospa_adapters._run import machine, pool, trackers
+from tgospa_adapters._run import machine, pool, scheduler
 
 MB = 2**20
 
@@ -42,6 +42,12 @@ def test_default_jobs_fit_the_work_and_the_machine(monkeypatch, sizes, cores, me
     monkeypatch.setattr(pool, "usable_cores", lambda: cores)
     monkeypatch.setattr(pool, "usable_memory", lambda: memory * MB)
     assert pool.default_jobs(sizes, processes=True) == jobs
+
+
+def test_threads_need_less_memory_than_trackevals_processes(monkeypatch):
+    monkeypatch.setattr(pool, "usable_cores", lambda: 64)
+    monkeypatch.setattr(pool, "usable_memory", lambda: 4_000 * MB)
+    assert pool.default_jobs([200 * MB] * 4, processes=False) == 2
 
 
 @pytest.fixture
@@ -131,23 +137,27 @@ def test_a_worker_that_dies_at_work_is_not_blamed_on_the_script():
 def test_the_longest_go_first_and_python_stays_serial(tmp_path, monkeypatch):
     truth, tracker = write_benchmark(tmp_path, ["a", "b", "c"])
     write(tracker / "b.txt", text(TRACKER) + "\n" * 99)
-    started, asked, score = [], [], trackers.score_sequence
+    started, asked, score = [], [], scheduler.score_sequence
     monkeypatch.setattr(
-        trackers, "score_sequence", lambda *task: started.append(task[0].name) or score(*task)
+        scheduler, "score_sequence", lambda *task: started.append(task[0].name) or score(*task)
     )
     monkeypatch.setattr(pool, "default_jobs", lambda *_: asked.append(True) or 1)
     assert list(evaluate_in_python(truth, tracker, metrics="tgospa").sequences) == ["a", "b", "c"]
     assert (started, asked) == (["b", "a", "c"], [])
-    assert (evaluate(truth, tracker).cost, asked) == (pytest.approx(3 * COST), [True])
+    assert (evaluate(truth, tracker).cost, any(asked)) == (pytest.approx(3 * COST), True)
 
 
-def test_processes_give_the_same_document(tmp_path):
-    pytest.importorskip("trackeval")
+@pytest.mark.parametrize("engine", ["builtin", "trackeval"])
+def test_threads_and_processes_give_the_same_document(tmp_path, engine):
+    if engine == "trackeval":
+        pytest.importorskip("trackeval")
     truth, tracker = write_benchmark(tmp_path, "abcdef")
     for name in "abcdef":  # warnings too must not depend on where a sequence is scored
         write(truth / name / "gt/gt.txt", [[*row[:7], row[1]] for row in TRUTH])
-    one, three = (cli("eval", truth, tracker, "--json", "-", "--jobs", jobs).json for jobs in (1, 3))
-    assert (one, len(one["warnings"])) == (three, 6)
+    one, two = (
+        cli("eval", truth, tracker, "--json", "-", "--engine", engine, "--jobs", jobs).json for jobs in (1, 2)
+    )
+    assert (one, len(one["warnings"])) == (two, 6)
 
 
 @pytest.mark.parametrize("kind", ["csv", "markdown", "latex"])
@@ -176,7 +186,9 @@ def test_a_closed_pipe_ends_the_command_quietly(tmp_path, flags):
     with open(writer, "wb") as pipe:
         done = subprocess.run([*command, "--metrics", "tgospa"], stdout=pipe, stderr=subprocess.PIPE)
     assert done.returncode != 0
-    assert [line for line in done.stderr.splitlines() if not line.startswith(b"tgospa: comp")] == []
+    assert [
+        line for line in done.stderr.splitlines() if not line.startswith((b"tgospa: comp", b"tgospa: prog"))
+    ] == []
 
 
 def test_windows_calls_a_closed_pipe_an_invalid_argument():
@@ -226,16 +238,15 @@ class metrics:
 """
 
 
-def test_the_original_trackeval_gives_tgospa_and_a_warning(tmp_path):
+def test_the_original_trackeval_is_refused_only_as_the_engine(tmp_path):
     pair = write_benchmark(tmp_path)
     prelude = (
         f"sys.path.insert(0, {str(write(tmp_path / 'old/trackeval/__init__.py', OLD_HOST).parents[1])!r})"
     )
     run = process("eval", *pair, "--json", "-", prelude=prelude)
-    (warning,) = run.json["warnings"]
-    assert (run.cost, list(run.json["combined"])) == (pytest.approx(2 * COST), ["tgospa"])
-    assert warning.endswith('pip install "tgospa-eval[trackeval]"')
-    assert warning in process("eval", *pair, "--metrics", "hota", prelude=prelude).error
+    assert (run.cost, run.json["warnings"]) == (pytest.approx(2 * COST), [])
+    refusal = process("eval", *pair, "--engine", "trackeval", prelude=prelude).error
+    assert refusal.endswith('pip install "tgospa-eval[trackeval]"')
 
 
 @pytest.mark.skipif(os.name == "nt", reason="there a backslash separates folders")

@@ -3,10 +3,13 @@
 import contextlib
 import io
 import json
+import os
 import subprocess
 import sys
 import zipfile
 from typing import NamedTuple
+
+import pytest
 
 from tgospa_adapters._cli import main
 
@@ -18,6 +21,8 @@ TRACKER = [
     if (t, k) != (4, 1)
 ]
 COST = 23 * 0.1**2 + 0.125 + 1
+
+posix_names = pytest.mark.skipif(os.name == "nt", reason="Windows allows no such file name")
 
 
 def text(rows, separator=","):
@@ -104,5 +109,7 @@ def process(*arguments, prelude="", **options):
     """The command in a process of its own, after some Python statements."""
     script = f"import sys\n{prelude}\nfrom tgospa_adapters._cli import launch\nsys.exit(launch())"
     command = [sys.executable, "-c", script, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace", timeout=600, **options
+    )
     return Run(done.returncode, done.stdout, done.stderr)

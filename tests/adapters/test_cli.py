@@ -96,7 +96,7 @@ def test_an_approximate_result_shows_its_gap(pair):
     printed = cli("eval", *pair, "--time-limit", 0).out
     assert printed.splitlines()[0].split()[-2:] == ["Status", "Gap"]
     assert "approximate" in printed.splitlines()[5]
-    assert "proven optimal" not in printed
+    assert ("is not proven optimal" in printed, "is proven optimal" in printed) == (True, False)
 
 
 @pytest.mark.parametrize(

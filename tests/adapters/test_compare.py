@@ -13,7 +13,7 @@ import pytest
 
 from support.data import mot_folders
 from support.faults import write_faults
-from support.files import TRACKER, TRUTH, changed, cli, process, write
+from support.files import TRACKER, TRUTH, changed, cli, posix_names, process, write
 from tgospa_adapters import InputError, InputWarning, compare, diagnose, evaluate
 from tgospa_adapters._run import scoring
 
@@ -318,6 +318,7 @@ def test_the_sweep_follows_the_distance_and_keeps_ties(tmp_path):
     assert "--sweep needs" in cli("compare", *paths, "--sweep", "--metrics", "hota").error
 
 
+@posix_names
 def test_names_stay_text_in_every_output(tmp_path):
     pytest.importorskip("matplotlib")
     pytest.importorskip("jinja2")

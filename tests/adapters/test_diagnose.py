@@ -100,13 +100,13 @@ def test_what_is_printed(tmp_path):
 
 
 def test_the_function_and_the_files(tmp_path):
-    paths = write_benchmark(tmp_path, ["=<b>", "two"])
+    paths = write_benchmark(tmp_path, ["=&b", "two"])
     found = diagnose(*paths)
     assert found.to_dict() == cli("diagnose", *paths, "--json", "-").json
     assert found.causes_in("two")["gap"].cost == 0.125 == found.causes["gap"].cost / 2
-    assert "<b>" not in found._repr_html_()
+    assert "=&amp;b" in found._repr_html_()
     first, *_ = csv.DictReader(io.StringIO(cli("diagnose", *paths, "--csv", "-").out))
-    assert (first["sequence"], first["cause"], first["cost"]) == ("'=<b>", "fragment", "1.0")
+    assert (first["sequence"], first["cause"], first["cost"]) == ("'=&b", "fragment", "1.0")
     assert cli("diagnose", *paths, "--breakdown", tmp_path / "tables").status == 0
     assert "two,gap,missed,1,1,,4,4,4,1.0,0.125" in (tmp_path / "tables/errors.csv").read_text(
         encoding="utf-8"

@@ -31,12 +31,13 @@ def comparison_report(found: Comparison, destination: str) -> str:
             Block(
                 "Over c and gamma",
                 picture(plot_comparison(found, intervals=False)),
-                text=sentences.on_sweep(found),
+                text=f"{sentences.on_sweep(found)} The margins are not tested.",
             )
         )
     for contrast in found.comparisons:
-        words = " ".join([sentences.conclusion(found, contrast), *sentences.explanation(contrast)])
-        above.append(Block(f"{contrast.name} against {found.baseline}", text=words, half=True))
+        title = "Conclusion" + f" on {contrast.name}" * (len(found.comparisons) > 1)
+        words = sentences.conclusion(found, contrast)
+        above.append(Block(title, text=words, grid=tables.verdicts_grid(found, contrast), half=True))
         difference = f"The cost of {contrast.name} less that of {found.baseline}"
         if changes := _changes(found.baseline, contrast, causes):
             above.append(Block(f"{difference}, by cause", changes=changes, half=True))

@@ -1,4 +1,4 @@
-"""A comparison's tables. Names stand only in label cells, which every format escapes."""
+"""A comparison's tables. Names stand only in label cells, which every format escapes, or in the report."""
 
 from __future__ import annotations
 
@@ -84,6 +84,14 @@ def tests_grid(found: Comparison) -> Grid:
         "Adjusted",
     ]
     return Grid([*columns, "Verdict"], rows, labels=2, remarks=_remarks(found), caption=_caption(found))
+
+
+def verdicts_grid(found: Comparison, contrast: Contrast) -> Grid:
+    """One tracker's rows of the tests, cut down to the scores and the verdicts."""
+    grid = tests_grid(replace(found, comparisons=(contrast,)))
+    kept = [grid.columns.index(title) for title in ("Metric", "Baseline", "Value", "Verdict")]
+    rows = [[row[k] for k in kept] for row in grid.rows]
+    return Grid(["Metric", found.baseline, contrast.name, "Verdict"], rows)
 
 
 def _shown(found: Comparison) -> list[Field]:
@@ -193,4 +201,4 @@ def costs_grid(found: Comparison, contrast: Contrast) -> Grid:
     texts, width = aligned([*values, costs.difference, *costs.parts.values()], 3), 1 + len(costs.parts)
     *rows, total = ([name, *texts[k * width : (k + 1) * width]] for k, name in enumerate([*names, COMBINED]))
     columns = ["Sequence", "Cost", *(part.capitalize() for part in costs.parts)]
-    return Grid(columns, rows, total=total)
+    return Grid(columns, rows, total=total, remarks=sentences.explanation(contrast))

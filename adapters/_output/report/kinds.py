@@ -48,7 +48,7 @@ def evaluation_report(
 
 def diagnosis_report(diagnosis: Diagnosis, tracker: str, destination: str) -> str:
     more = [
-        Block(title, grid=grid, links=[_row_link(diagnosis, grid, row) for row in grid.rows], half=True)
+        Block(title, grid=grid, links=[_row_link(diagnosis, grid, row) for row in grid.rows])
         for title, grid in details(diagnosis).items()
     ]
     return evaluation_report(diagnosis, tracker, destination, more)

@@ -67,9 +67,10 @@ def metrics_for(names: Sequence[str], usual: Sequence[str]) -> set[str]:
     """The `usual` metrics, and those that the fields need beyond them."""
     needed = {*usual}
     for name in names:
-        for wanted in _PAPER if name == "paper" else (name,):
-            if not _candidates(wanted, needed) and not (name == "paper" and len(usual) > 1):
-                needed.add(_candidates(wanted, METRICS)[0].metric)
+        if name == "paper" and len(usual) == 1:  # a benchmark with metrics of its own keeps to those
+            needed |= {key for key, metric in METRICS.items() if metric.for_boxes}
+        elif name != "paper" and not _candidates(name, needed):
+            needed.add(_candidates(name, METRICS)[0].metric)
     return needed
 
 

@@ -80,6 +80,3 @@ class HostMetric(Metric):
             totals[name] * (1 if name.startswith("HOTA_") else weight) for name in METRICS[self.name].summed
         ]
         return np.ravel(sums).astype(np.float64)
-
-
-HEADLINES = {name: METRICS[name].headline for name in CLASS_NAMES}

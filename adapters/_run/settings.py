@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
@@ -31,10 +30,13 @@ from .._limits import Limits
 from .._rows import class_label
 from .._rules import RULES
 from .fields import chosen_fields
+from .keywords import Reworded
 from .options import Option, option, size
 
 BENCHMARKS = ("auto", *RULES)
 ENGINES = ("builtin", "trackeval")
+_NAMES = {*DISTANCES, *BENCHMARKS, *NAMES, *ENGINES, *PRESETS, *METRICS, *SOLVERS}
+_NAMES |= {name for rules in RULES.values() for name in rules.classes}
 _SYNONYMS = {"class": "class_id", "labeled_frames": "labelled_frames"}
 _CLASS_MAPS = ("class_map", "truth_class_map", "tracker_class_map")
 
@@ -236,11 +238,7 @@ class Settings:
         return next((name for name, is_asked in asked.items() if is_asked), None)
 
     def worded(self, message: str) -> str:
-        if not self.in_python:
-            return message
-        reworded = Reworded(with_keywords(message))
-        reworded.original = getattr(message, "original", message)
-        return reworded
+        return Reworded.of(message, OPTIONS.values(), _NAMES) if self.in_python else message
 
 
 def _options() -> Iterable[Option]:
@@ -267,44 +265,8 @@ def _options() -> Iterable[Option]:
 OPTIONS = {known.key: known for known in _options()}
 
 
-_BY_FLAG = {known.flag: known for known in OPTIONS.values()}
-_NUMBERS = r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?(?!\w)"
-_VALUE = r"[^\s;()]*\.\.\.|[^\s;()]*[^\s;().,:]"
-
-
 def with_keywords(message: str) -> str:
-    """A message that names flags, as a Python caller would write them: `--class car` is `class_id="car"`."""
-    names = {*DISTANCES, *BENCHMARKS, *NAMES, *ENGINES, *PRESETS, *METRICS, *SOLVERS}
-
-    def keyword(found: re.Match[str]) -> str:
-        known, rest = _BY_FLAG.get(found[1]), found[2] or ""
-        if known is None:
-            return found[0]
-        if known.kind is bool:
-            return f"{known.keyword}=True{rest}"
-        if known.kind is tuple:
-            pair = re.fullmatch(rf" ({_NUMBERS}|[A-Z]+) ({_NUMBERS}|[A-Z]+)", rest)
-            return f"{known.keyword}=({pair[1]}, {pair[2]})" if pair else known.keyword + rest
-        word, _, after = rest.lstrip(" ").partition(" ")
-        after = after and f" {after}"
-        if re.fullmatch(_NUMBERS, word) or word in known.metavar.split():
-            return f"{known.keyword}={word}{after}"
-        is_class = known.key == "class" and word in {
-            name for rules in RULES.values() for name in rules.classes
-        }
-        if word in names or is_class or re.search("[,=.]|^[A-Z]", word):
-            return f'{known.keyword}="{word}"{after}'
-        return known.keyword + rest
-
-    # A flag's possible value is the next word, or the next two, unless these are flags themselves.
-    word = rf" (?!--|-[cp]\b)(?:{_VALUE})"
-    return re.sub(rf"(?<![\w/`'\"-])(--[a-z-]*[a-z]|-[cp](?= ))((?:{word}){{1,2}})?", keyword, message)
-
-
-class Reworded(str):
-    """A message with keywords. JSON is the same from Python and the command, so it stores the `original`."""
-
-    original: str
+    return f"{Reworded.of(message, OPTIONS.values(), _NAMES)}"
 
 
 def _metric(text: str) -> str:

@@ -1,4 +1,7 @@
-"""What was released keeps working. The files beside this one were written by the release: never edit them."""
+"""What was released keeps working. Never edit the files here, which releases wrote.
+
+Those beside this one are from commit 7dd1526, and those of a later release are in a folder named for it.
+"""
 
 import json
 import re
@@ -8,10 +11,14 @@ import pytest
 
 from support.files import cli, process, write
 from support.interface import module_interface
+from tgospa_adapters._run.settings import OPTIONS
+from tgospa_eval import __version__
 
 HERE = Path(__file__).parent
 EXAMPLE = HERE.parents[1] / "examples/competition"
-RELEASED = json.loads((HERE / "interface.json").read_text())
+SECOND = HERE / "9234255"
+RELEASES = [json.loads((folder / "interface.json").read_text()) for folder in (HERE, SECOND)]
+COMMANDS = json.loads((SECOND / "commands.json").read_text())
 PAIR = EXAMPLE / "reference_data", EXAMPLE / "sample_submission"
 
 
@@ -27,28 +34,38 @@ def assert_same_calls_work(released, now):
     assert not [name for name, (kind, default) in by_name.items() if default is None and "VAR" not in kind]
 
 
-@pytest.mark.parametrize("module", RELEASED["modules"])
+@pytest.mark.parametrize("module", RELEASES[-1]["modules"])
 def test_names_and_arguments(module):
-    if module.endswith("motmetrics"):
-        pytest.importorskip("motmetrics")
+    if (host := module.rpartition(".")[2]) in ("motmetrics", "stonesoup", "torch"):
+        pytest.importorskip(host)
     now = module_interface(module)
-    for name, released in RELEASED["modules"][module].items():
-        assert_same_calls_work(released.get("parameters", []), now[name].get("parameters", []))
-        for member, parameters in released.get("members", {}).items():
-            assert_same_calls_work(parameters or [], now[name]["members"][member] or [])
+    for release in RELEASES:
+        for name, released in release["modules"].get(module, {}).items():
+            assert_same_calls_work(released.get("parameters", []), now[name].get("parameters", []))
+            for member, parameters in released.get("members", {}).items():
+                assert_same_calls_work(parameters or [], now[name]["members"][member] or [])
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
+@pytest.mark.parametrize("command", RELEASES[-1]["commands"])
 def test_flags(command):
     if command == "trackeval":
         pytest.importorskip("trackeval")
-    assert set(RELEASED["commands"][command]) <= set(re.findall(r"[\w-]+", process(command, "--help").out))
+    flags = {flag for release in RELEASES for flag in release["commands"].get(command, ())}
+    assert flags <= set(re.findall(r"[\w-]+", process(command, "--help").out))
+
+
+def test_options_are_still_keys_and_keywords():
+    assert set(RELEASES[-1]["options"]) <= OPTIONS.keys()
+
+
+def test_this_is_another_version():
+    assert __version__ != json.loads((SECOND / "eval.json").read_text())["version"]
 
 
 def assert_holds(released, now):
-    """Keys may have been added."""
+    """Keys may have been added, and a sentence for people reworded."""
     if isinstance(released, dict):
-        for key in released.keys() - {"version"}:
+        for key in released.keys() - {"version", "conclusion"}:
             assert_holds(released[key], now[key])
     elif isinstance(released, list):
         for pair in zip(released, now, strict=True):
@@ -59,9 +76,25 @@ def assert_holds(released, now):
 
 @pytest.mark.parametrize("command", ["eval", "rank", "align"])
 def test_result_json(command):
-    if command != "align":
-        pytest.importorskip("trackeval")
     assert_holds(json.loads((HERE / f"{command}.json").read_text()), cli(command, *PAIR, "--json", "-").json)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_result_json_of_the_second_release(monkeypatch, command):
+    monkeypatch.chdir(SECOND)
+    assert_holds(
+        json.loads(Path(f"{command}.json").read_text()), cli(*COMMANDS[command].split(), "--json", "-").json
+    )
+
+
+def test_the_kitti_3d_configuration(tmp_path):
+    rows = write(tmp_path / "0000.txt", "0 1 Car 0 0 0 0 0 50 50 1 1 1 0 0 0 0\n")
+    found = cli("eval", rows, rows, "--config", SECOND / "configs/kitti-3d.toml", "--json", "-").json
+    assert (found["parameters"]["distance"], found["parameters"]["c"], [*found["classes"]]) == (
+        "iou3d",
+        0.75,
+        ["car"],
+    )
 
 
 def test_a_configuration_with_every_key(monkeypatch):

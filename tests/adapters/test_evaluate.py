@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 
-from support.files import COST, TRACKER, TRUTH, changed, cli, text, write, write_benchmark
+from support.files import COST, TRACKER, TRUTH, changed, cli, posix_names, text, write, write_benchmark
 from tgospa_adapters import InputError, InputWarning, evaluate, read
 from tgospa_adapters._run.settings import OPTIONS, Settings
 from tgospa_adapters.leaderboard import rank
@@ -87,6 +87,7 @@ def test_a_data_frame_with_dates_or_faults(tmp_path):
         evaluate(np.zeros((1, 1, 1)), estimate)
 
 
+@posix_names
 def test_the_table(tmp_path):
     found = evaluate(*write_benchmark(tmp_path, ["<img src=x>", "two"]), metrics="tgospa")
     page = found._repr_html_()

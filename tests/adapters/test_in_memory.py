@@ -199,6 +199,8 @@ def test_errors_name_the_row_and_the_keyword():
         ("pass --image-size W H", "pass image_size=(W, H)"),
         ("try --benchmark none --per-class", 'try benchmark="none" per_class=True'),
         ("as in --class-map 0=a,2=b, and -c 0.5", 'as in class_map="0=a,2=b", and c=0.5'),
+        ("pass --class person; or not", 'pass class_id="person"; or not'),
+        ('pass --truth-class-map "0=a b" then', 'pass truth_class_map="0=a b" then'),
         ("a--jobs/--class.txt and --unknown 1", "a--jobs/--class.txt and --unknown 1"),
     ],
 )

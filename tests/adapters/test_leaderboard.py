@@ -10,7 +10,7 @@ import pytest
 
 from support import hosts
 from support.data import mot_folders
-from support.files import COST, TRACKER, TRUTH, changed, cli, write, write_benchmark, write_zip
+from support.files import COST, TRACKER, TRUTH, changed, cli, posix_names, write, write_benchmark, write_zip
 from tgospa_adapters import InputError
 from tgospa_adapters.leaderboard import rank
 
@@ -79,6 +79,7 @@ def test_names(tmp_path):
         rank(truth, [tracker, tracker])
 
 
+@posix_names
 def test_names_stay_text(tmp_path):
     name = "=cmd|'x'!A1;@y <b>_%&$#{\\input}[a](b)\x1b[31m\u202e\nz"
     truth, tracker = write_benchmark(tmp_path, [name])

@@ -54,7 +54,8 @@ def assert_same_rows(ours, theirs):
 
 
 @pytest.mark.parametrize(("benchmark", "tracker"), [TRACKERS[0], TRACKERS[3], TRACKERS[5]])
-def test_rows_and_other_metrics_equal_trackevals(tmp_path, benchmark, tracker):
+def test_rows_equal_trackevals(tmp_path, benchmark, tracker):
+    """test_parity.py has the figures that follow from them."""
     trackeval = pytest.importorskip("trackeval")
     from tgospa_adapters.trackeval import trajectories
 
@@ -65,19 +66,6 @@ def test_rows_and_other_metrics_equal_trackevals(tmp_path, benchmark, tracker):
     dataset = hosts.dataset(trackeval, benchmark, tracker, tmp_path, SEQ_INFO=dict.fromkeys(names))
     for name in names:
         assert_same_rows(load(truth / name / "gt/gt.txt", output), trajectories(dataset, tracker, name))
-
-    metrics = hosts.host_metrics(trackeval)
-    theirs = hosts.run(trackeval, dataset, metrics)
-    ours = cli(
-        "eval", truth, output, "--seqmap", write(tmp_path / "map.txt", "\n".join(names)), "--json", "-"
-    ).json
-    for name, entry in (ours["sequences"] | {"COMBINED_SEQ": ours["combined"]}).items():
-        for metric in metrics:
-            expected = {
-                field: np.mean(theirs[name]["pedestrian"][metric.get_name()][field])
-                for field in metric.summary_fields
-            }
-            assert entry[metric.get_name().lower()] == pytest.approx(expected, rel=1e-13)
 
 
 @pytest.mark.parametrize("benchmark", ["MOT16", "MOT17", "MOT20"])
@@ -175,7 +163,6 @@ def test_kitti(preset):
     ("distance", "c"), [("iou", "0.5"), ("iou3d", "0.5"), ("iou3d", "0.75"), ("ground", "2")]
 )
 def test_kitti_in_3d(distance, c):
-    pytest.importorskip("trackeval")
     truth, rows = data_path("data/gt/kitti", KITTI), expected_rows("kitti3d", distance=distance, c=c)
     document = cli(
         *("eval", truth / "label_02", data_path("data/kitti-3d/Tracker3D"), "--json", "-", "--class", "car"),
@@ -189,20 +176,3 @@ def test_kitti_in_3d(distance, c):
         figures = found["tgospa"] | found["hota"] | found["clear"] | found["identity"]
         for name in ("cost", "value", "HOTA", "MOTA", "IDF1"):
             assert figures[name] == pytest.approx(float(row[name]), rel=1e-6), (row["sequence"], name)
-
-
-def test_kittis_other_metrics_equal_trackevals(tmp_path):
-    trackeval = pytest.importorskip("trackeval")
-    truth, trackers = data_path("data/gt/kitti", KITTI), data_path("data/trackers/kitti", KITTI)
-    config = {"GT_FOLDER": str(truth), "TRACKERS_FOLDER": str(trackers), "OUTPUT_FOLDER": str(tmp_path)}
-    metrics = hosts.host_metrics(trackeval)
-    theirs = hosts.run(trackeval, trackeval.datasets.Kitti2DBox(config | {"SPLIT_TO_EVAL": "val"}), metrics)
-    seqmap = truth / "evaluate_tracking.seqmap.val"
-    ours = cli("eval", truth, trackers / "CIWT", "--seqmap", seqmap, "--json", "-").json
-    for metric in metrics:
-        name = metric.get_name()
-        classes = {key: theirs["COMBINED_SEQ"][key][name] for key in ("car", "pedestrian")}
-        for key, result in (classes | {None: metric.combine_classes_det_averaged(classes)}).items():
-            expected = {field: np.mean(result[field]) for field in metric.summary_fields}
-            found = ours["classes"].get(key, ours)["combined"][name.lower()]
-            assert found == pytest.approx(expected, rel=1e-12)

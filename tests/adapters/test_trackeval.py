@@ -151,9 +151,10 @@ DATASETS = [("kitti_2d_box_train", "CIWT"), ("bdd100k_val", "qdtrack"), ("MOTS-t
 @pytest.mark.parametrize(("benchmark", "tracker"), DATASETS)
 def test_reference_values_serial_and_parallel(tmp_path, benchmark, tracker):
     dataset = hosts.dataset(trackeval, benchmark, tracker, tmp_path)
-    alone = hosts.run(trackeval, dataset, hosts.host_metrics(trackeval))
+    theirs = hosts.host_metrics(trackeval)[tracker == "CIWT" :]  # HOTA takes too long on KITTI to run thrice
+    alone = hosts.run(trackeval, dataset, theirs)
     for parallel in (False, True):
-        metrics = [TGOSPA(), *hosts.host_metrics(trackeval), TGOSPA(preset="occlusion", suffix="occ")]
+        metrics = [TGOSPA(), *theirs, TGOSPA(preset="occlusion", suffix="occ")]
         result = hosts.run(trackeval, dataset, metrics, USE_PARALLEL=parallel, NUM_PARALLEL_CORES=2)
         for row in expected_rows("benchmarks", benchmark=benchmark):
             sequence, suffix = (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import importlib
 from collections.abc import Iterable
 from types import ModuleType
@@ -43,13 +42,6 @@ def quoted(text: object) -> str:
     """A user's value for a message: short, and on one line."""
     value = str(text)
     return repr(value if len(value) <= 40 else value[:37] + "...")
-
-
-def nearest(given: object, choices: Iterable[str]) -> str:
-    """A hint to put after a name that is mistyped, or nothing."""
-    by_lower = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(str(given).lower(), by_lower, 1)
-    return f" (did you mean {by_lower[close[0]]}?)" if close else ""
 
 
 def listed(names: Iterable[object], most: int = 30) -> str:

@@ -21,7 +21,11 @@ def examples(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+# The tutorial's blocks depend on its commands, and have a test of their own.
+RUN = [page for page in PAGES if examples(page) and page.stem != "tutorial"]
+
+
+@pytest.mark.parametrize("page", RUN, ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     for module in NEEDS.get(page.stem, ()):
         pytest.importorskip(module)

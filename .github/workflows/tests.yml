@@ -40,4 +40,4 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: make lint
+      - run: make lint docs

@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from .._errors import InputError, MissingExtraError, nearest
+from tgospa_eval._internal import nearest
+
+from .._errors import InputError, MissingExtraError
 
 _PACKAGES = {"cv2": "opencv-python", "skimage": "scikit-image", "PIL": "pillow"}
 _NEEDS = {"JAndF": ("pycocotools", "cv2", "skimage")}  # imported only once a sequence is scored

@@ -9,8 +9,9 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from tgospa_eval import __version__
+from tgospa_eval._internal import nearest
 
-from .._errors import InputError, nearest
+from .._errors import InputError
 from .arguments import add_options
 
 # Each command's summary and example. It has a module with `arguments(parser)` and `run(arguments)`.

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from tgospa_eval._internal import METRICS
+from tgospa_eval._internal import METRICS, nearest
 
-from .._errors import InputError, nearest
+from .._errors import InputError
 
 _USUAL_NAMES = {"CLR_TP": "TP", "CLR_FP": "FP", "CLR_FN": "FN", "CLR_Re": "Rcll", "CLR_Pr": "Prcn"}
 _ALIASES = {"ids": "idsw", "recall": "rcll", "precision": "prcn", "fm": "frag"}

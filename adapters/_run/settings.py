@@ -17,12 +17,13 @@ from tgospa_eval._internal import (
     check_time_limit,
     named_distance,
     named_metric,
+    nearest,
     resolve_parameters,
     resolve_solver,
 )
 from tgospa_eval.solvers import Solver
 
-from .._errors import InputError, nearest, quoted
+from .._errors import InputError, quoted
 from .._files.sources import as_path
 from .._formats import NAMES, parse_format
 from .._formats.roles import Roles

@@ -122,6 +122,7 @@ def test_help_begins_with_an_example_that_parses(command, capsys):
 def test_a_long_solve_shows_its_bounds(tmp_path, monkeypatch, caplog):
     pair = write_benchmark(tmp_path, ["a"])
     flags = ("eval", *pair, "--solver", "subgradient", "--gamma", 2)
+    monkeypatch.setattr("tgospa_adapters._run.bounds.SECONDS", 1e6)
     cli(*flags)
     assert "between" not in caplog.text
     monkeypatch.setattr("tgospa_adapters._run.bounds.SECONDS", 0)

@@ -19,8 +19,11 @@ from ._result import Result
 from ._scene import Detections, Scene
 from ._solve import Progress, evaluate
 from ._trajectories import label_array
+from ._traps import are_overlaps
 from .solvers import Solver
 from .solvers._by_name import resolve_solver
+
+_PAIRS_TO_TELL = 6  # in a smaller frame, IoU and 1 − IoU look alike
 
 
 class _Updates:
@@ -48,7 +51,8 @@ class _Updates:
 class Accumulator:
     """Collects one frame at a time, and keeps only the ids and the pairs closer than c.
 
-    The options are those of `tgospa`. The presets assume that distances are 1 − IoU.
+    The options are those of `tgospa`. The presets assume that distances are 1 − IoU, where 0 is a
+    perfect match. Do not pass the IoU itself.
 
     >>> accumulator = Accumulator(c=10, p=1, gamma=3)
     >>> accumulator.update(["ann"], [1], [[1.0]])
@@ -85,6 +89,7 @@ class Accumulator:
         self._next_frame: int | None = None
         self._truth, self._estimate = _Updates(), _Updates()
         self._edge_truth, self._edge_estimate, self._distance = array("q"), array("q"), array("d")
+        self._contested = self._like_overlaps = 0  # frames with enough pairs to tell, and those that tell
 
     def update(
         self,
@@ -106,6 +111,9 @@ class Accumulator:
         self._edge_truth.extend((rows + len(self._truth.track)).tolist())
         self._edge_estimate.extend((columns + len(self._estimate.track)).tolist())
         self._distance.extend(matrix[rows, columns].tolist())
+        if len(truth) * len(estimate) >= _PAIRS_TO_TELL and min(matrix.shape) > 1:
+            self._contested += 1
+            self._like_overlaps += len(rows) > max(matrix.shape) and are_overlaps(matrix)
         self._truth.add(truth)
         self._estimate.add(estimate)
         self._frames[number] = None
@@ -130,6 +138,12 @@ class Accumulator:
         """The metric so far; updates may go on. Weights run from the lowest frame to the highest."""
         if self._truth.track and not self._estimate.track:
             warnings.warn("no update has had an estimate, so all of the ground truth is missed", stacklevel=2)
+        if 2 * self._like_overlaps > self._contested:
+            warnings.warn(
+                "most pairs are at distance 0, so the distances look like IoU; pass 1 - IoU, which is 0 "
+                "for a perfect match",
+                stacklevel=2,
+            )
         frames = np.fromiter(self._frames, np.int64, len(self._frames))
         updates = np.argsort(frames)
         truth, truth_place = self._truth.in_order(updates)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from ._scene import Encounters, Scene
 from ._solve import Progress, evaluate
 from ._solve_small import settle
 from ._trajectories import Trajectories, as_trajectories
+from ._traps import warn_of_traps
 from .solvers import Solver
 from .solvers._by_name import resolve_solver
 from .solvers._small import LONGEST_SECONDS
@@ -36,6 +38,9 @@ def tgospa(
 ) -> Result:
     """The trajectory GOSPA metric between two sets of trajectories.
 
+    Every detection counts: this applies no benchmark's rules, such as MOTChallenge's for distractors and
+    ignored rows. `tgospa_adapters.evaluate` does, and gives the figures to compare with a leaderboard.
+
     Args:
         truth, estimate: `Trajectories`; tensors of shape (frames, tracks, dims) with NaN where a track
             is absent; or motmetrics data frames of boxes.
@@ -45,15 +50,17 @@ def tgospa(
         gamma: The switch penalty, from 0 to inf. Distances with units need c and gamma stated.
         rho: A false detection costs rho·c**p and a missed one (1 − rho)·c**p. The default is 1/2.
         distance: For points "euclidean", "manhattan", "minkowski" (the p-norm) or "wasserstein"; for
-            boxes (left, top, width, height) "iou" or "centre"; for 3D boxes (x, y, z, length, width,
-            height, heading) "iou3d" or "ground"; or a function from one frame's (m, dims) and (n, dims)
-            states to (m, n) distances. The default is "iou" for boxes, "wasserstein" with covariances
-            and "euclidean" for points; four columns could be either, so with a c they need it stated.
+            boxes (left, top, width, height; not corners) "iou" or "centre"; for 3D boxes (x, y, z,
+            length, width, height, heading) "iou3d" or "ground"; or a function from one frame's (m, dims)
+            and (n, dims) states to (m, n) distances, such as 1 − IoU. The default is "iou" for boxes,
+            "wasserstein" with covariances and "euclidean" for points; four columns could be either, so
+            with a c they need it stated.
         time_weights, switch_weights: Of length T and T − 1. T is a tensor's first axis; for
             `Trajectories` it runs from the first to the last frame of either set.
         solver: A name, or an object from `tgospa_eval.solvers` with that method's options.
         time_limit: Seconds for the solver. At the limit it returns its best plan, with true bounds.
-        callback: Called with a `Progress` after each of the solver's iterations.
+        callback: Called with a `Progress` after each of the solver's iterations, and about once a second
+            during a long one. It does not change the result.
 
     >>> truth = Trajectories([1, 2], [7, 7], [[0.0], [0.0]])
     >>> estimate = Trajectories([1, 2], ["a", "b"], [[1.0], [1.0]])
@@ -70,11 +77,15 @@ def tgospa(
     span = _tensor_span({first_length, second_length}, first, second)
     solver = resolve_solver(solver)
     check_time_limit(time_limit)
+    warn_of_traps(first, second, distance)
     found = Encounters.between(first, second, distance, parameters.c, span, parameters.p)
     unhurried = time_limit is None or time_limit >= LONGEST_SECONDS
-    if solver.name == "auto" and callback is None and unhurried:
+    if solver.name == "auto" and unhurried:
+        started = time.monotonic()
         result = settle(found, parameters, time_weights, switch_weights)
         if result is not None:
+            if callback:
+                callback(Progress(1, time.monotonic() - started, result.lower_bound, result.upper_bound))
             return result
     scene = Scene.from_edges(*found)
     del found  # the edges in frame order take more memory than the scene

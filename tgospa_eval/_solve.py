@@ -28,11 +28,12 @@ OPTIMALITY_TOLERANCE = 1e-9
 ROUNDING = 8 * sys.float_info.epsilon
 # Below this share of the baseline, that rounding is too coarse for the tolerance.
 _SMALL_COST = 4 * ROUNDING / OPTIMALITY_TOLERANCE
+_PULSE_SECONDS = 1.0  # during a longer iteration, the callback gets the same bounds again
 
 
 @dataclass(frozen=True)
 class Progress:
-    """A solver's proven bounds after one iteration, in the units of `Result.value`."""
+    """A solver's proven bounds so far, in the units of `Result.value`. `iteration` counts the reports."""
 
     iteration: int
     seconds: float
@@ -94,7 +95,7 @@ class _Search:
     ) -> None:
         self.scene, self.parameters, self.weights, self.solver = scene, parameters, weights, solver
         self.callback = callback
-        self.started = time.monotonic()
+        self.started = self.reported = time.monotonic()
         self.deadline = math.inf if time_limit is None else self.started + time_limit
         self.iteration = 0
         self.lower_cost = 0.0
@@ -116,7 +117,11 @@ class _Search:
                 self.upper_cost = min(self.upper_cost, unit * (problem.baseline * (1 + ROUNDING) - net_gain))
             self._report()
 
-        control = Control(self.deadline, report if self.callback else None)
+        def pulse() -> None:
+            if time.monotonic() - self.reported >= _PULSE_SECONDS:
+                report(0.0, math.inf)  # the empty plan, and no bound
+
+        control = Control(self.deadline, report, pulse) if self.callback else Control(self.deadline)
         gamma = self.parameters.gamma
         if gamma in (0, math.inf):
             name, solution = "assignment", solve_limit(problem)
@@ -135,10 +140,10 @@ class _Search:
 
     def _report(self) -> None:
         if self.callback:
-            self.iteration += 1
+            self.iteration, self.reported = self.iteration + 1, time.monotonic()
             upper = max(self.upper_cost, 0.0)
             bounds = (cost ** (1 / self.parameters.p) for cost in (min(self.lower_cost, upper), upper))
-            self.callback(Progress(self.iteration, time.monotonic() - self.started, *bounds))
+            self.callback(Progress(self.iteration, self.reported - self.started, *bounds))
 
 
 def _pose(scene: Scene, parameters: Parameters, weights: Weights, cut_off: float) -> tuple[Problem, float]:

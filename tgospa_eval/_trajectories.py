@@ -19,7 +19,8 @@ class Trajectories:
     """Detections in any order: a frame number, a track id and a state for each.
 
     Ids are only labels: numbers, strings or other hashable values. `boxes=True` says that the states
-    are (left, top, width, height), which makes 1 − IoU the default distance.
+    are (left, top, width, height), which makes 1 − IoU the default distance. Corners (x1, y1, x2, y2),
+    which most detectors give, must be converted first.
 
     `existence` gives each row the probability that its object exists. `covariances`, of shape
     (detections, dims, dims), makes the states Gaussians and "wasserstein" the default distance.
@@ -29,6 +30,8 @@ class Trajectories:
     array([[ 0., nan],
            [ 1.,  5.]])
     """
+
+    _caveat: Warning | None = None  # to be given when this set is scored as the truth
 
     def __init__(
         self,

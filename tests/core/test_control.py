@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 import signal
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import highspy
 import pytest
 
 from support.instances import noisy_crowd
-from tgospa_eval import forgetting_weights, tgospa
+from tgospa_eval import _solve, forgetting_weights, tgospa
 from tgospa_eval.solvers._base import Control
 from tgospa_eval.solvers._exact import auto, highs
 
@@ -62,6 +63,39 @@ def test_progress_closes_in_on_the_value(crowd, solver):
     assert [step.iteration for step in seen] == list(range(1, len(seen) + 1))
     assert (lower, upper) == (sorted(lower), sorted(upper, reverse=True))
     assert lower[0] < lower[-1] == pytest.approx(result.value) == upper[-1]
+
+
+@pytest.mark.parametrize("solver", ["auto", "milp", "heuristic"])
+def test_the_pulse_keeps_true_bounds_and_the_result(monkeypatch, crowd, solver):
+    truth, estimate, options = crowd
+    unwatched, seen = tgospa(truth, estimate, solver=solver, **options), {}
+    for seconds in (math.inf, 0):
+        monkeypatch.setattr(_solve, "_PULSE_SECONDS", seconds)
+        seen[seconds] = []
+        result = tgospa(truth, estimate, solver=solver, callback=seen[seconds].append, **options)
+        assert result.to_dict() == unwatched.to_dict()
+    assert len(seen[0]) > len(seen[math.inf])
+    for step in seen[0]:
+        assert step.lower_bound <= result.value * (1 + 1e-12)
+        assert result.lower_bound <= step.upper_bound * (1 + 1e-12) < math.inf
+
+
+def test_the_pulse_goes_on_while_highs_runs(monkeypatch):
+    run, running, heard = highspy.Highs.run, threading.Event(), threading.Event()
+
+    def held_run(model):
+        running.set()
+        assert heard.wait(20)
+        run(model)
+
+    monkeypatch.setattr(highs, "_QUICK_COLUMNS", 0)
+    monkeypatch.setattr(_solve, "_PULSE_SECONDS", 0)
+    monkeypatch.setattr(highspy.Highs, "run", held_run)
+    truth, estimate, options = noisy_crowd(0, 10, 4)
+    result = tgospa(
+        truth, estimate, solver="lp", callback=lambda _: running.is_set() and heard.set(), **options
+    )
+    assert result.status == "optimal"
 
 
 @pytest.mark.parametrize("fails", [False, True])

@@ -9,7 +9,7 @@ import pytest
 from support.exact import assert_exact, switch_weights
 from support.instances import fractional_instance, noisy_crowd
 from support.reference import dense_cost
-from tgospa_eval import forgetting_weights, tgospa
+from tgospa_eval import _solve, forgetting_weights, tgospa
 from tgospa_eval.solvers._exact import (
     approach,
     auto,
@@ -88,6 +88,7 @@ def test_frame_prices_prove_the_optimum_without_switches(monkeypatch):
     """The first bound that is reported must be that of gamma = 0, for whichever side is scarce."""
     monkeypatch.setattr(auto, "_CROWD", 0)
     monkeypatch.setattr(auto, "_CROWD_PER_ROW", 0)
+    monkeypatch.setattr(_solve, "_PULSE_SECONDS", math.inf)
     monkeypatch.setattr(matching, "_VISITS_PER_CALL", 50)
     for seed in range(40):
         truth, estimate, options = noisy_crowd(seed, 4, 12)

@@ -41,17 +41,18 @@ def test_equals_the_dense_programme(settled, weighted):
 
 
 @pytest.mark.parametrize("gamma", [0, 0.05, 0.2, 2, math.inf])
-def test_every_figure_equals_that_of_the_general_way(settled, gamma):
+def test_every_figure_equals_that_of_the_general_way(settled, monkeypatch, gamma):
     for seed in range(25):
         truth, estimate, options = noisy_crowd(seed, 50, 4, side=0.4, noise=0.08)
         truth[:9, 0] = estimate[:20, 1] = np.nan
         options |= {"gamma": gamma, "p": 1 + seed % 3 / 2, "rho": 0.3}
         result = tgospa(truth, estimate, **options)
-        general = tgospa(truth, estimate, callback=lambda _: None, **options)
+        with monkeypatch.context() as patch:
+            patch.setattr(_metric, "settle", lambda *_: None)
+            general = tgospa(truth, estimate, **options)
         assert result.to_dict() == pytest.approx(general.to_dict(), abs=1e-9)
         assert result.solver == general.solver
     assert sum(settled) >= 23
-    assert len(settled) == 25  # no call with a callback tried the short way
 
 
 def test_the_gap_is_true_wherever_descent_stops(monkeypatch):
@@ -120,9 +121,10 @@ def test_solver_callback_and_time_limit_are_obeyed(settled):
     seen = []
     assert tgospa(truth, estimate, solver="lp", **options).solver == "lp"
     assert tgospa(truth, estimate, time_limit=0, **options).status == "approximate"
+    assert not settled
     value = tgospa(truth, estimate, callback=seen.append, **options).value
-    assert (seen[-1].upper_bound, settled) == (pytest.approx(value), [])
-    assert (tgospa(truth, estimate, time_limit=5, **options).value, settled) == (pytest.approx(value), [True])
+    assert (seen[-1].upper_bound, settled) == (pytest.approx(value), [True])
+    assert (tgospa(truth, estimate, time_limit=5, **options).value, settled) == (value, [True, True])
 
 
 def test_the_breakdown_survives_pickling_and_changes_to_the_input(settled):

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from .._distances import DISTANCES, Distance
 from .._metric import _checked_distance
 from .._parameters import resolve_parameters
+from .._traps import warn_of_traps
 from .curve import Curve, average
 from .runs import checked_runs
 from .steps import score_run
@@ -64,6 +65,7 @@ def over_time(
     distance = _checked_distance(distance, *samples, c is not None)
     has_units = preset is None if callable(distance) else DISTANCES[distance].has_units
     parameters = resolve_parameters(preset, c=c, p=p, gamma=gamma, rho=rho, has_units=has_units)
+    warn_of_traps(*samples, distance)
     score = partial(
         score_run, frames=frames, parameters=parameters, distance=distance, alive=trajectories == "alive"
     )

@@ -24,15 +24,20 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True)
 class Control:
-    """The clock and the listener of one solve. Solvers return to Python often, so that Ctrl-C is heard."""
+    """The clock and the listener of one solve. Solvers return to Python often, so that Ctrl-C is heard.
+
+    `pulse` is called at every such return, so that a caller can be told of a long iteration as it runs.
+    """
 
     deadline: float = math.inf
     listener: Callable[[float, float], None] | None = None
+    pulse: Callable[[], None] = lambda: None
 
     def remaining(self) -> float:
         return max(self.deadline - time.monotonic(), 0.0)
 
     def expired(self) -> bool:
+        self.pulse()
         return not self.remaining()
 
     def report(self, net_gain: float, bound: float) -> None:

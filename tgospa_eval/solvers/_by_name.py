@@ -1,5 +1,6 @@
 """Solvers by name."""
 
+from .._hints import nearest
 from ._base import Solver
 from ._exact.auto import Auto
 from ._exact.lp import LP
@@ -19,5 +20,7 @@ def resolve_solver(solver: str | Solver) -> Solver:
     if isinstance(solver, Solver):
         return solver
     if not isinstance(solver, str) or solver.lower() not in SOLVERS:
-        raise ValueError(f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}")
+        raise ValueError(
+            f"unknown solver {solver!r}{nearest(solver, SOLVERS)}; choose from {', '.join(SOLVERS)}"
+        )
     return SOLVERS[solver.lower()]()

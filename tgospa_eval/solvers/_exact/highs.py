@@ -109,7 +109,7 @@ class _Model:
         if self._size <= _QUICK_COLUMNS and not self._integer:
             self.highs.run()
         else:
-            self._run_interruptibly()
+            self._run_interruptibly(control)
         return self.highs.getSolution()
 
     def _dismiss_workers(self) -> None:
@@ -117,7 +117,7 @@ class _Model:
         reset = getattr(self.highs, "resetThreadScheduler", None)  # older versions have only the other name
         (reset or self.highs.resetGlobalScheduler)(False)
 
-    def _run_interruptibly(self) -> None:
+    def _run_interruptibly(self, control: Control) -> None:
         """Run in a thread, since Python hears Ctrl-C only while its main thread runs Python."""
         stop, done = threading.Event(), threading.Event()
         failures: list[Exception] = []
@@ -143,7 +143,7 @@ class _Model:
             # Not a daemon: if Python exits before HiGHS has noticed `stop`, its next poll aborts the process.
             threading.Thread(target=run, daemon=False).start()
             while not done.wait(0.1):
-                continue
+                control.pulse()
         except BaseException:
             stop.set()
             done.wait(1.0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -26,7 +26,7 @@ class MILP(Solver):
 
     def _solve(self, problem: Problem, control: Control) -> Solution:
         # A fractional plan says nothing of the best binary one, so only the bounds are passed on.
-        relaxation = searched(problem, Control(control.deadline, lambda _, b: control.report(0.0, b)))
+        relaxation = searched(problem, replace(control, listener=lambda _, b: control.report(0.0, b)))
         segments, relaxed, bound = relaxation.segments, relaxation.best_share, relaxation.best_bound
         fractional = (relaxed > 0) & (relaxed < 1)
         if not fractional.any():

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ._errors import InputError
+
+_JSON_SIZE = 2 * 2**30  # nuScenes' largest table has 1.3 GB, and a result with all the boxes it may have less
 
 
 class _Unstated(int):
@@ -21,10 +23,12 @@ class Limits:
     """Sizes are in bytes. On the command line, `file_size` is `--max-file-size`, and so on.
 
     Unless it is given, `tracks` holds only for the engine "trackeval", whose memory grows with its square,
-    and for the number of classes.
+    and for the number of classes. Unless `file_size` is given, a JSON file may have 2 GiB.
     """
 
-    file_size: int = _limit(256 * 2**20, "bytes in a file (default {:,})")
+    file_size: int = _limit(
+        _Unstated(256 * 2**20), f"bytes in a file (default {{:,}}; for JSON {_JSON_SIZE:,})"
+    )
     line_length: int = _limit(65_536, "bytes in a line (default {:,})")
     unpacked_size: int = _limit(8 * 2**30, "bytes in a zip, unpacked (default {:,})")
     zip_members: int = _limit(100_000, "members of a zip (default {:,})")
@@ -43,6 +47,11 @@ class Limits:
     @property
     def _states_tracks(self) -> bool:
         return not isinstance(self.tracks, _Unstated)
+
+    def _for_file(self, name: str) -> Limits:
+        """The limits for a file of this name."""
+        is_roomy = isinstance(self.file_size, _Unstated) and name.lower().endswith(".json")
+        return replace(self, file_size=_JSON_SIZE) if is_roomy else self
 
     def _refusal(self, name: str, where: str, what: str) -> InputError:
         flag = "--max-" + name.replace("_", "-")

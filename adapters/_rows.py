@@ -63,6 +63,7 @@ class Rows:
     parts: tuple[str, ...] = ()
     labelled: Ints | None = None  # the frames of all the file's rows, once some may have been left out
     line_name: Callable[[int], str] = file_line  # in memory, a "line" is a row's index
+    frame_facts: dict[str, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.frames)

@@ -7,9 +7,10 @@ import os
 import unicodedata
 import zipfile
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -19,6 +20,10 @@ from .._limits import Limits
 _LITTER = {"__MACOSX", "__pycache__"}
 _UTF8_FLAG = 0x800
 _IMAGES = "img1"  # MOTChallenge's folder of video frames
+_RECORDINGS, _TABLES = (
+    ("samples", "sweeps"),
+    "v1.0-",
+)  # nuScenes' millions of files, and what lies beside them
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +31,8 @@ class Content:
     """A file's bytes, and its name for messages. It can be sent to another machine.
 
     A sequence that has a file per frame has these as `parts`, and no bytes of its own. Tracks in memory are
-    `held`. For a part of a table, `lines` are the numbers that its rows have in the whole.
+    `held`. For a part of a table, `lines` are the numbers that its rows have in the whole. `format` names
+    the format that found it or cut it out, which alone can read it.
     """
 
     label: str
@@ -34,6 +40,7 @@ class Content:
     parts: tuple[Content, ...] = ()
     held: Any = None
     lines: Any = None
+    format: str | None = None
 
     @property
     def suffix(self) -> str:
@@ -42,10 +49,14 @@ class Content:
 
 @dataclass(frozen=True, slots=True)
 class Reader:
-    """Call it for the content. `size` is in bytes, as far as that is known without reading."""
+    """Call it for the content. `size` is in bytes, as far as that is known without reading.
+
+    `stream` opens the file, for one that is too large to hold.
+    """
 
     read: Callable[[], Content]
     size: int
+    stream: Callable[[], AbstractContextManager[IO[bytes]]] | None = None
 
     @classmethod
     def of(cls, content: Content, size: int) -> Reader:
@@ -53,6 +64,11 @@ class Reader:
 
     def __call__(self) -> Content:
         return self.read()
+
+    def blocks(self, size: int) -> Iterator[bytes]:
+        with self.stream() if self.stream else io.BytesIO(self.read().data) as stream:
+            while block := stream.read(size):
+                yield block
 
 
 @dataclass(frozen=True)
@@ -64,15 +80,22 @@ class Tree:
     files: list[tuple[PurePosixPath, Reader]]
 
 
-def read_file(path: str | os.PathLike[str], limits: Limits, label: str | None = None) -> Content:
-    label = os.fspath(path) if label is None else label
+@contextmanager
+def _opened(path: str | os.PathLike[str], label: str) -> Iterator[IO[bytes]]:
     try:
         with open(path, "rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            # A pipe has no size, so the read itself is bounded too.
-            data = b"" if size > limits.file_size else file.read(size or limits.file_size + 1)
+            yield file
     except OSError as error:
         raise InputError(f"{label}: cannot be read: {error.strerror}") from None
+
+
+def read_file(path: str | os.PathLike[str], limits: Limits, label: str | None = None) -> Content:
+    label = os.fspath(path) if label is None else label
+    limits = limits._for_file(os.fspath(path))
+    with _opened(path, label) as file:
+        size = os.fstat(file.fileno()).st_size
+        # A pipe has no size, so the read itself is bounded too.
+        data = b"" if size > limits.file_size else file.read(size or limits.file_size + 1)
     if max(size, len(data)) > limits.file_size:
         raise limits._refusal("file_size", label, "the file size")
     return Content(label, data)
@@ -82,7 +105,7 @@ def file_reader(path: Path, limits: Limits, label: str | None = None) -> Reader:
     return Reader(partial(read_file, path, limits, label), _size(path))
 
 
-def joint_reader(label: str, readers: Sequence[Reader], limits: Limits) -> Reader:
+def joint_reader(label: str, readers: Sequence[Reader], limits: Limits, format: str | None = None) -> Reader:
     """Many files as the parts of one Content, which keeps to the size limit of one file."""
 
     def read() -> Content:
@@ -92,7 +115,7 @@ def joint_reader(label: str, readers: Sequence[Reader], limits: Limits) -> Reade
             size += len(parts[-1].data)
             if size > limits.file_size:
                 raise limits._refusal("file_size", label, "the size of these files together")
-        return Content(label, b"", tuple(parts))
+        return Content(label, b"", tuple(parts), format=format)
 
     return Reader(read, sum(reader.size for reader in readers))
 
@@ -138,14 +161,21 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
     def refuse(error: OSError) -> None:
         raise InputError(f"{label}: a folder cannot be read: {error.strerror}")
 
-    def read(path: str, relative: PurePosixPath) -> Content:
+    def named(path: str, relative: PurePosixPath) -> str:
         if not os.path.isfile(path) and os.path.exists(path):  # a pipe could block for ever
             raise InputError(f"{label}/{relative}: is not a regular file")
-        return read_file(path, limits, f"{label}/{relative}")
+        return f"{label}/{relative}"
+
+    def read(path: str, relative: PurePosixPath) -> Content:
+        return read_file(path, limits, named(path, relative))
+
+    def stream(path: str, relative: PurePosixPath) -> AbstractContextManager[IO[bytes]]:
+        return _opened(path, named(path, relative))
 
     for folder, folders, files in os.walk(root, onerror=refuse, followlinks=True):
         here = Path(folder)
-        folders[:] = sorted(name for name in folders if not _is_litter(name) and name != _IMAGES)
+        media = _media(here, folders)
+        folders[:] = sorted(name for name in folders if not _is_litter(name) and name not in media)
         for name in () if links else (*folders, *files):
             if (here / name).is_symlink():
                 raise InputError(f"{label}/{(here / name).relative_to(root)}: links are not accepted")
@@ -156,7 +186,23 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
         for name in sorted(files):
             if relative := _member_path(f"{inside}/{name}"):
                 path = os.path.join(folder, name)
-                yield relative, Reader(partial(read, path, relative), _size(path))
+                yield (
+                    relative,
+                    Reader(partial(read, path, relative), _size(path), partial(stream, path, relative)),
+                )
+
+
+def _media(here: Path, folders: list[str]) -> Collection[str]:
+    """The subfolders of images and recordings, which would take long to list. FairMOT's img1 holds labels."""
+    if any(name.startswith(_TABLES) for name in folders):
+        return _RECORDINGS
+    if _IMAGES not in folders:
+        return ()
+    with suppress(OSError), os.scandir(here / _IMAGES) as entries:
+        names = (entry.name for entry in entries if not _is_litter(entry.name))
+        if all(name.lower().endswith(".txt") for name in islice(names, 20)):
+            return ()
+    return (_IMAGES,)
 
 
 def unfolded(tree: Tree, names: Collection[str] = ()) -> Tree:
@@ -220,18 +266,23 @@ def zip_members(
         raise limits._refusal("unpacked_size", label, "the zip's unpacked size")
 
     def reader(member: zipfile.ZipInfo, name: str) -> Reader:
-        def read() -> Content:
-            if member.file_size > limits.file_size:
-                raise limits._refusal("file_size", name, "the file size")
+        @contextmanager
+        def stream() -> Iterator[IO[bytes]]:
+            if member.file_size > (own := limits._for_file(name)).file_size:
+                raise own._refusal("file_size", name, "the file size")
             if member.flag_bits & 1:
                 raise InputError(f"{name}: is encrypted; zip it again without a password")
             # zipfile cannot bound how much the other methods unpack in one step.
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError(f"{name}: has an unusual compression; zip it again with deflate")
-            with decoding(name, "is damaged"), archive.open(member) as stream:
-                return Content(name, stream.read(member.file_size + 1))
+            with decoding(name, "is damaged"), archive.open(member) as opened:
+                yield opened
 
-        return Reader(read, member.file_size)
+        def read() -> Content:
+            with stream() as opened:
+                return Content(name, opened.read(member.file_size + 1))
+
+        return Reader(read, member.file_size, stream)
 
     files = []
     for member in members:

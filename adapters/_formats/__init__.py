@@ -2,9 +2,25 @@
 
 from __future__ import annotations
 
+from tgospa_eval._internal import nearest
+
 from .._errors import InputError, quoted
 from .._rows import Rows
-from . import cvat, kitti, masks, matlab, memory, mot, table, tensors, yolo
+from . import (
+    bdd100k,
+    cvat,
+    fairmot,
+    kitti,
+    labelstudio,
+    masks,
+    matlab,
+    memory,
+    mot,
+    nuscenes,
+    table,
+    tensors,
+    yolo,
+)
 from .roles import Roles
 from .source import Format, Source
 
@@ -14,6 +30,10 @@ FORMATS = (
     matlab.FORMAT,
     tensors.FORMAT,
     cvat.FORMAT,
+    nuscenes.FORMAT,
+    labelstudio.FORMAT,
+    bdd100k.FORMAT,
+    fairmot.FORMAT,
     yolo.FORMAT,
     table.FORMAT,
     kitti.FORMAT,
@@ -33,14 +53,20 @@ def parse_format(text: str) -> str | Roles:
         return Roles.parse(text)
     if text.strip().lower() not in NAMES:
         raise InputError(
-            f"unknown format {quoted(text)}; choose from {', '.join(NAMES)}, or give the columns' roles, "
-            "such as frame,id,left,top,right,bottom"
+            f"unknown format {quoted(text)}{nearest(text, NAMES)}; choose from {', '.join(NAMES)}, or give "
+            "the columns' roles, such as frame,id,left,top,right,bottom"
         )
     return text.strip().lower()
 
 
 def read_rows(source: Source) -> Rows:
-    if source.content.parts and source.stated not in ("auto", yolo.FORMAT.name):
+    found = source.content.format
+    if found and source.stated not in ("auto", found):
+        raise InputError(
+            f"{source.label}: is in the format {found}, not the one that was stated; --truth-format and "
+            "--tracker-format describe one side each"
+        )
+    if not found and source.content.parts and source.stated not in ("auto", yolo.FORMAT.name):
         raise InputError(
             f"{source.label}: has a file per frame, which only the format yolo reads; --truth-format and "
             "--tracker-format describe one side each"
@@ -49,6 +75,8 @@ def read_rows(source: Source) -> Rows:
 
 
 def format_of(source: Source) -> Format:
+    if source.content.format:
+        return next(known for known in FORMATS if known.name == source.content.format)
     if source.stated == "auto" or memory.FORMAT.recognises(source):  # an object's own type beats --format
         return next(known for known in FORMATS if known.recognises(source))
     return next((known for known in FORMATS if known.name == source.stated), table.FORMAT)

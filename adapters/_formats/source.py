@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -12,7 +13,7 @@ from tgospa_eval._internal import DISTANCES
 from .._errors import quoted
 from .._files.dialect import Clues
 from .._files.held import HeldTable
-from .._files.sources import Content
+from .._files.sources import Content, Reader, Tree
 from .._files.table import Table
 from .._limits import Limits
 from .._rows import Holds, Rows
@@ -23,8 +24,12 @@ if TYPE_CHECKING:
     from .._run.settings import Settings
 
 Side = Literal["truth", "estimate", "either"]
+# By sequence, in order: the names by which a tracker's file calls the frames, where it has no numbers.
+FrameNames = Mapping[str, Sequence[str]]
 
 _USUAL = Clues(headers.key_columns, headers.mostly_known)
+_JSON_START = re.compile(rb"[\0\s\xef\xbb\xbf\xfe\xff]*[\[{]")
+JSON_HEAD = 1 << 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +43,7 @@ class Source:
     truth: Rows | None = None  # says what to expect of an estimate
     by_class: bool = False
     details: bool = False  # whether to keep the confidence and the visibility, though nothing needs them
+    frame_names: FrameNames | None = None  # the whole truth's, for `Format.split`
 
     @property
     def limits(self) -> Limits:
@@ -81,6 +87,10 @@ class Source:
         return self.content.label
 
     @cached_property
+    def json_head(self) -> bytes:
+        return json_head(self.content.data)
+
+    @cached_property
     def table(self) -> Table:
         """The content as delimited text, taken apart once however many formats look at it."""
         clues = self.stated.clues(_USUAL) if isinstance(self.stated, Roles) else _USUAL
@@ -94,11 +104,26 @@ class Source:
         return table
 
 
+def json_head(data: bytes) -> bytes:
+    """The first bytes, in any encoding, if they begin like JSON; else none."""
+    start = _JSON_START.match(data, 0, JSON_HEAD)
+    return data[start.end() - 1 : JSON_HEAD].replace(b"\0", b"") if start else b""
+
+
+@dataclass(frozen=True)
+class DataSet:
+    """The sequences of a folder. With `frame_names`, a tracker chooses among them by the frames it lists."""
+
+    sequences: dict[str, Reader]
+    frame_names: FrameNames | None = None
+
+
 @dataclass(frozen=True)
 class Format:
     """`read` gives the rows in the file's order. `--format` takes the name if the format is `selectable`.
 
     `split` is for a format that can hold several sequences in one file. It gives each by name, or none.
+    `gather` is for one that has folders of its own. It is given the side and the user's --format for it.
     """
 
     name: str
@@ -107,3 +132,4 @@ class Format:
     read: Callable[[Source], Rows]
     selectable: bool = True
     split: Callable[[Source], dict[str, Content]] | None = None
+    gather: Callable[[Tree, Side, str | Roles, Limits], DataSet | None] | None = None

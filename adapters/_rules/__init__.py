@@ -5,12 +5,21 @@ from __future__ import annotations
 import re
 
 from .._rows import Rows
-from . import kitti, motchallenge, uavdt, visdrone
+from . import bdd100k, kitti, motchallenge, nuscenes, uavdt, visdrone
 from .base import Rules
 
 NO_RULES = Rules()
 RULES = {
-    rules.name: rules for rules in (*motchallenge.RULES, kitti.RULES, visdrone.RULES, uavdt.RULES, NO_RULES)
+    rules.name: rules
+    for rules in (
+        *motchallenge.RULES,
+        kitti.RULES,
+        visdrone.RULES,
+        uavdt.RULES,
+        bdd100k.RULES,
+        nuscenes.RULES,
+        NO_RULES,
+    )
 }
 
 # Benchmarks whose rules only TrackEval has: their sequences' names, and its name for each.
@@ -18,9 +27,12 @@ _IN_TRACKEVAL = {r"HT21-\d\d(?!\d)": "HeadTrackingChallenge", r"uid_vid_\d{5}": 
 
 
 def rules_for(sequence: str, truth: Rows, choice: str) -> Rules:
+    """Rules for boxes do not apply to points, even if they are chosen."""
     if choice != "auto":
-        return RULES[choice]
-    return next((rules for rules in RULES.values() if rules.recognises(sequence, truth)), NO_RULES)
+        rules = RULES[choice]
+        return NO_RULES if (rules.holds, truth.about.holds) == ("boxes", "points") else rules
+    fitting = (rules for rules in RULES.values() if rules.holds == truth.about.holds)
+    return next((rules for rules in fitting if rules.recognises(sequence, truth)), NO_RULES)
 
 
 def lookalike(sequence: str, truth: Rows) -> str | None:

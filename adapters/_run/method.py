@@ -16,7 +16,7 @@ from .._rows import About, Rows
 from .bounds import bounds_logger
 from .fields import metrics_for, table_fields
 from .host_metrics import CLASS_NAMES, HostMetric
-from .reading import Truth
+from .reading import Truth, with_defaults
 from .settings import Settings
 from .states import track_rows
 
@@ -26,11 +26,12 @@ class Scores:
     """The figures of one sequence, or of several combined.
 
     `tgospa` is a `Result`, or None if it was not asked for. `others` maps each other metric to its figures
-    under TrackEval's names, with ratios as fractions: `others["hota"]["AssA"]`.
+    under TrackEval's names, with ratios as fractions: `others["hota"]["AssA"]`. Those of "amota" have
+    nuScenes' names, and are None where they are not defined.
     """
 
     tgospa: Result | None
-    others: Mapping[str, Mapping[str, float]]
+    others: Mapping[str, Mapping[str, Any]]
 
     def to_dict(self) -> dict[str, Any]:
         """By metric, as in the JSON output."""
@@ -66,6 +67,7 @@ class Method:
 
     @classmethod
     def for_truth(cls, truth: Truth, settings: Settings, keep: bool = False) -> Method:
+        settings = with_defaults(settings, truth.rules)
         try:
             parameters = settings.parameters(truth.distance)
         except ValueError as error:  # which may surprise someone whose boxes were not recognised
@@ -74,6 +76,8 @@ class Method:
             read = f"{truth.rows.label}: is read as points{how}. " if settings.distance is None else ""
             raise InputError(f"{read}For the distance {truth.distance}, {error}") from None
         metrics = _metrics(settings, truth.distance)
+        if any(metric.needs_confidence for metric in metrics.values()):  # perhaps only --fields asks for it
+            settings = replace(settings, metrics=tuple(metrics))
         return cls(
             settings, truth.distance, parameters, metrics, truth.rows.about.coordinates, truth.by_class, keep
         )

@@ -167,11 +167,15 @@ def _by_time(truth: Truth, estimate: Rows, settings: Settings, notes: list[str])
 
 def scored(truth: Truth, pair: Pair, settings: Settings, notes: list[str]) -> dict[str | None, Pair]:
     """The rows that the rules leave, by class. The only key is None unless the classes are apart."""
+    rows, estimate = truth.rules.revised(pair.truth, pair.estimate, notes)
+    pair = replace(pair, truth=rows, estimate=estimate)
     groups: dict[str | None, Pair] = {}
     overlaps = possible = 0
     for name, group in _groups(truth, pair, settings, notes).items():
         rows, estimate = group.truth, group.estimate
-        if len(estimate) and (truth.distance == "iou" or truth.rules.name != NO_RULES.name):
+        if len(estimate) and (
+            truth.distance == "iou" or (truth.rules.name != NO_RULES.name and truth.rules.holds == "boxes")
+        ):
             edges = overlapping(rows, estimate)
             overlaps += int(np.count_nonzero(np.bincount(edges.estimate)))
             possible += min(len(estimate), int(rows.extras["counts"].sum()))

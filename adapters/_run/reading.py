@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from tgospa_eval._internal import DISTANCES, number_labels
+from tgospa_eval._internal import DISTANCES, PRESETS, number_labels
 
 from .._checks import columns, frames
 from .._checks.ids import checked, in_frame_order
@@ -22,6 +23,7 @@ from .._formats.source import Side, Source
 from .._rows import About, Rows, class_label
 from .._rules import NO_RULES, RULES, classes, lookalike, rules_for
 from .._rules.base import Rules
+from .fields import metrics_for
 from .seqinfo import Info, read_info
 from .settings import Settings
 from .states import check_states, states_of
@@ -85,6 +87,22 @@ def distance_for(rows: Rows, settings: Settings) -> str:
     return settings.distance or ("iou" if rows.about.holds == "boxes" else for_points)
 
 
+def with_defaults(settings: Settings, rules: Rules) -> Settings:
+    """The rules' own options, where the user has stated nothing that bears on them."""
+    if not rules.defaults or settings.distance not in (None, rules.defaults["distance"]):
+        return settings
+    defaults = {name: value for name, value in rules.defaults.items() if getattr(settings, name) is None}
+    if settings.preset is not None:  # its p carries over to any distance, and so does a gamma of 0 or inf
+        defaults.pop("p", None)
+        if not 0 < PRESETS[settings.preset.lower()].gamma < math.inf:
+            defaults.pop("gamma", None)
+    if settings.metrics or settings.existence:
+        defaults.pop("fields", None)
+    if settings.fields and "metrics" in defaults:
+        defaults["metrics"] = tuple(metrics_for(settings.fields, defaults["metrics"]))
+    return replace(settings, **defaults)
+
+
 def read_truth(files: TruthFiles, settings: Settings, notes: list[str], details: bool = False) -> Truth:
     source = Source(content=files.read(), side="truth", settings=settings, notes=notes, details=details)
     rows = read_side(source)
@@ -92,8 +110,9 @@ def read_truth(files: TruthFiles, settings: Settings, notes: list[str], details:
         rows = replace(rows, regions=read_side(replace(source, content=files.read_regions())))
     del source  # and with it the file's bytes
     rows = rows.with_labelled_frames()
-    distance, is_boxes = distance_for(rows, settings), rows.about.holds == "boxes"
-    rules = rules_for(files.name, rows, settings.benchmark) if is_boxes else NO_RULES
+    rules, is_boxes = rules_for(files.name, rows, settings.benchmark), rows.about.holds == "boxes"
+    settings = with_defaults(settings, rules)
+    distance = distance_for(rows, settings)
     _check_options(rows, rules, settings)
     advice = lookalike(files.name, rows) if is_boxes and rules is NO_RULES else None
     if advice and settings.benchmark == "auto" and settings.class_id is None:
@@ -184,7 +203,9 @@ def finished(
     rows: Rows, side: Side, distance: str, rules: Rules, by_class: bool, settings: Settings, notes: list[str]
 ) -> Rows:
     """The rows of the chosen class, in frame order and checked."""
-    if settings.class_id is not None and rules.classes:  # in which a sequence need not have the class
+    if rules.follows_ids and "class" in rows.extras:
+        pass  # the class is chosen once the rules have revised the rows
+    elif settings.class_id is not None and rules.classes:  # in which a sequence need not have the class
         quiet = [] if "class" in rows.extras else notes
         rows = classes.of_class(rows, str(settings.class_id).lower(), side == "truth", quiet)
     elif settings.class_id is not None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -12,8 +13,9 @@ from typing import NamedTuple
 
 from .._errors import InputError, listed
 from .._files.sources import Content, Reader
-from .._formats.datasets import TruthFiles, find_estimates, find_truth
+from .._formats.datasets import TruthFiles, find_estimates, find_truth, sequences_covered
 from .._formats.memory import Tracks, is_path
+from .._formats.source import FrameNames
 from .method import Method
 from .pool import Pool, local_pool
 from .reading import Truth, read_truth
@@ -34,19 +36,36 @@ class Setup(NamedTuple):
 
 @dataclass(frozen=True)
 class Reference:
-    """The ground truth, ready to score against, with the method and the warnings about the truth."""
+    """The ground truth, ready to score against, with the method and the warnings about the truth.
+
+    A truth with `frame_names` holds several splits of a data set. Trackers may then `choose` the sequences.
+    """
 
     truths: Mapping[str, Truth]
     method: Method
     notes: tuple[str, ...]
+    frame_names: FrameNames | None = None
+    choose: bool = False
 
     @property
     def setup(self) -> Setup:
         benchmarks = {name: truth.rules.name for name, truth in self.truths.items()}
         return Setup(self.method, benchmarks, {name: truth.folder for name, truth in self.truths.items()})
 
+    def chosen_by(self, trackers: Iterable[Tracks]) -> Reference:
+        """The sequences that the trackers cover, if they may choose. If they differ, most of them decide."""
+        if not self.choose or self.frame_names is None:
+            return self
+        settings = self.method.settings
+        covered = (sequences_covered(tracks, settings, self.frame_names) for tracks in trackers)
+        votes = Counter(filter(None, (frozenset(names & self.truths.keys()) for names in covered)))
+        names = max(votes, key=lambda some: (votes[some], len(some)), default=self.truths)
+        return replace(self, truths={name: truth for name, truth in self.truths.items() if name in names})
+
     def covered_by(self, tracks: Tracks) -> Reference:
         """A mapping by sequence may name only some. The others are then left out, with a warning."""
+        if self.choose:
+            return self.chosen_by([tracks])
         names = {*map(str, tracks)} if isinstance(tracks, Mapping) else {*self.truths}
         truths = {name: truth for name, truth in self.truths.items() if name in names}
         if len(truths) in (0, len(self.truths)):
@@ -67,7 +86,16 @@ class Reference:
             len(self.truths) == 1 and is_path(tracks) and os.path.isdir(tracks)
         )
         notes = [] if selective else notes  # other sequences are then no surprise
-        return find_estimates(tracks, [*self.truths], settings, notes, label=label, links=links, alias=alias)
+        return find_estimates(
+            tracks,
+            [*self.truths],
+            settings,
+            notes,
+            label=label,
+            links=links,
+            alias=alias,
+            frame_names=self.frame_names,
+        )
 
 
 def read_reference(
@@ -89,7 +117,9 @@ def read_reference(
     for truth, _ in sequences:
         method.check(truth)
     notes = tuple(note for _, some in sequences for note in some)
-    return Reference({truth.name: truth for truth, _ in sequences}, method, notes)
+    truths, frame_names = {truth.name: truth for truth, _ in sequences}, found[0].frame_names
+    may_choose = frame_names is not None and settings.seqmap is None and not isinstance(given, Mapping)
+    return Reference(truths, method, notes, frame_names, may_choose)
 
 
 class Tracker(NamedTuple):

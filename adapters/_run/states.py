@@ -32,9 +32,10 @@ def check_states(rows: Rows, distance: str) -> None:
             "--columns with the names of x, y, z, length, width, height and heading"
         )
     used = states_of(rows, distance)[:, : 6 if distance == "ground" else 7]
-    lacking = ~(np.isfinite(used).all(axis=1) & (used[:, 3:6] > 0).all(axis=1)) & rows.extras.get(
-        "counts", True
-    )
+    is_real = np.isfinite(used).all(axis=1)
+    if distance != "ground" or rows.about.format == "table":  # where a bad size may be a wrong column
+        is_real &= (used[:, 3:6] > 0).all(axis=1)
+    lacking = ~is_real & rows.extras.get("counts", True)
     if lacking.any():
         raise rows.error(
             np.argmax(lacking),

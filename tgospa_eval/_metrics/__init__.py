@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .amota import Amota
 from .base import Metric
 from .clear import Clear
 from .hota import Hota
@@ -11,7 +12,9 @@ from .tgospa import Tgospa
 
 __all__ = ["METRICS", "Metric", "MetricInput", "TrackRows", "named_metric"]
 
-METRICS: dict[str, Metric] = {metric.name: metric for metric in (Tgospa(), Hota(), Clear(), Identity())}
+METRICS: dict[str, Metric] = {
+    metric.name: metric for metric in (Tgospa(), Hota(), Clear(), Identity(), Amota())
+}
 
 
 def named_metric(text: str) -> Metric | None:

@@ -5,16 +5,17 @@ from __future__ import annotations
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError, listed
 from ..._files.sources import Content, Reader, Tree, as_path, file_reader, is_tree, open_tree, unfolded
 from ..._limits import Limits
 from ..memory import Tracks, held_reader, is_path
-from .file_names import CVAT_EXPORT, NOT_DATA, File, data_files, is_xml, sequence_name
+from ..source import FrameNames
+from .file_names import CVAT_EXPORT, NOT_DATA, File, data_files, is_document, is_json, sequence_name
 from .videos import videos_among
-from .whole import sequences_in
+from .whole import gathered, sequences_in
 
 if TYPE_CHECKING:
     from ..._run.settings import Settings
@@ -30,34 +31,39 @@ def find_estimates(
     label: str | None = None,
     links: bool = True,
     alias: str | None = None,
+    frame_names: FrameNames | None = None,
 ) -> Iterator[list[Reader]]:
     """A reader for each named sequence's tracker output. None may be missing.
 
     `label` stands for the path in messages, or names the owner of tracks in memory. `alias` is another name
-    for a single sequence.
+    for a single sequence. `frame_names` are the ground truth's.
     """
     with ExitStack() as open_files:
 
         def find(source: Tracks, wanted: Sequence[str], key: str | None, notes: list[str]) -> list[Reader]:
+            def of_one(read: Reader) -> list[Reader]:
+                read, parts = sequences_in(read, "estimate", settings, frame_names)
+                return (_of_table if frame_names and parts else _of_one)(read, parts, wanted, notes)
+
             if not is_path(source):
-                return _of_one(
-                    held_reader(source, (label or "the tracker") + "'s", key), wanted, settings, notes
-                )
+                return of_one(held_reader(source, (label or "the tracker") + "'s", key))
             path, shown = as_path(source, "the tracker's output"), label if key is None else None
             if not os.path.exists(path):
                 raise InputError(f"{shown or path}: no such file or folder")
             if not is_tree(path):
-                return _of_one(file_reader(path, settings.limits, shown), wanted, settings, notes)
+                return of_one(file_reader(path, settings.limits, shown))
             tree = unfolded(
                 open_files.enter_context(open_tree(path, settings.limits, label=shown, links=links)), wanted
             )
             files = data_files(tree)
-            if len(files) == 1 and sequence_name(files[0][0], tree) not in wanted:  # a zipped table, perhaps
-                read, parts = sequences_in(files[0][1], "estimate", settings)
-                if parts:
-                    return _of_table(read, parts, wanted, notes)
-            if alias and not any(sequence_name(file, tree) in wanted for file, _ in files):
-                wanted = [alias]
+            if not any(sequence_name(file, tree) in wanted for file, _ in files):
+                if only := _only_file(files):  # a zipped table, perhaps
+                    read, parts = sequences_in(only, "estimate", settings, frame_names)
+                    if parts:
+                        return _of_table(read, parts, wanted, notes)
+                if known := gathered(tree, "estimate", settings):
+                    return _each_of(tree.label, known.sequences, wanted, notes)
+                wanted = [alias] if alias else wanted
             return _estimates_in_tree(tree, wanted, settings.limits, notes)
 
         if not isinstance(given, Mapping):
@@ -73,8 +79,41 @@ def find_estimates(
         yield [find(by_name[name], [name], name, [])[0] for name in names]
 
 
-def _of_one(read: Reader, names: Sequence[str], settings: Settings, notes: list[str]) -> list[Reader]:
-    read, parts = sequences_in(read, "estimate", settings)
+def sequences_covered(given: Tracks, settings: Settings, frame_names: FrameNames) -> set[str]:
+    """The sequences that a tracker's output names. If it is faulty, `find_estimates` will say so."""
+    if not is_path(given):
+        return {*map(str, given)} if isinstance(given, Mapping) else set()
+    with suppress(InputError), ExitStack() as open_files:
+        path = as_path(given, "the tracker's output")
+        if is_tree(path):
+            tree = open_files.enter_context(open_tree(path, settings.limits))
+            files = data_files(tree)
+            if named := {sequence_name(file, tree) for file, _ in files} & frame_names.keys():
+                return named
+            read = _only_file(files)
+        else:  # a pipe could not be read a second time
+            read = file_reader(path, settings.limits) if os.path.isfile(path) else None
+        return {*sequences_in(read, "estimate", settings, frame_names)[1]} if read else set()
+    return set()
+
+
+def _only_file(files: list[File]) -> Reader | None:
+    files = [entry for entry in files if not is_json(entry[0])] or files
+    return files[0][1] if len(files) == 1 else None
+
+
+def _each_of(label: str, parts: dict[str, Reader], names: Sequence[str], notes: list[str]) -> list[Reader]:
+    """For a format that lists a sequence even if nothing was tracked in it."""
+    if missing := [name for name in names if name not in parts]:
+        raise InputError(
+            f"{label}: has nothing for {listed(missing, 8)}, only for {listed(parts, 8)}; --seqmap selects "
+            "sequences"
+        )
+    _note_extra(label, parts, names, notes)
+    return [parts[name] for name in names]
+
+
+def _of_one(read: Reader, parts: dict[str, Reader], names: Sequence[str], notes: list[str]) -> list[Reader]:
     if len(names) == 1 and len(parts) <= 1:
         return [read]
     if parts:
@@ -89,6 +128,8 @@ def _of_one(read: Reader, names: Sequence[str], settings: Settings, notes: list[
 def _of_table(read: Reader, parts: dict[str, Reader], names: Sequence[str], notes: list[str]) -> list[Reader]:
     """A table cannot list a sequence in which nothing was tracked, so one that it lacks is taken as empty."""
     label = read().label
+    if _are_whole(parts):
+        return _each_of(label, parts, names, notes)
     if not parts.keys() & {*names}:
         raise InputError(
             f"{label}: has rows for {listed(parts, 8)}, but the ground truth has {listed(names, 8)}; name "
@@ -96,6 +137,11 @@ def _of_table(read: Reader, parts: dict[str, Reader], names: Sequence[str], note
         )
     _note_extra(label, parts, names, notes)
     return [parts.get(name) or Reader.of(Content(f"{label} (sequence {name!r})", b""), 0) for name in names]
+
+
+def _are_whole(parts: dict[str, Reader]) -> bool:
+    """Whether their own format cut them out, which would have listed an empty one too."""
+    return any(part().format for part in parts.values())
 
 
 def _note_extra(label: str, found: Iterable[str], names: Sequence[str], notes: list[str]) -> None:
@@ -108,15 +154,15 @@ def _estimates_in_tree(tree: Tree, names: Sequence[str], limits: Limits, notes: 
     in_videos = [(video.path, video.read) for video in videos]
     by_name: dict[str, list[File]] = defaultdict(list)
     for file, read in files:
-        if not is_xml(file):
+        if not is_document(file):
             by_name[sequence_name(file, tree)].append((file, read))
     # Where a sequence has a file of its own too, that is what the others were converted to.
     converted = set(by_name)
     for name, entry in (
         *zip((video.name for video in videos), in_videos, strict=True),
-        *((sequence_name(file, tree), (file, read)) for file, read in files if is_xml(file)),
+        *((sequence_name(file, tree), (file, read)) for file, read in files if is_document(file)),
     ):
-        if name not in converted and (name in names or not converted or not is_xml(entry[0])):
+        if name not in converted and (name in names or not converted or not is_document(entry[0])):
             by_name[name].append(entry)
 
     # The user chooses neither the video's name in Ultralytics's files, nor that of CVAT's.

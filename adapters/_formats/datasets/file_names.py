@@ -22,6 +22,15 @@ def is_xml(file: PurePosixPath) -> bool:
     return file.suffix.lower() == ".xml"
 
 
+def is_json(file: PurePosixPath) -> bool:
+    return file.suffix.lower() == ".json"
+
+
+def is_document(file: PurePosixPath) -> bool:
+    """Beside other files, XML or JSON is often what those were converted from, or no labels at all."""
+    return is_xml(file) or is_json(file)
+
+
 def is_wanted(file: PurePosixPath, wanted: str | None) -> bool:
     """Whether it is gt.txt, or the file that --truth-file names."""
     if wanted is None:

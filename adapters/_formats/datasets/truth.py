@@ -15,11 +15,14 @@ from ..._errors import InputError, listed
 from ..._files.sources import Reader, Tree, as_path, file_reader, is_tree, open_tree, unfolded
 from .. import SUFFIXES, cvat
 from ..memory import Tracks, held_reader, is_path
+from ..source import FrameNames
 from .file_names import (
     CVAT_EXPORT,
     NOT_DATA,
     File,
     data_files,
+    is_document,
+    is_json,
     is_wanted,
     is_xml,
     sequence_folder,
@@ -27,7 +30,7 @@ from .file_names import (
 )
 from .seqmap import selected
 from .videos import videos_among
-from .whole import sequences_in
+from .whole import gathered, is_known_json, sequences_in
 
 if TYPE_CHECKING:
     from ..._run.settings import Settings
@@ -44,6 +47,7 @@ class TruthFiles:
 
     `other_files` name the other files in SEQ/gt, and `folder` is SEQ if that is on disk. `read_regions`
     is for ignore regions in a file of their own. `alias` is the file's name, if its rows give another.
+    `frame_names` are those of the whole data set.
     """
 
     name: str
@@ -54,6 +58,7 @@ class TruthFiles:
     folder: Path | None = None
     read_regions: Reader | None = None
     alias: str | None = None
+    frame_names: FrameNames | None = None
 
     @property
     def size(self) -> int:
@@ -101,6 +106,13 @@ def _sequences(
     own = [file for file, _ in tree.files if len(file.parts) == 1 and is_wanted(file, wanted)]
     if tree.name.lower() == "gt" and len(own) == 1 and path.is_dir():  # SEQ/gt, given as a folder
         found = [_single_truth(path / own[0], settings)]
+    elif not any(is_wanted(file, wanted) for file, _ in tree.files) and (
+        known := None if wanted else gathered(unfolded(tree), "truth", settings)
+    ):
+        return [
+            TruthFiles(name, known.sequences[name], frame_names=known.frame_names)
+            for name in sorted(known.sequences)
+        ]
     else:
         found = _truth_in_tree(unfolded(tree), settings, path if path.is_dir() else None)
     return _split(found[0], settings) if len(found) == 1 else found
@@ -116,12 +128,14 @@ def _split(files: TruthFiles, settings: Settings) -> list[TruthFiles]:
 
 
 def _without_converted(tree: Tree) -> Tree:
-    """NAME.txt stands for a NAME.xml beside it."""
-    if not any(is_xml(file) for file, _ in tree.files):
+    """NAME.txt stands for a NAME.xml or NAME.json beside it."""
+    if not any(is_document(file) for file, _ in tree.files):
         return tree
-    texts = {(file.parent, file.stem) for file, _ in data_files(tree) if not is_xml(file)}
+    texts = {(file.parent, file.stem) for file, _ in data_files(tree) if not is_document(file)}
     kept = [
-        (file, read) for file, read in tree.files if not (is_xml(file) and (file.parent, file.stem) in texts)
+        (file, read)
+        for file, read in tree.files
+        if not (is_document(file) and (file.parent, file.stem) in texts)
     ]
     return replace(tree, files=kept)
 
@@ -209,6 +223,12 @@ def _flat_truth(tree: Tree, settings: Settings) -> list[tuple[PurePosixPath, Tru
     ]
     # KITTI keeps calibrations and positions beside its labels, under the same names.
     files = [(file, read) for file, read in files if file.parts[-2:-1] == ("label_02",)] or files
+    if all(is_json(file) for file, _ in files):
+        known = [(file, read) for file, read in files if is_known_json(read, "truth", settings)]
+        is_stated = settings.format_for("truth") != "auto"
+        files = files if is_stated or not known else known  # reading one will say what it is
+    else:
+        files = [(file, read) for file, read in files if not is_json(file)]
     if any(_is_uavdt(file.name, settings) for file, _ in files):
         return _uavdt_truth(tree, files)
     videos, files = videos_among(tree, files, settings.limits)

@@ -1,0 +1,153 @@
+"""The frames of a BDD100K file, under the keys of either release."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Annotated
+
+import numpy as np
+from msgspec import Meta
+
+from ..._errors import InputError, counted, listed
+from ..._files.json import Id, Raw, Record, decoded, document, id_array, matrix, numbered
+from ..._files.sources import Content
+from ..._rows import About, Rows, class_label
+from ..columns import as_boxes
+from ..headers import BOX_FORMS
+from ..source import Source
+
+_ABOUT = About("bdd100k", "boxes", first_frame=0)
+_SHIFT = 32  # a row's "line" has its entry above so many bits, and its place among the labels below
+_Index = Annotated[int, Meta(ge=0, lt=2**53)]
+
+
+class _Corners(Record):
+    x1: float
+    y1: float
+    x2: float
+    y2: float
+
+
+class _Attributes(Record):
+    Crowd: bool | int | None = None
+    crowd: bool | int | None = None
+
+
+class _Label(Record):
+    id: Id
+    category: str | int
+    box2d: _Corners | None = None
+    attributes: _Attributes | None = None
+    score: float | None = None
+
+
+class _InVideo(Record):
+    video_name: str | None = None
+    videoName: str | None = None
+
+    @property
+    def video(self) -> str:
+        return self.video_name or self.videoName or ""
+
+
+class _Frame(_InVideo):
+    index: _Index | None = None
+    frameIndex: _Index | None = None
+    labels: list[_Label] | None = None
+
+
+class _Wrapped(Record):
+    """As the scalabel toolkit saves frames, beside its configuration."""
+
+    frames: list[Raw]
+
+
+def _entries(content: Content) -> dict[int, Raw]:
+    """The frames by their places in the file, from 1."""
+    if content.held is not None:
+        return content.held
+    data = document(content)
+    if data[:1024].lstrip().startswith(b"{"):
+        return dict(enumerate(decoded(data, _Wrapped, content.label).frames, 1))
+    return dict(enumerate(decoded(data, list[Raw], content.label), 1))
+
+
+def videos_in(content: Content) -> dict[str, Content]:
+    """By name, with their frames not yet decoded."""
+    videos: dict[str, dict[int, Raw]] = defaultdict(dict)
+    for place, entry in _entries(content).items():
+        videos[decoded(entry, _InVideo, f"{content.label}, entry {place}").video][place] = entry
+    if "" in videos and len(videos) > 1:
+        raise InputError(
+            f"{content.label}, entry {min(videos[''])}: has no videoName, though others have one"
+        )
+    return {
+        name: Content(f"{content.label} ({name})", b"", held=entries, format=_ABOUT.format)
+        for name, entries in videos.items()
+        if name
+    }
+
+
+def _label_name(line: int) -> str:
+    return f"label {line % (1 << _SHIFT)} of entry {line >> _SHIFT}"
+
+
+def _frames(content: Content) -> dict[int, tuple[int, list[_Label]]]:
+    """By frame: the entry's place and its labels."""
+    frames: dict[int, tuple[int, list[_Label]]] = {}
+    videos: dict[str, None] = {}
+    for place, entry in _entries(content).items():
+        where = f"{content.label}, entry {place}"
+        frame = decoded(entry, _Frame, where, _path_name)
+        index = frame.frameIndex if frame.index is None else frame.index
+        videos[frame.video] = None
+        if index is None:
+            raise InputError(
+                f"{where}: has neither frameIndex nor index, so it is no frame of a video; BDD100K's labels "
+                "for detection have no tracks"
+            )
+        if len(videos) > 1:
+            raise InputError(
+                f"{where}: there are several videos ({listed(videos)}); give the file alone, not its folder"
+            )
+        if frames.setdefault(index, (place, frame.labels or []))[0] != place:
+            raise InputError(f"{where}: is frame {index}, and so is entry {frames[index][0]}")
+    return frames
+
+
+def _path_name(path: str) -> str:
+    return numbered("label")(path.removeprefix(".labels")) if path.startswith(".labels[") else path
+
+
+def read_video(source: Source) -> Rows:
+    frames = _frames(source.content)
+    places, labels, corners, shapeless = [], [], [], 0
+    for index, (entry, found) in frames.items():
+        for line, label in enumerate(found, (entry << _SHIFT) + 1):
+            if (box := label.box2d) is None:
+                shapeless += 1
+                continue
+            places.append((line, index))
+            labels.append(label)
+            corners.append((box.x1, box.y1, box.x2, box.y2))
+    if shapeless and not labels:
+        raise InputError(f"{source.label}: no label has a box2d; masks and polygons are not scored")
+    if shapeless:
+        source.notes.append(f"{source.label}: left out {counted(shapeless, 'label')} without a box2d")
+    names = {name: class_label(name) for name in {label.category for label in labels}}
+    marks = [label.attributes for label in labels]
+    extras = {
+        "class": np.array([names[label.category] for label in labels], dtype=object),
+        "crowd": np.array([bool(mark and (mark.Crowd or mark.crowd)) for mark in marks], dtype=bool),
+    }
+    lines, indices = np.array(places, dtype=np.int64).reshape(-1, 2).T.copy()
+    ids = id_array([label.id for label in labels])
+    rows = Rows(source.label, lines, indices, ids, matrix(corners, 4), _ABOUT, extras, line_name=_label_name)
+    scores = np.array([label.score for label in labels], dtype=float)
+    if not (lacking := np.isnan(scores)).any():
+        rows = rows.with_extras({"confidence": scores})
+    elif source.needs_confidence:
+        raise rows.error(lacking.argmax(), f"has no score for {source.settings.confidence_option}")
+    if frames and source.side == "truth" and max(frames) == len(frames) - 1:  # every frame is listed
+        rows = rows.described(length=len(frames))
+    return as_boxes(rows, BOX_FORMS[1])

@@ -1,0 +1,133 @@
+"""An export's tasks, and the one annotation of each that is scored."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from pathlib import PurePosixPath
+from typing import Annotated, Any
+from urllib.parse import unquote
+
+from msgspec import Meta
+
+from ..._errors import InputError, counted, listed, quoted
+from ..._files.json import Raw, Record, decoded, document, numbered
+from ..._files.sources import Content
+from ..source import Source
+
+_VIDEO = re.compile(r"([^/\\=?]+)\.(?:mp4|webm|mov|avi|mkv|m4v|ogv|ogg|mpe?g)(?:$|[?#&])", re.IGNORECASE)
+_UPLOAD = re.compile(r"^[0-9a-f]{8}-(?=.)")  # what Label Studio puts before an uploaded file's name
+
+
+class KeyFrame(Record):
+    frame: Annotated[int, Meta(ge=0, lt=2**40)]
+    x: float
+    y: float
+    width: float
+    height: float
+    enabled: bool = True
+    rotation: float = 0.0
+    time: float | None = None
+
+
+class DrawnTrack(Record):
+    sequence: list[KeyFrame]
+    labels: list[str] | None = None
+    framesCount: float | None = None
+    duration: float | None = None
+
+
+class _Region(Record):
+    type: str
+    id: str | int | None = None
+    value: Raw = Raw(b"{}")
+
+
+class _Completion(Record):
+    result: list[_Region]
+    was_cancelled: bool = False
+    ground_truth: bool = False
+
+
+class _Task(Record):
+    data: dict[str, Any] | None = None
+    annotations: list[_Completion] | None = None
+    predictions: list[Raw] | None = None
+
+
+def _tasks(content: Content) -> list[Raw]:
+    if content.held is not None:
+        return [content.held]
+    data = document(content)
+    if data[:1024].lstrip().startswith(b"{"):  # one task, as its API and its cloud storage give it
+        return [decoded(data, Raw, content.label)]
+    return decoded(data, list[Raw], content.label)
+
+
+def _name(task: _Task, place: int) -> str:
+    for key, value in (task.data or {}).items():
+        if isinstance(value, str) and (found := _VIDEO.search(path := unquote(value[-1000:]))):
+            return _UPLOAD.sub("", found[1]) if "upload/" in path else found[1]
+        if key == "video" and isinstance(value, str) and (stem := PurePosixPath(value[-1000:]).stem):
+            return stem
+    return f"task-{place}"
+
+
+def videos_in(content: Content) -> dict[str, Content]:
+    """By the names of their files."""
+    videos: dict[str, Content] = {}
+    for place, task in enumerate(_tasks(content), 1):
+        where = f"{content.label}, task {place}"
+        name = _name(decoded(task, _Task, where), place)
+        if name in videos:
+            raise InputError(f"{where}: is the second task of the video {quoted(name)}; export only one")
+        videos[name] = Content(where, b"", held=task, format="labelstudio")
+    return videos
+
+
+def tracks_of(source: Source) -> list[tuple[int, str | int, DrawnTrack]]:
+    """Each track's place among the regions, its id and its key frames."""
+    label, tasks = source.label, _tasks(source.content)
+    if len(tasks) != 1:
+        raise InputError(f"{label}: has {counted(len(tasks), 'task')}; give it on its own, not in a folder")
+    regions = _chosen(decoded(tasks[0], _Task, label), source).result
+    others = Counter(region.type for region in regions if region.type != "videorectangle")
+    if others:
+        kinds = listed((f"{count:,} of {quoted(kind)}" for kind, count in others.items()), 6)
+        source.notes.append(f"{label}: left out the regions that are no videorectangle: {kinds}")
+    return [
+        (
+            place,
+            place if region.id is None else region.id,
+            decoded(region.value, DrawnTrack, f"{label}, region {place}", _path_name),
+        )
+        for place, region in enumerate(regions, 1)
+        if region.type == "videorectangle"
+    ]
+
+
+def _path_name(path: str) -> str:
+    return numbered("key frame")(path.removeprefix(".sequence")) if path.startswith(".sequence[") else path
+
+
+def _chosen(task: _Task, source: Source) -> _Completion:
+    """A tracker's output is the task's prediction, if it has one."""
+    label, kind = source.label, "annotation"
+    if task.annotations is None and task.predictions is None:
+        raise InputError(f"{label}: has no annotations; in Label Studio, export as JSON, not as JSON-MIN")
+    found = [one for one in task.annotations or () if not one.was_cancelled]
+    # An ordinary export lists only the predictions' numbers.
+    predicted = [one for one in task.predictions or () if bytes(one).startswith(b"{")]
+    if source.side == "estimate" and predicted:
+        found, kind = [decoded(one, _Completion, f"{label}, predictions") for one in predicted], "prediction"
+        if task.annotations:
+            source.notes.append(f"{label}: its prediction is scored as the tracker, not its annotation")
+    if not found:
+        raise InputError(f"{label}: has no submitted annotation; --seqmap selects the other videos")
+    found = [one for one in found if one.ground_truth] or found
+    if len(found) > 1:
+        source.notes.append(
+            f"{label}: has {counted(len(found), kind)}, of which the last is scored; to choose, delete the "
+            "others in Label Studio"
+        )
+    return found[-1]

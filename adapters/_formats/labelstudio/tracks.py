@@ -1,0 +1,103 @@
+"""From key frames to a box in every frame, as Label Studio's player shows them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from tgospa_eval._internal import Floats, expand
+
+from ..._errors import InputError, counted
+from ..._files.json import first_too_large, id_array, matrix
+from ..._rows import About, Rows, class_label
+from ..source import Source
+from .tasks import DrawnTrack, tracks_of
+
+_ABOUT = About("labelstudio", "boxes", first_frame=1, normalised=True)
+_STAND_IN = 1_000_000  # frames, which would be nine hours of video
+_FASTEST = 1000  # frames in a second
+_BYTES_PER_ROW = 64  # so that no more rows are made than the largest text file would hold
+
+
+def _region_name(place: int) -> str:
+    return f"region {place}"
+
+
+def read_video(source: Source) -> Rows:
+    found = tracks_of(source)
+    tracks = [track for _, _, track in found]
+    keys = [sorted(track.sequence, key=lambda key: key.frame) for track in tracks]
+    owner = np.repeat(np.arange(len(keys)), np.array([*map(len, keys)], dtype=np.int64))
+    flat = [key for some in keys for key in some]
+    frames = np.array([key.frame for key in flat], dtype=np.int64)
+    values = matrix([(key.x, key.y, key.width, key.height, key.rotation) for key in flat], 5)
+    lines = np.array([place for place, _, _ in found], dtype=np.int64)[owner]
+    ids = id_array([name for _, name, _ in found])[owner]
+    rows = Rows(source.label, lines, frames, ids, values, _ABOUT, line_name=_region_name)
+    if any(track.labels for track in tracks):
+        names = [class_label(track.labels[0]) if track.labels else "unlabelled" for track in tracks]
+        rows = rows.with_extras({"class": np.array(names, dtype=object)[owner]})
+    if (row := first_too_large(values)) is not None:
+        raise rows.error(row, "a key frame has a number beyond 1e+100")
+
+    is_last = np.diff(owner, append=-1) != 0
+    following = np.arange(len(rows)) + ~is_last
+    if (twice := ~is_last & (frames[following] == frames)).any():
+        raise rows.error(twice.argmax(), f"has two key frames in frame {frames[twice.argmax()]}")
+    enabled, last = np.array([key.enabled for key in flat], dtype=bool), int(frames.max(initial=0))
+    length = _stated_length(tracks)
+    end = length or _likely_end(tracks, last, int((enabled & is_last).sum()), source)
+    stop = np.maximum(np.where(is_last, end + 1, frames[following]) * enabled, frames + 1)
+    if (stop - frames).sum(dtype=float) > source.limits.file_size / _BYTES_PER_ROW:
+        where = rows.where(int((stop - frames).argmax()))
+        raise source.limits._refusal("file_size", where, "the size of the boxes between the key frames")
+    key, every = expand(frames, stop)
+    share = (every - frames[key]) / np.maximum(frames[following] - frames, 1)[key]
+    change = values[following] - values
+    change[:, 4] = (change[:, 4] + 180) % 360 - 180
+    rows = replace(rows.take(key), frames=every, states=values[key] + share[:, None] * change[key])
+    rows = replace(rows, states=_upright(rows, source) / 100)
+    covered = range(int(frames.min(initial=1)), max(length, last) + 1) if length else None
+    return rows.described(covered=covered)
+
+
+def _stated_length(tracks: list[DrawnTrack]) -> int | None:
+    """None for a stand-in, which Label Studio writes where it could not count the frames."""
+    count = max((track.framesCount or 0 for track in tracks), default=0)
+    seconds = max((track.duration or 0 for track in tracks), default=0)
+    return int(count) if 1 <= count < _STAND_IN and not 0 < seconds * _FASTEST < count else None
+
+
+def _likely_end(tracks: list[DrawnTrack], last: int, held: int, source: Source) -> int:
+    """For a video of unknown length, in which `held` tracks go on after their last key frame."""
+    if not held:
+        return last
+    key = max((key for track in tracks for key in track.sequence), key=lambda key: key.frame)
+    seconds = max(track.duration or 0 for track in tracks)
+    end, why = last, "the file's last key frame"
+    if key.time and key.time > 0 and last <= (timed := seconds * key.frame / key.time) < _STAND_IN:
+        end, why = round(timed), "where the video's duration ends"
+    source.notes.append(
+        f"{source.label}: framesCount is missing or a stand-in, so {counted(held, 'track')} without an end "
+        f"will end at frame {end}, {why}; if that is wrong, write the video's length as framesCount"
+    )
+    return end
+
+
+def _upright(rows: Rows, source: Source) -> Floats:
+    """In percent. A box is turned about its top left corner, by an angle that holds in pixels."""
+    boxes, degrees = rows.states[:, :4].copy(), rows.states[:, 4]
+    if not len(turned := np.flatnonzero(degrees % 360)):
+        return boxes
+    where = f"{rows.where(int(turned[0]))}: the box is rotated ({len(turned):,} in all)"
+    if source.settings.image_size is None:
+        raise InputError(f"{where}, so its place depends on the image's shape; pass --image-size W H")
+    source.notes.append(f"{where}, and is scored as the upright box around it")
+    size, angle = np.array(source.settings.image_size, dtype=float), np.radians(degrees[turned])
+    width, height = (boxes[turned, 2:] * size).T
+    cos, sin = np.cos(angle), np.sin(angle)
+    sides = np.array([(width * cos, width * sin), (-height * sin, height * cos)]).transpose(0, 2, 1) / size
+    boxes[turned, :2] += np.minimum(sides, 0).sum(axis=0)
+    boxes[turned, 2:] = np.abs(sides).sum(axis=0)
+    return boxes

@@ -1,0 +1,95 @@
+"""A tracker's result: one JSON file, with a list of boxes for each sample's token."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+
+from ..._errors import InputError, quoted
+from ..._files.json import Id, Raw, Record, decoded, document, id_array, numbered
+from ..._files.sources import Content
+from ..._rows import Rows
+from ..source import FrameNames
+from .boxes import ABOUT, WrittenBox, box_numbers, with_states
+
+_MOST_BOXES = 500  # in a sample, for the devkit
+_SHIFT = 32  # a row's "line" has its frame above so many bits, and its place in the sample below
+
+
+class _Submission(Record):
+    results: dict[str, Raw]
+
+
+class _TrackedBox(WrittenBox):
+    tracking_id: Id
+    tracking_name: str
+    tracking_score: float
+    num_pts: float = -1
+
+
+def scenes_in(content: Content, frame_names: FrameNames) -> dict[str, Content]:
+    """Each scene's samples in order, with their boxes not yet decoded."""
+    label = content.label
+    results = decoded(document(content), _Submission, label).results
+    if not results:
+        raise InputError(f"{label}: its results list no sample")
+    scene_of = {token: scene for scene, tokens in frame_names.items() for token in tokens}
+    counts: dict[str, int] = defaultdict(int)
+    for token in results:
+        if token not in scene_of:
+            raise InputError(
+                f"{label}, sample {quoted(token)}: the tables have no sample with this token; give the "
+                "version that the tracker ran on, such as v1.0-trainval for the validation scenes"
+            )
+        counts[scene_of[token]] += 1
+    scenes = {}
+    for scene, count in counts.items():
+        tokens = frame_names[scene]
+        if count < len(tokens):
+            raise InputError(
+                f"{label}: has only {count} of the {len(tokens)} samples of {scene}, and lacks "
+                f"{quoted(next(token for token in tokens if token not in results))}; list every sample of a "
+                "scene, with [] for one without boxes"
+            )
+        samples = {token: results[token] for token in tokens}
+        scenes[scene] = Content(f"{label} ({scene})", b"", held=samples, format=ABOUT.format)
+    return scenes
+
+
+def _item_name(tokens: tuple[str, ...], line: int) -> str:
+    return f"item {line % (1 << _SHIFT)} of sample {quoted(tokens[line >> _SHIFT])}"
+
+
+def _boxes(raw: Raw, label: str, token: str) -> list[_TrackedBox]:
+    try:
+        return decoded(raw, list[_TrackedBox], label, numbered("item", after=f" of sample {quoted(token)}"))
+    except InputError as error:
+        if "'tracking_id' is missing" in str(error) and b'"detection_name"' in bytes(raw):
+            raise InputError(
+                f"{error}. This is a detection result; run a tracker on it, which writes tracking_id, "
+                "tracking_name and tracking_score"
+            ) from None
+        raise
+
+
+def read_scene(content: Content, notes: list[str]) -> Rows:
+    samples = [_boxes(raw, content.label, token) for token, raw in content.held.items()]
+    boxes, counts = [box for sample in samples for box in sample], np.array([*map(len, samples)])
+    frames = np.repeat(np.arange(len(samples)), counts)
+    lines = (frames << _SHIFT) + np.arange(1, len(boxes) + 1) - (np.cumsum(counts) - counts)[frames]
+    names: dict[str, str] = {}  # so that the rows share a few strings
+    extras = {
+        "class": np.array([names.setdefault(box.tracking_name, box.tracking_name) for box in boxes], object),
+        "confidence": np.array([box.tracking_score for box in boxes]),
+        "seen": np.array([abs(box.num_pts) >= 1 for box in boxes], dtype=bool),
+    }
+    ids, line_name = id_array([box.tracking_id for box in boxes]), partial(_item_name, (*content.held,))
+    rows = Rows(content.label, lines, frames, ids, box_numbers(boxes), ABOUT, extras, line_name=line_name)
+    if counts.max() > _MOST_BOXES:
+        notes.append(
+            f"{rows.label}: a sample has {counts.max():,} boxes. All are scored, but nuScenes' own scorer "
+            f"refuses more than {_MOST_BOXES}"
+        )
+    return with_states(rows)

@@ -1,0 +1,56 @@
+"""BDD100K's rules for tracking boxes, as in TrackEval."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from tgospa_eval._internal import EPSILON, Edges, Flags
+
+from .._errors import InputError, listed, quoted
+from .._rows import Rows
+from . import classes
+from .base import Rules
+from .matching import partners
+from .regions import share_inside
+
+_IGNORED = ("other person", "trailer", "other vehicle")
+
+
+class Bdd100k(Rules):
+    name = "BDD100K"
+    classes = ("pedestrian", "rider", "car", "bus", "truck", "train", "motorcycle", "bicycle")
+
+    def recognises(self, sequence: str, truth: Rows) -> bool:
+        return truth.about.format == "bdd100k"
+
+    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+        if not len(truth):
+            return super().marked(truth, notes)
+        if "class" not in truth.extras:
+            raise InputError(
+                f"{truth.label}: BDD100K's rules need its classes; for other files pass --benchmark none"
+            )
+        truth = self.classed(truth, notes)
+        is_region = classes.is_among(truth, _IGNORED) | truth.extras.get("crowd", False)
+        return super().marked(replace(truth.take(~is_region), regions=truth.take(is_region)), notes)
+
+    def classed(self, estimate: Rows, notes: list[str]) -> Rows:
+        rows = classes.renamed(estimate, lambda label: str(label).lower())
+        if "class" in rows.extras and not (known := classes.is_among(rows, self.classes + _IGNORED)).all():
+            row = np.argmin(known)
+            raise rows.error(
+                row,
+                f"BDD100K has no class {quoted(rows.extras['class'][row])}, only "
+                f"{listed(self.classes + _IGNORED)}; rename it with --class-map, or for custom data pass "
+                "--benchmark none",
+            )
+        return rows
+
+    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
+        inside = share_inside(estimate, truth.regions) > 0.5 + EPSILON
+        return inside & (partners(truth, estimate, edges, inside[edges.estimate]) < 0)
+
+
+RULES = Bdd100k()

@@ -1,0 +1,153 @@
+"""nuScenes' rules for tracking. They give the rows that its devkit scores, the devkit's quirks included."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+
+from tgospa_eval._internal import Flags, Floats, Ints, expand, number_labels, repeated_rows, stable_order
+
+from .._errors import InputError, listed, quoted
+from .._rows import Rows
+from . import classes
+from .base import Rules
+
+_RANGES = {
+    "bicycle": 40,
+    "bus": 50,
+    "car": 50,
+    "motorcycle": 40,
+    "pedestrian": 40,
+    "trailer": 50,
+    "truck": 50,
+}
+_RACK = "static_object.bicycle_rack"
+_HEADING = 6
+
+
+class NuScenes(Rules):
+    name, holds, follows_ids = "nuScenes", "points", True
+    classes = tuple(_RANGES)
+    # A box is tied to its sample by a token, so no frame offset is in question.
+    defaults: ClassVar = {
+        **{"distance": "ground", "c": 2.0, "p": 2.0, "gamma": 4.0, "frame_offset": 0},
+        **{
+            "metrics": ("tgospa", "amota"),
+        },
+        "fields": ("tgospa", "loc", "missed", "false", "switch", "amota", "amotp"),
+    }
+
+    def recognises(self, sequence: str, truth: Rows) -> bool:
+        return "observer" in truth.frame_facts
+
+    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+        if not self.recognises("", truth):
+            raise InputError(
+                f"{truth.label}: nuScenes' rules need its own folder of tables; for other files pass "
+                "--benchmark none"
+            )
+        return truth.with_extras(
+            {"counts": _counting(truth, truth), "distractor": np.zeros(len(truth), bool)}
+        )
+
+    def classed(self, estimate: Rows, notes: list[str]) -> Rows:
+        if "class" in estimate.extras and not (known := classes.is_among(estimate, self.classes)).all():
+            row = np.argmin(known)
+            raise estimate.error(
+                row,
+                f"nuScenes tracks no class {quoted(estimate.extras['class'][row])}, only "
+                f"{listed(self.classes)}; leave such boxes out, or rename them with --tracker-class-map",
+            )
+        return estimate
+
+    def revised(self, truth: Rows, estimate: Rows, notes: list[str]) -> tuple[Rows, Rows]:
+        times = truth.frame_facts["time"]
+        if len(estimate):
+            if len(outside := np.flatnonzero((estimate.frames < 0) | (estimate.frames >= len(times)))):
+                raise estimate.error(
+                    outside[0],
+                    f"frame {estimate.frames[outside[0]]} is not among the scene's samples, which are "
+                    f"numbered 0 to {len(times) - 1} (see --frame-offset)",
+                )
+            estimate = estimate.take(_counting(estimate, truth))
+            _note_shared_ids(estimate, notes)
+        return _filled(truth.take(truth.extras["counts"]), times), _filled(_with_mean_scores(estimate), times)
+
+
+def _counting(rows: Rows, truth: Rows) -> Flags:
+    """Within the class's range, hit by a lidar or radar point, and not parked in a rack."""
+    labels, places = number_labels(rows.extras["class"])
+    ranges = np.array([_RANGES.get(label, 0) for label in labels.tolist()])[places]
+    away = rows.states[:, :2] - truth.frame_facts["observer"][rows.frames]
+    counts = (np.sqrt((away**2).sum(axis=1)) < ranges) & rows.extras.get("seen", True)
+    is_cycle = np.array([label in ("bicycle", "motorcycle") for label in labels.tolist()], dtype=bool)
+    if len(cycles := np.flatnonzero(counts & is_cycle[places])):
+        counts[cycles[_in_racks(rows.take(cycles), truth.take(classes.is_among(truth, [_RACK])))]] = False
+    return counts
+
+
+def _in_racks(cycles: Rows, racks: Rows) -> Ints:
+    """The cycles whose centre is in a rack of their frame. The racks are in frame order."""
+    cycle, rack = expand(*(racks.frames.searchsorted(cycles.frames, side) for side in ("left", "right")))
+    away, turn = cycles.states[cycle, :3] - racks.states[rack, :3], racks.extras["rotation"][rack]
+    turn = turn / np.maximum(np.linalg.norm(turn, axis=1, keepdims=True), 1e-100)
+    # The quaternion's conjugate turns the offset into the rack's own axes.
+    across = 2 * np.cross(away, turn[:, 1:])
+    own = away + turn[:, :1] * across + np.cross(across, turn[:, 1:])
+    return cycle[(np.abs(own) <= racks.states[rack, 3:6] / 2).all(axis=1)]
+
+
+def _note_shared_ids(estimate: Rows, notes: list[str]) -> None:
+    if len(repeats := repeated_rows(estimate.frames, estimate.tracks())[1]):
+        notes.append(
+            f"{estimate.where(int(repeats[0]))}: the id {quoted(estimate.ids[repeats[0]])} is in two classes "
+            "at once. nuScenes takes them as one track when it averages scores and fills gaps, so give each "
+            "class ids of its own"
+        )
+
+
+def _with_mean_scores(rows: Rows) -> Rows:
+    """Thresholds fall exactly on these scores, so each is summed in the order that `np.mean` takes."""
+    if "confidence" not in rows.extras or not len(rows):
+        return rows
+    tracks = number_labels(rows.ids)[1]
+    lengths, order = np.bincount(tracks)[tracks], stable_order(tracks)
+    scores = np.empty(len(rows))
+    for length in np.unique(lengths):
+        chosen = order[lengths[order] == length].reshape(-1, length)
+        scores[chosen] = rows.extras["confidence"][chosen].mean(axis=1, keepdims=True)
+    return rows.with_extras({"confidence": scores})
+
+
+def _filled(rows: Rows, times: Ints) -> Rows:
+    """With a box in every gap of a track. It follows the frame's own boxes, and has the later end's class."""
+    _, first_row, tracks = np.unique(number_labels(rows.ids)[1], return_index=True, return_inverse=True)
+    order = stable_order(first_row[tracks])  # the tracks as they first appear, which decides ties later
+    before, after = order[:-1], order[1:]
+    is_gap = (tracks[before] == tracks[after]) & (rows.frames[after] - rows.frames[before] > 1)
+    if not is_gap.any():
+        return rows
+    gap, frames = expand(rows.frames[before[is_gap]] + 1, rows.frames[after[is_gap]])
+    before, after = before[is_gap][gap], after[is_gap][gap]
+    start, stop = times[rows.frames[before]], times[rows.frames[after]]
+    # The devkit has the two weights the wrong way round, and the official figures include that.
+    weight = (stop - times[frames]) / (stop - start)
+
+    def mixed(first: Floats, second: Floats) -> Floats:
+        return ((1 - weight) * first.T + weight * second.T).T
+
+    ends = rows.states[before], rows.states[after]
+    if rows.states.shape[1] > _HEADING:  # turn the short way round
+        turn = ends[1][:, _HEADING] - ends[0][:, _HEADING]
+        ends[1][:, _HEADING] = ends[0][:, _HEADING] + (turn + np.pi) % (2 * np.pi) - np.pi
+    grown = rows.take(np.concatenate((np.arange(len(rows)), after)))
+    added = slice(len(rows), None)
+    grown.frames[added], grown.states[added] = frames, mixed(*ends)
+    if (scores := rows.extras.get("confidence")) is not None:  # which can change the last digit
+        grown.extras["confidence"][added] = mixed(scores[before], scores[after])
+    grown = grown.with_extras({"filled": np.arange(len(grown)) >= len(rows)})
+    return grown.take(stable_order(grown.frames))
+
+
+RULES = NuScenes()

@@ -34,6 +34,11 @@ class About:
     of_images: bool = False  # frames are the numbers in images' names
     normalised: bool = False  # boxes are in fractions of the image
     image_size: tuple[float, float] | None = None
+    class_names: tuple[str, ...] = ()  # of the classes from number 1, if these stand for names
+    placed: bool = False  # the columns were taken by their places, so --format could put them right
+    points_at: str | None = None  # if the columns that were read hold nothing: the roles of some that do
+    may_start_at_zero: bool = False  # `first_frame` is a guess, since the opening frames have no file
+    has_deleted: bool = False  # the file shows that frames were deleted, and a warning has said so
 
     @property
     def timed(self) -> bool:
@@ -47,9 +52,9 @@ class Rows:
 
     A box is (left, top, width, height). The extras are further columns, where the file has them: "mark",
     "confidence", "class", "visibility", "box3d" (as for the distance iou3d), "time" (as the user wrote it),
-    "existence", "covariances", and those that a benchmark's rules need. `regions` are boxes in which
-    nothing was labelled. Where a sequence has a file per frame, `parts` are their labels, and the extra
-    "part" is each row's place among them.
+    "existence", "covariances", "own_class" (before any renaming), and those that a benchmark's rules need.
+    `regions` are boxes in which nothing was labelled. Where a sequence has a file per frame, `parts` are
+    their labels, and the extra "part" is each row's place among them.
     """
 
     label: str
@@ -94,7 +99,8 @@ class Rows:
         return replace(self, about=replace(self.about, **changes))
 
     def with_labelled_frames(self) -> Rows:
-        frames = self.frames if self.regions is None else np.concatenate((self.frames, self.regions.frames))
+        frames = self.labelled_frames
+        frames = frames if self.regions is None else np.concatenate((frames, self.regions.frames))
         return replace(
             self, labelled=distinct(frames if (frames[1:] >= frames[:-1]).all() else np.sort(frames))
         )

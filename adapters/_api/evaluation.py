@@ -21,7 +21,7 @@ from .._rules.classes import order
 from .._run.method import Scores
 from .._run.reading import Readings
 from .._run.scheduler import Advance, Reference, ScoredTracker, Setup, Tracker, read_reference, score_trackers
-from .._run.scoring import ScoredSequence, one_sided_classes
+from .._run.scoring import ScoredSequence, all_warnings
 from .calls import python_settings, speaking_python, taking_options, warn_of
 
 if TYPE_CHECKING:
@@ -165,8 +165,7 @@ def assembled(setup: Setup, found: ScoredTracker, notes: tuple[str, ...] = ()) -
             {key: method.scores(part) for key, part in parts.items()}, method.scores(totals[-1])
         )
     total = method.added(totals or [outcome.total for outcome in outcomes.values()], classes=bool(totals))
-    warnings = [*found.notes, *notes, *(note for outcome in outcomes.values() for note in outcome.notes)]
-    warnings += one_sided_classes(outcomes.values(), names, found.label)
+    warnings = [*found.notes, *all_warnings(notes, outcomes.values(), names, found.label)]
     return Evaluation(
         {name: method.scores(outcome.total) for name, outcome in outcomes.items()},
         method.scores(total),

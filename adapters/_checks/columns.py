@@ -7,6 +7,7 @@ import numpy as np
 from tgospa_eval._internal import Floats, Ints
 
 from .._errors import counted, listed
+from .._notes import Cause, Symptom, has_cause
 from .._rows import Rows
 
 _SAMPLE = 400
@@ -18,28 +19,30 @@ def note_columns(rows: Rows, flag: str, notes: list[str]) -> None:
     if not len(rows) or not rows.lines[0]:
         return
     if rows.about.holds == "points":
-        _note_coordinates(rows, notes)
+        _note_coordinates(rows, flag, notes)
     elif rows.about.assumed and (found := _other_layout(rows)):
-        notes.append(f"{rows.label}: {found[0]}; if so, pass {flag} {found[1]}")
+        notes.append(Symptom(f"{rows.label}: {found[0]}; if so, pass {flag} {found[1]}"))
         return
-    if _are_single_rows(rows):
+    if not has_cause(notes) and _are_single_rows(rows):
         notes.append(
-            f"{rows.label}: every track is one row long, or nearly, so the ids may number detections, or "
-            f"the columns be in another order; {flag} says which column holds the track's id"
+            f"{rows.label}: every track is one row long, or nearly, so the ids may number detections"
+            + f", or the columns be in another order; {flag} says which column holds the track's id"
+            * (rows.about.format in ("mot", "table"))
         )
 
 
 def note_flat_boxes(rows: Rows, flag: str, usual_share: float, notes: list[str]) -> None:
     flat = np.flatnonzero((rows.states[:, 2] <= 0) | (rows.states[:, 3] <= 0))
     if len(flat) > usual_share * len(rows):
-        advice = f". If the file holds points or other columns, state them, as in {flag} frame,id,x,y"
+        advice = f". If the file holds points or other columns, state them with {flag}"
+        if rows.about.points_at:
+            advice = f". If the file holds points, pass {flag} {rows.about.points_at}"
         first = (
             f"in {rows.where(int(flat[0]))}" if rows.parts else f"on {rows.line_name(rows.lines[flat].min())}"
         )
-        notes.append(
-            f"{rows.label}: {counted(len(flat), 'box')} with zero or negative width or height "
-            f"(first {first}); such a box overlaps nothing" + (advice if len(flat) >= len(rows) / 5 else "")
-        )
+        seen = f"{counted(len(flat), 'box')} with zero or negative width or height (first {first})"
+        note = f"{rows.label}: {seen}; such a box overlaps nothing" + advice * (len(flat) >= len(rows) / 5)
+        notes.append(Cause(note) if rows.about.points_at and len(flat) == len(rows) else note)
 
 
 def note_marks(truth: Rows, notes: list[str]) -> None:
@@ -52,17 +55,25 @@ def note_marks(truth: Rows, notes: list[str]) -> None:
         )
 
 
-def note_cut_off(truth: Rows, c: float | None, notes: list[str]) -> None:
-    if truth.about.assumed and c is not None and c > 1 and len(truth):
-        notes.append(
-            f"{truth.label}: is read as boxes, but c={c:g} is beyond 1 - IoU's range. For points, state the "
-            "columns, as in --format frame,id,x,y; for pixels, pass --distance centre; else --distance iou"
-        )
+def note_cut_off(truth: Rows, c: float | None, may_be_points: bool, notes: list[str]) -> None:
+    if c is None or c <= 1 or not len(truth) or truth.about.points_at:  # which has a warning of its own
+        return
+    notes.append(
+        f"{truth.label}: is read as boxes, but c={c:g} is beyond the range of 1 - IoU, so any two boxes "
+        "match. If c is in pixels, pass --distance centre with --gamma in pixels too"
+        + "; for points, state their columns with --format" * (may_be_points and truth.about.assumed)
+        + "; if it is meant, pass --distance iou"
+    )
 
 
-def _note_coordinates(rows: Rows, notes: list[str]) -> None:
-    names = rows.about.coordinates or ()
-    if rows.about.assumed and (len(names) > 3 or ("x" in names and not _AXES.issuperset(names))):
+def _note_coordinates(rows: Rows, flag: str, notes: list[str]) -> None:
+    names, other = rows.about.coordinates or (), rows.about.points_at
+    # One object may well stand still, but two do not do so in one place.
+    if len(rows) > 3 and (rows.states == rows.states[0]).all() and (np.diff(rows.frames) == 0).any():
+        seen = f"every point is the same, ({listed(f'{value:g}' for value in rows.states[0])})"
+        way_out = f"other columns vary: pass {flag} {other}" if other else f"see --columns and {flag}"
+        notes.append(Cause(f"{rows.label}: {seen}, so these columns hold no positions; {way_out}"))
+    elif rows.about.assumed and (len(names) > 3 or ("x" in names and not _AXES.issuperset(names))):
         position = ",".join(name for name in names if name in _AXES) or "x,y"
         notes.append(
             f"{rows.label}: the distance is taken over all of {listed(names, 12)}; "

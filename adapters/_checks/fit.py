@@ -2,77 +2,97 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
-from tgospa_eval import Parameters
-from tgospa_eval._internal import Floats, close_states, frame_starts
-
-from .._rows import Rows
+from .._notes import Cause, Swapped, Symptom
+from .._rows import Rows, distinct
+from .trial import Placed, Ruler, sample_of
 
 _FEW = 0.1  # with fewer matches than this share of the smaller side, something is likely wrong
-_SAMPLE = 400
+_TRUTHS_NAME = re.compile(r"(^|[/\\])(gt|truth|ground_?truth)(\.\w+|[/\\]gt\w*\.txt)$", re.IGNORECASE)
 
 
-def note_few_matches(label: str, matches: float, possible: int, overlap: bool, notes: list[str]) -> None:
-    if matches >= _FEW * possible:
-        return
+def are_few(matches: float, possible: int) -> bool:
+    return matches < _FEW * possible
+
+
+def note_few_matches(label: str, overlap: bool, notes: list[str]) -> None:
     if overlap:
-        notes.append(
-            f"{label}: almost nothing overlaps the ground truth. Suspects: corner or centre format instead "
-            "of left, top, width, height, or columns in another order (--format); normalised coordinates "
-            "or another image scale (--image-size); the frame numbering; or a constant offset, which "
-            "`tgospa align` finds"
+        seen = (
+            "almost nothing overlaps the ground truth. Suspects: corner or centre format instead of left, "
+            "top, width, height, or columns in another order (--format); normalised coordinates or another "
+            "image scale (--image-size); the frame numbering; or a constant offset, which `tgospa align` "
+            "finds"
         )
     else:
-        notes.append(
-            f"{label}: almost nothing is within c of the ground truth. Suspects: the units or "
-            "scale, the order of the coordinates, an offset, the frame numbering"
+        seen = (
+            "almost nothing is within c of the ground truth. Suspects: the units or scale, the order of the "
+            "coordinates, an offset, the frame numbering"
         )
+    notes.append(Symptom(f"{label}: {seen}"))
+
+
+def note_other_boxes(truth: Rows, estimate: Rows, notes: list[str]) -> None:
+    """For boxes that overlap too little: another reading of the same four columns, under which they do."""
+    columns = ",".join(estimate.about.columns)
+    if not estimate.about.placed or "left,top,width,height" not in columns or not len(truth):
+        return
+    rows = sample_of(estimate.frames, distinct(estimate.frames))
+    boxes, ruler = estimate.states[rows], Ruler("iou")
+    first, second = boxes[:, :2], boxes[:, 2:]
+    readings = {
+        "left,top,right,bottom": np.hstack((first, second - first)),
+        "cx,cy,width,height": np.hstack((first - second / 2, second)),
+        "top,left,height,width": boxes[:, [1, 0, 3, 2]],
+        "top,left,bottom,right": np.hstack((first, second - first))[:, [1, 0, 3, 2]],
+        "left,top,height,width": boxes[:, [0, 1, 3, 2]],
+    }
+    for roles, states in readings.items():
+        sample = Placed(estimate.frames[rows], np.ascontiguousarray(states))
+        if (
+            ruler.share_near(ruler.nearest(sample, Placed(truth.frames, truth.states))) >= 0.4
+            and len(rows) >= 4
+        ):
+            stated = columns.replace("left,top,width,height", roles)
+            seen = f"fits the ground truth only if its boxes are {roles.replace(',', ', ')}"
+            notes.append(Cause(f"{estimate.label}: {seen}; pass --tracker-format {stated}"))
+            return
 
 
 def note_likeness(truth: Rows, estimate: Rows, notes: list[str]) -> None:
     """Ground truth given as the tracker's output."""
-    marks = estimate.extras.get("mark")
-    same_rows = (
-        len(estimate) == len(truth)
-        and np.array_equal(estimate.states, truth.states)
-        and np.array_equal(estimate.ids, truth.ids)
-    )
-    annotated = marks is not None and "class" in estimate.extras and np.array_equal(np.unique(marks), (0, 1))
-    if same_rows or annotated:
+    is_annotated = _has_ignored_rows(estimate)
+    is_truth = is_annotated or _TRUTHS_NAME.search(estimate.label)
+    is_only_truth = is_truth and not (_has_ignored_rows(truth) or _TRUTHS_NAME.search(truth.label))
+    if is_only_truth or (estimate.about.format == "cvat" and _has_scores(truth)):
+        notes.append(
+            Swapped(
+                f"{estimate.label}: looks like ground truth, and the file given as the truth does not, so "
+                "the two may be swapped; give the ground truth first"
+            )
+        )
+    elif estimate.about.holds == "boxes" and (is_annotated or _are_the_same(truth, estimate)):
         notes.append(
             f"{estimate.label}: looks like ground truth, not tracker output; all its rows are scored"
         )
 
 
-def note_frame_shift(
-    truth: Rows, estimate: Rows, distance: str, parameters: Parameters, offset: int, notes: list[str]
-) -> None:
-    """A tracker that is clearly nearer the truth one frame on or back. `offset` has been added already."""
-    chosen = np.arange(0, len(estimate), 1 + len(estimate) // _SAMPLE)
-    sample = estimate.frames[chosen], estimate.states[chosen]
-    reach = 1.0 if distance in ("iou", "iou3d") else 2 * parameters.c
+def _are_the_same(truth: Rows, estimate: Rows) -> bool:
+    return np.array_equal(estimate.states, truth.states) and np.array_equal(estimate.ids, truth.ids)
 
-    def nearest(step: int) -> Floats:
-        _, start, truth_start = frame_starts(sample[0] + step, truth.frames)
-        edges = close_states(sample[1], start, truth.states, truth_start, distance, reach, parameters.p)
-        found = np.full(len(chosen), reach)
-        np.minimum.at(found, edges.truth, edges.distance)
-        return found
 
-    now = nearest(0)
-    for step in (1, -1):
-        moved = nearest(step)
-        gain = (now - moved)[np.minimum(now, moved) < reach / 2]
-        better, worse = int((gain > 1e-9 * reach).sum()), int((gain < -1e-9 * reach).sum())
-        # A sign test at three standard deviations, and a gain that matters: real trackers' lag gives 1%.
-        if (
-            better - worse >= 3 * (better + worse) ** 0.5
-            and gain.sum() > 0.05 * now[np.minimum(now, moved) < reach / 2].sum()
-        ):
-            notes.append(
-                f"{estimate.label}: fits the ground truth clearly better one frame "
-                f"{'later' if step > 0 else 'earlier'}; if it counts frames differently, pass --frame-offset "
-                f"{offset + step}, and otherwise --frame-offset {offset}"
-            )
-            return
+def _has_ignored_rows(rows: Rows) -> bool:
+    """Marks of 0 and 1 beside classes, or KITTI's regions."""
+    marks = rows.extras.get("mark")
+    if rows.regions is not None and len(rows.regions):
+        return True
+    if marks is None or "class" not in rows.extras or not len(marks) or marks[0] not in (0, 1):
+        return False
+    return bool(0 < np.count_nonzero(marks) < len(marks) and ((marks == 0) | (marks == 1)).all())
+
+
+def _has_scores(rows: Rows) -> bool:
+    scores = rows.extras.get("mark", rows.extras.get("confidence", np.empty(0)))
+    return bool((scores % 1 > 0).any())

@@ -8,17 +8,26 @@ from tgospa_eval._internal import number_labels, repeated_rows, stable_order
 
 from .._errors import InputError, counted, quoted
 from .._limits import Limits
-from .._rows import Rows
+from .._notes import SHAPES
+from .._rows import Rows, distinct
+from .trial import Placed, Ruler, sample_of
 
 
-def checked(rows: Rows, limits: Limits, *, drop_negative: bool, by_class: bool, notes: list[str]) -> Rows:
+def checked(
+    rows: Rows, limits: Limits, *, drop_negative: bool, by_class: bool, is_truth: bool, notes: list[str]
+) -> Rows:
     """The rows in frame order, and within a frame in the file's, once ids and crowding are found sound.
 
     With `by_class`, each class may have ids of its own.
     """
-    rows = in_frame_order(_without_negative_ids(rows, drop_negative, notes), limits)
+    rows = in_frame_order(_without_negative_ids(rows, drop_negative, is_truth, notes), limits)
     _refuse_repeats(rows, by_class)
     _note_stray_words(rows, notes)
+    if rows.about.holds == "boxes" and _start_anew(rows):
+        notes.append(
+            f"{rows.label}: the ids start anew in every frame and pass from object to object, so they are no "
+            "tracks; if Ultralytics was called image by image, track again with persist=True"
+        )
     return rows
 
 
@@ -33,7 +42,7 @@ def in_frame_order(rows: Rows, limits: Limits) -> Rows:
     return rows
 
 
-def _without_negative_ids(rows: Rows, drop: bool, notes: list[str]) -> Rows:
+def _without_negative_ids(rows: Rows, drop: bool, is_truth: bool, notes: list[str]) -> Rows:
     if rows.ids.dtype == object:
         negative = np.array([isinstance(label, int) and label < 0 for label in rows.ids], dtype=bool)
     else:
@@ -44,15 +53,34 @@ def _without_negative_ids(rows: Rows, drop: bool, notes: list[str]) -> Rows:
     if drop:
         notes.append(f"{rows.label}: dropped {counted(int(negative.sum()), 'row')} with a negative id")
         return rows.take(~negative)
+    seen = f"id {rows.ids[first]} is negative"
+    way_out = "remove such rows, or drop them with --drop-negative-ids"
     if (rows.ids == -1).all():
-        raise rows.error(
-            first,
-            "every id is -1, so these are detections, not tracks; run a tracker on them "
-            "(--drop-negative-ids would leave nothing)",
-        )
-    raise rows.error(
-        first, f"id {rows.ids[first]} is negative; remove such rows, or drop them with --drop-negative-ids"
+        seen = "every id is -1, so these are detections, not tracks"
+        way_out = SHAPES if is_truth else "run a tracker on them (--drop-negative-ids would leave nothing)"
+    elif is_truth and rows.ids[first] == -1:
+        way_out = f"{SHAPES}. If such rows are no objects, {way_out}"
+    raise rows.error(first, f"{seen}; {way_out}")
+
+
+def _start_anew(rows: Rows) -> bool:
+    """Each frame's ids count its rows. So they do for a fixed cast, but then each stays with its object."""
+    if (
+        len(rows) < 8
+        or rows.ids.dtype == object
+        or rows.ids[-1] > len(rows) - rows.frames.searchsorted(rows.frames[-1])
+    ):
+        return False
+    numbers = distinct(rows.frames)
+    starts = rows.frames.searchsorted(numbers)
+    if (np.maximum.reduceat(rows.ids, starts) <= np.diff(starts, append=len(rows))).mean() < 0.95:
+        return False
+    sample = sample_of(rows.frames, numbers)
+    after = Ruler("iou").partners(
+        Placed(rows.frames[sample] + 1, rows.states[sample]), Placed(rows.frames, rows.states)
     )
+    passed_on = (rows.ids[after] != rows.ids[sample])[after >= 0]
+    return bool(passed_on.sum() >= max(4, 0.1 * len(passed_on)))
 
 
 def _refuse_repeats(rows: Rows, by_class: bool) -> None:
@@ -68,8 +96,12 @@ def _refuse_repeats(rows: Rows, by_class: bool) -> None:
         advice = (
             "; the file looks appended twice, or holds several videos: save each run in a file of its own"
         )
-    elif many:
+    elif many and rows.about.placed:
         advice = "; if the columns are in another order, state it with --format"
+    elif many:
+        advice = (
+            "; a track has one row at a time, so keep one, such as a filter's update and not its prediction"
+        )
     place = rows.where(int(second))
     if rows.lines[first] and not rows.parts:
         (noun, one), (_, other) = (rows.line_name(rows.lines[row]).split(" ", 1) for row in (first, second))

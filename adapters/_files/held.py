@@ -14,6 +14,7 @@ from tgospa_eval._internal import Floats, Ints, Labels
 from .dialect import NUMBER, Clues, Dialect, Header, plain_name
 from .sources import Content
 from .table import Table
+from .text import with_narrow_numbers
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class HeldTable(Table):
     def _load(self, wanted: list[int]) -> None:
         self._values |= {k: _numbers(self._held.columns[k]) for k in wanted if k not in self._values}
 
-    def texts(self, column: int) -> Iterator[str]:
+    def _texts(self, column: int) -> Iterator[str]:
         cells = self._held.columns[column] if self.width else np.empty(0)
         return map(_text, cells if cells.dtype.kind in "mM" else cells.tolist())
 
@@ -72,7 +73,7 @@ class HeldTable(Table):
 def _text(cell: Any) -> str:
     if isinstance(cell, float | np.floating) and cell.is_integer() and abs(float(cell)) < 2**63:
         return str(int(cell))
-    return "nan" if cell is None else str(cell).strip()
+    return "nan" if cell is None else with_narrow_numbers(str(cell).strip())
 
 
 def _numbers(cells: Labels) -> Floats:

@@ -6,23 +6,25 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from tgospa_eval._internal import Floats, Ints, Labels, number_labels, stable_order
+from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels, stable_order
 
 from .._errors import InputError, file_line, quoted
 from .._limits import Limits
 from .dialect import NUMBER, SPREADSHEET_ERROR, Clues, detect, is_comment, split
 from .sources import Content
-from .text import clean_bytes
+from .text import NARROW, clean_bytes, with_narrow_numbers
 
 _TIDY_SEPARATOR = "\0"  # no text holds one
-_ABSENT = {"", "nan", "inf", "infinity", "na", "n/a", "#n/a", "<na>", "null", "none"}
+_NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
+_ABSENT = {*_NO_VALUE, "inf", "infinity"}
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _EXACT_WHOLE = 2.0**40  # far enough below 2**53 that a scanned double shows any fraction
 
@@ -30,9 +32,13 @@ _EXACT_WHOLE = 2.0**40  # far enough below 2**53 that a scanned double shows any
 class Table:
     """Look at `dialect`, `load` the columns that matter, and then take each as numbers or labels."""
 
+    _kept: Flags | None = None  # among the file's rows, once some have been left out
+
     def __init__(self, content: Content, limits: Limits, clues: Clues | None = None) -> None:
         self.label = content.label
         data = clean_bytes(content, limits)
+        if not data.isascii() and b"\xef\xbc" in data:
+            data = with_narrow_numbers(data.decode()).encode()
         self.dialect = detect(data, self.label, clues or Clues())
         self.line_name: Callable[[int], str] = file_line
         self._given_lines = content.lines
@@ -88,6 +94,22 @@ class Table:
             )
         if not self._values.keys() >= {*wanted}:
             self._load(wanted)
+            self._keep()
+
+    def leave_out_blanks(self, columns: Collection[int]) -> Flags:
+        """Forget the rows that are empty or NaN in all of these loaded columns, and say which they were."""
+        blank: Flags = np.logical_and.reduce([np.isnan(self._values[column]) for column in columns])
+        for column in columns if blank.any() else ():
+            blank &= [text.lower() in _NO_VALUE for text in self.texts(column)]
+        if blank.any():
+            self._kept = ~blank
+            self._keep()
+        return blank
+
+    def _keep(self) -> None:
+        if (kept := self._kept) is not None:
+            self._values = {k: old[kept] if len(old) == len(kept) else old for k, old in self._values.items()}
+            self.lines = self.lines[kept] if len(self.lines) == len(kept) else self.lines
 
     def _load(self, wanted: list[int]) -> None:
         self._body, self._separator = self._written, self.dialect.separator
@@ -143,6 +165,9 @@ class Table:
         return InputError(f"{self.label}, line {line}: {cause} (a file needs one row per detection)")
 
     def texts(self, column: int) -> Iterator[str]:
+        return self._texts(column) if self._kept is None else compress(self._texts(column), self._kept)
+
+    def _texts(self, column: int) -> Iterator[str]:
         separator = None if self._separator == " " else self._separator.encode()
         column += self._separator == _TIDY_SEPARATOR
         blanks = b" \n" if self._separator == "\t" else b" \t\n"
@@ -227,7 +252,7 @@ class Table:
                 raise self.error(row, f"{name} must be a whole number or a word, not {quoted(text)}")
             # Beside words, "007" and "1e3" may be hashes that differ from 7 and 1000.
             as_text = number is None or (has_words and bool(re.fullmatch(r"0[0-9]+|[0-9]+[eE][0-9]+", text)))
-            labels[row] = text if as_text or number is None else int(number)
+            labels[row] = text.translate(NARROW) if as_text or number is None else int(number)
         labels = labels[rows]
         fits = not has_words and all(
             number is not None and abs(number) < 2**63 for number in numbers.values()

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 from .._errors import InputError
 from .._limits import Limits
+from .binary import binary_kind
 from .sources import Content
 
 # UTF-32's marks begin with UTF-16's, so they come first.
@@ -15,7 +17,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BINARY = ((b"PK\x03\x04", "a zip or a spreadsheet"), (b"\x1f\x8b", "gzip-compressed"))
+# The full-width digits, signs and point, as East Asian keyboards type them.
+NARROW = {ord(sign) + 0xFEE0: sign for sign in "0123456789+-."}
+_WIDE_NUMBER = re.compile(r'(?<![^\s,;|"])[0-9+.:/\uff0b\uff0d\uff0e\uff10-\uff19-]+(?![^\s,;|"])')
+
+
+def with_narrow_numbers(text: str) -> str:
+    """Names keep their spelling, since options and other files refer to them."""
+    return text if text.isascii() else _WIDE_NUMBER.sub(lambda found: found[0].translate(NARROW), text)
 
 
 def clean_bytes(content: Content, limits: Limits) -> bytes:
@@ -42,9 +51,8 @@ def clean_text(content: Content, limits: Limits) -> str:
 
 def _utf8(content: Content) -> bytes:
     data = content.data
-    for magic, kind in _BINARY:
-        if data.startswith(magic):
-            raise InputError(f"{content.label}: is {kind}, not a text file")
+    if kind := binary_kind(data):
+        raise InputError(f"{content.label}: is {kind}")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:256]
     if encoding is None and b"\0" in head:

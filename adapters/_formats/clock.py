@@ -13,6 +13,7 @@ from .._errors import quoted
 from .._files.dialect import NUMBER
 from .._files.table import Table
 from .._rows import MICROSECONDS, Clock
+from .dates import in_iso
 
 MOST_SECONDS = 4e12
 _ISO = re.compile(
@@ -20,6 +21,7 @@ _ISO = re.compile(
     r" ?(Z|UTC|[+-]\d\d(?::?[0-5]\d)?)?)?",
     re.ASCII | re.IGNORECASE,
 )
+_DURATION = re.compile(r"\d{1,6}:[0-5]\d:[0-5]\d(?:[.,]\d+)?", re.ASCII)
 _EPOCH = datetime(1970, 1, 1)
 _FORMS = "write all times as seconds, or all in ISO 8601, such as 2024-05-03T12:00:00.5Z"
 
@@ -37,11 +39,15 @@ def read_times(table: Table, column: int) -> tuple[Ints, Clock, Labels]:
         return np.rint(seconds * MICROSECONDS).astype(np.int64), "seconds", seconds
 
     texts = np.array(list(table.texts(column)), dtype=object)
+    if all(map(_DURATION.fullmatch, texts)):
+        parts = np.array([text.replace(",", ".").split(":") for text in texts], dtype=float)
+        return np.rint(parts @ [3600, 60, 1] * MICROSECONDS).astype(np.int64), "seconds", texts
     known: dict[str, int] = {}
+    spelled = in_iso([text for text in dict.fromkeys(texts) if not _ISO.fullmatch(text)])
     zoned = None
     for row, text in enumerate(texts):
         if text not in known:
-            known[text], has_zone = _date(table, row, text)
+            known[text], has_zone = _date(table, row, text, spelled.get(text, text))
             if zoned not in (None, has_zone):
                 raise table.error(
                     row,
@@ -50,16 +56,17 @@ def read_times(table: Table, column: int) -> tuple[Ints, Clock, Labels]:
                 )
             zoned = has_zone
     after = table.dialect.first_row[column + 1 : column + 2]
-    if table.dialect.separator == " " and after and re.match(r"\d\d:\d\d", after[0]):
+    if table.dialect.separator == " " and after and re.match(r"\d\d?:\d\d", after[0]):
         raise table.error(0, "a space separates both the columns and the time from its date; write T there")
     return np.array([known[text] for text in texts]), "dates with a zone" if zoned else "dates", texts
 
 
-def _date(table: Table, row: int, text: str) -> tuple[int, bool]:
+def _date(table: Table, row: int, text: str, iso: str | None) -> tuple[int, bool]:
     """Microseconds since 1970, and whether it has a zone. Python 3.10's own parser takes too few forms."""
-    parts = None if NUMBER.fullmatch(text) else _ISO.fullmatch(text)
-    if parts is None:
-        raise table.error(row, f"the time {quoted(text)} is not in ISO 8601; {_FORMS}")
+    if iso is None:
+        raise table.error(row, f"the date {quoted(text)} is ambiguous in its day, month or year; {_FORMS}")
+    if (parts := None if NUMBER.fullmatch(text) else _ISO.fullmatch(iso)) is None:
+        raise table.error(row, f"the time {quoted(text)} is not understood; {_FORMS}")
     *fields, fraction, zone = parts.groups("")
     year, month, day, hour, minute, second = (int(field or 0) for field in fields)
     try:

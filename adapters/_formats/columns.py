@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from tgospa_eval._internal import Floats, Labels
 
-from .._errors import InputError
+from .._errors import InputError, counted
 from .._files.dialect import NUMBER
 from .._files.table import Table
 from .._rows import About, Rows, class_label
@@ -18,6 +19,8 @@ from .source import Source
 
 _LARGEST = 1e100  # areas of larger boxes would overflow
 _KEYS = ("frame", "step", "time")
+_FOUR = r"[ ,;]+".join([r"-?\d[\d.e+-]*"] * 4)
+_PACKED = re.compile(rf"[\[(] *{_FOUR} *[\])]")
 
 
 def read_columns(
@@ -36,6 +39,16 @@ def read_columns(
     else:
         frames = table.whole_numbers(roles[key], "the frame", "; --format can name a column as time")
         clock = "steps" if key == "step" else "frames"
+    labelled = None
+    if about.format != "kitti":  # whose rows may still have a 3D box
+        lines, blank = table.lines, table.leave_out_blanks(state.values())
+        if blank.any():
+            source.notes.append(
+                f"{table.label}: {counted(int(blank.sum()), 'row')} of {len(blank):,} with empty or NaN "
+                f"coordinates (first on {table.line_name(lines[blank][0])}), taken as absent"
+            )
+            labelled, frames = np.unique(frames), frames[~blank]
+            extras = {name: column[~blank] for name, column in extras.items()}
     ids = table.labels(roles["id"], "the id")
     states = np.column_stack([table.numbers(place, name) for name, place in state.items()])
     rows = Rows(
@@ -46,6 +59,7 @@ def read_columns(
         states,
         replace(about, clock=clock),
         extras,
+        labelled=labelled,
         line_name=table.line_name,
     )
     if about.holds == "boxes":
@@ -151,3 +165,30 @@ def refuse_wider_rows(source: Source, named: int) -> None:
             f"{source.table.at()}: the row has numbers beyond the header's "
             f"{named} columns, which are not used as coordinates"
         )
+
+
+def refuse_packed_box(source: Source, fields: list[str]) -> None:
+    """`fields` are those of the first row where a box was looked for."""
+    if _PACKED.search(",".join(fields)) or any(re.fullmatch(_FOUR, field) for field in fields):
+        raise InputError(
+            f"{source.table.at()}: the box is in one column, or in brackets; split it into four columns of "
+            "plain numbers, and name them for what they hold: left, top, width and height; x1, y1, x2 and "
+            "y2; or cx, cy, width and height"
+        )
+
+
+def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
+    """For columns that were taken by place. If they hold nothing, others that vary may hold points."""
+    rows, keys = rows.described(placed=True), {role: roles[role] for role in (*_KEYS, "id") if role in roles}
+    if rows.about.holds == "boxes":
+        is_void = 5 * np.count_nonzero(np.minimum(rows.states[:, 2], rows.states[:, 3]) <= 0) >= len(rows)
+    else:
+        is_void = bool((rows.states == rows.states[:1]).all())
+    if not is_void or not len(rows):
+        return rows
+    table.load(places := range(min(table.width, 10)))
+    varying = [k for k in places if k > max(keys.values()) and np.ptp(table.loose(k)) > 0]
+    # MOTChallenge has a confidence after the box, and then x, y and z in the world.
+    point = [k for k in varying if k > 6] if min(varying, default=0) >= 6 else varying[:2]
+    found = shown(keys | dict(zip("xyz", point, strict=False)), None)
+    return rows.described(points_at=",".join(found) if len(point) > 1 else None)

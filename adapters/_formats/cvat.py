@@ -15,8 +15,10 @@ from tgospa_eval._internal import Floats, Ints
 
 from .._errors import InputError, counted, listed, quoted
 from .._files.sources import Content
+from .._notes import SHAPES, Cause
 from .._rows import About, Rows, class_label
 from .columns import as_boxes
+from .foreign import xml_kind
 from .headers import BOX_FORMS
 from .source import Format, Source
 
@@ -60,7 +62,7 @@ class _Export:
     def _start(self, path: list[str], attributes: Mapping[str, str], line: int) -> None:
         depth, tag = len(path), path[-1]
         if depth == 1 and tag != "annotations":
-            raise ValueError(f"the XML begins with {quoted(tag)}, so it is not CVAT's; there, {_EXPORT}")
+            raise ValueError(f"this is {xml_kind(tag)}")
         if depth == 2 and tag == "image":
             raise ValueError(f'this is "CVAT for images", which has no tracks; {_EXPORT}')
         if depth == 2 and tag == "track":
@@ -144,10 +146,13 @@ def read(source: Source) -> Rows:
     ids = np.array([number for number, _ in export.tracks], dtype=np.int64)
     classes = np.array([name for _, name in export.tracks], dtype=object)
     rows = Rows(label, lines, frames, ids[tracks], boxes[:, 5:], _ABOUT, {"class": classes[tracks]})
-    _note_gaps(rows, tracks, outside, export.fact("frame_filter") or 1, notes)
-    rows = _upright(as_boxes(rows.take(outside == 0), BOX_FORMS[1]), boxes[outside == 0, 4], notes)
-    width, height, covered = export.fact("width"), export.fact("height"), _covered(export, rows, notes)
-    return rows.described(
+    shown = _upright(as_boxes(rows.take(outside == 0), BOX_FORMS[1]), boxes[outside == 0, 4], notes)
+    width, height, covered = export.fact("width"), export.fact("height"), _covered(export, shown, notes)
+    step, last = export.fact("frame_filter") or 1, covered[-1] if covered else 0
+    _note_shapes(shown, step, notes)
+    has_deleted = _note_gaps(rows, tracks, outside, step, last, source)
+    return shown.described(
+        has_deleted=has_deleted,
         image_size=(width, height) if width and height else None,
         covered=covered,
         length=covered.stop if covered else None,
@@ -170,16 +175,38 @@ def _covered(export: _Export, rows: Rows, notes: list[str]) -> range | None:
     return None
 
 
-def _note_gaps(rows: Rows, tracks: Ints, outside: Ints, step: int, notes: list[str]) -> None:
-    """CVAT writes a box for every frame up to the one that is outside."""
-    order = np.lexsort((rows.frames, tracks))
-    gaps = (np.diff(rows.frames[order]) > step) & (np.diff(tracks[order]) == 0) & (outside[order[:-1]] == 0)
-    if gaps.any():
+def _note_shapes(rows: Rows, step: int, notes: list[str]) -> None:
+    """CVAT exports each shape as a track of one frame. A true one is rare, and has none in the next frame."""
+    _, first, sizes = np.unique(rows.ids, return_index=True, return_counts=True)
+    single = first[sizes == 1]
+    if np.isin(rows.frames[single] + step, rows.frames[single]).sum() >= 3:
+        seen = f"the track is one frame long, as are {len(single):,} of {len(sizes):,}"
         notes.append(
-            f"{rows.where(int(order[gaps.argmax()]))}: the track skips frames without being outside "
-            f"({counted(int(gaps.sum()), 'gap')} in all), and is taken as absent there. If frames were "
-            "deleted, pass --labelled-frames; if these are only key frames, export again from CVAT"
+            Cause(f"{rows.where(int(single.min()))}: {seen}, and each counts as an object; {SHAPES}")
         )
+
+
+def _note_gaps(rows: Rows, tracks: Ints, outside: Ints, step: int, last: int, source: Source) -> bool:
+    """CVAT writes a box for every frame up to the one that is outside. Says whether frames were deleted."""
+    order = np.lexsort((rows.frames, tracks))
+    frames, numbers = rows.frames[order], np.unique(rows.frames)
+    goes_on, is_open = np.diff(tracks[order], append=-1) == 0, outside[order] == 0
+    skips = is_open & goes_on & (np.diff(frames, append=0) > step)
+    following = np.append(numbers, last + step)[numbers.searchsorted(frames, "right")]
+    deleted = is_open & (following - frames > step) & (goes_on | (following > last) & (last > 0))
+    if (skips := skips & ~deleted).any():
+        source.notes.append(
+            f"{rows.where(int(order[skips.argmax()]))}: the track skips frames without being outside "
+            f"({counted(int(skips.sum()), 'gap')} in all), and is taken as absent there; if these are only "
+            "key frames, export again from CVAT"
+        )
+    elif deleted.any() and source.side == "truth" and not source.settings.labelled_frames:
+        source.notes.append(
+            f"{rows.where(int(order[deleted.argmax()]))}: the track skips frames without being outside, and "
+            "no other has a box there, so those frames seem deleted; a tracker's rows in them count as "
+            "false, unless you pass --labelled-frames"
+        )
+    return bool(deleted.any() and not skips.any())
 
 
 def _upright(rows: Rows, degrees: Floats, notes: list[str]) -> Rows:

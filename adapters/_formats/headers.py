@@ -136,3 +136,11 @@ def has_unknown_place(header: Sequence[str]) -> bool:
 def mostly_known(header: Sequence[str]) -> bool:
     """Whether these are columns' names, rather than the words of a title."""
     return sum(name in _KNOWN for name in header) >= max(3, 0.6 * len(header))
+
+
+def trackpy_features(header: Sequence[str]) -> set[str]:
+    """In trackpy's tables, the columns that describe a spot's look. They are no coordinates."""
+    if not {"particle", "x", "y", "mass"} <= {*header}:
+        return set()
+    by_axis = {name + axis for name in ("size", "ep") for axis in ("", "x", "y", "z")}
+    return {"mass", "ecc", "signal", "rawmass", "unnamed0", "frame1", *by_axis}

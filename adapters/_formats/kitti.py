@@ -8,14 +8,20 @@ import numpy as np
 
 from tgospa_eval._internal import Floats
 
+from .._errors import InputError
 from .._files.dialect import NUMBER
+from .._files.table import Table
 from .._rows import About, Rows
 from .columns import read_columns
 from .headers import BOX_FORMS
 from .source import Format, Source
 from .table import SUFFIXES
 
-_TYPE, _SCORE = 2, 17
+_TYPE, _ALPHA, _SCORE = 2, 5, 17
+_LAYOUT = (
+    "KITTI's tracking format has 17, or 18 with a score: frame, id, type, truncated, occluded, alpha, the 2D "
+    "box's four edges, height, width, length, x, y, z and rotation_y. Add what is missing (-10 for alpha)"
+)
 _CORNERS = dict(zip(BOX_FORMS[1], range(6, 10), strict=True))
 _STATE = {"truncated": 3, "occluded": 4}
 _BOX_3D = dict(zip(("height", "width", "length", "x", "y", "z", "rotation_y"), range(10, 17), strict=True))
@@ -27,15 +33,22 @@ def recognises(source: Source) -> bool:
     numbers = [bool(NUMBER.fullmatch(field)) for field in row if field]
     return (
         source.table.dialect.header is None
-        and len(numbers) >= _SCORE
+        and len(numbers) >= (_SCORE - 3 if source.table.dialect.separator == " " else _SCORE)
         and numbers[:4] == [True, True, False, True]
     )
 
 
 def read(source: Source) -> Rows:
     table = source.table
+    if 0 < table.width < _SCORE:
+        raise InputError(f"{table.at()}: the row has {table.width} columns, but {_LAYOUT}")
     roles = {"frame": 0, "id": 1} | ({"confidence": _SCORE} if table.width > _SCORE else {})
-    rows = read_columns(source, _ABOUT, roles, _CORNERS, (_TYPE, *_STATE.values(), *_BOX_3D.values()))
+    rows = read_columns(source, _ABOUT, roles, _CORNERS, (_TYPE, *_STATE.values(), _ALPHA, *_BOX_3D.values()))
+    if table.width == _SCORE and _share_upright(table, _ALPHA + 1) < 0.5 < _share_upright(table, _ALPHA):
+        raise InputError(
+            f"{table.at()}: the 2D box begins in column 6, not 7, so the rows seem to have a score and to "
+            f"lack a column before the box; {_LAYOUT}"
+        )
     classes = np.array([text.lower() for text in table.texts(_TYPE)], dtype=object)
     extras = {name: table.numbers(place, name) for name, place in _STATE.items() if source.side == "truth"}
     # Only the 3D distances need these, and they refuse a row that has none.
@@ -46,6 +59,12 @@ def read(source: Source) -> Rows:
     rows = rows.with_extras({**extras, "class": classes, "box3d": _upright(*box)})
     is_region = classes == "dontcare"
     return replace(rows.take(~is_region), regions=rows.take(is_region))
+
+
+def _share_upright(table: Table, first: int) -> float:
+    """Of the rows in which four columns, from this one, make a box's edges."""
+    left, top, right, bottom = map(table.loose, range(first, first + 4))
+    return float(((right > left) & (bottom > top)).mean())
 
 
 def _upright(

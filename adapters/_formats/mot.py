@@ -6,7 +6,7 @@ from .._errors import InputError, quoted
 from .._files.dialect import NUMBER, name_lists, plain_name
 from .._rows import About, Rows
 from . import headers, table
-from .columns import read_columns, shown
+from .columns import read_columns, refuse_packed_box, shown, with_other_points
 from .source import Format, Source
 
 _BOX = headers.BOX_FORMS[0]
@@ -28,6 +28,7 @@ def read(source: Source) -> Rows:
         return Rows.empty(source.label, About("table", "points", coordinates=columns), len(columns) or 1)
 
     first = int(dialect.indexed)
+    refuse_packed_box(source, dialect.first_row[first + 2 : first + 6])
     box = {role: first + 2 + k for k, role in enumerate(_BOX)}
     roles = {"frame": first, "id": first + 1} | table.trailing_roles(source, first + 6)
     rest = dialect.first_row[first + 6 :]
@@ -48,7 +49,7 @@ def read(source: Source) -> Rows:
             "header; if so, save with header=False"
         )
     about = About("mot", "boxes", shown(roles | box, None), assumed=assumed, first_frame=1)
-    return read_columns(source, about, roles, box)
+    return with_other_points(read_columns(source, about, roles, box), source.table, roles)
 
 
 def _refuse_unknown_header(source: Source) -> None:

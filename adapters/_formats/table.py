@@ -11,7 +11,7 @@ from .._files.dialect import Header, plain_name
 from .._files.sources import Content
 from .._rows import About, Rows
 from . import headers
-from .columns import read_columns, refuse_wider_rows, shown
+from .columns import read_columns, refuse_packed_box, refuse_wider_rows, shown, with_other_points
 from .roles import POINT_FORMS, Roles, geometry
 from .source import Format, Source
 
@@ -25,14 +25,16 @@ def _read_stated(source: Source, stated: Roles) -> Rows:
     columns, form = shown(roles, header.written if header and stated.names else None), geometry(roles)
     assert form is not None
     state = {role: roles.pop(role) for role in form}
-    if form not in POINT_FORMS:
-        return read_columns(source, About("table", "boxes", columns), roles, state)
-    if source.columns and not set(source.columns) <= set(form):
-        raise InputError(f"{source.label}: --columns can only choose among --format's {listed(form)}")
-    # The truth's header may have the axes in another order.
-    order = source.columns or (source.truth_columns if {*(source.truth_columns or ())} == {*form} else None)
-    state = {axis: state[axis] for axis in order or form}
-    return read_columns(source, About("table", "points", columns, tuple(state)), roles, state)
+    about = About("table", "boxes", columns)
+    if form in POINT_FORMS:
+        if source.columns and not set(source.columns) <= set(form):
+            raise InputError(f"{source.label}: --columns can only choose among --format's {listed(form)}")
+        # The truth's header may have the axes in another order.
+        usual = source.truth_columns if {*(source.truth_columns or ())} == {*form} else None
+        state = {axis: state[axis] for axis in source.columns or usual or form}
+        about = About("table", "points", columns, tuple(state))
+    rows = read_columns(source, about, roles, state)
+    return rows if stated.names else with_other_points(rows, source.table, roles)
 
 
 def split(source: Source) -> dict[str, Content]:
@@ -69,6 +71,8 @@ def read(source: Source) -> Rows:
         role: place for role, place in found.items() if place is not None and place < source.table.width
     }
     box = headers.box_columns(header.names, (frame, label))
+    if box is None and not source.columns and "x" not in header.names:
+        refuse_packed_box(source, source.table.dialect.first_row)
     if source.expected == "points" or not (source.expected or box or headers.has_size(header.names)):
         return _points(source, header, roles)
     if box is None and headers.has_unknown_place(header.names):
@@ -139,9 +143,9 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
     refuse_wider_rows(source, len(named))
     keys = [named[place] for role, place in roles.items() if role in ("frame", "step", "id")]
     keys += [] if (video := _sequence_column(source)) is None else [named[video]]
-    given = source.truth_columns or source.columns
+    given, features = source.truth_columns or source.columns, headers.trackpy_features(named)
     chosen = [*map(plain_name, given or ())] or [
-        name for name in named if name not in headers.NOT_COORDINATES and name not in keys
+        name for name in named if name not in headers.NOT_COORDINATES | features and name not in keys
     ]
     if not given and header.rows > 1 and {"x", "y"} <= {*named}:  # TrackMate's, with a column per feature
         chosen = [axis for axis in _AXES if axis in named]
@@ -163,9 +167,8 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
         role: place for role, place in roles.items() if role in used or (source.details and role != "class")
     }
     state = {name: named.index(name) for name in chosen}
-    unused = [
-        name for k, name in enumerate(named) if name and k not in (*state.values(), *used.values(), video)
-    ]
+    taken = (*state.values(), *used.values(), video)
+    unused = [name for k, name in enumerate(named) if name and k not in taken and name not in features]
     if unused and not source.columns:
         source.notes.append(f"{source.label}: not used as coordinates: {listed(unused, 12)} (see --columns)")
     about = About("table", "points", (*shown(used, header.written), *chosen), tuple(chosen))

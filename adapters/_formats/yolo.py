@@ -15,6 +15,7 @@ from .._errors import InputError, counted, quoted
 from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._limits import Limits
+from .._notes import SHAPES
 from .._rows import About, Rows
 from .columns import as_boxes
 from .headers import BOX_FORMS
@@ -58,12 +59,15 @@ def read(source: Source) -> Rows:
     parts, frames = tuple(parts[k] for k in order), frames[order]
     values, lines, part = _values(parts, source.limits)
     has_confidence = not np.isnan(values[:, 6]).all()
+    of_images = any(len(number) > 1 and number[0] == "0" for number in numbers)
+    is_like_cvat = source.side == "truth" and re.search(r"\bframe_\d{6}\.txt$", parts[0].label)
     about = About(
         "yolo",
         "boxes",
         ("class", *BOX_FORMS[2], *("confidence",) * has_confidence, "id"),
         first_frame=min(int(frames[0]), 1),
-        of_images=any(len(number) > 1 and number[0] == "0" for number in numbers),
+        of_images=of_images,
+        may_start_at_zero=of_images and bool(frames[0] > (0 if is_like_cvat else 1)),
         normalised=True,
     )
     labels = tuple(content.label for content in parts)
@@ -148,12 +152,13 @@ def _check_boxes(rows: Rows, values: Floats) -> None:
 def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> Ints:
     """−1 for a row that has none. The sixth column is a confidence if it has a fraction or a seventh."""
     sixth, ids = values[:, 5], values[:, 6 if has_confidence else 5]
+    how = SHAPES if source.side == "truth" else _HOW
     is_probability = (sixth >= 0) & (sixth <= 1)
     odd = ~np.isnan(ids) & ~_is_label(ids)
     if has_confidence:
         odd |= ~is_probability
     elif (odd.any() and is_probability.all()) or (len(rows) and not (ids >= 0).any()):
-        raise rows.error(0, f"no row has an id, so these are detections, not tracks; {_HOW}")
+        raise rows.error(0, f"no row has an id, so these are detections, not tracks; {how}")
     if odd.any():
         raise rows.error(
             np.argmax(odd),
@@ -162,6 +167,8 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
         )
     untracked = ~(ids >= 0)
     if untracked.any() and not source.settings.drop_negative_ids:
+        if source.side == "truth":
+            raise rows.error(np.argmax(untracked), f"the row has no id; {SHAPES}")
         raise rows.error(
             np.argmax(untracked),
             f"the row has no id ({untracked.sum():,} of {len(rows):,} have none). Ultralytics writes plain "
@@ -180,6 +187,11 @@ def _check_one_run(rows: Rows, notes: list[str]) -> None:
     advice = "a second run into one folder can append to the first's files, so track again into a new one"
     if len(repeats := repeated_rows(rows.frames, rows.tracks(by_class=True))[1]):
         row = repeats.min()
+        if len(rows.parts) == 1 or re.search(r"\bimage0\.txt$", rows.parts[0]):
+            advice = (
+                "all frames seem to be in one file, as when Ultralytics is called on arrays. Track the video "
+                "itself, which saves a file per frame, or in Python give evaluate the list of Results"
+            )
         raise rows.error(row, f"id {rows.ids[row]} appears twice in frame {rows.frames[row]}; {advice}")
     # A second run may have other ids, but its boxes are the same.
     places = number_labels(np.ascontiguousarray(rows.states).view(np.int64) @ np.array([1, 3, 7, 13]))[1]

@@ -10,6 +10,7 @@ import numpy as np
 from tgospa_eval._internal import Edges, Flags
 
 from .._errors import counted
+from .._notes import Symptom
 from .._rows import Holds, Rows
 from .classes import mapped
 
@@ -20,6 +21,8 @@ class Rules:
     name = "none"
     classes: tuple[str, ...] = ()  # if there are any, each is scored apart, and no other
     only: str | None = None  # what the rules score, if they leave no choice of class
+    aliases: tuple[str, ...] = ()  # what --class may then call that one class, to choose the tracker's rows
+    own_numbers = False  # whether the benchmark fixes what the numbers of the truth's classes mean
     holds: Holds = "boxes"  # what the ground truth must hold for the rules to apply
     # Options for the user who states none. They go with their "distance", and lapse under any other.
     defaults: ClassVar[Mapping[str, Any]] = {}
@@ -47,9 +50,9 @@ class Rules:
         marks = truth.extras.get("mark", np.ones(len(truth)))
         counts = marks != 0
         if partial := int((counts & (np.abs(marks) < 1)).sum()):
+            kept = f"kept {counted(partial, 'row')} with a confidence between 0 and 1"
             notes.append(
-                f"{truth.label}: kept {counted(partial, 'row')} with a confidence between 0 and 1, since "
-                "only 0 means ignore; TrackEval drops such rows"
+                Symptom(f"{truth.label}: {kept}, since only 0 means ignore; TrackEval drops such rows")
             )
         return truth.with_extras({"counts": counts, "distractor": np.zeros(len(truth), dtype=bool)})
 

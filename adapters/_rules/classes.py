@@ -9,6 +9,7 @@ import numpy as np
 from tgospa_eval._internal import Flags, number_labels, stable_order
 
 from .._errors import InputError, listed
+from .._notes import Symptom
 from .._rows import Rows, class_label
 
 Label = str | int
@@ -47,6 +48,27 @@ def mapped(rows: Rows, class_map: Mapping[str, str] | None) -> Rows:
     return renamed(
         rows, lambda label: class_label(names.get(str(label)) or names.get(str(label).lower(), label))
     )
+
+
+def are_numbered(rows: Rows, names: tuple[str, ...]) -> bool:
+    """Whether every class is the number of one of these names, counted from 1."""
+    return "class" in rows.extras and {*found(rows)} <= {*range(1, len(names) + 1)}
+
+
+def named(rows: Rows, names: tuple[str, ...]) -> Rows:
+    by_number: dict[Label, Label] = {number: class_label(name) for number, name in enumerate(names, 1)}
+    return renamed(rows, lambda label: by_number.get(label, label)).described(class_names=names)
+
+
+def mapped_names(names: tuple[str, ...], class_map: Mapping[str, str]) -> tuple[str, ...]:
+    lower = {old.lower(): new for old, new in class_map.items()}
+    return tuple(class_map.get(name) or lower.get(name.lower(), name) for name in names)
+
+
+def note_together(rows: Rows, labels: list[Label], notes: list[str]) -> None:
+    if len(labels) > 1:
+        seen = f"classes {listed(labels, 12)} are evaluated together"
+        notes.append(Symptom(f"{rows.label}: {seen}; --per-class scores each apart, and --class takes one"))
 
 
 def of_class(rows: Rows, category: Label, is_truth: bool, notes: list[str]) -> Rows:

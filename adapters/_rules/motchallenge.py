@@ -9,7 +9,8 @@ import numpy as np
 from tgospa_eval._internal import Edges, Flags
 
 from .._errors import quoted
-from .._rows import Rows
+from .._notes import Symptom
+from .._rows import Rows, class_label
 from . import classes
 from .base import Rules
 from .matching import on_distractors, partners
@@ -32,6 +33,8 @@ class MOT15(Rules):
 
 class WithDistractors(Rules):
     only = "pedestrians"
+    aliases = ("pedestrian", "person", "people", "human", "0", "1")
+    own_numbers = True
 
     def __init__(self, name: str, distractors: tuple[int, ...]) -> None:
         self.name, self.distractors = name, distractors
@@ -57,10 +60,8 @@ class WithDistractors(Rules):
         truth = super().marked(truth, notes)
         if "class" not in truth.extras:
             if len(truth):
-                notes.append(
-                    f"{truth.label}: has no classes, so {self.name}'s class rules do not apply; "
-                    "TrackEval refuses such a file"
-                )
+                fault = f"has no classes, so {self.name}'s class rules do not apply"
+                notes.append(Symptom(f"{truth.label}: {fault}; TrackEval refuses such a file"))
             return truth
         if not (known := classes.is_among(truth, _KNOWN_CLASSES)).all():
             row = np.argmin(known)
@@ -73,10 +74,10 @@ class WithDistractors(Rules):
         return truth.with_extras({"counts": counts, "distractor": classes.is_among(truth, self.distractors)})
 
     def classed(self, estimate: Rows, notes: list[str]) -> Rows:
-        if set(classes.found(estimate)) - {-1, 0, _PEDESTRIAN}:
-            notes.append(
-                f"{estimate.label}: all classes are scored as pedestrians; TrackEval refuses a class above 1"
-            )
+        if {*(found := classes.found(estimate))} - {-1, *map(class_label, self.aliases)}:
+            fault = "all classes are scored as pedestrians, and TrackEval refuses a class above 1"
+            way_out = "; --class keeps only the tracker's class for people" * (len(found) > 1)
+            notes.append(Symptom(f"{estimate.label}: {fault}{way_out}"))
         return estimate
 
     def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:

@@ -30,6 +30,7 @@ _REGIONS = (0, 11)
 class VisDrone(Rules):
     name = "VisDrone"
     classes = ("pedestrian", "car", "van", "truck", "bus")
+    own_numbers = True
 
     def resemblance(self, sequence: str, truth: Rows) -> str | None:
         if not re.match(r"uav\d{7}_\d{5}_v", sequence) and not _has_its_regions(truth):
@@ -42,23 +43,14 @@ class VisDrone(Rules):
     def renamed(
         self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: list[str]
     ) -> Rows:
-        """The truth's numbers become names first, so that the map can translate a tracker's own numbers."""
+        """Numbers are renamed before they become VisDrone's names, and words after."""
         numbers = {old: new for old, new in (class_map or {}).items() if old.isdigit()}
         words = {old: new for old, new in (class_map or {}).items() if old not in numbers}
+        rows = classes.mapped(_named(classes.mapped(rows, numbers)), words)
+        rows = _named(rows).described(class_names=classes.mapped_names((*_NAMES.values(),)[1:], words))
         if is_truth:
             _check_truth(rows)
-        elif rows.about.format != "yolo" and numbers:
-            notes.append(
-                f"{rows.label}: under VisDrone's rules, a number in --class-map renames only the tracker's "
-                "class; a name, as in van=car, renames both sides'"
-            )
-        elif rows.about.format == "yolo" and not numbers:
-            notes.append(
-                f"{rows.label}: its classes are taken as VisDrone's, where 1 is pedestrian and 4 is car; "
-                "--class-map translates a model's own, as in 0=pedestrian,3=car"
-            )
-        rows = rows if is_truth else classes.mapped(rows, numbers)
-        return _named(classes.mapped(_named(rows), words))
+        return rows
 
     def marked(self, truth: Rows, notes: list[str]) -> Rows:
         if not len(truth):
@@ -91,7 +83,7 @@ def _check_truth(truth: Rows) -> None:
             f"{truth.label}: VisDrone's rules need boxes in pixels, with its classes in the eighth column; "
             "for other files pass --benchmark none"
         )
-    if not (known := classes.is_among(_named(truth), _NAMES.values())).all():
+    if not (known := classes.is_among(truth, {*_NAMES.values(), *truth.about.class_names})).all():
         row = np.argmin(known)
         raise truth.error(
             row,

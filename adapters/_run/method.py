@@ -11,6 +11,7 @@ import numpy as np
 from tgospa_eval import Parameters, Result, combine
 from tgospa_eval._internal import METRICS, Metric, MetricInput, resolve_solver
 
+from .._checks.scale import suggested_scale
 from .._errors import InputError, listed
 from .._rows import About, Rows
 from .bounds import bounds_logger
@@ -18,7 +19,7 @@ from .fields import metrics_for, table_fields
 from .host_metrics import CLASS_NAMES, HostMetric
 from .reading import Truth, with_defaults
 from .settings import Settings
-from .states import track_rows
+from .states import states_of, track_rows
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ class Method:
             columns = truth.rows.about.coordinates
             how = f" ({listed(columns, 8)}); for boxes, see --format" if columns else ""
             read = f"{truth.rows.label}: is read as points{how}. " if settings.distance is None else ""
-            raise InputError(f"{read}For the distance {truth.distance}, {error}") from None
+            rows, states = truth.rows, states_of(truth.rows, truth.distance)
+            hint = suggested_scale(rows.frames, rows.tracks(truth.by_class), states, truth.distance)
+            raise InputError(f"{read}For the distance {truth.distance}, {error}{hint}") from None
         metrics = _metrics(settings, truth.distance)
         if any(metric.needs_confidence for metric in metrics.values()):  # perhaps only --fields asks for it
             settings = replace(settings, metrics=tuple(metrics))

@@ -9,8 +9,11 @@ import numpy as np
 from tgospa_eval._internal import DISTANCES, Ints, Labels
 
 from .._checks import fit, frames
-from .._errors import InputError, listed
-from .._rows import Rows
+from .._checks.timing import Timing, best_timing
+from .._checks.trial import Placed, Ruler
+from .._errors import InputError
+from .._notes import Cause, has_cause, likeliest_first, without_symptoms
+from .._rows import Rows, distinct
 from .._rules import NO_RULES, classes
 from .._rules.matching import overlapping
 from . import times
@@ -37,7 +40,7 @@ def aligned(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) 
     rows, estimate = _on_one_scale(truth.rows, estimate, truth.distance, settings)
     if settings.shift is not None and len(estimate):
         estimate = moved(estimate, *settings.shift)
-    if rows.about.holds == "boxes" and len(estimate):
+    if len(estimate):
         fit.note_likeness(rows, estimate, notes)
     if settings.interpolate or any(side.about.timed and len(side) for side in (rows, estimate)):
         pair = _by_time(replace(truth, rows=rows), estimate, settings, notes)
@@ -89,56 +92,92 @@ def _by_frame(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]
         _offset_by_format(rows, estimate) if settings.frame_offset is None else int(settings.frame_offset)
     )
     estimate = replace(estimate, frames=estimate.frames + offset) if offset else estimate
-    if len(rows) and len(estimate) and not stated:
-        frames.check_first_frames(rows, estimate)
-    submitted = len(estimate)
-    estimate = frames.within(estimate, rows.about.covered, [] if settings.labelled_frames else notes)
-    if truth.frames is not None:
-        frames.check_range(estimate, truth.frames, offset)
+    timing, advice = Timing(fits=False), None
     if len(rows) and len(estimate):
-        _note_frames(truth, estimate, settings, notes)
+        timing = _timing(truth, estimate, settings)
+        advice = frames.renumbering(timing, rows, truth.frames, estimate, offset, settings.labelled_frames)
         if not stated:
-            _note_shift(truth, estimate, settings, offset, notes)
-    kept = _labelled(rows, estimate, settings)
-    return Pair(rows, kept, offset=offset, unlabelled=submitted - len(kept))
+            frames.check_first_frames(rows, estimate, timing, advice)
+    inside = frames.within(estimate, rows.about.covered, [] if settings.labelled_frames else notes)
+    if truth.frames is not None and not (stated and settings.labelled_frames):
+        frames.check_range(inside, truth.frames, offset, advice)
+    if advice:
+        _note_renumbering(truth, estimate, timing, advice, notes)
+    elif len(rows) and len(inside):
+        _note_frames(truth, inside, timing, settings, notes)
+        if not stated and _count_apart(rows, estimate):
+            frames.note_guessed_start(rows, inside, timing, offset, notes)
+    kept = _labelled(rows, inside, settings)
+    return Pair(rows, kept, offset=offset, unlabelled=len(estimate) - len(kept))
 
 
 def _offset_by_format(truth: Rows, estimate: Rows) -> int:
     """Between formats that fix their first frame. A file that has frame 0 counts from there in any case."""
-    first, other = truth.about.first_frame, estimate.about.first_frame
-    alike = len({(side.about.format, side.about.of_images) for side in (truth, estimate)}) == 1
-    if first is None or other is None or alike or not len(estimate):
-        return 0
-    return int(truth.labelled_frames[:1].min(initial=first) - min(estimate.frames[0], other))
+    return truth.first_frame - estimate.first_frame if _count_apart(truth, estimate) else 0
 
 
-def _note_frames(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> None:
-    rows = truth.rows
-    told = settings.labelled_frames
+def _count_apart(truth: Rows, estimate: Rows) -> bool:
+    kinds = {(side.about.format, side.about.of_images) for side in (truth, estimate)}
+    are_fixed = None not in (truth.about.first_frame, estimate.about.first_frame)
+    return are_fixed and len(kinds) > 1 and len(estimate) > 0
+
+
+def comparable(truth: Truth, estimate: Rows, settings: Settings) -> tuple[Rows, Rows, Ruler]:
+    """Both sides with the states that the distance is taken between, for a trial of some advice."""
+    distance, rows, parameters = truth.distance, truth.rows, settings.parameters(truth.distance)
+    if DISTANCES[distance].states == "boxes3d":  # a row that does not count need have no 3D box
+        rows = rows.take(rows.extras["counts"])
+        rows, estimate = (replace(side, states=states_of(side, distance)) for side in (rows, estimate))
+    return rows, estimate, Ruler.of(distance, parameters.c, parameters.p)
+
+
+def _timing(truth: Truth, estimate: Rows, settings: Settings) -> Timing:
+    if "frame_offset" in truth.rules.defaults:  # the benchmark ties each row to its frame
+        return Timing(fits=False)
+    rows, estimate, ruler = comparable(truth, estimate, settings)
+    if not len(rows):
+        return Timing(fits=False)
+    sides = Placed(rows.frames, rows.states), Placed(estimate.frames, estimate.states)
+    timing = best_timing(*sides, rows.extras["counts"], ruler)
+    if settings.frame_offset is not None and timing.rate is None and abs(timing.step) == 1:
+        return replace(timing, step=0)  # the user has said which it is
+    return timing
+
+
+def _note_renumbering(truth: Truth, estimate: Rows, timing: Timing, advice: str, notes: list[str]) -> None:
+    needed, tracked = _needed(truth, estimate), distinct(estimate.frames)
+    is_half = timing.step > 1 and any("val" in name.lower() for name in truth.other_files)
+    if timing.rate is None and is_half and frames.covers_part(needed, tracked):  # that file is renumbered too
+        frames.note_coverage(needed, estimate, tracked, truth.other_files, True, notes)
+        return
+    notes.append(Cause(f"{estimate.label}: {advice}"))
+    if timing.rate is None:
+        frames.note_coverage(needed, estimate, tracked + timing.step, (), False, notes)
+
+
+def _note_frames(truth: Truth, estimate: Rows, timing: Timing, settings: Settings, notes: list[str]) -> None:
+    rows, tracked = truth.rows, distinct(estimate.frames)
+    told = settings.labelled_frames or rows.about.has_deleted
     if not told and rows.about.clock == estimate.about.clock == "steps":
         told = frames.note_few_shared_times(rows, estimate, notes)
     if not told and truth.frames is None and settings.frame_offset is None:
-        told = frames.note_outside(rows, estimate, notes)
+        told = frames.note_outside(rows, estimate, timing, notes)
     if rows.about.holds == "points" and rows.about.length is not None:
         return  # a tensor states its frames, and so that nothing was there
     if not told:
-        frames.note_unlabelled(rows, estimate, notes)
-    _note_coverage(truth, estimate, notes)
+        frames.note_unlabelled(rows, estimate, tracked, timing, notes)
+    is_first_half = len(timing.refuted) == 2
+    frames.note_coverage(
+        _needed(truth, estimate), estimate, tracked, truth.other_files, not is_first_half, notes
+    )
 
 
-def _note_coverage(truth: Truth, estimate: Rows, notes: list[str]) -> None:
+def _needed(truth: Truth, estimate: Rows) -> Ints:
+    """The frames in which this tracker should find something."""
     wanted = truth.rows.extras["counts"]
     if truth.by_class:
         wanted = wanted & classes.is_among(truth.rows, set(classes.found(estimate)))
-    frames.note_coverage(truth.rows.frames[wanted], estimate, truth.other_files, notes)
-
-
-def _note_shift(truth: Truth, estimate: Rows, settings: Settings, offset: int, notes: list[str]) -> None:
-    distance, sides = truth.distance, [truth.rows, estimate]
-    if DISTANCES[distance].states == "boxes3d":  # a row that does not count need have no 3D box
-        sides[0] = truth.rows.take(truth.rows.extras["counts"])
-    rows, estimate = (replace(side, states=states_of(side, distance)) for side in sides)
-    fit.note_frame_shift(rows, estimate, distance, settings.parameters(distance), offset, notes)
+    return distinct(truth.rows.frames[wanted])
 
 
 def _labelled(truth: Rows, estimate: Rows, settings: Settings) -> Rows:
@@ -155,7 +194,8 @@ def _by_time(truth: Truth, estimate: Rows, settings: Settings, notes: list[str])
         if not settings.interpolate:
             kept = _labelled(rows, estimate, settings)
             frames.note_few_shared_times(rows, kept if len(kept) else estimate, notes)
-        _note_coverage(replace(truth, rows=rows), estimate, notes)
+        needed = _needed(replace(truth, rows=rows), estimate)
+        frames.note_coverage(needed, estimate, distinct(estimate.frames), truth.other_files, False, notes)
     if settings.interpolate and len(estimate):
         has_heading = DISTANCES[truth.distance].states == "boxes3d"
         estimate = times.interpolated(
@@ -169,33 +209,31 @@ def scored(truth: Truth, pair: Pair, settings: Settings, notes: list[str]) -> di
     """The rows that the rules leave, by class. The only key is None unless the classes are apart."""
     rows, estimate = truth.rules.revised(pair.truth, pair.estimate, notes)
     pair = replace(pair, truth=rows, estimate=estimate)
+    has_rules = truth.rules.name != NO_RULES.name and truth.rules.holds == "boxes"
     groups: dict[str | None, Pair] = {}
     overlaps = possible = 0
     for name, group in _groups(truth, pair, settings, notes).items():
         rows, estimate = group.truth, group.estimate
-        if len(estimate) and (
-            truth.distance == "iou" or (truth.rules.name != NO_RULES.name and truth.rules.holds == "boxes")
-        ):
+        if len(estimate) and (truth.distance == "iou" or has_rules):
             edges = overlapping(rows, estimate)
             overlaps += int(np.count_nonzero(np.bincount(edges.estimate)))
             possible += min(len(estimate), int(rows.extras["counts"].sum()))
             estimate = estimate.take(~truth.rules.excused(rows, estimate, edges))
         groups[name] = replace(group, truth=rows.take(rows.extras["counts"]), estimate=estimate)
-    if truth.distance == "iou":
-        fit.note_few_matches(pair.estimate.label, overlaps, possible, True, notes)
+    if truth.distance == "iou" and fit.are_few(overlaps, possible):
+        fit.note_few_matches(pair.estimate.label, True, notes)
+        if not has_cause(notes):
+            fit.note_other_boxes(pair.truth, pair.estimate, notes)
+    is_moot = len(pair.truth) and not pair.truth.extras["counts"].any()  # the truth's warning says why
+    notes[:] = without_symptoms(notes) if is_moot else likeliest_first(notes)
     return groups
 
 
 def _groups(truth: Truth, pair: Pair, settings: Settings, notes: list[str]) -> dict[str | None, Pair]:
     counting = classes.found(pair.truth, pair.truth.extras["counts"])
     if not truth.by_class:
-        for rows, found in ((pair.truth, counting), (pair.estimate, classes.found(pair.estimate))):
-            if len(found) > 1 and truth.rules.name == NO_RULES.name:
-                notes.append(
-                    f"{rows.label}: classes {listed(found, 12)} are evaluated together; --per-class scores "
-                    "each apart, and --class takes one"
-                )
-                break
+        if len(counting) < 2 and truth.rules.name == NO_RULES.name:  # else the truth's warning says it
+            classes.note_together(pair.estimate, classes.found(pair.estimate), notes)
         return {None: pair}
     names = [*truth.rules.classes] or [*map(str, dict.fromkeys(counting + classes.found(pair.estimate)))]
     if settings.class_id is not None and truth.rules.classes:

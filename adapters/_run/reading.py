@@ -15,16 +15,17 @@ from tgospa_eval._internal import DISTANCES, PRESETS, number_labels
 
 from .._checks import columns, frames
 from .._checks.ids import checked, in_frame_order
-from .._errors import InputError, listed
+from .._errors import InputError
 from .._files.sources import Content
 from .._formats import read_rows
 from .._formats.datasets import TruthFiles
 from .._formats.source import Side, Source
-from .._rows import About, Rows, class_label
-from .._rules import NO_RULES, RULES, classes, lookalike, rules_for
+from .._rows import About, Rows
+from .._rules import NO_RULES, lookalike, rules_for
 from .._rules.base import Rules
+from . import naming
 from .fields import metrics_for
-from .seqinfo import Info, read_info
+from .seqinfo import Info, read_class_names, read_info
 from .settings import Settings
 from .states import check_states, states_of
 
@@ -56,8 +57,12 @@ class Truth:
 
 
 def read_side(source: Source) -> Rows:
-    """The rows as the source has them, with classes renamed."""
-    rows, settings, side, notes = read_rows(source), source.settings, source.side, source.notes
+    """The rows under no rules, with classes renamed."""
+    return naming.renamed(_as_given(source), source.side, NO_RULES, source.settings, source.notes)
+
+
+def _as_given(source: Source) -> Rows:
+    rows, settings, side = read_rows(source), source.settings, source.side
     if source.needs_confidence and len(rows) and "confidence" not in rows.extras:
         raise InputError(
             f"{rows.label}: has no confidence for {settings.confidence_option}; save it, or name its column "
@@ -67,10 +72,7 @@ def read_side(source: Source) -> Rows:
         rows = _with_existence(rows)
     if settings.image_size is not None and rows.about.holds == "boxes" and len(rows):
         rows = rows.described(normalised=rows.about.normalised or bool(np.abs(rows.states).max() <= 1.5))
-    class_map = settings.class_map_for(side)
-    if class_map and side == "truth" and len(rows) and "class" not in rows.extras:
-        notes.append(f"{rows.label}: has no classes for --class-map to rename")
-    return RULES.get(settings.benchmark, NO_RULES).renamed(rows, class_map, side == "truth", notes)
+    return rows
 
 
 def _with_existence(rows: Rows) -> Rows:
@@ -105,15 +107,19 @@ def with_defaults(settings: Settings, rules: Rules) -> Settings:
 
 def read_truth(files: TruthFiles, settings: Settings, notes: list[str], details: bool = False) -> Truth:
     source = Source(content=files.read(), side="truth", settings=settings, notes=notes, details=details)
-    rows = read_side(source)
+    rows = _as_given(source)
     if files.read_regions and rows.about.holds == "boxes":
-        rows = replace(rows, regions=read_side(replace(source, content=files.read_regions())))
+        rows = replace(rows, regions=_as_given(replace(source, content=files.read_regions())))
     del source  # and with it the file's bytes
     rows = rows.with_labelled_frames()
     rules, is_boxes = rules_for(files.name, rows, settings.benchmark), rows.about.holds == "boxes"
     settings = with_defaults(settings, rules)
     distance = distance_for(rows, settings)
-    _check_options(rows, rules, settings)
+    naming.check_options(rows, rules, settings)
+    if not is_boxes and settings.shift is not None:
+        raise InputError(f"{rows.label}: holds points, but --shift applies to boxes")
+    names = read_class_names(files.read_labels(), settings.limits) if files.read_labels else ()
+    rows = naming.renamed(rows, "truth", rules, settings, notes, names)
     advice = lookalike(files.name, rows) if is_boxes and rules is NO_RULES else None
     if advice and settings.benchmark == "auto" and settings.class_id is None:
         notes.append(f"{rows.label}: {advice}")
@@ -121,17 +127,15 @@ def read_truth(files: TruthFiles, settings: Settings, notes: list[str], details:
         rules is NO_RULES and not advice and "mark" not in (settings.truth_format or settings.format).lower()
     ):
         columns.note_marks(rows, notes)
-    if rules is NO_RULES and settings.distance is None and is_boxes:
-        columns.note_cut_off(rows, settings.c, notes)
+    if settings.distance is None and is_boxes:
+        columns.note_cut_off(rows, settings.c, rules is NO_RULES, notes)
 
     by_class = bool(settings.per_class or rules.classes)
     try:
         rows = finished(rules.marked(rows, notes), "truth", distance, rules, by_class, settings, notes)
     except InputError as error:
         raise InputError(f"{error}. The file {advice}" if advice else str(error)) from None
-    if not rows.extras["counts"].any() and not rules.classes:
-        what = "no ground truth row counts" if len(rows) else "holds no detection"
-        notes.append(f"{rows.label}: {what}, so every estimate is false")
+    naming.note_truth(rows, rules, by_class, notes)
     info = read_info(files.read_info(), settings.limits) if files.read_info and is_boxes else Info()
     rows = rows.described(image_size=info.image_size or rows.about.image_size)
     stated = _stated_frames(rows, info.length if files.whole else None)
@@ -149,22 +153,6 @@ def read_truth(files: TruthFiles, settings: Settings, notes: list[str], details:
         files.size,
         files.alias,
     )
-
-
-def _check_options(rows: Rows, rules: Rules, settings: Settings) -> None:
-    asked = {"--class": settings.class_id is not None, "--per-class": settings.per_class}
-    for flag, is_asked in (asked | {"--class-map": bool(settings.class_map)}).items():
-        if is_asked and rules.only:
-            raise InputError(
-                f"{rows.label}: {rules.name}'s rules score {rules.only}; {flag} needs --benchmark none"
-            )
-    if rules.classes and asked["--class"] and str(settings.class_id).lower() not in rules.classes:
-        raise InputError(
-            f"{rows.label}: {rules.name}'s rules score {listed(rules.classes)}; "
-            f"--class {settings.class_id} needs --benchmark none"
-        )
-    if rows.about.holds != "boxes" and settings.shift is not None:
-        raise InputError(f"{rows.label}: holds points, but --shift applies to boxes")
 
 
 def _stated_frames(rows: Rows, length: int | None) -> range | None:
@@ -186,8 +174,8 @@ def read_estimate(
 ) -> Rows:
     """The tracker's rows, on its own frames and before any are excused."""
     known: dict[str, Any] = {"truth": truth.rows, "by_class": truth.by_class, "details": details}
-    rows = read_side(Source(content=content, side="estimate", settings=settings, notes=notes, **known))
-    rows = truth.rules.classed(rows, notes)
+    rows = _as_given(Source(content=content, side="estimate", settings=settings, notes=notes, **known))
+    rows = naming.renamed(rows, "estimate", truth.rules, settings, notes, truth.rows.about.class_names)
     if "covariances" in rows.extras and truth.distance != "wasserstein" and settings.distance is None:
         notes.append(f"{rows.label}: the covariances are not used; --distance wasserstein uses them")
     if not len(rows):
@@ -203,13 +191,7 @@ def finished(
     rows: Rows, side: Side, distance: str, rules: Rules, by_class: bool, settings: Settings, notes: list[str]
 ) -> Rows:
     """The rows of the chosen class, in frame order and checked."""
-    if rules.follows_ids and "class" in rows.extras:
-        pass  # the class is chosen once the rules have revised the rows
-    elif settings.class_id is not None and rules.classes:  # in which a sequence need not have the class
-        quiet = [] if "class" in rows.extras else notes
-        rows = classes.of_class(rows, str(settings.class_id).lower(), side == "truth", quiet)
-    elif settings.class_id is not None:
-        rows = classes.of_class(rows, class_label(settings.class_id), side == "truth", notes)
+    rows = naming.chosen(rows, side, rules, settings, notes)
     if by_class and len(rows) and "class" not in rows.extras:
         raise InputError(
             f"{rows.label}: has no classes, but they are scored apart; name their column with "
@@ -217,7 +199,8 @@ def finished(
         )
     check_states(rows, distance)
     limits = settings.limits
-    rows = checked(rows, limits, drop_negative=settings.drop_negative_ids, by_class=by_class, notes=notes)
+    drop, is_truth = settings.drop_negative_ids, side == "truth"
+    rows = checked(rows, limits, drop_negative=drop, by_class=by_class, is_truth=is_truth, notes=notes)
     columns.note_columns(rows, _FLAGS[side], notes)
     if rows.about.holds == "boxes" and DISTANCES[distance].states == "boxes":
         # A 3D box that has just left the image is clipped to nothing.

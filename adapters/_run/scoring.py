@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 
-from .._checks.fit import note_few_matches
+from .._checks.classes import Meeting, class_advice, meetings
+from .._checks.fit import are_few, note_few_matches
 from .._errors import InputError, listed
 from .._files.sources import Content
+from .._notes import Swapped, Symptom, has_cause, likeliest_first, without_symptoms
+from .._rows import Rows
 from .._rules import classes
 from .method import Method, Totals
-from .pairing import Pair, aligned, scored
+from .pairing import Pair, aligned, comparable, scored
 from .reading import Reading, Truth, read_estimate
+from .settings import Settings
 
 
 @dataclass(frozen=True)
@@ -25,9 +30,10 @@ class ScoredSequence:
     removed: dict[str, int]  # the rows that were left out: by the rules, of each side, and by options
     read: dict[str, Reading]
     offset: int
-    classes: dict[str, set[str]]  # those that each side has, if they are apart
+    classes: dict[str, set[str]]  # if they are apart: those of each side, and those "known" to the rules
     truth_rows: int  # those that were scored
     whole: Pair | None  # both sides before the rules, if the method keeps them
+    meetings: Counter[Meeting]  # which of the truth's classes the tracker's lie on, where classes matter
 
 
 def score_sequence(truth: Truth, content: Content, method: Method) -> ScoredSequence | InputError:
@@ -54,13 +60,14 @@ def _score(truth: Truth, content: Content, method: Method) -> ScoredSequence:
     )
     if method.distance != "iou" and total.tgospa and total.tgospa.status == "optimal":
         possible = sum(min(len(pair.truth), len(pair.estimate)) for pair in pairs.values())
-        note_few_matches(content.label, total.tgospa.num_matches, possible, False, notes)
+        if are_few(total.tgospa.num_matches, possible):
+            note_few_matches(content.label, False, notes)
 
     regions = 0 if truth.rows.regions is None else len(truth.rows.regions)
     kept = sum(len(pair.truth) for pair in pairs.values())
     removed = {
-        "truth": regions + len(truth.rows) - kept,
-        "estimate": len(whole.estimate) - sum(len(pair.estimate) for pair in pairs.values()),
+        "truth": regions + len(truth.rows) - sum(_as_read(pair.truth) for pair in pairs.values()),
+        "estimate": len(whole.estimate) - sum(_as_read(pair.estimate) for pair in pairs.values()),
     } | ({"unlabelled": whole.unlabelled} if settings.labelled_frames else {})
     removed |= {} if settings.min_confidence is None else {"low_confidence": whole.unconfident}
     read = {
@@ -71,18 +78,62 @@ def _score(truth: Truth, content: Content, method: Method) -> ScoredSequence:
         "truth": {name for name, pair in pairs.items() if name is not None and len(pair.truth)},
         "estimate": {*map(str, classes.found(submitted) if truth.by_class else ())},
     }
+    present["known"] = present["truth"] | {*truth.rules.classes}
     return ScoredSequence(
         parts,
         total,
         pairs if method.keep else {},
-        notes,
+        likeliest_first(notes),
         removed,
         read,
         whole.offset,
         present,
         kept,
         whole if method.keep else None,
+        _meetings(truth, content, whole, settings, notes),
     )
+
+
+def _meetings(
+    truth: Truth, content: Content, whole: Pair, settings: Settings, notes: list[str]
+) -> Counter[Meeting]:
+    wanted = settings.class_id
+    if has_cause(notes) or truth.rules.follows_ids or (wanted is None and not truth.by_class):
+        return Counter()
+    if wanted is not None:
+        if len(whole.estimate) and not any(isinstance(note, Symptom) for note in notes):
+            return Counter()
+        # The rows that were wanted may be among those of the other classes.
+        settings, truth = replace(settings, class_id=None), replace(truth, by_class=True)
+        try:
+            whole = aligned(truth, read_estimate(truth, content, settings, []), settings, [])
+        except InputError:
+            return Counter()
+    only = str(wanted) if truth.rules.aliases else None
+    return meetings(*comparable(replace(truth, rows=whole.truth), whole.estimate, settings), only)
+
+
+def _as_read(rows: Rows) -> int:
+    """The number of rows, without those that the rules added to fill gaps."""
+    return len(rows) - (int(rows.extras["filled"].sum()) if "filled" in rows.extras else 0)
+
+
+def all_warnings(
+    about_truth: Iterable[str], outcomes: Collection[ScoredSequence], names: list[str], label: str
+) -> list[str]:
+    """A tracker's warnings in all sequences, but for those that another explains. `names` are classes."""
+    notes = [note for outcome in outcomes for note in outcome.notes]
+    if any(isinstance(note, Swapped) for note in notes):
+        return [*notes, *without_symptoms(about_truth)]
+    met: Counter[Meeting] = Counter()
+    for outcome in outcomes:
+        met.update(outcome.meetings)
+    numbered = next((outcome.read["truth"].about.class_names for outcome in outcomes), ())
+    known = {*numbered, *(meeting.truth for meeting in met if meeting.truth)}
+    known |= {name for outcome in outcomes for name in outcome.classes["known"]}
+    if advice := class_advice(met, known, numbered):
+        return [*about_truth, f"{label}: {advice}", *without_symptoms(notes)]
+    return [*about_truth, *notes, *one_sided_classes(outcomes, names, label)]
 
 
 def one_sided_classes(outcomes: Collection[ScoredSequence], names: list[str], label: str) -> list[str]:
@@ -92,17 +143,13 @@ def one_sided_classes(outcomes: Collection[ScoredSequence], names: list[str], la
     missed, false = (
         [name for name in names if name in side] for side in (truth - estimate, estimate - truth)
     )
-    facts = [f"has no row of class {listed(missed, 12)}, so all of that is missed"] * bool(
-        missed and estimate
-    )
-    facts += [f"has class {listed(false, 12)}, which the ground truth lacks, so all of that is false"] * bool(
-        false
-    )
+    facts = []
+    if missed and estimate:
+        facts.append(f"has no row of class {listed(missed, 12)}, so all of that is missed")
+    if false:
+        facts.append(f"has class {listed(false, 12)}, which the ground truth lacks, so all of that is false")
     if not facts:
         return []
-    unscored = sorted(estimate - {*names}, key=classes.order)
-    facts += [f"has class {listed(unscored, 12)}, which the rules do not score"] * bool(unscored)
-    example = f"{(false or unscored or ['OLD'])[0]}={(missed or ['NEW'])[0]}"
-    return [
-        f"{label}: {'; it '.join(facts)}. --class-map renames a class, as in {example}, and --class takes one"
-    ]
+    if unscored := sorted(estimate - {*names}, key=classes.order):
+        facts.append(f"has class {listed(unscored, 12)}, which the rules do not score")
+    return [f"{label}: {'; it '.join(facts)}. --class takes one class alone"]

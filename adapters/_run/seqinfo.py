@@ -1,4 +1,4 @@
-"""MOTChallenge's seqinfo.ini."""
+"""MOTChallenge's seqinfo.ini, and the labels.txt that CVAT writes beside gt.txt."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from .._errors import InputError, quoted
 from .._files.sources import Content
 from .._files.text import clean_text
 from .._limits import Limits
+from .._rows import class_label
 
 
 @dataclass(frozen=True)
@@ -32,3 +33,9 @@ def read_info(content: Content, limits: Limits) -> Info:
                 )
     size = (counts["imwidth"], counts["imheight"]) if {"imwidth", "imheight"} <= counts.keys() else None
     return Info(counts.get("seqlength"), size)
+
+
+def read_class_names(content: Content, limits: Limits) -> tuple[str, ...]:
+    """Line n names class n. Names that are numbers would be confused with those, so they are not used."""
+    names = tuple(" ".join(line.split()) for line in clean_text(content, limits).strip().split("\n"))
+    return names if all(name and isinstance(class_label(name), str) for name in names) else ()

@@ -59,7 +59,7 @@ def test_ranking_by_class(pair):
 
 def test_a_class_on_one_side_only(pair):
     run = evaluate(*pair, "--per-class", "--class-map", "0=person")
-    assert warned(run, "--class-map renames a class, as in 2=car") == pytest.approx(2 * PEOPLE + 24 * 0.125)
+    assert warned(run, "pass --tracker-class-map 0=person,2=car") == pytest.approx(2 * PEOPLE + 24 * 0.125)
     assert len(run.json["warnings"]) == 1
 
 

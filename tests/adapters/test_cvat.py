@@ -94,7 +94,7 @@ PROJECT = (
         (f"<annotations>{POLYGON}</annotations>", "has no boxes, only other shapes"),
         ('<annotations>\n<image id="0"><box/></image></annotations>', 'line 2: this is "CVAT for images"'),
         (f"<annotations>{PROJECT}</annotations>", "is a project of 2 tasks ('a', 'b')"),
-        ("<annotation><object/></annotation>", "so it is not CVAT's"),
+        ("<annotation><object/></annotation>", "Pascal VOC's"),
         (EXPORT[:-40], "damaged or cut short"),
         ("", "damaged or cut short"),
         (EXPORT.replace('xtl="101.50"', 'xtl="101,50"'), "line 6: xtl must be a finite number"),

@@ -176,7 +176,7 @@ def test_errors_name_the_row_and_the_keyword():
             {"sequence": frozen([*TRACKER, TRACKER[2]])},
             "array for 'sequence', rows 2 and 23: id '1' appears twice",
         ),
-        (changed(TRACKER, 0, lambda frame: frame - 1), "array, row 0: frames start at 0.* frame_offset=1 "),
+        (changed(TRACKER, 0, lambda frame: frame - 1), "array, row 0: frames start at 0.* frame_offset=1$"),
         (changed(TRACKER, 3, np.inf), "array, row 0: top must be a finite number"),
         (table.rename(columns={"id": "who"}), 'data frame: the header .* format="frame=NAME,id=NAME'),
     ):

@@ -140,7 +140,7 @@ def test_classes(tmp_path):
         write_all(tmp_path / "run", yolo_files(TRACKER, category=lambda row: 0 if row[1] == 1 else 2)),
     )
     assert "--per-class" in evaluate(*paths).err
-    assert "--class-map" in evaluate(*paths, "--per-class").err
+    assert "--tracker-class-map 0=person,2=car" in evaluate(*paths, "--per-class").err
     run = evaluate(*paths, "--per-class", "--class-map", "0=person,2=car")
     assert_quietly(run)
     assert run.json["classes"]["car"]["combined"]["tgospa"]["cost"] == pytest.approx(1.12, rel=1e-4)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from ..._errors import InputError, listed
 from ..._files.sources import Content, Reader, Tree, as_path, file_reader, is_tree, open_tree, unfolded
 from ..._limits import Limits
+from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_path
 from ..source import FrameNames
 from .file_names import CVAT_EXPORT, NOT_DATA, File, data_files, is_document, is_json, sequence_name
@@ -178,6 +179,9 @@ def _estimates_in_tree(tree: Tree, names: Sequence[str], limits: Limits, notes: 
 
     found = sorted(name for name in by_name if name in names or not NOT_DATA.fullmatch(name))
     if missing := [name for name in names if name not in by_name]:
+        suspects = [entry for entry in tree.files if entry[0].stem in missing]
+        if unread := unread_among(suspects or (tree.files if len(missing) == len(names) else [])):
+            raise InputError(f"{tree.label}: no file that can be read for {listed(missing, 8)}{unread}")
         raise InputError(
             f"{tree.label}: no file for {listed(missing)}; expected SEQ.txt for each of {listed(names)}; "
             f"found: {listed(found)}"

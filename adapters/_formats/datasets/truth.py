@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from ..._errors import InputError, listed
 from ..._files.sources import Reader, Tree, as_path, file_reader, is_tree, open_tree, unfolded
 from .. import SUFFIXES, cvat
+from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_path
 from ..source import FrameNames
 from .file_names import (
@@ -59,6 +60,7 @@ class TruthFiles:
     read_regions: Reader | None = None
     alias: str | None = None
     frame_names: FrameNames | None = None
+    read_labels: Reader | None = None  # the names of the classes, which CVAT writes beside gt.txt
 
     @property
     def size(self) -> int:
@@ -158,15 +160,18 @@ def _single_truth(path: Path, settings: Settings) -> TruthFiles:
     folder = whole.parent.parent if in_gt else whole.parent
     info = file_reader(folder / "seqinfo.ini", limits) if os.path.exists(folder / "seqinfo.ini") else None
     others = _parts_among((file.name for file in path.parent.glob("gt*")), path.name)
-    return TruthFiles(
+    found = TruthFiles(
         folder.name or path.stem, file_reader(path, limits), info, is_whole, others, folder, regions
     )
+    labels = path.with_name("labels.txt")
+    return replace(found, read_labels=file_reader(labels, limits) if os.path.isfile(labels) else None)
 
 
 def _truth_in_tree(tree: Tree, settings: Settings, root: Path | None) -> list[TruthFiles]:
     wanted = settings.truth_file
     regions = {file: read for file, read in tree.files if file.name == "gt_ignore.txt"}
     infos = {file.parent: read for file, read in tree.files if file.name.lower() == "seqinfo.ini"}
+    labels = {file.parent: read for file, read in tree.files if file.name == "labels.txt"}
     beside = defaultdict(list)
     for file, _ in tree.files:
         beside[file.parent].append(file.name)
@@ -181,7 +186,7 @@ def _truth_in_tree(tree: Tree, settings: Settings, root: Path | None) -> list[Tr
             found = TruthFiles(
                 name, read, infos.get(folder), is_whole, others, root and root / folder, ignored
             )
-            places.append((file, found))
+            places.append((file, replace(found, read_labels=labels.get(file.parent))))
             folders.add(folder)
     if places and settings.seqmap is None:
         # A sequence's folder without its ground truth would silently drop out of the total.
@@ -202,6 +207,7 @@ def _truth_in_tree(tree: Tree, settings: Settings, root: Path | None) -> list[Tr
             + ("" if wanted else f" and {label}/SEQ.txt (or {', '.join(SUFFIXES[1:])})")
             + ", also in subfolders"
             + (f"; --truth-file can take {listed(parts, 4)}" if parts else "")
+            + unread_among(tree.files)
         )
     first: dict[str, PurePosixPath] = {}
     for file, found in places:

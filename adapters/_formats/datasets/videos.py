@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
@@ -60,7 +60,12 @@ def videos_among(
             groups[key].append((file, read))  # such as "clip_7 copy.txt", which the format will refuse
         elif not groups or file.stem in wanted or file.stem.lower() not in _LISTS:
             rest.append((file, read))
-    videos = [_video(tree, *key, [read for _, read in group], limits) for key, group in groups.items()]
+    # A video may itself be called img: if it is asked for, or has others beside it.
+    beside = Counter(folders for folders, _ in groups)
+    videos = [
+        _video(tree, *key, [read for _, read in group], limits, _UNNAMED if beside[key[0]] > 1 else wanted)
+        for key, group in groups.items()
+    ]
     return videos, rest
 
 
@@ -74,9 +79,16 @@ def _holds_a_frame(group: list[File], place: int, limits: Limits) -> bool:
     return False
 
 
-def _video(tree: Tree, folders: tuple[str, ...], start: str, readers: list[Reader], limits: Limits) -> Video:
+def _video(
+    tree: Tree,
+    folders: tuple[str, ...],
+    start: str,
+    readers: list[Reader],
+    limits: Limits,
+    names: Collection[str],
+) -> Video:
     name = start[:-1] if start.endswith(("_", "-", ".", " ")) else start
-    if name.lower() in _UNNAMED:
+    if name.lower() in _UNNAMED and not (name and name in names):
         above = folders[: folders.index("labels")] if "labels" in folders else folders
         name = above[-1] if above else tree.name
     path = PurePosixPath(*folders, f"{start}*.txt")

@@ -58,10 +58,12 @@ def note_marks(truth: Rows, notes: list[str]) -> None:
 def note_cut_off(truth: Rows, c: float | None, may_be_points: bool, notes: list[str]) -> None:
     if c is None or c <= 1 or not len(truth) or truth.about.points_at:  # which has a warning of its own
         return
+    example = " frame,id,x,y" * bool(truth.states[:, :2].any(axis=0).all())  # zeros are no coordinate
     notes.append(
         f"{truth.label}: is read as boxes, but c={c:g} is beyond the range of 1 - IoU, so any two boxes "
         "match. If c is in pixels, pass --distance centre with --gamma in pixels too"
-        + "; for points, state their columns with --format" * (may_be_points and truth.about.assumed)
+        + f"; for points, state their columns with --format{example}"
+        * (may_be_points and truth.about.assumed)
         + "; if it is meant, pass --distance iou"
     )
 
@@ -69,7 +71,8 @@ def note_cut_off(truth: Rows, c: float | None, may_be_points: bool, notes: list[
 def _note_coordinates(rows: Rows, flag: str, notes: list[str]) -> None:
     names, other = rows.about.coordinates or (), rows.about.points_at
     # One object may well stand still, but two do not do so in one place.
-    if len(rows) > 3 and (rows.states == rows.states[0]).all() and (np.diff(rows.frames) == 0).any():
+    is_one_place = len(rows) > 3 and len(names) > 1 and (rows.states == rows.states[0]).all()
+    if is_one_place and (np.diff(rows.frames) == 0).any():
         seen = f"every point is the same, ({listed(f'{value:g}' for value in rows.states[0])})"
         way_out = f"other columns vary: pass {flag} {other}" if other else f"see --columns and {flag}"
         notes.append(Cause(f"{rows.label}: {seen}, so these columns hold no positions; {way_out}"))

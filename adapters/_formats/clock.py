@@ -63,10 +63,9 @@ def read_times(table: Table, column: int) -> tuple[Ints, Clock, Labels]:
 
 def _date(table: Table, row: int, text: str, iso: str | None) -> tuple[int, bool]:
     """Microseconds since 1970, and whether it has a zone. Python 3.10's own parser takes too few forms."""
-    if iso is None:
-        raise table.error(row, f"the date {quoted(text)} is ambiguous in its day, month or year; {_FORMS}")
-    if (parts := None if NUMBER.fullmatch(text) else _ISO.fullmatch(iso)) is None:
-        raise table.error(row, f"the time {quoted(text)} is not understood; {_FORMS}")
+    if (parts := None if NUMBER.fullmatch(text) else _ISO.fullmatch(iso or "")) is None:
+        fault = "and its day, month or year is ambiguous" if iso is None else "nor in another known spelling"
+        raise table.error(row, f"the time {quoted(text)} is not in ISO 8601, {fault}; {_FORMS}")
     *fields, fraction, zone = parts.groups("")
     year, month, day, hour, minute, second = (int(field or 0) for field in fields)
     try:

@@ -187,8 +187,9 @@ def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
     if not is_void or not len(rows):
         return rows
     table.load(places := range(min(table.width, 10)))
-    varying = [k for k in places if k > max(keys.values()) and np.ptp(table.loose(k)) > 0]
+    filled = [k for k in places if k > max(keys.values()) and not np.isin(table.loose(k), (0, -1)).all()]
     # MOTChallenge has a confidence after the box, and then x, y and z in the world.
-    point = [k for k in varying if k > 6] if min(varying, default=0) >= 6 else varying[:2]
-    found = shown(keys | dict(zip("xyz", point, strict=False)), None)
-    return rows.described(points_at=",".join(found) if len(point) > 1 else None)
+    point = [k for k in filled if k > 6] if min(filled, default=0) >= 6 else filled[:2]
+    if len(point) < 2 or not np.ptp([table.loose(k) for k in point], axis=1).max() > 0:
+        return rows
+    return rows.described(points_at=",".join(shown(keys | dict(zip("xyz", point, strict=False)), None)))

@@ -80,7 +80,7 @@ def test_a_data_frame_with_dates_or_faults(tmp_path):
     assert found.combined.tgospa.cost == 3
     assert found.breakdown("sequence")["frames"]["frame"][1].startswith("1970-01-01 00:00:00.5")
     with pytest.raises(InputError, match="the tracker's data frame, row 1: x must be a finite number"):
-        evaluate(truth, estimate.assign(x=[0, np.nan, 0]), c=2, gamma=1)
+        evaluate(truth, estimate.assign(x=[0, np.inf, 0]), c=2, gamma=1)
     with pytest.raises(InputError, match="data frame: is one sequence"):
         evaluate(write_benchmark(tmp_path)[0], estimate)
     with pytest.raises(TypeError, match=r"tgospa_eval\.tgospa"):

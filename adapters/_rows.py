@@ -39,6 +39,7 @@ class About:
     points_at: str | None = None  # if the columns that were read hold nothing: the roles of some that do
     may_start_at_zero: bool = False  # `first_frame` is a guess, since the opening frames have no file
     has_deleted: bool = False  # the file shows that frames were deleted, and a warning has said so
+    distances: tuple[str, ...] = ()  # if only some suit its states; the first is the default
 
     @property
     def timed(self) -> bool:
@@ -54,7 +55,8 @@ class Rows:
     "confidence", "class", "visibility", "box3d" (as for the distance iou3d), "time" (as the user wrote it),
     "existence", "covariances", "own_class" (before any renaming), and those that a benchmark's rules need.
     `regions` are boxes in which nothing was labelled. Where a sequence has a file per frame, `parts` are
-    their labels, and the extra "part" is each row's place among them.
+    their labels, and the extra "part" is each row's place among them. `frame_facts` have an entry for each
+    frame: its "time", and the place of the "observer".
     """
 
     label: str

@@ -120,7 +120,9 @@ def _ranked(
     if settings.metrics is not None and "tgospa" not in settings.metrics:
         raise InputError("a ranking is by TGOSPA, so the metrics must include tgospa")
     reference = read_reference(truth, settings)
-    setup, trackers = reference.setup, named_trackers([submissions], reference.truths)
+    trackers = named_trackers([submissions], reference.truths)
+    reference = reference.chosen_by(tracker.tracks for tracker in trackers.values())
+    setup = reference.setup
     paths = Counter(tracker.tracks for tracker in trackers.values() if is_path(tracker.tracks))
     if max(paths.values(), default=0) > 1 and not isinstance(submissions, Mapping):
         raise InputError(f"{paths.most_common(1)[0][0]}: this submission is given twice")

@@ -8,7 +8,7 @@ from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_dis
 from ._distances.overlap import EPSILON, areas, iou, iou_matrix
 from ._hints import nearest
 from ._metric import _checked_distance as chosen_distance
-from ._metrics import METRICS, Metric, MetricInput, TrackRows, named_metric
+from ._metrics import METRICS, Amota, Metric, MetricInput, TrackRows, named_metric
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
 from ._result import SCALAR_FIELDS, matches_of
 from ._scene import Detections, Scene

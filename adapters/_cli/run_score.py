@@ -69,7 +69,8 @@ def run(arguments: Namespace) -> int:
 
 def _reference(path: Path, settings: Settings) -> Reference:
     try:
-        return replace(read_reference(path, settings), notes=())
+        # A participant who could choose the sequences would leave out the hard ones.
+        return replace(read_reference(path, settings), notes=(), choose=False)
     except InputError:
         raise InputError(
             "the competition's reference data cannot be read. This is not your submission's fault; please "

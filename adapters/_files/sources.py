@@ -20,10 +20,8 @@ from .._limits import Limits
 _LITTER = {"__MACOSX", "__pycache__"}
 _UTF8_FLAG = 0x800
 _IMAGES = "img1"  # MOTChallenge's folder of video frames
-_RECORDINGS, _TABLES = (
-    ("samples", "sweeps"),
-    "v1.0-",
-)  # nuScenes' millions of files, and what lies beside them
+_RECORDINGS = ("samples", "sweeps")  # nuScenes' millions of files
+_TABLES = "v1.0-"  # how the name of the folder beside them starts
 
 
 @dataclass(frozen=True, slots=True)

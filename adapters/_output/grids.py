@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 PARTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Switch": "switching"}
 _ARROWS = {"+": " ↑", "-": " ↓"}
 _MOST_COLUMNS_IN_HALF_A_PAGE = 6
+_MOST_SEQUENCES_BY_CLASS = 30
 
 
 @dataclass
@@ -115,9 +116,10 @@ def _grid(
     return Grid([*titles, *columns], rows, len(titles), remarks=notes, caption=caption)
 
 
-def evaluation_grid(evaluation: Evaluation, *, secret_truth: bool = False) -> Grid:
-    """With classes apart and a single sequence, a row per class is all there is to show."""
-    brief = bool(evaluation.classes) and len(evaluation.sequences) == 1
+def evaluation_grid(evaluation: Evaluation, *, secret_truth: bool = False, whole: bool = False) -> Grid:
+    """With classes apart, a row per class is all that is shown for one sequence, or for very many."""
+    count = len(evaluation.sequences)
+    brief = bool(evaluation.classes) and (count == 1 or (count > _MOST_SEQUENCES_BY_CLASS and not whole))
     named = [
         ([*label.values(), *([] if brief else [name])], scores)
         for label, group in by_class(evaluation)
@@ -126,6 +128,8 @@ def evaluation_grid(evaluation: Evaluation, *, secret_truth: bool = False) -> Gr
     method, benchmarks, _ = evaluation._run
     grid = _grid(["Class"] * bool(evaluation.classes) + ["Sequence"] * (not brief), named, method, benchmarks)
     grid.total = grid.rows.pop()
+    if brief and count > 1:
+        grid.remarks.append(f"The figures combine {count} sequences. The JSON has those of each.")
     grid.remarks += remarks.on_classes(evaluation.class_average) if len(evaluation.classes) > 1 else []
     grid.remarks += remarks.on_reading([evaluation._readings], secret_truth)
     grid.remarks += remarks.on_input(method, benchmarks)

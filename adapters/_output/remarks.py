@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from typing import TYPE_CHECKING
 
-from tgospa_eval._internal import DISTANCES, METRICS
+from tgospa_eval._internal import DISTANCES, METRICS, Amota
 
 from .._errors import counted, listed
 from .._run.host_metrics import CLASS_NAMES
@@ -82,6 +82,10 @@ def _on_others(method: Method) -> list[str]:
         remarks.append(f"HOTA, CLEAR and Identity take {similarity} as the similarity.")
     if method.metrics.keys() & {"clear", "identity"} and method.settings.match_threshold != 0.5:
         remarks.append(f"CLEAR and Identity match at a similarity of {method.settings.match_threshold:g}.")
+    if isinstance(amota := method.metrics.get("amota"), Amota):
+        reach = amota.reach(method.distance, method.parameters.c, method.settings.match_threshold)
+        mean = " Over classes, it is the mean of those that have ground truth." * method.by_class
+        remarks.append(f"AMOTA matches at a distance below {reach:g}.{mean}")
     return remarks
 
 
@@ -126,6 +130,8 @@ def on_input(method: Method, benchmarks: Mapping[str, str]) -> list[str]:
 
 
 def _on_protocol(method: Method, benchmarks: Mapping[str, str]) -> list[str]:
+    if "nuScenes" in benchmarks.values():
+        return ["As in nuScenes' devkit, each track has its mean score, and gaps in tracks are filled."]
     return [_NOT_AB3DMOT] * (
         "KITTI" in benchmarks.values() and DISTANCES[method.distance].states == "boxes3d"
     )

@@ -24,18 +24,16 @@ _RANGES = {
 }
 _RACK = "static_object.bicycle_rack"
 _HEADING = 6
+_OUT_OF_SIGHT = 150  # metres; no sensor of the vehicle finds objects that far away
 
 
 class NuScenes(Rules):
     name, holds, follows_ids = "nuScenes", "points", True
     classes = tuple(_RANGES)
-    # A box is tied to its sample by a token, so no frame offset is in question.
     defaults: ClassVar = {
-        **{"distance": "ground", "c": 2.0, "p": 2.0, "gamma": 4.0, "frame_offset": 0},
-        **{
-            "metrics": ("tgospa", "amota"),
-        },
-        "fields": ("tgospa", "loc", "missed", "false", "switch", "amota", "amotp"),
+        **{"distance": "ground", "c": 2.0, "p": 2.0, "gamma": 4.0},
+        "frame_offset": 0,  # a token ties each box to its sample, so no other offset is worth a warning
+        "metrics": ("tgospa", "amota"),
     }
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
@@ -70,17 +68,29 @@ class NuScenes(Rules):
                     f"frame {estimate.frames[outside[0]]} is not among the scene's samples, which are "
                     f"numbered 0 to {len(times) - 1} (see --frame-offset)",
                 )
+            _note_far_away(estimate, truth, notes)
             estimate = estimate.take(_counting(estimate, truth))
             _note_shared_ids(estimate, notes)
         return _filled(truth.take(truth.extras["counts"]), times), _filled(_with_mean_scores(estimate), times)
+
+
+def _from_ego(rows: Rows, truth: Rows) -> Floats:
+    return np.sqrt(((rows.states[:, :2] - truth.frame_facts["observer"][rows.frames]) ** 2).sum(axis=1))
+
+
+def _note_far_away(estimate: Rows, truth: Rows, notes: list[str]) -> None:
+    if (nearest := _from_ego(estimate, truth).min()) > _OUT_OF_SIGHT:
+        notes.append(
+            f"{estimate.label}: no box is within {nearest:,.0f} m of the ego vehicle, so none is scored. "
+            "nuScenes needs boxes in the map's global coordinates, not in those of the vehicle or a sensor"
+        )
 
 
 def _counting(rows: Rows, truth: Rows) -> Flags:
     """Within the class's range, hit by a lidar or radar point, and not parked in a rack."""
     labels, places = number_labels(rows.extras["class"])
     ranges = np.array([_RANGES.get(label, 0) for label in labels.tolist()])[places]
-    away = rows.states[:, :2] - truth.frame_facts["observer"][rows.frames]
-    counts = (np.sqrt((away**2).sum(axis=1)) < ranges) & rows.extras.get("seen", True)
+    counts = (_from_ego(rows, truth) < ranges) & rows.extras.get("seen", True)
     is_cycle = np.array([label in ("bicycle", "motorcycle") for label in labels.tolist()], dtype=bool)
     if len(cycles := np.flatnonzero(counts & is_cycle[places])):
         counts[cycles[_in_racks(rows.take(cycles), truth.take(classes.is_among(truth, [_RACK])))]] = False

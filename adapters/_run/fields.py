@@ -81,7 +81,7 @@ def table_fields(names: Sequence[str] | None, metrics: Sequence[str], existence:
         for metric in metrics
         for field in fields_of(metric)
         if (metric == "tgospa" and (existence or field.key != "existence"))
-        or field.key == METRICS[metric].headline
+        or field.key in (METRICS[metric].headline, *METRICS[metric].beside)
     ]
     chosen = [] if names else default
     for name in names or ():

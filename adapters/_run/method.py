@@ -68,22 +68,21 @@ class Method:
 
     @classmethod
     def for_truth(cls, truth: Truth, settings: Settings, keep: bool = False) -> Method:
-        settings = with_defaults(settings, truth.rules)
+        settings, about = with_defaults(settings, truth.rules), truth.rows.about
+        columns = None if about.distances else about.coordinates
         try:
             parameters = settings.parameters(truth.distance)
         except ValueError as error:  # which may surprise someone whose boxes were not recognised
-            columns = truth.rows.about.coordinates
             how = f" ({listed(columns, 8)}); for boxes, see --format" if columns else ""
-            read = f"{truth.rows.label}: is read as points{how}. " if settings.distance is None else ""
+            is_guessed = settings.distance is None and not about.distances
+            read = f"{truth.rows.label}: is read as points{how}. " * is_guessed
             rows, states = truth.rows, states_of(truth.rows, truth.distance)
             hint = suggested_scale(rows.frames, rows.tracks(truth.by_class), states, truth.distance)
             raise InputError(f"{read}For the distance {truth.distance}, {error}{hint}") from None
         metrics = _metrics(settings, truth.distance)
         if any(metric.needs_confidence for metric in metrics.values()):  # perhaps only --fields asks for it
             settings = replace(settings, metrics=tuple(metrics))
-        return cls(
-            settings, truth.distance, parameters, metrics, truth.rows.about.coordinates, truth.by_class, keep
-        )
+        return cls(settings, truth.distance, parameters, metrics, columns, truth.by_class, keep)
 
     @property
     def solver(self) -> str:

@@ -86,7 +86,8 @@ def _with_existence(rows: Rows) -> Rows:
 
 def distance_for(rows: Rows, settings: Settings) -> str:
     for_points = "wasserstein" if "covariances" in rows.extras else "euclidean"
-    return settings.distance or ("iou" if rows.about.holds == "boxes" else for_points)
+    usual = "iou" if rows.about.holds == "boxes" else for_points
+    return settings.distance or next(iter(rows.about.distances), usual)
 
 
 def with_defaults(settings: Settings, rules: Rules) -> Settings:
@@ -98,8 +99,6 @@ def with_defaults(settings: Settings, rules: Rules) -> Settings:
         defaults.pop("p", None)
         if not 0 < PRESETS[settings.preset.lower()].gamma < math.inf:
             defaults.pop("gamma", None)
-    if settings.metrics or settings.existence:
-        defaults.pop("fields", None)
     if settings.fields and "metrics" in defaults:
         defaults["metrics"] = tuple(metrics_for(settings.fields, defaults["metrics"]))
     return replace(settings, **defaults)

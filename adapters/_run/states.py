@@ -17,6 +17,11 @@ def check_states(rows: Rows, distance: str) -> None:
     needed, holds, dims = DISTANCES[distance].states, rows.about.holds, rows.states.shape[1]
     if not len(rows):
         return
+    if (suited := rows.about.distances) and distance not in suited:
+        raise InputError(
+            f"{rows.label}: the distance {distance} does not suit its boxes; --distance takes "
+            f"{' or '.join(suited)}"
+        )
     if needed == "points" and holds == "boxes":
         raise InputError(
             f"{rows.label}: holds boxes, but the distance {distance} is for points; for boxes, --distance "
@@ -33,7 +38,7 @@ def check_states(rows: Rows, distance: str) -> None:
         )
     used = states_of(rows, distance)[:, : 6 if distance == "ground" else 7]
     is_real = np.isfinite(used).all(axis=1)
-    if distance != "ground" or rows.about.format == "table":  # where a bad size may be a wrong column
+    if distance != "ground" or not suited:  # elsewhere a bad size may be a wrong column, or a placeholder
         is_real &= (used[:, 3:6] > 0).all(axis=1)
     lacking = ~is_real & rows.extras.get("counts", True)
     if lacking.any():

@@ -10,7 +10,7 @@ from .identity import Identity
 from .inputs import MetricInput, TrackRows
 from .tgospa import Tgospa
 
-__all__ = ["METRICS", "Metric", "MetricInput", "TrackRows", "named_metric"]
+__all__ = ["METRICS", "Amota", "Metric", "MetricInput", "TrackRows", "named_metric"]
 
 METRICS: dict[str, Metric] = {
     metric.name: metric for metric in (Tgospa(), Hota(), Clear(), Identity(), Amota())

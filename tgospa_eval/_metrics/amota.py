@@ -120,7 +120,7 @@ AmotaTotals = RecallCurve | tuple[RecallCurve, ...]  # of one class, or of sever
 
 
 class Amota(Metric):
-    name, headline, needs_confidence = "amota", "amota", True
+    name, headline, beside, needs_confidence = "amota", "amota", ("amotp",), True
     fields: ClassVar = {
         **{"amota": "%+", "amotp": ".-", "recall": "%+", "motar": "%+", "mota": "%+", "motp": ".-"},
         **{"mt": "#+", "ml": "#-", "tp": "#+", "fp": "#-", "fn": "#-", "ids": "#-", "frag": "#-"},

@@ -20,6 +20,7 @@ class Metric:
 
     name: str
     headline: str  # the figure that a table shows by default
+    beside: tuple[str, ...] = ()  # and any that it shows with it
     # The figures in the order of the output. The letter says whether it is a ratio ("%"), a count ("#") or
     # any other number ("."), and the sign whether higher ("+") or lower ("-") is better, if either is.
     fields: ClassVar[Mapping[str, str]] = {}

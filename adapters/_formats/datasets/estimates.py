@@ -6,6 +6,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError, listed
@@ -16,7 +17,7 @@ from ..memory import Tracks, held_reader, is_path
 from ..source import FrameNames
 from .file_names import CVAT_EXPORT, NOT_DATA, File, data_files, is_document, is_json, sequence_name
 from .videos import videos_among
-from .whole import gathered, sequences_in
+from .whole import gathered, is_known_json, sequences_in
 
 if TYPE_CHECKING:
     from ..._run.settings import Settings
@@ -58,12 +59,15 @@ def find_estimates(
             )
             files = data_files(tree)
             if not any(sequence_name(file, tree) in wanted for file, _ in files):
-                if only := _only_file(files):  # a zipped table, perhaps
+                if only := _only_file(files, settings):  # a zipped table, perhaps
                     read, parts = sequences_in(only, "estimate", settings, frame_names)
                     if parts:
                         return _of_table(read, parts, wanted, notes)
                 if known := gathered(tree, "estimate", settings):
                     return _each_of(tree.label, known.sequences, wanted, notes)
+                if frame_names:
+                    found = listed((file for file, _ in files), 6)
+                    raise InputError(f"{tree.label}: has no single result among {found}; give its JSON file")
                 wanted = [alias] if alias else wanted
             return _estimates_in_tree(tree, wanted, settings.limits, notes)
 
@@ -91,15 +95,19 @@ def sequences_covered(given: Tracks, settings: Settings, frame_names: FrameNames
             files = data_files(tree)
             if named := {sequence_name(file, tree) for file, _ in files} & frame_names.keys():
                 return named
-            read = _only_file(files)
+            read = _only_file(files, settings)
         else:  # a pipe could not be read a second time
             read = file_reader(path, settings.limits) if os.path.isfile(path) else None
         return {*sequences_in(read, "estimate", settings, frame_names)[1]} if read else set()
     return set()
 
 
-def _only_file(files: list[File]) -> Reader | None:
-    files = [entry for entry in files if not is_json(entry[0])] or files
+def _only_file(files: list[File], settings: Settings) -> Reader | None:
+    """JSON beside it does not count, unless it holds tracks too: scorers leave their figures there."""
+    if len(files) > 1:
+        files = [entry for entry in files if not is_json(entry[0])] or [
+            *islice((entry for entry in files if is_known_json(entry[1], "estimate", settings)), 2)
+        ]
     return files[0][1] if len(files) == 1 else None
 
 

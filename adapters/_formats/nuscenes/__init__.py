@@ -26,7 +26,8 @@ def _is_table(source: Source) -> bool:
 
 
 def recognises(source: Source) -> bool:
-    return bool(_RESULT.match(source.json_head)) or _is_table(source)
+    is_expected = bool(source.frame_names) and (source.content.suffix == ".json" or bool(source.json_head))
+    return is_expected or bool(_RESULT.match(source.json_head)) or _is_table(source)
 
 
 def gather(tree: Tree, side: Side, stated: object, limits: Limits) -> DataSet | None:

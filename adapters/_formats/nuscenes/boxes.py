@@ -13,7 +13,7 @@ from ..._files.json import Record, first_too_large, matrix
 from ..._rows import About, Rows
 
 _COORDINATES = ("x", "y", "z", "length", "width", "height", "heading")
-ABOUT = About("nuscenes", "points", coordinates=_COORDINATES, first_frame=0)
+ABOUT = About("nuscenes", "points", coordinates=_COORDINATES, first_frame=0, distances=("ground", "iou3d"))
 
 
 class WrittenBox(Record):
@@ -32,4 +32,6 @@ def with_states(rows: Rows) -> Rows:
         raise rows.error(row, "the box has a number beyond 1e+100")
     w, x, y, z = rows.states[:, 6:].T
     heading = np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-    return replace(rows, states=np.column_stack((rows.states[:, [0, 1, 2, 4, 3, 5]], heading)))
+    states = rows.states.take([0, 1, 2, 4, 3, 5, 6], axis=1)  # row by row, or each scene would copy them all
+    states[:, 6] = heading
+    return replace(rows, states=states)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..._errors import InputError, quoted
-from ..._files.json import Id, Raw, Record, decoded, document, id_array, numbered
+from ..._files.json import Id, Raw, Record, decoded, document, first_too_large, id_array, numbered
 from ..._files.sources import Content
 from ..._rows import Rows
 from ..source import FrameNames
@@ -87,6 +87,8 @@ def read_scene(content: Content, notes: list[str]) -> Rows:
     }
     ids, line_name = id_array([box.tracking_id for box in boxes]), partial(_item_name, (*content.held,))
     rows = Rows(content.label, lines, frames, ids, box_numbers(boxes), ABOUT, extras, line_name=line_name)
+    if (row := first_too_large(extras["confidence"][:, None])) is not None:
+        raise rows.error(row, "the tracking_score is beyond 1e+100")
     if counts.max() > _MOST_BOXES:
         notes.append(
             f"{rows.label}: a sample has {counts.max():,} boxes. All are scored, but nuScenes' own scorer "

@@ -34,7 +34,7 @@ def evaluation_report(
     if len(evaluation.sequences) > 1:
         results = {name: scores.tgospa for name, scores in evaluation.sequences.items()}
         beside.append(_costliest("Cost by sequence", results, link_to_place))
-    grid = evaluation_grid(evaluation)
+    grid = evaluation_grid(evaluation, whole=True)
     table = Block("All figures", grid=grid, links=[_row_link(evaluation, grid, row) for row in grid.rows])
     return page(
         tracker,

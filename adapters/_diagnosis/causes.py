@@ -88,11 +88,19 @@ def causes_by_place(evaluation: Evaluation) -> dict[Place, dict[str, Cause]]:
             rows = np.flatnonzero((errors["cause"] == name) & (errors["cost"] > 0))
             part, costs = errors["part"][rows], errors["cost"][rows]
             parts = {each: float(costs[part == each].sum()) for each in dict.fromkeys(part.tolist())}
-            # Where a truth is missed and an estimate is false, the two rows are one example.
-            rows = rows if len(parts) > 1 else rows[:MOST_EXAMPLES]
+            rows = _candidates(errors, rows) if len(parts) > 1 else rows[:MOST_EXAMPLES]
             examples = _examples((sequence, key), errors, rows, times)
             causes[name] = Cause(name, cost, count, float(cost / whole), parts, examples)
     return found
+
+
+def _candidates(errors: Columns, rows: Ints) -> Ints:
+    """Those that may be part of a worst example, where a missed row and a false one can be one example.
+
+    The first rows make up enough examples. One that costs more has a row of at least half their least cost.
+    """
+    costs, first = errors["cost"][rows], errors["first_frame"][rows]
+    return rows[np.isin(first, first[costs >= costs[: 2 * MOST_EXAMPLES].min() / 2])]
 
 
 def _examples(place: Place, errors: Columns, rows: Ints, times: Labels | None) -> tuple[Example, ...]:

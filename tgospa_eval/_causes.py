@@ -51,7 +51,7 @@ class Charges(NamedTuple):
     unmatched: Floats
 
 
-class _Side:
+class _Account:
     """The truth or the estimates. A *row* is a detection's place in the order of track, then frame."""
 
     def __init__(
@@ -90,7 +90,7 @@ class _Side:
 class _Suspects:
     """One side's errors, and for each the other side's track that explains it in some way, or -1."""
 
-    def __init__(self, own: _Side, other: _Side) -> None:
+    def __init__(self, own: _Account, other: _Account) -> None:
         self._own, self._other = own, other
         self._edges = np.flatnonzero(own.is_error[own.of_edge])
         self._before, self._after = own.matched_around()
@@ -142,8 +142,8 @@ class Ledger:
     ) -> None:
         self._m, self._events = m, (frame, truth, old, new, share, cost)
         missed, false, _ = m.uncertain or (None, None, None)
-        self._truth = _Side(m, m.truth, m.pairs.truth, m.missed_price, missed)
-        self._estimate = _Side(m, m.estimate, m.pairs.estimate, m.false_price, false)
+        self._truth = _Account(m, m.truth, m.pairs.truth, m.missed_price, missed)
+        self._estimate = _Account(m, m.estimate, m.pairs.estimate, m.false_price, false)
 
     def charges(self) -> tuple[Charges, Charges]:
         m, found = self._m, []

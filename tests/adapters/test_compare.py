@@ -117,6 +117,7 @@ def test_the_document(tmp_path):
     assert (
         "from switching (-7.00). By cause, it differs most in fragment (-7.00). It is lower in 7" in lines[-2]
     )
+    assert ["mine", "fragment", "-7.00"] in [line.split() for line in lines]
     assert lines[-1] == mine["conclusion"]
     assert "mine was significantly better than base in TGOSPA" in lines[-1]
 
@@ -127,18 +128,25 @@ def test_every_conclusion_has_at_most_45_words_and_no_bare_p(tmp_path):
     (contrast,) = found.comparisons
     rough = replace(contrast.costs, status="approximate")
     verdicts = itertools.product(("better", "worse", "inconclusive"), repeat=4)
-    for chosen, count, groups in itertools.product(verdicts, (1, 2, 4), (2, 7)):
+    endings = set()
+    for chosen, count, groups, won, name in itertools.product(
+        verdicts, (1, 2, 4), (2, 7), (3, 7), ("mine", "my tracker with re-id, third try")
+    ):
         metrics = {
-            key: replace(test, verdict=verdict, adjusted_p_value=0.01 * k, capped=(True, True))
+            key: replace(
+                test, verdict=verdict, adjusted_p_value=0.01 * k, capped=(True, True), groups_better=won
+            )
             for k, ((key, test), verdict) in enumerate(zip(contrast.metrics.items(), chosen, strict=True), 1)
         }
-        changed_contrast = replace(contrast, metrics=dict([*metrics.items()][:count]), costs=rough)
+        other = replace(contrast, name=name, metrics=dict([*metrics.items()][:count]), costs=rough)
         some = dict([*found.groups.items()][:groups])
-        for sentence in replace(
-            found, comparisons=(changed_contrast,) * 2, groups=some
-        ).conclusion.splitlines():
-            assert len(sentence.split()) <= 45, sentence
-            assert not re.search(r"\bp\b(?!-value)", sentence), sentence
+        whole = replace(found, baseline=name.upper(), comparisons=(other, other), groups=some)
+        sentence = whole.conclusion.splitlines()[0]
+        assert len(sentence.split()) <= 45, sentence
+        assert all(words in sentence for words in (name, name.upper(), "approximate TGOSPA"))
+        assert not re.search(r"\bp\b(?!-value)", sentence), sentence
+        endings.add(sentence.rpartition("(")[2][:2])
+    assert endings == {"pe", "a ", "3,"}  # a test, too few groups, and too few that differ
     assert re.sub(r"\([-+][\d.]+\)", "(x)", found.conclusion) == (
         "On 14 sequences in 7 groups, mine was significantly better than base in TGOSPA (x), HOTA (x), "
         "MOTA (x) and IDF1 (x) (permutation test, adjusted p-value 0.016)."

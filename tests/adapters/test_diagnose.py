@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from support.files import TRACKER, TRUTH, changed, cli, text, write, write_bench
 from tgospa_adapters import InputError, diagnose, evaluate
 from tgospa_adapters._diagnosis.confidence import thresholds_for
 from tgospa_adapters._diagnosis.meanings import MEANINGS
+from tgospa_eval import Trajectories, tgospa
 from tgospa_eval._internal import CAUSES
 
 GAMMA = ("--gamma", 0.3**0.5)  # a switch costs a little more than a miss and a false detection together
@@ -24,6 +26,7 @@ TRACKERS = sorted(
         *(("mot_challenge/MOT20-train", name) for name in ("MPNTrack", "CenterTrack", "FairMOT")),
         ("mot_challenge/DanceTrack-val", "OCSORT"),
         ("kitti/kitti_2d_box_train", "CIWT"),
+        ("bdd100k/bdd100k_val", "qdtrack"),
     ]
 )
 
@@ -164,6 +167,33 @@ def test_causes_and_slices_add_up_on_real_trackers(benchmark, tracker, preset):
     paths = data_path("data/gt", benchmark), data_path("data/trackers", benchmark, tracker)
     flags = "--preset", preset, "--metrics", "tgospa", "--no-confidence-curve"
     assert_adds_up(cli("diagnose", *paths, *flags, "--json", "-").json)
+
+
+@pytest.mark.parametrize("preset", ["default", "occlusion"])
+def test_causes_and_slices_add_up_on_sort_and_on_3d_boxes(preset):
+    flags = "--preset", preset, "--metrics", "tgospa", "--no-confidence-curve", "--json", "-"
+    for path in data_path("data/sort-mot17").glob("*.txt"):
+        truth = data_path("data/gt/mot_challenge/MOT17-train", path.stem, "gt/gt.txt")
+        assert_adds_up(cli("diagnose", truth, path, *flags).json)
+    kitti = data_path("data/gt/kitti/kitti_2d_box_train")
+    paths = kitti / "label_02", data_path("data/kitti-3d/Tracker3D")
+    cars = "--seqmap", kitti / "evaluate_tracking.seqmap.val", "--class", "car", "--distance", "iou3d"
+    assert_adds_up(cli("diagnose", *paths, *cars, *flags).json)
+
+
+def test_the_worst_examples_are_the_costliest_once_misses_and_false_detections_are_joined():
+    rng = np.random.default_rng(0)
+    truth = np.broadcast_to(10.0 * np.arange(30)[:, None], (80, 30, 1))
+    sides = [truth.copy(), truth + rng.choice([0, 5], truth.shape, p=[0.6, 0.4])]
+    for side in sides:
+        side[rng.random((80, 30)) < 0.1] = np.nan
+    options = {"c": 2, "p": 1, "gamma": 9}
+    errors, costs = tgospa(*sides, **options).breakdown().errors, Counter()
+    for cause, _, *where, _, cost in zip(*errors.values(), strict=True):
+        costs[tuple(where)] += cost * (cause == "drift")
+    rows = [np.isfinite(side[..., 0]).nonzero() for side in sides]
+    found = diagnose(*(Trajectories(*at, side[at]) for at, side in zip(rows, sides, strict=True)), **options)
+    assert [each.cost for each in found.causes["drift"].examples] == sorted(costs.values())[:-6:-1]
 
 
 @pytest.mark.parametrize("own", [None, 0.15])

@@ -315,7 +315,7 @@ def test_trackers_side_by_side(play):
     assert shown.evaluate("document.documentElement.scrollWidth") <= 360
 
     (clip,) = playback_clips(dict(zip("abc", scored, strict=True)), "-")
-    data = json.loads(zlib.decompress(base64.b64decode(clip.scene)).partition(b"\0")[0])
+    data = json.loads(zlib.decompress(base64.b64decode(clip.footage)).partition(b"\0")[0])
     assert json.dumps(data).count('"states"') == 1 + len(trackers)
 
 

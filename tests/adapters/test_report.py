@@ -139,7 +139,17 @@ def test_links_to_small_3d_boxes_with_classes_and_times(tmp_path, browse):
     page.locator(".causes a").click()
     player, track = Player(page), ("truth", f"{TAGS}&2")
     assert (player.title[-3:], player.now, track in player.marked()) == ("a&b", "time 2.25", True)
+    assert player.rows("Costliest errors")[0][:2] == ["Early end", "…" + track[1][-9:]]
     assert player.boxes()[track][2] >= 24  # zoomed in, from 4 pixels
+
+
+def test_the_player_opens_on_an_error_even_if_localisation_costs_most(tmp_path, browse):
+    loose = [[t, track, left + 4, *rest] for t, track, left, *rest in TRUTH if (t, track) != (5, 1)]
+    files = write_benchmark(tmp_path, tracker=loose)
+    assert cli("eval", *files, "--metrics", "tgospa", "--report", tmp_path / "a.html").status == 0
+    page = browse(tmp_path / "a.html")
+    assert page.locator(".causes a").first.get_attribute("data-cause") == "localisation"
+    assert (Player(page).now, Player(page).labels()) == ("frame 5", ["1 gap"])
 
 
 def test_a_perfect_tracker_has_no_causes(tmp_path, browse):
@@ -162,6 +172,7 @@ def test_compare_report(tmp_path, browse):
     page.locator(".bars a", has_text="Ghost").click()
     player = Player(page)
     assert (player.title, player.now) == ("gap", "frame 7")
+    assert not player.find(".listing").first.is_visible()  # so that the tests are not screens away
     assert (player.marked(0), player.marked(1)) == ({("estimate", "9")}, set())
     page.locator(".bars a", has_text="Overhang").click()
     player = Player(page)

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import pytest
 
+from support.data import data_path
 from support.faults import CERTAIN, FAULTS, OPTIONS, drawn, scored
 from support.instances import fractional_instance, noisy_crowd, random_instance
 from tgospa_eval import Trajectories, tgospa
@@ -110,6 +111,7 @@ def as_trajectories(tensor, existence):
     return Trajectories(frame, track, tensor[frame, track], existence=existence[frame, track])
 
 
+@pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("uncertain", [False, True])
 def test_causes_follow_their_definition_and_add_up(uncertain):
     rng, seen, fractional = np.random.default_rng(0), set(), 0
@@ -139,3 +141,18 @@ def test_causes_follow_their_definition_and_add_up(uncertain):
             assert [column.sum() for column in charges] == pytest.approx(expected, abs=1e-10)
     assert seen == ({*FAULTS} if uncertain else CERTAIN)
     assert fractional >= 3
+
+
+def test_the_causes_of_a_real_tracker_follow_their_definition():
+    truth = np.loadtxt(data_path("data/gt/mot_challenge/MOT17-train/MOT17-09-DPM/gt/gt.txt"), delimiter=",")
+    tracker = data_path("data/trackers/mot_challenge/MOT17-train/IOU/data/MOT17-09-DPM.txt")
+    tensors, options = [], {"c": 30, "p": 2, "gamma": 60}
+    for rows in (truth[truth[:, 6] == 1], np.loadtxt(tracker, delimiter=",")):
+        ids, track = np.unique(rows[:, 1], return_inverse=True)
+        tensors.append(np.full((525, len(ids), 2), np.nan))
+        tensors[-1][rows[:, 0].astype(int) - 1, track] = rows[:, 2:4] + rows[:, 4:6] / 2
+    result = tgospa(*tensors, **options)
+    costs, _ = by_definition(tensors, [np.ones(tensor.shape[:2]) for tensor in tensors], result, options)
+    assert {*costs, "localisation"} == CERTAIN
+    expected = {**costs, "localisation": result.localisation}
+    assert {cause: cost for cause, (cost, _) in charged(result).items()} == pytest.approx(expected, rel=1e-9)

@@ -109,6 +109,7 @@ class Player:
         return {(side, name): box for side, name, *box in self._each(pane, ".shape", script)}
 
     def table(self, title, pane=0):
+        self.find("details").evaluate("tables => tables.open = true")
         return self.find(f".listing:has(h3:text-is('{title}'))").nth(pane).locator("tbody tr")
 
     def rows(self, title, pane=0):

@@ -20,27 +20,21 @@ if TYPE_CHECKING:
 def comparison_report(found: Comparison, destination: str) -> str:
     """It opens on each conclusion and its causes. The player follows, and then the tests and the sweep."""
     causes = {name: causes_by_place(evaluation) for name, evaluation in found.trackers.items()}
-    above, below = (
-        [],
-        [Block("Differences", picture(plot_comparison(found, sweep=False)), tables.tests_grid(found))],
-    )
+    above: list[Block] = []
+    below = [Block("Differences", picture(plot_comparison(found, sweep=False)), tables.tests_grid(found))]
     if found._method.settings.fields:
         below.insert(0, Block("Scores", grid=trackers_grid(found.trackers)))
     if found.sweep:
-        below.append(
-            Block(
-                "Over c and gamma",
-                picture(plot_comparison(found, intervals=False)),
-                text=f"{sentences.on_sweep(found)} The margins are not tested.",
-            )
-        )
+        words = f"{sentences.on_sweep(found)} The margins are not tested."
+        below.append(Block("Over c and gamma", picture(plot_comparison(found, intervals=False)), text=words))
     for contrast in found.comparisons:
         title = "Conclusion" + f" on {contrast.name}" * (len(found.comparisons) > 1)
         words = sentences.conclusion(found, contrast)
         above.append(Block(title, text=words, grid=tables.verdicts_grid(found, contrast), half=True))
         difference = f"The cost of {contrast.name} less that of {found.baseline}"
         if changes := _changes(found.baseline, contrast, causes):
-            above.append(Block(f"{difference}, by cause", changes=changes, half=True))
+            key = f"A bar to the left is a gain for {contrast.name}. Click a cause to see it."
+            above.append(Block(f"{difference}, by cause", text=key, changes=changes, half=True))
         grid = tables.costs_grid(found, contrast)
         links = [link_to_place(row[0], tracker=contrast.name) for row in grid.rows]
         below.append(Block(f"{difference}, by sequence", grid=grid, links=links))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from tgospa_eval._internal import METRICS
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 TITLES = {name: metric.headline.upper() for name, metric in METRICS.items()}
 _MOST_WORDS, _MOST_NAMED = 45, 3
+_VERDICTS, _DIFFERENCES, _INTERVALS = range(3)  # how much a conclusion has room for
 
 
 def in_points(metric: str, value: float) -> float:
@@ -57,51 +58,57 @@ def family(found: Comparison) -> str:
 
 def conclusion(found: Comparison, contrast: Contrast) -> str:
     """One sentence that can stand alone. TGOSPA's parameters stay in the table, as one is called p."""
+    drafts = [_draft(found, contrast, detail) for detail in (_INTERVALS, _DIFFERENCES, _VERDICTS)]
+    return next((draft for draft in drafts if len(draft.split()) <= _MOST_WORDS), drafts[-1])
+
+
+def _draft(found: Comparison, contrast: Contrast, detail: int) -> str:
     tests, groups = contrast.metrics, len(found.groups)
     sequences = sum(map(len, found.groups.values()))
     data = counted(sequences, "sequence") + (f" in {counted(groups, 'group')}" if groups < sequences else "")
-    unit = "group" if groups < sequences else "sequence"
+    subject = f"On {data}, " * (detail > _VERDICTS) + contrast.name
     differing = max(test.groups_better + test.groups_worse for test in tests.values())
-    needed = groups_needed(len(found.comparisons))
     if not differing and all(test.interval == (0, 0) for test in tests.values()):
-        titles = _joined([title(contrast, key) for key in tests])
-        return f"On {data}, {contrast.name} and {found.baseline} scored the same throughout in {titles}."
-    undecided = all(test.verdict == "inconclusive" for test in tests.values())
-    if groups < needed or (undecided and differing < groups_needed(1)):
-        changes = _joined([f"{title(contrast, key)} ({change(key, test)})" for key, test in tests.items()])
-        if groups < needed:
-            several = f" of {len(found.comparisons)} trackers" * (len(found.comparisons) > 1)
-            lead, need = "there are", f"a test{several} needs {needed}"
-        else:
-            lead, need = "in", f"{differing}, where a test needs {groups_needed(1)}"
-        return (
-            f"On {data}, {contrast.name} differed from {found.baseline} in {changes}, "
-            f"but {lead} too few {unit}s to conclude anything ({need})."
-        )
-    full, brief = (f"On {data}, {_claims(found, contrast, intervals)}" for intervals in (True, False))
-    return full if len(full.split()) <= _MOST_WORDS else brief
+        titles = _evidence(contrast, tests, _VERDICTS)
+        return f"{subject} and {found.baseline} scored the same throughout in {titles}."
+    if groups < (needed := groups_needed(len(found.comparisons))):
+        several = f" of {len(found.comparisons)} trackers" * (len(found.comparisons) > 1)
+        lead, need = "there are", f"a test{several} needs {needed}"
+    elif differing < groups_needed(1) and all(test.verdict == "inconclusive" for test in tests.values()):
+        lead, need = "in", f"{differing}, where a test needs {groups_needed(1)}"
+    else:
+        return f"{subject} was {_claims(found, contrast, detail)}."
+    changes, unit = (
+        _evidence(contrast, tests, min(detail, _DIFFERENCES)),
+        "group" if groups < sequences else "sequence",
+    )
+    return (
+        f"{subject} differed from {found.baseline} in {changes}, "
+        f"but {lead} too few {unit}s to conclude anything ({need})."
+    )
 
 
-def title(contrast: Contrast, metric: str) -> str:
-    rough = metric == "tgospa" and contrast.costs and contrast.costs.status != "optimal"
-    return f"approximate {TITLES[metric]}" if rough else TITLES[metric]
+def _evidence(contrast: Contrast, metrics: Iterable[str], detail: int) -> str:
+    items = []
+    for key in metrics:
+        test = contrast.metrics[key]
+        rough = key == "tgospa" and contrast.costs is not None and contrast.costs.status != "optimal"
+        interval = f", 95% CI {limits(key, test, ' [capped]')}" * (detail == _INTERVALS)
+        figures = f" ({change(key, test)}{interval})" * (detail > _VERDICTS)
+        items.append("approximate " * rough + TITLES[key] + figures)
+    return _joined(items)
 
 
-def _claims(found: Comparison, contrast: Contrast, intervals: bool) -> str:
-    def evidence(key: str, test: Difference) -> str:
-        interval = f", 95% CI {limits(key, test, ' [capped]')}" * intervals
-        return f"{title(contrast, key)} ({change(key, test)}{interval})"
-
+def _claims(found: Comparison, contrast: Contrast, detail: int) -> str:
     claims: list[str] = []
     for verdict, words, joint in (
         ("better", "significantly better", "than"),
         ("worse", "significantly worse", "than"),
         ("inconclusive", "not shown to differ", "from"),
     ):
-        if items := [
-            evidence(key, test) for key, test in contrast.metrics.items() if test.verdict == verdict
-        ]:
-            claims.append(f"{words}{f' {joint} {found.baseline}' * (not claims)} in {_joined(items)}")
+        if keys := [key for key, test in contrast.metrics.items() if test.verdict == verdict]:
+            against = f" {joint} {found.baseline}" * (not claims)
+            claims.append(f"{words}{against} in {_evidence(contrast, keys, detail)}")
     tests = contrast.metrics.values()
     decided = [test.adjusted_p_value for test in tests if test.verdict != "inconclusive"]
     p_values = decided or [test.adjusted_p_value for test in tests]
@@ -110,7 +117,7 @@ def _claims(found: Comparison, contrast: Contrast, intervals: bool) -> str:
     p_value = p_text(max(p_values) if decided else min(p_values))
     scope = " where significant" * (0 < len(decided) < len(tests))
     claimed = ", ".join([*claims[:-1], "and " * (len(claims) > 1) + claims[-1]])
-    return f"{contrast.name} was {claimed} (permutation test, {bound}{name} {p_value}{scope})."
+    return f"{claimed} (permutation test, {bound}{name} {p_value}{scope})"
 
 
 def _joined(items: Sequence[str]) -> str:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from ..._comparison.records import Cell, Contrast
 from ..._comparison.totals import tested_metrics
-from ..._diagnosis.meanings import MEANINGS
 from ..._errors import counted, listed
 from ..._run.fields import Field, table_fields
 from .. import remarks
@@ -37,21 +36,15 @@ def summary(found: Comparison, warnings: Sequence[str] = ()) -> list[Grid]:
 
 def causes_grid(found: Comparison) -> Grid:
     """Each tracker's cost less the baseline's, by cause, the largest difference first."""
-    every = [contrast.costs for contrast in found.comparisons if contrast.costs]
-    sizes = {name: max(abs(costs.causes.get(name, 0.0)) for costs in every) for name in MEANINGS}
-    names = sorted((name for name in sizes if sizes[name]), key=lambda name: -sizes[name])
-    rows = [
-        [
-            contrast.name,
-            *map(sentences.signed, (costs.difference, *(costs.causes.get(name, 0.0) for name in names))),
-        ]
-        for contrast, costs in zip(found.comparisons, every, strict=True)
-    ]
+    rows = []
+    for contrast in found.comparisons:
+        assert contrast.costs is not None
+        changes = {name: change for name, change in contrast.costs.causes.items() if change}
+        changes["TOTAL"] = contrast.costs.difference
+        rows += [[contrast.name, name, sentences.signed(change)] for name, change in changes.items()]
     notes = [f"Each figure is the cost less that of {found.baseline}, by cause; a negative one is a gain."]
     notes += [line for contrast in found.comparisons for line in sentences.explanation(contrast)]
-    return Grid(
-        ["Name", "Cost", *(MEANINGS[name].title for name in names)], rows, remarks=notes, caption=notes[0]
-    )
+    return Grid(["Name", "Cause", "Cost difference"], rows, labels=2, remarks=notes, caption=notes[0])
 
 
 def tests_grid(found: Comparison) -> Grid:
@@ -72,18 +65,9 @@ def tests_grid(found: Comparison) -> Grid:
                     test.verdict,
                 ]
             )
-    columns = [
-        "Name",
-        "Metric",
-        "Baseline",
-        "Value",
-        "Difference",
-        "95% interval",
-        "Won:lost",
-        "p-value",
-        "Adjusted",
-    ]
-    return Grid([*columns, "Verdict"], rows, labels=2, remarks=_remarks(found), caption=_caption(found))
+    columns = ["Name", "Metric", "Baseline", "Value", "Difference", "95% interval", "Won:lost"]
+    columns += ["p-value", "Adjusted", "Verdict"]
+    return Grid(columns, rows, labels=2, remarks=_remarks(found), caption=_caption(found))
 
 
 def verdicts_grid(found: Comparison, contrast: Contrast) -> Grid:
@@ -91,6 +75,8 @@ def verdicts_grid(found: Comparison, contrast: Contrast) -> Grid:
     grid = tests_grid(replace(found, comparisons=(contrast,)))
     kept = [grid.columns.index(title) for title in ("Metric", "Baseline", "Value", "Verdict")]
     rows = [[row[k] for k in kept] for row in grid.rows]
+    for row, key in zip(rows, contrast.metrics, strict=True):
+        row[0] += " ↓" if key == "tgospa" else " ↑"
     return Grid(["Metric", found.baseline, contrast.name, "Verdict"], rows)
 
 

@@ -24,7 +24,7 @@ from .opening import Opening
 
 # Each after those that it imports.
 _MODULES = (
-    *("draw", "unpack", "scene", "marks", "camera", "labels"),
+    *("draw", "unpack", "footage", "marks", "camera", "labels"),
     *("stage", "costs", "timeline", "tables", "player", "address", "page"),
 )
 
@@ -66,14 +66,14 @@ class Section:
 
 @dataclass(frozen=True)
 class Clip:
-    """A sequence and class that the player can show. `scene` is its packed data, if it has any detection."""
+    """A sequence and class that the player can show. `footage` is None if it has no detection."""
 
     sequence: str
     class_name: str | None
     caption: str
     cost: float = 0.0
     remarks: Sequence[str] = ()
-    scene: str | None = None
+    footage: str | None = None
 
 
 def check_extras() -> None:

@@ -45,6 +45,7 @@ class Opening:
     value: str
     others: dict[str, str]
     remark: str
+    cost: str
     causes: list[CauseBar]
     moments: list[Moment]
 
@@ -85,6 +86,7 @@ def opening_of(evaluation: Evaluation) -> Opening:
             if not title.startswith(shown_already) and " cost" not in title
         },
         f"TGOSPA is an error, so lower is better. {describe(result.parameters)}; {proof}.",
+        f"The cost is TGOSPA to the power p, here {figure(result.cost, 5)}.",
         bars,
         worst[:_MOST_MOMENTS],
     )

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..._rules.classes import order
 from ..text import figure, with_gap
+from .footage import FootageWriter, Outcome
 from .images import Images, find_images
 from .layout import Clip
 from .packing import packed
-from .scenes import Outcome, PlayerData
 
 if TYPE_CHECKING:
     from ..._api.evaluation import Evaluation
@@ -29,27 +29,27 @@ def playback_clips(trackers: Mapping[str, Evaluation], destination: str) -> list
     for sequence, folder in run.folders.items():
         for key in _classes(trackers, sequence):
             outcomes = _outcomes(trackers, sequence, key)
-            scene = PlayerData(outcomes, run.method)
-            if not len(scene.steps):
+            footage = FootageWriter(outcomes, run.method)
+            if not len(footage.steps):
                 clips.append(Clip(sequence, key, "no detections"))
                 continue
-            playback = scene.coordinates <= room
-            room -= scene.coordinates * playback
-            data, remarks = scene.to_dict(playback), []
+            playback = footage.coordinates <= room
+            room -= footage.coordinates * playback
+            data, remarks = footage.to_dict(playback), []
             if not playback:
                 remarks.append(
                     f"Playback is left out: a report holds {MOST_COORDINATES:,} coordinates, this needs "
-                    f"{scene.coordinates:,}, and {room:,} are left. --seqmap selects sequences."
+                    f"{footage.coordinates:,}, and {room:,} are left. --seqmap selects sequences."
                 )
-            elif scene.kind == "boxes" and not scene.steps.timed:
+            elif footage.kind == "boxes" and not footage.steps.timed:
                 truth_file = Path(next(iter(outcomes.values())).pair.truth.label)
                 limits = run.method.settings.limits
-                found = find_images(truth_file, folder, scene.steps.ends, destination, limits)
+                found = find_images(truth_file, folder, footage.steps.ends, destination, limits)
                 if isinstance(found, Images):
                     data["images"] = found._asdict()
                 elif found:
                     remarks.append(found)
-            if not scene.steps.timed and not scene.steps.gapless:
+            if not footage.steps.timed and not footage.steps.gapless:
                 remarks.append("Frames without any detection are skipped, in the charts too.")
             caption = _caption(outcomes) + ("" if playback else " · no playback")
             cost = max(outcome.result.cost for outcome in outcomes.values())

@@ -13,7 +13,7 @@ export function clipFor(fields, clips) {
 }
 
 /** The step, which is -1 for an unknown frame, and the tracks to mark. With no frame, the worst moment. */
-export function placeFor(fields, { scene, shown }) {
+export function placeFor(fields, { footage, shown }) {
   if (!fields.has("frame")) {
     const worst = shown.flatMap((tracker) => tracker.errors.slice(0, 1).map((error) => ({ tracker, error })));
     const { tracker, error } = worst.sort((a, b) => b.error.cost - a.error.cost)[0] ?? {};
@@ -23,20 +23,20 @@ export function placeFor(fields, { scene, shown }) {
     fields.getAll(name).map((id) => ids.indexOf(id)).filter((track) => track >= 0);
   const groups = shown.map((tracker) => ({
     tracker,
-    truths: tracks("truth", scene.truth),
+    truths: tracks("truth", footage.truth),
     estimates: tracks(estimatesField(tracker, shown), tracker.estimate),
   }));
-  return [scene.stepOf(fields.get("frame")), groups];
+  return [footage.stepOf(fields.get("frame")), groups];
 }
 
 export function addressOf({ dataset }, player) {
   const fields = new URLSearchParams({ sequence: dataset.sequence });
   if (dataset.class !== undefined) fields.set("class", dataset.class);
   if (player) {
-    const { scene, shown, marks, step } = player;
-    fields.set("frame", scene.name(step));
+    const { footage, shown, marks, step } = player;
+    fields.set("frame", footage.name(step));
     if (shown.length > 1) fields.set("tracker", shown[1].name);
-    for (const track of marks.truth) fields.append("truth", scene.truth.ids[track]);
+    for (const track of marks.truth) fields.append("truth", footage.truth.ids[track]);
     for (const tracker of shown) {
       for (const track of marks.of(tracker).estimate) {
         fields.append(estimatesField(tracker, shown), tracker.estimate.ids[track]);

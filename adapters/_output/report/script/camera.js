@@ -1,14 +1,14 @@
-// What part of the scene the stages show, and each detection's outline in it.
+// What part of the footage the stages show, and each detection's outline in it.
 
 import { clamp } from "./draw.js";
 
 const LEAST_ZOOM = 1 / 4, MOST_ZOOM = 2 ** 16;
 
 export class Camera {
-  constructor(scene) {
-    this.scene = scene;
-    this.line = scene.kind === "points" && scene.axes.length === 1; // one coordinate, drawn against the steps
-    this.size = scene.size;
+  constructor(footage) {
+    this.footage = footage;
+    this.line = footage.kind === "points" && footage.axes.length === 1; // drawn against the steps
+    this.size = footage.size;
     this.look([0, 1]);
   }
 
@@ -23,7 +23,7 @@ export class Camera {
   }
 
   bounds() {
-    const { kind, truth, trackers, count } = this.scene,
+    const { kind, truth, trackers, count } = this.footage,
       low = [Infinity, Infinity],
       high = [-Infinity, -Infinity];
     for (const { states } of [truth, ...trackers.map((tracker) => tracker.estimate)]) {
@@ -52,7 +52,7 @@ export class Camera {
 
   /** Centres on the nearest detection, so that zooming in does not end in empty space. */
   approach(trackers, step) {
-    const places = [this.scene.truth, ...trackers.map((tracker) => tracker.estimate)]
+    const places = [this.footage.truth, ...trackers.map((tracker) => tracker.estimate)]
       .flatMap((side) => [...side.at(step).values()].map(({ row }) => this.place(side, row, step)));
     const away = (place) =>
       Math.hypot(...place.map((x, axis) => (x - this.centre[axis]) / this.extent[axis]));
@@ -68,10 +68,10 @@ export class Camera {
   scales(width, height) {
     const fits = [width / this.extent[0], height / this.extent[1]].map((fit) => fit * this.zoom);
     const [x, y] = this.line ? fits : fits.fill(Math.min(...fits));
-    return [x, this.scene.kind === "boxes" ? y : -y];
+    return [x, this.footage.kind === "boxes" ? y : -y];
   }
 
-  /** From the scene to a stage's pixels, and back. */
+  /** From the footage to a stage's pixels, and back. */
   projection(width, height) {
     const [sx, sy] = this.scales(width, height), [cx, cy] = this.centre;
     return {
@@ -83,7 +83,7 @@ export class Camera {
   place({ states }, row, step) {
     if (this.line) return [step, states[0][row]];
     const [x, y] = this.axes.map((axis) => states[axis][row]);
-    return this.scene.kind === "boxes" ? [x + states[2][row] / 2, y + states[3][row] / 2] : [x, y];
+    return this.footage.kind === "boxes" ? [x + states[2][row] / 2, y + states[3][row] / 2] : [x, y];
   }
 
   /** A box's corners. Those of a 3D box start with its two in front. */

@@ -18,11 +18,11 @@ function binned({ costs }, { parts, count }, size) {
 
 export class CostChart {
   constructor(player, tracker) {
-    Object.assign(this, { player, tracker, scene: player.scene });
+    Object.assign(this, { player, tracker, footage: player.footage });
     this.title = html("h3");
     this.drawing = svg("svg", { class: "chart costs", height: CHART_BOTTOM + 20, role: "img" });
     this.cursor = svg("path", { class: "cursor" });
-    const key = this.scene.parts.map((part) => html("span", {}, html("i", { class: part }), part));
+    const key = this.footage.parts.map((part) => html("span", {}, html("i", { class: part }), part));
     const head = html("div", { class: "head" }, this.title, html("p", { class: "key" }, key));
     this.element = html("section", {}, head, this.drawing);
     this.drawing.addEventListener("click", (event) => {
@@ -38,22 +38,22 @@ export class CostChart {
     let best = this.axis.step(x), most = 0;
     costs.step.forEach((step, row) => {
       const cost = low <= step && step <= high &&
-        this.scene.parts.reduce((sum, part) => sum + costs[part][row], 0);
+        this.footage.parts.reduce((sum, part) => sum + costs[part][row], 0);
       if (cost > most) [best, most] = [step, cost];
     });
     return best;
   }
 
   layOut() {
-    const { scene, tracker } = this, axis = this.axis = new StepAxis(scene, this.element.clientWidth);
-    const size = Math.ceil(1 / axis.pitch), bins = indices(Math.ceil(scene.count / size));
+    const { footage, tracker } = this, axis = this.axis = new StepAxis(footage, this.element.clientWidth);
+    const size = Math.ceil(1 / axis.pitch), bins = indices(Math.ceil(footage.count / size));
     const totals = (means) => bins.map((bin) => means.reduce((sum, part) => sum + part[bin], 0));
     // Trackers side by side share a scale.
-    const most = greatest(this.player.shown.flatMap((each) => totals(binned(each, scene, size)))) || 1;
+    const most = greatest(this.player.shown.flatMap((each) => totals(binned(each, footage, size)))) || 1;
     const y = (cost) => (CHART_BOTTOM - (CHART_BOTTOM - CHART_TOP) * cost / most).toFixed(2);
-    const means = binned(tracker, scene, size),
-      end = (bin) => axis.x(Math.min((bin + 1) * size, scene.count));
-    const areas = scene.parts.map((part, k) => {
+    const means = binned(tracker, footage, size),
+      end = (bin) => axis.x(Math.min((bin + 1) * size, footage.count));
+    const areas = footage.parts.map((part, k) => {
       const edge = totals(means.slice(0, k + 1)).map((cost, bin) => `V${y(cost)}H${end(bin).toFixed(2)}`);
       return svg("path", {
         class: part,
@@ -64,7 +64,7 @@ export class CostChart {
       svg(
         "g",
         { class: "rule" },
-        svg("path", { d: `M${axis.left} ${y(cost)}H${axis.x(scene.count)}` }),
+        svg("path", { d: `M${axis.left} ${y(cost)}H${axis.x(footage.count)}` }),
         svg(
           "text",
           { x: axis.left - 5, y: y(cost), dy: 4, "text-anchor": "end" },
@@ -74,7 +74,7 @@ export class CostChart {
     );
     const places = new Set(tracker.switches.map(({ step }) => Math.round(axis.x(step + 0.5))));
     const flags = svg("path", { class: "switching", d: [...places].map((x) => `M${x} 8l-3-6h6z`).join("") });
-    this.title.textContent = `Cost per ${scene.noun === "time" ? "time step" : "frame"}${
+    this.title.textContent = `Cost per ${footage.noun === "time" ? "time step" : "frame"}${
       size > 1 ? `, mean of ${size}` : ""
     }`;
     this.drawing.setAttribute("aria-label", this.title.textContent);

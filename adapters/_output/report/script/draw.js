@@ -58,10 +58,10 @@ export function pointer(event, element) {
 export class StepAxis {
   left = 56;
 
-  constructor(scene, width) {
-    this.scene = scene;
+  constructor(footage, width) {
+    this.footage = footage;
     this.width = width;
-    this.pitch = Math.max(width - this.left - 14, 1) / scene.count;
+    this.pitch = Math.max(width - this.left - 14, 1) / footage.count;
   }
 
   /** Where a step begins. */
@@ -70,12 +70,12 @@ export class StepAxis {
   }
 
   step(x) {
-    return clamp(Math.floor((x - this.left) / this.pitch), 0, this.scene.count - 1);
+    return clamp(Math.floor((x - this.left) / this.pitch), 0, this.footage.count - 1);
   }
 
   labels(y) {
-    return this.scene.ticks(this.width - this.left).map((step) => {
-      const name = this.scene.name(step), x = this.x(step + 0.5), half = textWidth(name) / 2;
+    return this.footage.ticks(this.width - this.left).map((step) => {
+      const name = this.footage.name(step), x = this.x(step + 0.5), half = textWidth(name) / 2;
       return svg(
         "g",
         { class: "tick" },

@@ -1,7 +1,7 @@
 // The ids on a stage.
 
 import { clamp, meaningOf, percent, short, svg, textWidth } from "./draw.js";
-import { grouped, WHOLE } from "./scene.js";
+import { grouped, WHOLE } from "./footage.js";
 
 const TAG = 14, MOST_LETTERS = 14, NEAREST_PLACES = 4;
 
@@ -45,14 +45,14 @@ function placesFor({ left, top, right, bottom }, width, kind) {
  * Marked tracks choose their places first, then switches, then other errors. Correct matches are labelled
  * only if `all` are wanted. Otherwise a label that would cover another is left out, unless it is urgent.
  */
-export function labels(now, { tracker, scene, width, height }, all) {
+export function labels(now, { tracker, footage, width, height }, all) {
   const urgency = ({ marked, state }) => 4 * marked + 2 * (state === "switching") + (state !== "matched");
   const shown = wordsFor(now, tracker.estimate).filter((label) => label.visible && (all || urgency(label)));
   const taken = [];
   return shown.sort((a, b) => urgency(b) - urgency(a)).flatMap((label) => {
     const { text, state, marked, side, track } = label, size = textWidth(text) + 4;
     const needed = all || urgency(label) > 1;
-    const places = placesFor(label, size, scene.kind).slice(0, needed ? Infinity : NEAREST_PLACES)
+    const places = placesFor(label, size, footage.kind).slice(0, needed ? Infinity : NEAREST_PLACES)
       .map(([x, y]) => [clamp(x, 0, width - size), clamp(y, 0, height - TAG)]);
     const free = ([x, y]) =>
       !taken.some(([a, b, c]) => a < x + size && x < a + c && Math.abs(b - y) < TAG - 1);

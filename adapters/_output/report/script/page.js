@@ -3,7 +3,7 @@
 import { addressOf, clipFor, fieldsOf, placeFor } from "./address.js";
 import { document } from "./draw.js";
 import { Player } from "./player.js";
-import { Scene } from "./scene.js";
+import { Footage } from "./footage.js";
 import { sortBy } from "./tables.js";
 import { unpack } from "./unpack.js";
 
@@ -30,9 +30,9 @@ function chooseTracker(other) {
 
 /** A clip's player, which is made when it is first asked for. A clip without detections has none. */
 async function makePlayer(clip) {
-  const source = clip.querySelector("script.scene");
+  const source = clip.querySelector("script.footage");
   if (!source) return;
-  const player = new Player(new Scene(await unpack(source.textContent)), chooseTracker);
+  const player = new Player(new Footage(await unpack(source.textContent)), chooseTracker);
   source.replaceWith(player.element);
   return player;
 }
@@ -58,11 +58,11 @@ async function follow(address) {
   theatre.querySelector("select").selectedIndex = clips.indexOf(clip);
   theatre.querySelector(".caption").textContent = clip.dataset.caption;
   if (player) {
-    const named = player.scene.trackers.findIndex(({ name }) => name === fields.get("tracker"));
+    const named = player.footage.trackers.findIndex(({ name }) => name === fields.get("tracker"));
     if (named > 0) otherTracker = named;
     if (player.other !== otherTracker) player.show(otherTracker);
     const [step, groups] = placeFor(found ? fields : fieldsOf(""), player);
-    const lacking = found ? step < 0 && `${player.scene.noun} ${fields.get("frame")}` : "such sequence";
+    const lacking = found ? step < 0 && `${player.footage.noun} ${fields.get("frame")}` : "such sequence";
     if (lacking) complain(`The link leads nowhere: there is no ${lacking} here.`);
     await player.present(step, groups);
   }
@@ -123,7 +123,7 @@ if (theatre) {
     history.pushState(null, "", addressOf(clips[target.selectedIndex]));
     follow(location.hash);
   });
-  const start = document.querySelector(".moments a, .bars a[href]")?.hash ?? "";
+  const start = (document.querySelector(".moments a") ?? document.querySelector(".bars a[href]"))?.hash ?? "";
   const arrive = () => (location.hash ? watch(location.hash) : follow(start));
   globalThis.addEventListener("hashchange", arrive);
   arrive();

@@ -9,6 +9,7 @@ import { errorListing, switchListing, trackListing } from "./tables.js";
 import { Timeline } from "./timeline.js";
 
 const IMAGES_AHEAD = 4;
+const PHONE_WIDTH = 760; // as in style.css
 const LEAST_PIXELS = 24, MOST_OWN_ZOOM = 16; // for a box that a link leads to
 const HINT = "Click a chart, a row or a track to go there.";
 const KEY_HINT = " Keys: ← → step, space plays, N and P jump to switches, + and − zoom.";
@@ -26,8 +27,8 @@ export class Player {
   images = new Map();
 
   /** `choose` is told which tracker the reader wants beside the first. */
-  constructor(scene, choose) {
-    Object.assign(this, { scene, choose, camera: scene.playback && new Camera(scene) });
+  constructor(footage, choose) {
+    Object.assign(this, { footage, choose, camera: footage.playback && new Camera(footage) });
     this.element = html("div", { class: "player", tabindex: -1 });
     this.status = html("p", { class: "remark status" });
     this.story = html("p", { class: "story" });
@@ -41,7 +42,7 @@ export class Player {
       previousSwitch: () => this.toSwitch(-1),
       nextSwitch: () => this.toSwitch(1),
       unmark: () => this.mark([]),
-      ...(scene.playback && {
+      ...(footage.playback && {
         play: () => (this.run ? this.pause() : this.play()),
         zoomIn: () => this.zoom(2),
         zoomOut: () => this.zoom(1 / 2),
@@ -52,22 +53,22 @@ export class Player {
   }
 
   connect() {
-    const { inputs, scene, camera } = this;
+    const { inputs, footage, camera } = this;
     for (const [name, action] of Object.entries(this.actions)) {
       inputs[name]?.addEventListener("click", action);
     }
-    inputs.step.max = scene.count - 1;
+    inputs.step.max = footage.count - 1;
     inputs.step.addEventListener("input", () => this.visit(inputs.step.valueAsNumber));
     inputs.ids.addEventListener("change", () => this.draw());
-    inputs.speed.value = scene.kind === "boxes" && !scene.names ? 25 : 10;
-    this.element.style.setProperty("--longest-name", `${1.3 * scene.longestName}px`);
-    if (!scene.playback) {
+    inputs.speed.value = footage.kind === "boxes" && !footage.names ? 25 : 10;
+    this.element.style.setProperty("--longest-name", `${1.3 * footage.longestName}px`);
+    if (!footage.playback) {
       for (const unused of [inputs.play, inputs.speed, inputs.zoomIn.parentNode, inputs.ids.parentNode]) {
         unused.remove();
       }
-    } else if (scene.kind === "points" && scene.axes.length > 2) {
+    } else if (footage.kind === "points" && footage.axes.length > 2) {
       ["across", "up"].forEach((label, k) => {
-        const select = selector(label, scene.axes, k, (axis) => {
+        const select = selector(label, footage.axes, k, (axis) => {
           camera.look(camera.axes.map((old, place) => (place === k ? axis : old)));
           this.layOut();
         });
@@ -78,7 +79,7 @@ export class Player {
 
   /** Builds the views, with the tracker of this number beside the first if there are several. */
   show(other) {
-    const { trackers, playback } = this.scene, paired = trackers.length > 1;
+    const { trackers, playback } = this.footage, paired = trackers.length > 1;
     this.other = other;
     this.shown = paired ? [trackers[0], trackers[other]] : trackers;
     this.marks = new Marks(this.marks.groups.map((group) => ({ ...group, estimates: [] })));
@@ -87,16 +88,16 @@ export class Player {
     const switches = each((tracker) => switchListing(this, tracker));
     const charts = [CostChart, Timeline].map((Chart) => each((tracker) => new Chart(this, tracker)));
     const tracks = ["truth", "estimate"].map((side) => each((tracker) => trackListing(this, tracker, side)));
-    const errors = each((tracker) => errorListing(this, tracker)), listings = [errors, switches, ...tracks];
-    const below = [...charts, ...(paired ? listings : [[...errors, ...switches], tracks.flat()])];
-    this.views = [...stages, ...below.flat()];
+    const errors = each((tracker) => errorListing(this, tracker));
+    const listings = paired ? [errors, switches, ...tracks] : [[...errors, ...switches], tracks.flat()];
+    this.views = [...stages, ...charts.flat(), ...listings.flat()];
     if (paired) {
       for (const view of this.views) view.element.prepend(this.heading(view, view === stages[1]));
       if (!playback) charts[0][1].element.firstChild.replaceWith(this.heading(charts[0][1], true));
       for (const view of playback ? stages : charts[0]) view.element.firstChild.classList.add("leading");
     }
     const panes = (views) => html("div", { class: "panes" }, views.map((view) => view.element));
-    const key = playback && stageKey(this.scene);
+    const key = playback && stageKey(this.footage);
     this.top = html(
       "div",
       { class: "top" },
@@ -106,14 +107,23 @@ export class Player {
       this.story,
       key,
     );
-    this.element.replaceChildren(this.top, ...below.map(panes));
+    // Where the tables would fill several screens, they start folded.
+    const open = this.tables?.open ?? (!paired && globalThis.innerWidth > PHONE_WIDTH);
+    this.tables = html(
+      "details",
+      {},
+      html("summary", {}, "Errors, switches and tracks"),
+      listings.map(panes),
+    );
+    this.tables.open = open;
+    this.element.replaceChildren(this.top, ...charts.map(panes), this.tables);
     this.layOut();
     this.mark(this.marks.groups);
     return this.go(this.step);
   }
 
   heading({ tracker }, chooses) {
-    const others = this.scene.trackers.slice(1);
+    const others = this.footage.trackers.slice(1);
     const name = chooses && others.length > 1
       ? selector(
         "Tracker",
@@ -140,25 +150,25 @@ export class Player {
   /** Draws the step that was last reached, so boxes never stand over another frame's image. */
   draw() {
     if (!this.width || !this.reached) return;
-    const { step } = this.reached, { scene, inputs } = this;
+    const { step } = this.reached, { footage, inputs } = this;
     for (const view of this.views) view.draw({ ...this.reached, marks: this.marks, ids: inputs.ids.checked });
     this.tell(this.marks.errorAt(this.shown, step));
-    inputs.now.value = `${scene.noun} ${scene.name(step)}`;
+    inputs.now.value = `${footage.noun} ${footage.name(step)}`;
     inputs.step.setAttribute("aria-valuetext", inputs.now.value);
   }
 
   /** Says what is wrong with the marked tracks. */
   tell(error) {
     if (!error) return this.story.replaceChildren();
-    const { noun } = this.scene, { title, textContent } = meaningOf(error.cause);
-    const [first, last] = [error.first, error.last].map((step) => this.scene.name(step));
+    const { noun } = this.footage, { title, textContent } = meaningOf(error.cause);
+    const [first, last] = [error.first, error.last].map((step) => this.footage.name(step));
     const when = first === last ? `${noun} ${first}` : `${noun}s ${first} to ${last}`;
     this.story.replaceChildren(html("strong", {}, `${title}, ${when}.`), " ", textContent);
   }
 
   async go(wanted) {
-    const step = this.step = this.inputs.step.value = clamp(wanted, 0, this.scene.count - 1);
-    const image = this.scene.images && await this.image(step);
+    const step = this.step = this.inputs.step.value = clamp(wanted, 0, this.footage.count - 1);
+    const image = this.footage.images && await this.image(step);
     if (step !== this.step) return;
     this.reached = { step, image };
     if (image && !this.camera.size) {
@@ -173,9 +183,9 @@ export class Player {
   /** A step's image once it has loaded, or undefined if it cannot. The next few start loading too. */
   image(step) {
     const kept = new Map();
-    for (let next = step; next <= Math.min(step + IMAGES_AHEAD, this.scene.count - 1); next++) {
+    for (let next = step; next <= Math.min(step + IMAGES_AHEAD, this.footage.count - 1); next++) {
       const load = (done) => {
-        const image = html("img", { src: this.scene.image(next), alt: "", decoding: "sync" });
+        const image = html("img", { src: this.footage.image(next), alt: "", decoding: "sync" });
         image.addEventListener("load", () => done(image));
         image.addEventListener("error", () => done());
       };
@@ -203,7 +213,7 @@ export class Player {
     this.pause();
     if (groups) this.mark(groups);
     const { top, height } = this.top.firstChild.getBoundingClientRect();
-    if (groups && this.scene.playback && top < -height / 2) this.top.scrollIntoView();
+    if (groups && this.footage.playback && top < -height / 2) this.top.scrollIntoView();
     return this.go(step);
   }
 
@@ -216,7 +226,7 @@ export class Player {
     if (!this.camera) return;
     const { camera, views: [stage] } = this, [side, row] = this.marks.firstAt(this.step) ?? [];
     camera.look(camera.axes);
-    if (side && this.scene.kind !== "points") {
+    if (side && this.footage.kind !== "points") {
       const pixels = Math.max(side.states[2][row], side.states[3][row]) *
         camera.scales(stage.width, stage.height)[0];
       camera.zoomBy(clamp(2 ** Math.ceil(Math.log2(LEAST_PIXELS / pixels)), 1, MOST_OWN_ZOOM));
@@ -233,7 +243,10 @@ export class Player {
       clear.addEventListener("click", this.actions.unmark);
       this.status.replaceChildren(html("mark", {}, `Marked: ${names}`), " ", clear);
     } else {
-      this.status.replaceChildren(HINT, this.scene.playback ? html("span", { class: "keys" }, KEY_HINT) : "");
+      this.status.replaceChildren(
+        HINT,
+        this.footage.playback ? html("span", { class: "keys" }, KEY_HINT) : "",
+      );
     }
     this.draw();
   }
@@ -249,7 +262,7 @@ export class Player {
 
   /** Shows every step: if images or drawing are slow, it slows down too. */
   async play() {
-    const run = this.run = Symbol(), last = this.scene.count - 1;
+    const run = this.run = Symbol(), last = this.footage.count - 1;
     this.inputs.play.setAttribute("aria-pressed", true);
     for (let step = this.step < last ? this.step + 1 : 0; step <= last && this.run === run; step++) {
       const due = performance.now() + 1000 / this.inputs.speed.value;

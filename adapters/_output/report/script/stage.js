@@ -2,7 +2,7 @@
 
 import { html, indices, pointer, svg, ticks } from "./draw.js";
 import { labels } from "./labels.js";
-import { WHOLE } from "./scene.js";
+import { WHOLE } from "./footage.js";
 
 const TRAIL = 20;
 const SYMBOLS = {
@@ -51,9 +51,9 @@ export function stageKey({ kind, parts }) {
 
 export class Stage {
   constructor(player, tracker) {
-    Object.assign(this, { player, tracker, scene: player.scene, camera: player.camera });
+    Object.assign(this, { player, tracker, footage: player.footage, camera: player.camera });
     this.backdrop = html("div", { class: "backdrop" });
-    this.drawing = svg("svg", { class: this.scene.kind, role: "img", "aria-label": "The detections" });
+    this.drawing = svg("svg", { class: this.footage.kind, role: "img", "aria-label": "The detections" });
     this.view = html("div", { class: "view" }, this.backdrop, this.drawing);
     this.counts = html("p", { class: "counts" });
     this.element = html("div", { class: "stage" }, this.view, this.counts);
@@ -100,20 +100,20 @@ export class Stage {
     const links = now.matches.map(({ truth, estimate }) => through([truth.centre, estimate.centre]));
     this.drawing.classList.toggle("marking", all.some((detection) => detection.marked));
     this.drawing.replaceChildren(
-      svg("g", {}, this.scene.kind === "boxes" ? [] : this.grid()),
-      svg("g", {}, this.scene.kind === "points" ? all.map((detection) => this.trail(detection, step)) : []),
-      svg("path", { class: "link", d: this.scene.kind === "boxes" ? "" : links.join("") }),
+      svg("g", {}, this.footage.kind === "boxes" ? [] : this.grid()),
+      svg("g", {}, this.footage.kind === "points" ? all.map((detection) => this.trail(detection, step)) : []),
+      svg("path", { class: "link", d: this.footage.kind === "boxes" ? "" : links.join("") }),
       // The small over the large, so that each can be clicked.
       svg("g", {}, all.sort((a, b) => b.area - a.area).map((detection) => this.detection(detection))),
       svg("g", {}, labels(now, this, ids)),
     );
     this.showImage(image);
-    this.count(now, all.filter((detection) => !detection.visible).length, this.scene.images && !image);
+    this.count(now, all.filter((detection) => !detection.visible).length, this.footage.images && !image);
   }
 
   /** Adds to a detection where and how it is drawn. */
   placed(side, detection, step, marked) {
-    const { kind } = this.scene, { row, track, share } = detection, rows = this.tracker[side];
+    const { kind } = this.footage, { row, track, share } = detection, rows = this.tracker[side];
     const centre = this.projection.to(this.camera.place(rows, row, step));
     const corners = kind === "points"
       ? [-7, 7].map((reach) => centre.map((place) => place + reach))
@@ -130,7 +130,7 @@ export class Stage {
   }
 
   detection({ side, state, centre, corners, marked, track, id }) {
-    const d = outline(this.scene.kind, side, state, centre, corners);
+    const d = outline(this.footage.kind, side, state, centre, corners);
     const data = { "data-side": side, "data-track": track, "data-id": id, "data-state": state };
     return shape(d, `shape ${side} ${state}${marked ? " marked" : ""}`, data);
   }
@@ -142,19 +142,19 @@ export class Stage {
   }
 
   grid() {
-    const { to, from } = this.projection, { line, axes } = this.camera, { scene, width, height } = this;
-    const [left, top] = from([0, 0]), [right, bottom] = from([width, height]), first = scene.first ?? 0;
+    const { to, from } = this.projection, { line, axes } = this.camera, { footage, width, height } = this;
+    const [left, top] = from([0, 0]), [right, bottom] = from([width, height]), first = footage.first ?? 0;
     const xs = line
       ? ticks(
         Math.max(left, 0) + first,
-        Math.min(right, scene.count - 1) + first,
-        width / (scene.longestName + 50),
+        Math.min(right, footage.count - 1) + first,
+        width / (footage.longestName + 50),
         1,
       )
-        .map((tick) => [tick - first, scene.name(tick - first)])
+        .map((tick) => [tick - first, footage.name(tick - first)])
       : ticks(left, right, width / 90).map((tick) => [tick, String(tick)]);
-    const names = scene.kind === "boxes3d" ? ["x", "y"] : axes.map((axis) => scene.axes[axis]);
-    const [across, up] = line ? [scene.noun, scene.axes[0]] : names;
+    const names = footage.kind === "boxes3d" ? ["x", "y"] : axes.map((axis) => footage.axes[axis]);
+    const [across, up] = line ? [footage.noun, footage.axes[0]] : names;
     const rule = (d, x, y, text) =>
       svg("g", { class: "rule" }, svg("path", { d }), svg("text", { x, y }, text));
     return [

@@ -1,11 +1,13 @@
 // The tables of errors, switches and tracks, and sorting for every table of the page.
 
-import { amounts, html, meaningOf } from "./draw.js";
+import { amounts, html, meaningOf, short } from "./draw.js";
 import { concerns } from "./marks.js";
-import { WHOLE } from "./scene.js";
+import { WHOLE } from "./footage.js";
 
 const MOST_ERRORS = 100, MOST_TRACKS = 100, MOST_SWITCHES = 1000;
 const capital = (word) => word[0].toUpperCase() + word.slice(1);
+/** A long id, such as a token of nuScenes, must not push the costs out of view. */
+const idCell = (id = "–") => (id.length > 10 ? html("span", { title: id }, short(id, 10)) : id);
 
 /** `columns` gives each title its cells. `marksOf` and `stepOf` say where a click on an item's row leads. */
 class Listing {
@@ -50,8 +52,8 @@ class Listing {
 }
 
 export function errorListing(player, tracker) {
-  const { scene } = player, items = tracker.errors.slice(0, MOST_ERRORS);
-  const ids = (side) => items.map((error) => tracker[side].ids[error[side]] ?? "–");
+  const { footage } = player, items = tracker.errors.slice(0, MOST_ERRORS);
+  const ids = (side) => items.map((error) => idCell(tracker[side].ids[error[side]]));
   return new Listing(player, tracker, {
     title: "Costliest errors",
     items,
@@ -60,8 +62,8 @@ export function errorListing(player, tracker) {
       Cause: items.map(({ cause }) => meaningOf(cause).title),
       Truth: ids("truth"),
       Estimate: ids("estimate"),
-      First: items.map(({ first }) => scene.name(first)),
-      Last: items.map(({ last }) => scene.name(last)),
+      First: items.map(({ first }) => footage.name(first)),
+      Last: items.map(({ last }) => footage.name(last)),
       Cost: amounts(items.map(({ cost }) => cost)),
     },
     stepOf: (error) => error.first,
@@ -71,16 +73,16 @@ export function errorListing(player, tracker) {
 }
 
 export function switchListing(player, tracker) {
-  const { scene } = player, items = tracker.switches.slice(0, MOST_SWITCHES);
-  const estimates = (end) => items.map((event) => tracker.estimate.ids[event[end]] ?? "–");
+  const { footage } = player, items = tracker.switches.slice(0, MOST_SWITCHES);
+  const estimates = (end) => items.map((event) => idCell(tracker.estimate.ids[event[end]]));
   const fractional = items.some(({ share }) => share < WHOLE);
   return new Listing(player, tracker, {
     title: "Switches",
     items,
     total: tracker.switches.length,
     columns: {
-      [capital(scene.noun)]: items.map(({ step }) => scene.name(step)),
-      Truth: items.map(({ truth }) => scene.truth.ids[truth]),
+      [capital(footage.noun)]: items.map(({ step }) => footage.name(step)),
+      Truth: items.map(({ truth }) => idCell(footage.truth.ids[truth])),
       From: estimates("old"),
       To: estimates("new"),
       ...(fractional && { Share: amounts(items.map(({ share }) => share)) }),
@@ -96,8 +98,8 @@ export function switchListing(player, tracker) {
 
 /** The costliest tracks of the side "truth" or "estimate". */
 export function trackListing(player, tracker, side) {
-  const { scene } = player, all = tracker[`${side}Tracks`];
-  const parts = scene.parts.filter((part) => part !== (side === "truth" ? "false" : "missed"));
+  const { footage } = player, all = tracker[`${side}Tracks`];
+  const parts = footage.parts.filter((part) => part !== (side === "truth" ? "false" : "missed"));
   const total = (track) => parts.reduce((sum, part) => sum + track[part], 0);
   const items = [...all].sort((a, b) => total(b) - total(a)).slice(0, MOST_TRACKS);
   const titles = { localisation: "Loc", switching: "Switch", existence: "Exist" };
@@ -111,10 +113,10 @@ export function trackListing(player, tracker, side) {
     items,
     total: all.length,
     columns: {
-      [capital(side)]: items.map((track) => tracker[side].ids[track[side]]),
+      [capital(side)]: items.map((track) => idCell(tracker[side].ids[track[side]])),
       ...Object.fromEntries(costs),
-      First: items.map(({ first }) => scene.name(first)),
-      Last: items.map(({ last }) => scene.name(last)),
+      First: items.map(({ first }) => footage.name(first)),
+      Last: items.map(({ last }) => footage.name(last)),
     },
     stepOf: (track) => track.first,
     marksOf: (track) => tracker.marksOfTrack(side, track[side]),

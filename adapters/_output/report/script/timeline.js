@@ -1,7 +1,7 @@
 // A row for each truth track, coloured by the estimate that holds it. Only the rows in view are drawn.
 
 import { clamp, html, pointer, short, StepAxis, svg, textWidth } from "./draw.js";
-import { grouped, WHOLE } from "./scene.js";
+import { grouped, WHOLE } from "./footage.js";
 
 const ROW = 16, BAR = 13, ROWS_IN_VIEW = 14;
 
@@ -31,7 +31,7 @@ function stacked(spans) {
 
 export class Timeline {
   constructor(player, tracker) {
-    Object.assign(this, { player, tracker, scene: player.scene });
+    Object.assign(this, { player, tracker, footage: player.footage });
     const [present, spans, switches] = [
       grouped(tracker.truth.stretches, (stretch) => stretch.track),
       grouped(tracker.spans, (span) => span.truth),
@@ -92,7 +92,7 @@ export class Timeline {
   }
 
   layOut() {
-    this.axis = new StepAxis(this.scene, this.element.clientWidth);
+    this.axis = new StepAxis(this.footage, this.element.clientWidth);
     this.ruler.replaceChildren(...this.axis.labels(0));
     this.drawRows();
   }
@@ -149,7 +149,7 @@ export class Timeline {
         svg("rect", { class: "unheld", ...across(stretch), y: margin, height: BAR })
       ),
       held,
-      marked && svg("path", { class: "rails", d: `M0 0.5H${axis.x(this.scene.count)}V${ROW - 0.5}H0` }),
+      marked && svg("path", { class: "rails", d: `M0 0.5H${axis.x(this.footage.count)}V${ROW - 0.5}H0` }),
       svg("path", { class: "cut", d: [...cuts].map((x) => `M${x} 0v${ROW}`).join("") }),
     );
   }

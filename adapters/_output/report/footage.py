@@ -36,7 +36,7 @@ class Outcome:
     breakdown: Breakdown
 
 
-class _Side:
+class _Numbered:
     """The truth or an estimate, in the order of its tracks, in which places change little from row to row."""
 
     def __init__(self, rows: Rows, steps: Ints) -> None:
@@ -66,7 +66,7 @@ class _Side:
         return data
 
 
-class PlayerData:
+class FootageWriter:
     def __init__(self, outcomes: Mapping[str, Outcome], method: Method) -> None:
         self._outcomes, self._method = outcomes, method
         self.kind = DISTANCES[method.distance].states
@@ -87,11 +87,11 @@ class PlayerData:
     def to_dict(self, playback: bool) -> dict[str, Any]:
         states = [self._states(rows) if playback else None for rows in self._rows]
         resolution = self._resolution([each for each in states if each is not None])
-        truth = _Side(self._first.truth, self.steps.of(self._first, self._first.truth.frames))
+        truth = _Numbered(self._first.truth, self.steps.of(self._first, self._first.truth.frames))
         trackers = []
         for (name, outcome), own in zip(self._outcomes.items(), states[1:], strict=True):
             pair, result = outcome.pair, outcome.result
-            estimate = _Side(pair.estimate, self.steps.of(pair, pair.estimate.frames))
+            estimate = _Numbered(pair.estimate, self.steps.of(pair, pair.estimate.frames))
             breakdown, sides = outcome.breakdown, (pair, truth, estimate)
             trackers.append(
                 {
@@ -138,7 +138,7 @@ class PlayerData:
         fine = (sizes[len(sizes) // 10] if len(sizes) else 0.0) / _DETAIL
         return fine if self.kind == "boxes" else np.array([fine] * 4 + [_ANGLE])
 
-    def _table(self, table: Columns, pair: Pair, truth: _Side, estimate: _Side) -> Columns:
+    def _table(self, table: Columns, pair: Pair, truth: _Numbered, estimate: _Numbered) -> Columns:
         """With numbers for frames and ids, under short names: `first` for `first_frame`, and so on."""
         columns = {}
         for name, column in table.items():
@@ -152,7 +152,7 @@ class PlayerData:
 
 
 def _errors(breakdown: Breakdown) -> Columns:
-    """The misses, false estimates and switches. `cause` and `part` index the scene's lists of those."""
+    """The misses, false estimates and switches. `cause` and `part` index the footage's lists of those."""
     errors = breakdown.errors
     columns = {name: errors[name] for name in errors if name not in ("count", "worst_frame")}
     for name, names in (("cause", MEANINGS), ("part", COLOURS)):

@@ -1,4 +1,4 @@
-// One sequence and class, as scenes.py describes it. Steps and tracks are numbers from 0; -1 is no track.
+// One sequence and class, as footage.py describes it. Steps and tracks are numbers from 0; -1 is no track.
 
 import { greatest, indices, textWidth, ticks } from "./draw.js";
 
@@ -46,7 +46,7 @@ class Side {
   }
 }
 
-class Tracker {
+class TrackerOutput {
   constructor(data, { truth, causes, parts }) {
     Object.assign(this, { name: data.name, value: data.value, costs: data.costs, truth });
     this.estimate = new Side(data.estimate);
@@ -116,12 +116,12 @@ class Tracker {
   }
 }
 
-export class Scene {
+export class Footage {
   constructor(data) {
     const { kind, playback, size, axes, parts, causes, images } = data;
     Object.assign(this, { kind, playback, size, axes, parts, causes, images }, data.steps);
     this.truth = new Side(data.truth);
-    this.trackers = data.trackers.map((tracker) => new Tracker(tracker, this));
+    this.trackers = data.trackers.map((tracker) => new TrackerOutput(tracker, this));
     this.longestName = greatest((this.names ?? [this.name(0), this.name(this.count - 1)]).map(textWidth));
   }
 

@@ -52,7 +52,7 @@ def varied_crowd(seed):
 def test_primal_dual_method_equals_dense_programme(monkeypatch, calls, with_highs):
     monkeypatch.setattr(auto, "_ROUNDS", ())
     monkeypatch.setattr(auto, "_LARGE_PROGRAMME", 0)
-    monkeypatch.setattr(approach, "_STEPS_PER_SEGMENT", 0.01 if with_highs else math.inf)
+    monkeypatch.setattr(approach, "_REGION_WORK", 0.001 if with_highs else math.inf)
     for truth, estimate, options in (*map(varied_crowd, range(24)), fractional_instance()):
         assert_exact(tgospa(truth, estimate, **options), dense_cost(truth, estimate, **options))
     assert calls["run"] >= 20

@@ -36,6 +36,8 @@ _ROUNDS = (
 _LIVE_DEPTH = 0.1  # by this part of its gain, the margin of a live segment may fall short of 0
 # At so many segments, the primal-dual method takes over from descent (after the sure rounds) and from HiGHS.
 _SURE_ROUNDS, _LARGE_DESCENT, _LARGE_PROGRAMME = 3, 20_000, 5000
+# With more rows to a segment than this, as when ids are restless, descent is too slow for even those rounds.
+_LONG_SEGMENTS = 8
 _GROWING_PROGRAMMES = 8  # after this many, HiGHS gets the whole problem
 
 
@@ -101,7 +103,8 @@ def _descend(search: Search) -> None:
         if search.done():
             break
         region = _region(search, search.open_rows.copy(), reach, hops)
-        if done >= _SURE_ROUNDS and len(region.segments) > _LARGE_DESCENT:
+        size = len(region.segments)
+        if size > _LARGE_DESCENT and (done >= _SURE_ROUNDS or region.num_members > _LONG_SEGMENTS * size):
             break
         search.descend(region, sweeps)
 

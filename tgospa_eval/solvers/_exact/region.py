@@ -56,6 +56,12 @@ class Region:
             whole.coupling, dual.profit, dual.backward, self.segments, self._profit, self._coupling
         )
 
+    @property
+    def num_members(self) -> int:
+        """The rows' members in all, which is what a sweep of descent visits."""
+        first, stop, other_first, other_stop = (int(self._rows[:, k].sum(dtype=np.int64)) for k in range(4))
+        return stop - first + other_stop - other_first
+
     def paid(self) -> Chains:
         """The region with its present prices paid: the gains are its profits."""
         return Chains(self._profit, self._coupling, self._rows, self._timeline)

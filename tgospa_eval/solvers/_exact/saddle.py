@@ -23,14 +23,14 @@ _BALANCE_RANGE = 100.0  # either way from the typical one
 
 
 class Saddle:
-    """The gains of `chains` have `price` paid already, so that small rises are not lost in rounding.
+    """The gains of `chains` have the prices paid already, so that small rises are not lost in rounding.
 
-    `scale` is the size of the gains near each row, and no price falls by more than `fall` times that.
+    `scale` is the size of the gains near each row, and no price falls by more than its `room`.
     """
 
-    def __init__(self, chains: Chains, price: Floats, share: Floats, scale: Floats, fall: float) -> None:
-        self._chains, self._room, count = chains, np.minimum(price, fall * scale), len(share)
-        dual = Dual(chains, np.zeros(len(price)))
+    def __init__(self, chains: Chains, share: Floats, scale: Floats, room: Floats) -> None:
+        self._chains, self._room, count = chains, room, len(share)
+        dual = Dual(chains, np.zeros(len(room)))
         flow = np.zeros(count + 1)
         flow[1:-1] = (dual.backward[:-1] - (dual.margin - dual.profit - dual.backward)[1:]) / 2
         self._point = np.concatenate((share, flow, np.zeros(chains.num_rows)))

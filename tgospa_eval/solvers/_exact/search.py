@@ -27,10 +27,14 @@ class Search:
         self.segments, self._baseline, self.control = segments, baseline, control
         self.dual = Dual.opening(segments)
         self.share = self.best_share = np.zeros(len(segments.gain))
-        self._best_gain, self.best_bound = 0.0, self.dual.bound
+        self.best_gain, self.best_bound = 0.0, self.dual.bound
         self.open_rows = np.ones(segments.num_rows, dtype=bool)
         self.live = np.zeros(len(segments.gain), dtype=bool)
         self.solved, self.allowed, self.tie = False, 0.0, 0.0
+
+    @property
+    def gap(self) -> float:
+        return self.best_bound - self.best_gain
 
     def done(self) -> bool:
         return self.solved or self.control.expired()
@@ -76,7 +80,7 @@ class Search:
         dual, self.share = self.dual, share
         gap, self.open_rows = dual.slack(share, self.tie)
         self.solved = gap <= self.allowed or not self.open_rows.any()
-        if self.solved or dual.bound - gap > self._best_gain:
-            self.best_share, self._best_gain = share, dual.bound - gap
-        self.solved |= self.best_bound - self._best_gain <= self.allowed
-        self.control.report(self._best_gain, self.best_bound)
+        if self.solved or dual.bound - gap > self.best_gain:
+            self.best_share, self.best_gain = share, dual.bound - gap
+        self.solved |= self.gap <= self.allowed
+        self.control.report(self.best_gain, self.best_bound)

@@ -28,6 +28,11 @@ def renumbering(
     is_part = truth.about.covered is None and (is_beyond or _are_many(_outside(truth, moved), len(moved)))
     far = "one frame" if abs(step) == 1 else f"{'' if timing.is_sharp else 'about '}{abs(step):,} frames"
     found = f"it fits the ground truth clearly better {far} {'later' if step > 0 else 'earlier'}"
+    if not timing.is_sharp:
+        return (
+            f"{found}, but no numbering stands out. Suspects: one side is a part of the video, numbered anew "
+            "(--frame-offset); a frame step in CVAT; Ultralytics's vid_stride"
+        )
     if is_part and not labelled_only:
         return (
             f"{found}, and runs beyond it, as when a part of a video was labelled and numbered anew; pass "

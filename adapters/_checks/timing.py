@@ -16,6 +16,7 @@ from .._rows import distinct
 from .trial import Placed, Ruler, sample_of
 
 _FITS = 0.25  # the share of a sample that must be near, for two sides to fit at all
+_SOME = 0.05  # the gain that a likely candidate needs
 _MUCH = 0.25  # the gain that one of many candidates needs, since some candidate is always lucky
 _ANCHORS = 12
 _PAIRS = 2_000_000  # that the search for one anchor may compare
@@ -33,7 +34,7 @@ class Timing:
     fits: bool
     refuted: frozenset[int] = frozenset()
     step: int = 0
-    is_sharp: bool = True  # whether the steps beside it are clearly worse
+    is_sharp: bool = True  # whether the steps beside it, and other speeds, are clearly worse
     rate: float | None = None
     truth_is_sparse: bool = False
 
@@ -83,7 +84,8 @@ class _Trial:
         equal = [
             step
             for step in self.ends()
-            if abs(step - best) <= 2 and not self.ruler.is_better(self[best], self[step])
+            if abs(step - best) <= 2
+            and not self.ruler.is_better(self[best], self[step], _MUCH if abs(step) > 2 else _SOME)
         ]
         return min(equal, key=lambda step: self[step].sum(), default=best)
 
@@ -126,7 +128,12 @@ def best_timing(truth: Placed, estimate: Placed, counts: Flags, ruler: Ruler) ->
     refuted = frozenset(sign * step for step in (1, -1) if ruler.is_better(now, plain[step]))
     as_it_is = Timing(plain.fits(0), refuted)
     is_nearer = any(ruler.is_better(plain[step], now, 0.03) for step in (1, -1))
-    is_sound = ruler.share_near(now) >= 0.5 and (len(refuted) == 2 or abs(plain.ends()[1]) <= 1)
+    first, last = plain.ends()
+    # A tracker may be late for one object, but not begin and end equally late for several.
+    are_several = len(estimate.frames) >= 2 * len(numbers[1]) >= 20
+    if first == last != 0 and are_several and plain.fits(first) and plain[first].sum() <= 1.02 * now.sum():
+        return replace(as_it_is, fits=True, step=sign * first)
+    is_sound = ruler.share_near(now) >= 0.5 and (len(refuted) == 2 or abs(last) <= 1)
     is_even = max(map(len, numbers)) < 1.5 * min(map(len, numbers)) or len(refuted) == 2
     if (is_sound and is_even and not is_nearer) or max(
         int(side[-1]) - int(side[0]) for side in numbers
@@ -136,24 +143,29 @@ def best_timing(truth: Placed, estimate: Placed, counts: Flags, ruler: Ruler) ->
     anchors = plain.anchors()
     step = plain.best(anchors)
     is_likely = abs(step) <= 2 or step in plain.ends()
-    if not ruler.is_better(plain[step], now, 0.05 if is_likely else _MUCH) or not (
+    if not ruler.is_better(plain[step], now, _SOME if is_likely else _MUCH) or not (
         plain.fits(step) or abs(step) == 1
     ):
         step = 0
+    has_rival = False
     for rate in _rates(anchors, plain):
         flip = rate < 1
         faster = trial(of_truth != flip, 1 / rate if flip else rate)
-        rival, found = (
-            trial(of_truth != flip)[-step if flip else step],
-            faster.best(anchors[:: -1 if flip else 1]),
-        )
-        if faster.fits(found) and ruler.is_better(faster[found], rival, _MUCH):
+        rivals, found = trial(of_truth != flip), faster.best(anchors[:: -1 if flip else 1])
+        rival, tried = rivals[-step if flip else step], faster[found]
+        # A whole rate that also makes both ends meet is likely, and needs less evidence.
+        ends_meet = faster.rate % 1 == 0 and all(abs(end - found) < faster.rate for end in faster.ends())
+        is_likely = ends_meet and tried.sum() <= 1.02 * rival.sum() and ruler.is_better(tried, rivals[0])
+        has_rival |= ends_meet and not ruler.is_better(rival, tried)
+        if faster.fits(found) and (is_likely or ruler.is_better(tried, rival, _MUCH)):
             start = round(int(faster.numbers[0]) * (1 - faster.rate)) + found
             return Timing(True, step=start, rate=faster.rate, truth_is_sparse=of_truth != flip)
     if not step:
         return as_it_is
     is_sharp = step in plain.ends() or all(ruler.is_better(plain[step], plain[step + k], 0) for k in (1, -1))
-    return replace(as_it_is, fits=True, step=sign * step, is_sharp=is_sharp)
+    return replace(
+        as_it_is, fits=True, step=sign * step, is_sharp=abs(step) == 1 or (is_sharp and not has_rival)
+    )
 
 
 def _rates(anchors: tuple[Ints, Ints], plain: _Trial) -> list[float]:

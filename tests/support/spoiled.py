@@ -37,7 +37,10 @@ def clip(random, length=90):
             )
             for rows, rest in ((truth[truth[:, 6] != 0], (1, 1, 1)), (found, (0.9, -1, -1, -1)))
         )
-        if min(len({row[0] for row in rows}) for rows in (truth, found)) == length and len(truth) < 2500:
+        if (
+            min(len({row[0] for row in rows}) for rows in (truth, found)) == length
+            and len(truth) < 15 * length
+        ):
             return truth, [row for row in found if min(row[4:6]) > 0]
 
 

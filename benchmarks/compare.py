@@ -30,6 +30,12 @@ Totals = dict[str, np.ndarray]
 Population = tuple[np.ndarray, Sequence[Totals]]
 
 
+def as_totals(metric: str, **given: np.ndarray) -> np.ndarray:
+    """A row for each video, in the metric's own order. The totals that are not given are 0."""
+    nothing = np.zeros_like(next(iter(given.values())))
+    return np.column_stack([given.get(name, nothing) for name in _internal.METRICS[metric].summed])
+
+
 def simulated(rng: np.random.Generator, gains: Sequence[float], with_size: float = 0.0) -> Population:
     """Videos of log-normal size and normal difficulty. A gain lowers the log-odds of each kind of error."""
     log_size, difficulty = rng.normal(size=(2, VIDEOS))
@@ -40,13 +46,16 @@ def simulated(rng: np.random.Generator, gains: Sequence[float], with_size: float
         missed, false, confused = sizes * odds / (1 + odds)
         found, held = sizes - missed, 1 - confused / sizes
         matches = found[:, None] * np.linspace(1, 0.2, 19)
-        everything = (sizes + found + false)[:, None] - matches
+        unmatched = {"HOTA_FN": sizes[:, None] - matches, "HOTA_FP": (found + false)[:, None] - matches}
+        same_id = found * held
         trackers.append(
             {
                 "tgospa": (0.04 * found + (missed + false) / 8 + 0.02 * confused)[:, None],
-                "hota": np.hstack([matches * held[:, None], everything]),
-                "clear": np.column_stack([found - false - 0.02 * confused, sizes]),
-                "identity": np.column_stack([found * held, (sizes + found + false) / 2]),
+                "hota": as_totals("hota", HOTA_TP=matches, AssA=matches * held[:, None], **unmatched),
+                "clear": as_totals("clear", CLR_TP=found, CLR_FN=missed, CLR_FP=false, IDSW=0.02 * confused),
+                "identity": as_totals(
+                    "identity", IDTP=same_id, IDFN=sizes - same_id, IDFP=found + false - same_id
+                ),
             }
         )
     return sizes, trackers

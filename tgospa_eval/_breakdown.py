@@ -185,7 +185,8 @@ class Breakdown:
 
     @cached_property
     def errors(self) -> Columns:
-        """cause, part, truth_id, estimate_id, old_estimate_id, first_, last_ and worst_frame, count, cost.
+        """cause, part, truth_id, estimate_id, old_estimate_id, first_frame, last_frame, worst_frame, count,
+        cost.
 
         A row is one switch, or a run of one track's detections that have the same cause; the costliest comes
         first. `part` is the field of the result that it adds to. For a missed truth, `estimate_id` is the

@@ -6,7 +6,10 @@ import itertools
 import json
 import math
 import re
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -377,3 +380,11 @@ def test_without_tgospa(tmp_path):
 def test_the_sweep_is_the_same_in_worker_processes(tmp_path):
     arguments = "compare", *benchmark(tmp_path, 3), "--sweep", "--json", "-"
     assert process(*arguments, "--jobs", 2).json == cli(*arguments, "--jobs", 1).json
+
+
+def test_the_benchmark_of_false_alarms_follows_the_metrics_totals():
+    script = Path(__file__).parents[2] / "benchmarks/compare.py"
+    out = subprocess.check_output([sys.executable, script, "--only", "alarms", "--studies", "10"], text=True)
+    rates = [float(rate) for rate in re.findall(r"([\d.]+)% \|$", out, re.MULTILINE)]
+    assert len(rates) == 4
+    assert max(rates) <= 30

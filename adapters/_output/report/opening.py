@@ -86,7 +86,7 @@ def opening_of(evaluation: Evaluation) -> Opening:
             if not title.startswith(shown_already) and " cost" not in title
         },
         f"TGOSPA is an error, so lower is better. {describe(result.parameters)}; {proof}.",
-        f"The cost is TGOSPA to the power p, here {figure(result.cost, 5)}.",
+        f"The cost, {figure(result.cost, 5)}, is TGOSPA to the power p.",
         bars,
         worst[:_MOST_MOMENTS],
     )

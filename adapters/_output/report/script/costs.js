@@ -75,7 +75,7 @@ export class CostChart {
     const places = new Set(tracker.switches.map(({ step }) => Math.round(axis.x(step + 0.5))));
     const flags = svg("path", { class: "switching", d: [...places].map((x) => `M${x} 8l-3-6h6z`).join("") });
     this.title.textContent = `Cost per ${footage.noun === "time" ? "time step" : "frame"}${
-      size > 1 ? `, mean of ${size}` : ""
+      size > 1 ? `, averaged over ${size}` : ""
     }`;
     this.drawing.setAttribute("aria-label", this.title.textContent);
     this.drawing.replaceChildren(

@@ -23,6 +23,10 @@ _RANGES = {
     "truck": 50,
 }
 _RACK = "static_object.bicycle_rack"
+_CORNERS = np.array([[1, -1, 1, 1], [1, 1, -1, 1], [1, 1, 1, -1]])  # as columns: one, and its neighbours
+_PARTS = np.arange(4) ^ np.arange(4)[:, None]  # which of w, x, y and z stands where in a product's matrix
+_FROM_LEFT = np.array([[1, -1, -1, -1], [1, 1, -1, 1], [1, 1, 1, -1], [1, -1, 1, 1]])
+_FROM_RIGHT = np.array([[1, -1, -1, -1], [1, 1, 1, -1], [1, -1, 1, 1], [1, 1, -1, 1]])
 _HEADING = 6
 _OUT_OF_SIGHT = 150  # metres; no sensor of the vehicle finds objects that far away
 
@@ -98,14 +102,26 @@ def _counting(rows: Rows, truth: Rows) -> Flags:
 
 
 def _in_racks(cycles: Rows, racks: Rows) -> Ints:
-    """The cycles whose centre is in a rack of their frame. The racks are in frame order."""
+    """The cycles whose centre is in a rack of their frame. The racks are in frame order.
+
+    Rounding decides for a centre on a rack's very face. So this measures as the devkit does: from one
+    corner, along the three edges that meet there.
+    """
     cycle, rack = expand(*(racks.frames.searchsorted(cycles.frames, side) for side in ("left", "right")))
-    away, turn = cycles.states[cycle, :3] - racks.states[rack, :3], racks.extras["rotation"][rack]
-    turn = turn / np.maximum(np.linalg.norm(turn, axis=1, keepdims=True), 1e-100)
-    # The quaternion's conjugate turns the offset into the rack's own axes.
-    across = 2 * np.cross(away, turn[:, 1:])
-    own = away + turn[:, :1] * across + np.cross(across, turn[:, 1:])
-    return cycle[(np.abs(own) <= racks.states[rack, 3:6] / 2).all(axis=1)]
+    own = racks.states[:, 3:6, None] / 2 * _CORNERS
+    corners = (_rotations(racks.extras["rotation"]) @ own + racks.states[:, :3, None])[rack].swapaxes(1, 2)
+    edges, away = corners[:, 1:] - corners[:, :1], cycles.states[cycle, None, :3] - corners[:, :1]
+    along = (edges * away).sum(axis=2)
+    return cycle[((along >= 0) & (along <= (edges * edges).sum(axis=2))).all(axis=1)]
+
+
+def _rotations(quaternions: Floats) -> Floats:
+    """The matrices of v -> q v q*, as the product of those that multiply from the left and from the right."""
+    squares = quaternions[:, None] @ quaternions[:, :, None]
+    is_done = (np.abs(1 - squares) < 1e-14) | (squares == 0)
+    parts = quaternions[:, _PARTS] / np.where(is_done, 1, np.sqrt(squares))
+    left, right = (np.ascontiguousarray(parts * signs) for signs in (_FROM_LEFT, _FROM_RIGHT))
+    return (left @ right.swapaxes(1, 2))[:, 1:, 1:]
 
 
 def _note_shared_ids(estimate: Rows, notes: list[str]) -> None:

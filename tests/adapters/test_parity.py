@@ -76,6 +76,12 @@ def test_kitti(tmp_path):
     assert_same_run(ours, hosts.dataset(trackeval, name, "CIWT", tmp_path))
 
 
+def test_bdd100k(tmp_path):
+    name = "bdd100k_val"
+    folders = data_path("data/gt/bdd100k", name), data_path("data/trackers/bdd100k", name, "qdtrack")
+    assert_same_run(evaluate(*folders, metrics=OTHERS), hosts.dataset(trackeval, name, "qdtrack", tmp_path))
+
+
 def both_engines(*pair, **options):
     return (evaluate(*pair, metrics=OTHERS, engine=engine, **options) for engine in ("builtin", "trackeval"))
 

@@ -66,6 +66,7 @@ class NearPairs(NamedTuple):
             costs = np.full(shape, 2 * min(shape) * (self.distance[edges].max() + 1) + 1)
             numbers = np.full(shape, -1)
             costs[rows, columns], numbers[rows, columns] = self.distance[edges], edges
+            match[top + rows] = -1
             rows, columns = linear_sum_assignment(costs)
             match[top + rows] = np.maximum(match[top + rows], numbers[rows, columns])
             level, frame, left = follow(level, frame, True, *fixed)

@@ -60,8 +60,9 @@ def follow(
                         break
                     work[0, count], work[1, count], work[2, count] = edge, row - top, node
                     count += 1
-            count = _settle(count, distance, work, nearest, match, top)
-            if count:
+            count = _open_first(count, work, nearest)
+            # SciPy's choice in a tie depends on the whole matrix, so it gets the settled edges too.
+            if _settle(count, distance, work, nearest, match, top):
                 return level, frame, count
         settled = False
         for row in range(top, bottom):
@@ -90,6 +91,18 @@ def follow(
 
 
 @kernel
+def _open_first(count: int, work: Ints, nearest: Floats) -> int:
+    """Move the edges whose two nodes are free to the front of `work`, and return their number."""
+    left = 0
+    for k in range(count):
+        if nearest[0, work[1, k]] >= 0 and nearest[0, work[2, k]] >= 0:
+            for part in range(3):
+                work[part, left], work[part, k] = work[part, k], work[part, left]
+            left += 1
+    return left
+
+
+@kernel
 def _settle(count: int, distance: Floats, work: Ints, nearest: Floats, match: Ints, top: int) -> int:
     """Take the edges that are in every best matching, and return how many are left open.
 
@@ -98,11 +111,7 @@ def _settle(count: int, distance: Floats, work: Ints, nearest: Floats, match: In
     """
     before = -1
     while True:
-        left = 0
-        for k in range(count):
-            if nearest[0, work[1, k]] >= 0 and nearest[0, work[2, k]] >= 0:
-                work[0, left], work[1, left], work[2, left] = work[0, k], work[1, k], work[2, k]
-                left += 1
+        left = _open_first(count, work, nearest)
         if left == 0 or left == before:
             return left
         count = before = left

@@ -8,18 +8,15 @@ from ..._files.sources import Content
 from ..._rows import Rows
 from ..source import Format, Source
 
-_KEYS = (
-    rb'"box2d"\s*:',
-    rb'"(?:video_name|videoName)"\s*:',
-    rb'"(?:index|frameIndex)"\s*:',
-    rb'"labels"\s*:',
-)
+_KEYS = (b"box2d", b"index|frameIndex", b"labels|video_name|videoName")
 
 
 def recognises(source: Source) -> bool:
-    if not source.json_head:
+    if not (head := source.json_head):
         return False
-    has_box, *of_frames = (re.search(key, source.json_head) for key in _KEYS)
+    if source.truth is not None and source.truth.about.format == "bdd100k" and re.match(rb"\[\s*\]", head):
+        return True  # a video in which the tracker found nothing
+    has_box, *of_frames = (re.search(rb'"(?:%s)"\s*:' % key, head) for key in _KEYS)
     return bool(has_box) or all(of_frames)
 
 

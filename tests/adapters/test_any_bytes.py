@@ -1,6 +1,7 @@
 """For any bytes, a reader gives a result or an InputError; and its fast path agrees with Python."""
 
 import io
+import json
 import random
 import struct
 import zipfile
@@ -10,6 +11,8 @@ import pytest
 from scipy.io import savemat
 
 from support.files import TRACKER, TRUTH, text, write
+from support.json_labels import bdd_label, bdd_video, key_frame, studio_task
+from support.nuscenes import box, result, tables, write_tables
 from support.video import cvat_text, write_all, yolo_files
 from tgospa_adapters import InputError, Limits
 from tgospa_adapters._api.evaluation import evaluated
@@ -142,6 +145,34 @@ def test_files_of_a_video(tmp_path, file, given, other, benchmark):
             assert np.isfinite(evaluate_paths(*pair, settings).combined.tgospa.value)
 
     assert outcomes(attempt, VIDEO[file].encode(), file) == {"result", "error"}
+
+
+BOXES = [box(0, "x", 5), box(2, "x", 7), box(0, "y", 9, name="bicycle")]
+LABELS = [*BOXES, box(0, "z", 9, name="rack")]
+JSON = {
+    "bdd.json": bdd_video([[bdd_label(1, 0, score=0.5), bdd_label(2, 9, "trailer")], []]),
+    "studio.json": [
+        studio_task([key_frame(1, time=0.1), key_frame(3, 20, rotation=10)], duration=1, labels=["car"])
+    ],
+    "result.json": result(BOXES, "a"),
+    "tables/sample_annotation.json": tables(LABELS)["sample_annotation"],
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", JSON)
+def test_json_files(tmp_path, name):
+    sample, path = json.dumps(JSON[name]).encode(), tmp_path / name
+    pair, settings = (path, path), Settings(image_size=(9, 9), limits=Limits(file_size=10**5), class_id="car")
+    if name not in ("bdd.json", "studio.json"):
+        pair = write_tables(tmp_path / "tables", LABELS), tmp_path / "result.json"
+        write(pair[1], json.dumps(JSON["result.json"]))
+
+    def attempt(data):
+        write(path, data)
+        assert np.isfinite(evaluate_paths(*pair, settings).combined.tgospa.value)
+
+    assert outcomes(attempt, sample, name) == {"result", "error"}
 
 
 def test_configuration_files(tmp_path):

@@ -10,7 +10,7 @@ from .._errors import counted, listed
 from .._notes import Cause, Symptom, has_cause
 from .._rows import Rows
 
-_SAMPLE = 400
+_SAMPLE = 250
 _AXES = {"x", "y", "z"}
 
 
@@ -32,7 +32,7 @@ def note_columns(rows: Rows, flag: str, notes: list[str]) -> None:
 
 
 def note_flat_boxes(rows: Rows, flag: str, usual_share: float, notes: list[str]) -> None:
-    flat = np.flatnonzero((rows.states[:, 2] <= 0) | (rows.states[:, 3] <= 0))
+    flat = np.flatnonzero(np.minimum(rows.states[:, 2], rows.states[:, 3]) <= 0)
     if len(flat) > usual_share * len(rows):
         advice = f". If the file holds points or other columns, state them with {flag}"
         if rows.about.points_at:

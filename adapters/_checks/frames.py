@@ -142,6 +142,13 @@ def _are_many(outside: int, rows: int) -> bool:
     return outside > max(rows / 4, 10)
 
 
+def _unless(timing: Timing) -> str:
+    return (
+        ". That is right only if both sides number their frames alike, which these rows cannot confirm; "
+        "CVAT's MOT export numbers them anew after a frame step or a late start"
+    ) * (len(timing.refuted) < 2)
+
+
 def note_outside(truth: Rows, estimate: Rows, timing: Timing, notes: list[str]) -> bool:
     """For a sequence of unknown length. Says whether it warned."""
     (first, last), outside = truth.labelled_frames[[0, -1]], _outside(truth, estimate.frames)
@@ -151,7 +158,7 @@ def note_outside(truth: Rows, estimate: Rows, timing: Timing, notes: list[str]) 
     elif not _are_many(outside, len(estimate)):
         return False
     elif timing.fits:
-        way_out = "If only a part of the video was labelled, pass --labelled-frames"
+        way_out = "If only a part of the video was labelled, pass --labelled-frames" + _unless(timing)
     else:
         way_out = "No other numbering of its frames fits either; is it the same video?"
     notes.append(
@@ -171,6 +178,7 @@ def note_unlabelled(truth: Rows, estimate: Rows, tracked: Ints, timing: Timing, 
     if not lacking.any():
         return
     counts = _rows_in(estimate.frames, tracked[lacking])
+    way_out = "; if those frames were deleted or never labelled, pass --labelled-frames" + _unless(timing)
     is_many = counts.sum() >= max(0.3 * len(estimate), 4)
     if is_many or (
         timing.fits and truth.about.holds == "boxes" and _are_cut_out(truth, after[lacking], counts)
@@ -178,9 +186,7 @@ def note_unlabelled(truth: Rows, estimate: Rows, tracked: Ints, timing: Timing, 
         notes.append(
             Symptom(
                 f"{estimate.label}: {counts.sum():,} of {len(estimate):,} rows lie in frames without ground "
-                "truth, and count as false"
-                + "; if those frames were deleted or never labelled, pass --labelled-frames"
-                * timing.fits
+                "truth, and count as false" + way_out * timing.fits
             )
         )
 

@@ -127,7 +127,7 @@ def best_timing(truth: Placed, estimate: Placed, counts: Flags, ruler: Ruler) ->
     now = plain[0]
     refuted = frozenset(sign * step for step in (1, -1) if ruler.is_better(now, plain[step]))
     as_it_is = Timing(plain.fits(0), refuted)
-    is_nearer = any(ruler.is_better(plain[step], now, 0.03) for step in (1, -1))
+    is_nearer = any(ruler.is_better(plain[step], now, 0.03) for step in (1, -1) if sign * step not in refuted)
     first, last = plain.ends()
     # A tracker may be late for one object, but not begin and end equally late for several.
     are_several = len(estimate.frames) >= 2 * len(numbers[1]) >= 20

@@ -9,7 +9,7 @@ import numpy as np
 
 from tgospa_eval._internal import DISTANCES, Edges, Floats, Ints, close_states, expand
 
-_FRAMES, _ROWS = 48, 384
+_FRAMES, _ROWS = 32, 288
 
 
 class Placed(NamedTuple):

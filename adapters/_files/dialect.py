@@ -81,6 +81,8 @@ def plain_name(name: str) -> str:
 def is_comment(line: str, header: Header | None) -> bool:
     """Whether the line starts with #, but is no row: "#N/A,..." is one, as is "#7,..." where labels lead."""
     start = line.lstrip(' \t"')
+    if re.fullmatch(r"```\w*\s*", start):  # the fence around a table that was pasted from a chat
+        return True
     if not start.startswith("#") or SPREADSHEET_ERROR.match(line):
         return False
     if header is None or not header.labels_lead or start.startswith("# "):
@@ -115,6 +117,8 @@ def detect(data: bytes, label: str, clues: Clues) -> Dialect:
                 declared, indexed = separator, unnamed_index
             elif _looks_like_data(fields, separator) or clues.is_row(fields) or _fits(fields, header):
                 return Dialect(separator, header, fields, offset, number, above, doubtful, indexed)
+            elif header and line.count('"') % 2 and re.search(r'(?:^|[\t;|,]) *"[^"]*$', line):
+                raise InputError(f"{label}, line {number}: a quote is not closed; a row must be one line")
             else:
                 above.append((number, line))
                 if _numbers(fields if header else fields[:1]):

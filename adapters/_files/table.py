@@ -26,6 +26,10 @@ _TIDY_SEPARATOR = "\0"  # no text holds one
 _NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
 _ABSENT = {*_NO_VALUE, "inf", "infinity"}
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+# Thousands between spaces or apostrophes, or between one mark where the other follows.
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}([ '\u2019\xa0\u2009\u202f]|,(?=.*\.)|\.(?=.*,))\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?"
+)
 _EXACT_WHOLE = 2.0**40  # far enough below 2**53 that a scanned double shows any fraction
 
 
@@ -33,6 +37,7 @@ class Table:
     """Look at `dialect`, `load` the columns that matter, and then take each as numbers or labels."""
 
     _kept: Flags | None = None  # among the file's rows, once some have been left out
+    _scanned: tuple[int, ...] = ()  # the columns that gave numbers without a look at their text
 
     def __init__(self, content: Content, limits: Limits, clues: Clues | None = None) -> None:
         self.label = content.label
@@ -188,12 +193,17 @@ class Table:
         """Finite numbers, written with a decimal point or a decimal comma."""
         values = self._values[column]
         if not np.isnan(values).any():
+            self._scanned += (column,)
+            self._check_marks()
             return values
         values, commas, could_be_thousands = values.copy(), 0, 0
-        for row, text in enumerate(self.texts(column)):
+        for row, written in enumerate(self.texts(column)):
+            grouped = _GROUPED.fullmatch(written.replace("−", "-"))
+            text = written.replace(grouped[1], "") if grouped else written
             if "," in text:
                 self._comma_line = self._comma_line or self.lines[row]
-                commas, could_be_thousands = commas + 1, could_be_thousands + bool(_THOUSANDS.fullmatch(text))
+                commas += 1
+                could_be_thousands += not grouped and bool(_THOUSANDS.fullmatch(text))
             elif "." in text:
                 self._point_line = self._point_line or self.lines[row]
             if math.isnan(values[row]):
@@ -201,18 +211,26 @@ class Table:
                 values[row] = float(plain.replace(",", ".")) if NUMBER.fullmatch(plain) else math.nan
                 if not math.isfinite(values[row]):
                     raise self.error(row, f"{name} must be a finite number, not {quoted(text)}")
-        if self._comma_line and self._point_line:
-            raise InputError(
-                f"{self.at(self._comma_line)}: a number has a comma, but one on "
-                f"{self.line_name(self._point_line)} has a point; use one decimal mark, and no thousands "
-                "separators"
-            )
+        self._check_marks()
         if self.dialect.separator != ";" and 0 < commas == could_be_thousands < len(values):
             raise InputError(
                 f"{self.at(self._comma_line)}: the comma in {name} could mark decimals or "
                 "thousands; use a decimal point, and no thousands separators"
             )
         return values
+
+    def _check_marks(self) -> None:
+        """Beside decimal commas, a column such as 1.015 may hold thousands, though it scans cleanly."""
+        for column in self._scanned if self._comma_line else ():
+            points = {row: text for row, text in enumerate(self.texts(column)) if "." in text}
+            if points and all(_THOUSANDS.fullmatch(text.replace(".", ",")) for text in points.values()):
+                self._point_line = self.lines[min(points)]
+        if self._comma_line and self._point_line:
+            raise InputError(
+                f"{self.at(self._comma_line)}: a number has a comma, but one on "
+                f"{self.line_name(self._point_line)} has a point; use one decimal mark, and no thousands "
+                "separators"
+            )
 
     def is_whole(self, column: int) -> bool:
         if self._scanned_whole(column) is not None:

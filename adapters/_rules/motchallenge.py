@@ -70,6 +70,7 @@ class WithDistractors(Rules):
                 f"{self.name} has no class {quoted(truth.extras['class'][row])}; "
                 "for custom data pass --benchmark none",
             )
+        truth = truth.described(assumed=False)  # its name and its classes vouch for the columns
         counts = truth.extras["counts"] & classes.is_among(truth, [_PEDESTRIAN])
         return truth.with_extras({"counts": counts, "distractor": classes.is_among(truth, self.distractors)})
 

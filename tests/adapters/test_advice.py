@@ -171,3 +171,15 @@ def test_files_that_are_not_read_are_named(tmp_path, name, content, words):
     file, other = write(tmp_path / "folder" / name, content), write(tmp_path / "a.txt", TRUTH)
     for sides in ((file, other), (other, file), (file.parent, other), (other, file.parent)):
         assert re.search(words, evaluate(*sides).error)
+
+
+@pytest.mark.parametrize("x", ["1,001,015.5", "1.001.015,500", "1\xa0001\xa0015,5", "1'001'015.5"])
+def test_thousands_that_cannot_be_mistaken(score, x):
+    run = score("frame,id,x\n1,1,1001014.5\n", f"frame;id;x\n1;1;{x}\n", "-c", 9, "--gamma", 1)
+    assert (run.cost, run.json["warnings"]) == (1, [])
+
+
+@pytest.mark.parametrize("place", ["1.015;1.015,5", "2,5;1.015", "1,015.5;1,015"])
+def test_thousands_that_can(score, place):
+    table = f"frame;id;x;y\n1;1;{place}\n"
+    assert "use one decimal mark" in score(table, table, "-c", 9, "--gamma", 1).error

@@ -58,6 +58,7 @@ SAME = {
     "index column": lambda rows: "," + HEADER + text([[k, *row] for k, row in enumerate(rows)]),
     "title": lambda rows: "Results of 3 May 2024, run 7\n\n" + HEADER + text(rows),
     "comments": lambda rows: "# run 1, 2, 3\n" + text(rows[:5]) + "# 1,1,1,1,1,1,1,1,1\n" + text(rows[5:]),
+    "markdown fence": lambda rows: f"```csv\n{text(rows)}```\n",
     "sep line": lambda rows: "sep=;\n" + text(rows, ";"),
     "six columns": lambda rows: text([row[:6] for row in rows]),
     "seven columns": lambda rows: text([row[:7] for row in rows]),
@@ -116,6 +117,7 @@ REFUSED = {
     "first row cut short": ("1,7\n" + text(TRACKER), "line 1: the row is cut short"),
     "rows run together": (text(TRACKER[:3]).strip() + text(TRACKER[3:]), "line 3: the row has 19 columns"),
     "open quote": (with_cell(4, 2, '"5'), "line 5: a quote is not closed"),
+    "line break in the first row": (HEADER + '"a\nb",' + text(TRACKER), "line 2: a quote is not closed"),
     "thousands": (with_cell(4, 2, '"1,204"'), "line 5: a number has a comma, but one on line 1 has a point"),
     "no place": (
         "frame,id,width,height,a,b\n" + text([row[:6] for row in TRACKER]),

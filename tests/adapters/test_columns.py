@@ -263,4 +263,4 @@ def test_existence_for_points_and_in_the_table(tmp_path):
         write(tmp_path / "b.csv", "frame,id,probability,x\n1,1,0.25,2\n"),
     )
     table = cli("eval", *files, "-c", 4, "--gamma", 1, "--existence", "--markdown", "-").out
-    assert re.search(r"Switch \| Exist \|\n.*\n\| a \| 2.6458 \| 1.00 \| .* \| 6.00 \|", table)
+    assert re.search(r"Exist cost ↓ \|\n.*\n\| a \| 2.6458 \| 1.00 \| .* \| 6.00 \|", table)

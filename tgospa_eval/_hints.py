@@ -9,5 +9,7 @@ from collections.abc import Iterable
 def nearest(given: object, choices: Iterable[str]) -> str:
     """A hint to put after a name that is not among the choices, or nothing."""
     by_lower = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(str(given).lower(), by_lower, 1)
+    word = str(given).lower()
+    swapped = [choice for choice in by_lower if sorted(choice) == sorted(word)]  # the commonest slip
+    close = difflib.get_close_matches(word, swapped, 1) or difflib.get_close_matches(word, by_lower, 1)
     return f" (did you mean {by_lower[close[0]]}?)" if close else ""

@@ -39,11 +39,12 @@ def number_labels(ids: Labels) -> tuple[Labels, Ints]:
     if ids.dtype != object:
         labels, tracks = np.unique(ids, return_inverse=True)
         return labels, tracks.astype(np.int64, copy=False)
-    numbers: dict[Any, int] = {}
+    items = ids.tolist()
     try:
-        tracks = np.fromiter((numbers.setdefault(label, len(numbers)) for label in ids), np.int64, len(ids))
+        numbers = {label: k for k, label in enumerate(dict.fromkeys(items))}
     except TypeError as error:
         raise ValueError(f"ids must be hashable: {error}") from None
+    tracks = np.fromiter(map(numbers.__getitem__, items), np.int64, len(items))
     return np.fromiter(numbers, dtype=object, count=len(numbers)), tracks
 
 

@@ -64,13 +64,14 @@ with contextlib.suppress(Exception):
 with contextlib.suppress(Exception):
     from numba.core.cpu import CPUTargetOptions
 
-    # It shortens compiling. numba would refuse an option that it does not know only at the first call.
-    if hasattr(CPUTargetOptions, "no_cfunc_wrapper"):
-        _options["no_cfunc_wrapper"] = True
+    # They shorten compiling. numba would refuse an option that it does not know only at the first call.
+    for _name in ("no_cfunc_wrapper", "no_rewrites"):
+        if hasattr(CPUTargetOptions, _name):
+            _options[_name] = True
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first call, cache on disk, and release the GIL."""
+    """Compile on first call, cache on disk, and release the GIL. Array expressions are not fused."""
     compiled: Any = numba.njit(**_options)(function)
     _notice.kernels.add(compiled)
     try:

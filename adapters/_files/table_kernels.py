@@ -32,7 +32,7 @@ def _scaled(digits: int, exponent: int) -> float:
     q2, p2 = quotient - q1, power - p1
     product = quotient * power
     remainder = (high - product) - (((q1 * p1 - product) + q1 * p2 + q2 * p1) + q2 * p2)
-    correction = (remainder + (digits - int(high))) / power
+    correction = (remainder + (digits - np.int64(high))) / power
     below, above = quotient + correction * (1 - 1e-9), quotient + correction * (1 + 1e-9)
     return below if below == above else math.nan
 
@@ -54,7 +54,7 @@ def scan(data: NDArray[np.uint8], separator: int, line: int, slot: Ints, values:
             at += one
             line += 1
             continue
-        if row == len(lines) or data[at] in (_HASH, separator):
+        if row == len(lines) or data[at] == _HASH or data[at] == separator:
             return -1
         for field in range(len(slot)):
             value = math.nan
@@ -62,7 +62,8 @@ def scan(data: NDArray[np.uint8], separator: int, line: int, slot: Ints, values:
                 negative = data[at] == _MINUS
                 if negative or data[at] == _PLUS:
                     at += one
-                digits, count, exponent, fraction, exact = 0, 0, 0, False, True
+                # From a plain 0, numba would compile `_scaled` for that constant too.
+                digits, count, exponent, fraction, exact = np.int64(0), 0, 0, False, True
                 while True:
                     if _ZERO <= data[at] <= _NINE:
                         if digits < 10**17:
@@ -88,7 +89,7 @@ def scan(data: NDArray[np.uint8], separator: int, line: int, slot: Ints, values:
                         at += one
                     exponent += sign * power
                 if exact and count > 0:
-                    value = -_scaled(digits, exponent) if negative else _scaled(digits, exponent)
+                    value = _scaled(digits, exponent) * (-1.0 if negative else 1.0)
             while data[at] != separator and data[at] != _NEWLINE:
                 if data[at] == _QUOTE:
                     return -1

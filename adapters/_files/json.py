@@ -10,7 +10,7 @@ import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import msgspec
 import numpy as np
@@ -24,6 +24,7 @@ from .sources import Content, Reader, decoding
 Shape = TypeVar("Shape")
 Raw = msgspec.Raw
 Id = int | float | str
+Frame = Annotated[float, msgspec.Meta(ge=0, lt=2**40, multiple_of=1)]  # whole, but perhaps written as 3.0
 
 MOST_LEVELS = 100
 _BLOCK = 1 << 22
@@ -31,7 +32,7 @@ _LONGEST_RECORD = 1 << 26
 _LARGEST = 1e100
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _STEP = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], dtype=np.int8)
-_NOT_FINITE = re.compile(rb"NaN|-Infinity|Infinity")
+_NOT_FINITE = (b"NaN", b"-Infinity", b"Infinity")
 _NEXT_RECORD = re.compile(rb"\}\s*,\s*(?=\{)")
 _KINDS = {
     "float": "a finite number",
@@ -53,7 +54,8 @@ def document(content: Content) -> bytes:
     if (encoding := json.detect_encoding(data)) != "utf-8":
         with decoding(content.label, "is damaged text"):
             data = data.decode(encoding).encode()
-    data = data.removesuffix(b"\x1a")  # the end-of-file mark that `copy` appends on Windows
+    if data.endswith(b"\x1a"):  # the end-of-file mark that `copy` appends on Windows
+        data = data[:-1]
     _check_depth(data, content.label)
     return _without_nan(data)
 
@@ -84,16 +86,18 @@ def _check_depth(data: bytes, label: str) -> None:
 def _without_nan(data: bytes) -> bytes:
     """Python writes NaN and Infinity, which are no JSON. They often stand in fields that we pass over.
 
-    Each becomes an empty list of the same length, which no declared number or text accepts.
+    Each becomes an empty list of the same length, which no declared number or text accepts. A bytearray
+    is changed in place.
     """
     if b"NaN" not in data and b"Infinity" not in data:
         return data
-    plain, changed, marks, seen = _unescaped(data), bytearray(data), 0, 0
-    for found in _NOT_FINITE.finditer(plain):
-        start, stop = found.span()
-        marks, seen = marks + plain.count(b'"', seen, start), start
-        if marks % 2 == 0:
-            changed[start:stop] = b"[]".ljust(stop - start)
+    plain, changed = _unescaped(data), data if isinstance(data, bytearray) else bytearray(data)
+    for word in _NOT_FINITE:
+        blank, marks, seen = b"[]".ljust(len(word)), 0, 0
+        while (start := plain.find(word, seen)) >= 0:
+            marks, seen = marks + plain.count(b'"', seen, start), start + len(word)
+            if marks % 2 == 0 and changed[start] == word[0]:  # "Infinity" is also a part of "-Infinity"
+                changed[start:seen] = blank
     return changed  # type: ignore[return-value]
 
 
@@ -131,6 +135,8 @@ def _wrong_value(error: Exception, label: str, name: Callable[[str], str]) -> In
         cause = f"the key {quoted(found[1])} is missing"
     elif found := re.match(r"Expected `array` of (?:at \w+ )?length (\d+)", cause):
         cause = f"must be a list of {found[1]} numbers"
+    elif "multiple of 1" in cause:
+        cause = "must be a whole number"
     elif found := re.fullmatch(r"Expected `([\w |]+)`, got `(\w+)`", cause):
         kinds = [_KINDS[kind] for kind in found[1].split(" | ") if kind in _KINDS]
         is_nan = found[2] == "array" and "float" in found[1]

@@ -18,6 +18,7 @@ from .._errors import InputError
 from .._limits import Limits
 
 _LITTER = {"__MACOSX", "__pycache__"}
+_HUGE = 1 << 28
 _UTF8_FLAG = 0x800
 _IMAGES = "img1"  # MOTChallenge's folder of video frames
 _RECORDINGS = ("samples", "sweeps")  # nuScenes' millions of files
@@ -92,8 +93,11 @@ def read_file(path: str | os.PathLike[str], limits: Limits, label: str | None = 
     limits = limits._for_file(os.fspath(path))
     with _opened(path, label) as file:
         size = os.fstat(file.fileno()).st_size
-        # A pipe has no size, so the read itself is bounded too.
-        data = b"" if size > limits.file_size else file.read(size or limits.file_size + 1)
+        if _HUGE < size <= limits.file_size and label.lower().endswith(".json"):
+            data: Any = bytearray(size)  # which its reader can mend without a copy
+            del data[file.readinto(data) :]  # type: ignore[attr-defined]
+        else:  # a pipe has no size, so the read itself is bounded too
+            data = b"" if size > limits.file_size else file.read(size or limits.file_size + 1)
     if max(size, len(data)) > limits.file_size:
         raise limits._refusal("file_size", label, "the file size")
     return Content(label, data)

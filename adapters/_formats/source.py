@@ -107,7 +107,7 @@ class Source:
 def json_head(data: bytes) -> bytes:
     """The first bytes, in any encoding, if they begin like JSON; else none."""
     start = _JSON_START.match(data, 0, JSON_HEAD)
-    return data[start.end() - 1 : JSON_HEAD].replace(b"\0", b"") if start else b""
+    return bytes(data[start.end() - 1 : JSON_HEAD]).replace(b"\0", b"") if start else b""
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ def test_blocks_may_end_anywhere(monkeypatch, block):
     rng, pieces = random.Random(block), ["}, {", '"', "\\", "NaN", "[" * 101, "é", "]"]
     for _ in range(40):
         names = ["".join(rng.choices(pieces, k=3)) for _ in range(rng.randrange(12))]
-        rows = [{"name": name, "other": rng.choice([math.nan, [{}, {}], name])} for name in names]
+        rows = [{"name": name, "other": rng.choice([math.nan, -math.inf, [{}, {}], name])} for name in names]
         written = json.dumps(rows, indent=rng.choice([None, 0]), ensure_ascii=False)
         assert streamed(written.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))) == names
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from support.data import data_path
-from support.files import COST, TRACKER, TRUTH, cli, evaluate, text, warned, write
+from support.files import COST, TRACKER, TRUTH, cli, evaluate, text, warned, write, write_benchmark
 from support.hosts import assert_expected
 from support.json_labels import bdd_label, bdd_video, key_frame, studio_task
 from support.nuscenes import write_json
@@ -34,6 +34,12 @@ def test_users_files(monkeypatch, name):
 
 def test_a_mistyped_format_gets_the_nearest_name():
     assert "(did you mean labelstudio?)" in cli("eval", "a", "b", "--format", "label-studio").error
+
+
+def test_a_damaged_file_of_several_videos_is_refused_for_its_damage(tmp_path):
+    truth, _ = write_benchmark(tmp_path)
+    table = write(tmp_path / "all.csv", "sequence,frame,id,x,y,w,h\none,1,1,0,0,\0,9\n")
+    assert "all.csv, line 2" in evaluate(truth, table).error
 
 
 def bdd(folder, truth, tracker):
@@ -93,7 +99,7 @@ def studio(folder, *tracks, size=(100, 100), **value):
 
 
 def test_label_studio_moves_a_box_only_after_an_enabled_key_frame(tmp_path):
-    keys = [key_frame(1, 10), key_frame(3, 20, enabled=False), key_frame(6, 50)]
+    keys = [key_frame(1, 10), key_frame(3, 20, enabled=False), key_frame(6.0, 50)]
     frames, boxes = studio(tmp_path, keys[::-1], size=(200, 100))
     assert frames == [1, 2, 3, 6, 7, 8]
     assert boxes == pytest.approx(np.array([[left, 20, 20, 30] for left in (20, 30, 40, 100, 100, 100)]))
@@ -135,6 +141,7 @@ def test_label_studios_tasks_are_sequences_and_their_predictions_a_tracker(tmp_p
     [
         ([studio_task([key_frame(1), key_frame(1)])], "region 1: has two key frames in frame 1"),
         ([studio_task([key_frame(1), key_frame(2, None)])], "region 1, key frame 2, x: must be a finite"),
+        ([studio_task([key_frame(1.5)])], "key frame 1, frame: must be a whole number"),
         ([studio_task([key_frame(1)])] * 2, "task 2: is the second task of the video 'clip'"),
         ([{"video": "a.mp4", "box": [{"framesCount": 8, "sequence": []}]}], "not as JSON-MIN"),
         ([studio_task([key_frame(1)]), {"annotations": []}], "task 2: has no submitted annotation"),

@@ -210,7 +210,9 @@ def test_doubtful_results_are_scored_with_a_warning(files):
     assert warned(run(*files(tracker=TRACKER + crowd)), "refuses more than 500") == 10
 
 
-def test_what_is_not_scored_may_hold_anything(files):
+@pytest.mark.parametrize("huge", [0, 10**9])
+def test_what_is_not_scored_may_hold_anything(files, monkeypatch, huge):
+    monkeypatch.setattr("tgospa_adapters._files.sources._HUGE", huge)
     tracker = [each | {"velocity": [math.nan, -math.inf], "size": [0, 0, 0]} for each in TRACKER]
     assert run(*files(tracker=tracker)).cost == 10
 

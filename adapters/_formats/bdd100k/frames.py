@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Annotated
 
 import numpy as np
-from msgspec import Meta
 
 from ..._errors import InputError, counted, listed
-from ..._files.json import Id, Raw, Record, decoded, document, id_array, matrix, numbered
+from ..._files.json import Frame, Id, Raw, Record, decoded, document, id_array, matrix, numbered
 from ..._files.sources import Content
 from ..._rows import About, Rows, class_label
 from ..columns import as_boxes
@@ -18,7 +16,6 @@ from ..source import Source
 
 _ABOUT = About("bdd100k", "boxes", first_frame=0)
 _SHIFT = 32  # a row's "line" has its entry above so many bits, and its place among the labels below
-_Index = Annotated[int, Meta(ge=0, lt=2**53)]
 
 
 class _Corners(Record):
@@ -51,8 +48,8 @@ class _InVideo(Record):
 
 
 class _Frame(_InVideo):
-    index: _Index | None = None
-    frameIndex: _Index | None = None
+    index: Frame | None = None
+    frameIndex: Frame | None = None
     labels: list[_Label] | None = None
 
 
@@ -99,9 +96,9 @@ def _frames(content: Content) -> dict[int, tuple[int, list[_Label]]]:
     for place, entry in _entries(content).items():
         where = f"{content.label}, entry {place}"
         frame = decoded(entry, _Frame, where, _path_name)
-        index = frame.frameIndex if frame.index is None else frame.index
+        written = frame.frameIndex if frame.index is None else frame.index
         videos[frame.video] = None
-        if index is None:
+        if written is None:
             raise InputError(
                 f"{where}: has neither frameIndex nor index, so it is no frame of a video; BDD100K's labels "
                 "for detection have no tracks"
@@ -110,7 +107,7 @@ def _frames(content: Content) -> dict[int, tuple[int, list[_Label]]]:
             raise InputError(
                 f"{where}: there are several videos ({listed(videos)}); give the file alone, not its folder"
             )
-        if frames.setdefault(index, (place, frame.labels or []))[0] != place:
+        if frames.setdefault(index := int(written), (place, frame.labels or []))[0] != place:
             raise InputError(f"{where}: is frame {index}, and so is entry {frames[index][0]}")
     return frames
 

@@ -44,7 +44,7 @@ def find_estimates(
 
         def find(source: Tracks, wanted: Sequence[str], key: str | None, notes: list[str]) -> list[Reader]:
             def of_one(read: Reader) -> list[Reader]:
-                read, parts = sequences_in(read, "estimate", settings, frame_names)
+                read, parts = sequences_in(read, "estimate", settings, frame_names, len(wanted) > 1)
                 return (_of_table if frame_names and parts else _of_one)(read, parts, wanted, notes)
 
             if not is_path(source):

@@ -14,15 +14,20 @@ if TYPE_CHECKING:
 
 
 def sequences_in(
-    read: Reader, side: Side, settings: Settings, frame_names: FrameNames | None = None
+    read: Reader, side: Side, settings: Settings, frame_names: FrameNames | None = None, several: bool = False
 ) -> tuple[Reader, dict[str, Reader]]:
-    """A reader that does not read it again, and its sequences by name, if it names any."""
+    """A reader that does not read it again, and its sequences by name, if it names any.
+
+    Where `several` are needed, a file that cannot be taken apart will not be read, so it is refused here.
+    """
     content = read()
     source = Source(content=content, side=side, settings=settings, notes=[], frame_names=frame_names)
     try:
         split = format_of(source).split
-    except InputError:  # reading it will say why
-        split = None
+    except InputError:
+        if several:
+            raise
+        split = None  # reading it will say why
     parts = sorted(split(source).items()) if split else []
     kept = [content]  # handed over once, so that the bytes do not outlive their use
     once = Reader(lambda: kept.pop() if kept else read(), read.size)

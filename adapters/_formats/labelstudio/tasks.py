@@ -5,13 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from pathlib import PurePosixPath
-from typing import Annotated, Any
+from typing import Any
 from urllib.parse import unquote
 
-from msgspec import Meta
-
 from ..._errors import InputError, counted, listed, quoted
-from ..._files.json import Raw, Record, decoded, document, numbered
+from ..._files.json import Frame, Raw, Record, decoded, document, numbered
 from ..._files.sources import Content
 from ..source import Source
 
@@ -20,7 +18,7 @@ _UPLOAD = re.compile(r"^[0-9a-f]{8}-(?=.)")  # what Label Studio puts before an 
 
 
 class KeyFrame(Record):
-    frame: Annotated[int, Meta(ge=0, lt=2**40)]
+    frame: Frame
     x: float
     y: float
     width: float

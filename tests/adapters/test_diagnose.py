@@ -69,8 +69,8 @@ def test_each_fault_as_a_class_of_points_or_3d_boxes_with_times(tmp_path, distan
     head, files = ["time", "id", "class", "x", "y", *shape], []
     for side in (0, 1):
         rows = [
-            [t / 4, f"{cause} {name}", cause, x, 0, *shape.values()]
-            for cause in CERTAIN
+            [t / 4, f"{cause} {name}", cause, x, 100 * lane, *shape.values()]
+            for lane, cause in enumerate(CERTAIN)
             for t, name, x in rows_of(FAULTS[cause][side])
         ]
         files.append(write(tmp_path / f"{side}/one.csv", text([head, *rows])))

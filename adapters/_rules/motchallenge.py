@@ -40,7 +40,7 @@ class WithDistractors(Rules):
         self.name, self.distractors = name, distractors
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
-        if truth.about.format in ("cvat", "yolo"):  # their classes are not MOTChallenge's
+        if truth.about.format in ("cvat", "yolo", "fairmot", "labelstudio"):  # with classes of their own
             return False
         return bool(re.match(rf"{self.name}-\d\d(?!\d)", sequence, re.IGNORECASE))
 

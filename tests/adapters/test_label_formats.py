@@ -160,14 +160,14 @@ def fairmot(tmp_path):
             for t, k, x, y, w, h, *_ in TRUTH
             if t == frame
         ]
-        write(tmp_path / f"labels_with_ids/train/clip/img1/{frame:06}.txt", text(rows, " "))
-    tracker = write(tmp_path / "mine/clip.txt", TRACKER).parent
+        write(tmp_path / f"labels_with_ids/train/MOT17-02-SDP/img1/{frame:06}.txt", text(rows, " "))
+    tracker = write(tmp_path / "mine/MOT17-02-SDP.txt", TRACKER).parent
     return lambda inside="": evaluate(
         tmp_path / "labels_with_ids" / inside, tracker, "--image-size", 400, 200
     )
 
 
-@pytest.mark.parametrize("inside", ["", "train/clip", "train/clip/img1"])
+@pytest.mark.parametrize("inside", ["", "train/MOT17-02-SDP", "train/MOT17-02-SDP/img1"])
 def test_fairmot_from_any_of_its_folders(fairmot, inside):
     assert fairmot(inside).cost == pytest.approx(COST)
 
@@ -183,5 +183,5 @@ def test_fairmot_from_any_of_its_folders(fairmot, inside):
     ],
 )
 def test_bad_fairmot_labels(fairmot, tmp_path, name, content, words):
-    write(tmp_path / "labels_with_ids/train/clip/img1" / name, content)
+    write(tmp_path / "labels_with_ids/train/MOT17-02-SDP/img1" / name, content)
     assert words in fairmot().error

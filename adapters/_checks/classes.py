@@ -59,7 +59,7 @@ def class_advice(met: Counter[Meeting], known: Collection[str], numbered: tuple[
     by_own: dict[str, Counter[Meeting]] = defaultdict(Counter)
     for meeting, count in met.items():
         by_own[meeting.own][meeting] = count
-    usual = {own: meeting for own, seen in by_own.items() if (meeting := _usual(seen))}
+    usual = {own: most for own, seen in by_own.items() if (most := _usual(seen))}
     matched = sum(count for meeting, count in met.items() if meeting.truth)
     agreeing = sum(count for meeting, count in met.items() if meeting.truth == meeting.name)
     # Real trackers confuse some classes. Only a name that means nothing here is wrong for sure.

@@ -151,7 +151,7 @@ def best_timing(truth: Placed, estimate: Placed, counts: Flags, ruler: Ruler) ->
     for rate in _rates(anchors, plain):
         flip = rate < 1
         faster = trial(of_truth != flip, 1 / rate if flip else rate)
-        rivals, found = trial(of_truth != flip), faster.best(anchors[:: -1 if flip else 1])
+        rivals, found = trial(of_truth != flip), faster.best((anchors[1], anchors[0]) if flip else anchors)
         rival, tried = rivals[-step if flip else step], faster[found]
         # A whole rate that also makes both ends meet is likely, and needs less evidence.
         ends_meet = faster.rate % 1 == 0 and all(abs(end - found) < faster.rate for end in faster.ends())

@@ -181,7 +181,7 @@ def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
     """For columns that were taken by place. If they hold nothing, others that vary may hold points."""
     rows, keys = rows.described(placed=True), {role: roles[role] for role in (*_KEYS, "id") if role in roles}
     if rows.about.holds == "boxes":
-        is_void = 5 * np.count_nonzero(np.minimum(rows.states[:, 2], rows.states[:, 3]) <= 0) >= len(rows)
+        is_void = 5 * int(np.count_nonzero(np.minimum(*rows.states.T[2:]) <= 0)) >= len(rows)
     else:
         is_void = bool((rows.states == rows.states[:1]).all())
     if not is_void or not len(rows):

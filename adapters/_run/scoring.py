@@ -123,8 +123,11 @@ def all_warnings(
 ) -> list[str]:
     """A tracker's warnings in all sequences, but for those that another explains. `names` are classes."""
     notes = [note for outcome in outcomes for note in outcome.notes]
-    if any(isinstance(note, Swapped) for note in notes):
-        return [*notes, *without_symptoms(about_truth)]
+    if swapped := [note for note in notes if isinstance(note, Swapped)]:  # said once for all sequences
+        return [
+            swapped[0],
+            *without_symptoms([*(note for note in notes if note not in swapped), *about_truth]),
+        ]
     met: Counter[Meeting] = Counter()
     for outcome in outcomes:
         met.update(outcome.meetings)

@@ -10,7 +10,7 @@ import pytest
 
 import tgospa_adapters
 from support.data import data_path
-from support.files import COST, TRACKER, TRUTH, cli, evaluate, text, warned, write
+from support.files import COST, TRACKER, TRUTH, cli, evaluate, text, warned, write, write_benchmark
 from support.spoiled import SPOILERS, clip
 from support.video import write_all
 from tgospa_adapters import InputWarning
@@ -183,3 +183,10 @@ def test_thousands_that_cannot_be_mistaken(score, x):
 def test_thousands_that_can(score, place):
     table = f"frame;id;x;y\n1;1;{place}\n"
     assert "use one decimal mark" in score(table, table, "-c", 9, "--gamma", 1).error
+
+
+def test_swapped_folders_get_one_warning(tmp_path):
+    truth, tracker = write_benchmark(tmp_path, ["MOT17-02", "MOT17-04"])
+    (warning,) = evaluate(tracker, truth).json["warnings"]
+    assert "swapped" in warning
+    assert evaluate(truth, tracker, "--class", "person").json["warnings"] == []

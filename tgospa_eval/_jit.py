@@ -10,6 +10,8 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import math
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -27,8 +29,10 @@ class _CompileNotice:
         self.kernels: set[Any] = set()
         self.obstacle = ""  # why compiled code is not kept, and the way out
         self.given = False
+        self.latest = -math.inf  # when numba was last seen compiling
 
     def compiling(self, dispatcher: Any) -> None:
+        self.latest = time.monotonic()
         if self.given or dispatcher not in self.kernels:
             return
         self.given = True
@@ -57,7 +61,7 @@ with contextlib.suppress(Exception):
                 _notice.compiling(started.data["dispatcher"])
 
         def on_end(self, ended: Any) -> None:
-            """The listener interface requires this; only the start matters."""
+            _notice.latest = time.monotonic()
 
     event.register("numba:compile", _Listener())
 
@@ -68,6 +72,10 @@ with contextlib.suppress(Exception):
     for _name in ("no_cfunc_wrapper", "no_rewrites"):
         if hasattr(CPUTargetOptions, _name):
             _options[_name] = True
+
+
+def seconds_since_compiling() -> float:
+    return time.monotonic() - _notice.latest
 
 
 def kernel(function: Function) -> Function:

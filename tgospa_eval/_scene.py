@@ -126,18 +126,6 @@ class Scene:
         return cls(frames, span, truth, estimate, pairs, edges.distance[order], ends)
 
     @classmethod
-    def from_trajectories(
-        cls,
-        truth: Trajectories,
-        estimate: Trajectories,
-        distance: Distance,
-        c: float,
-        span: range | None = None,
-        p: float = 2.0,
-    ) -> Scene:
-        return cls.from_edges(*Encounters.between(truth, estimate, distance, c, span, p))
-
-    @classmethod
     def from_similarities(
         cls, truth_ids: Sequence[Any], estimate_ids: Sequence[Any], similarities: Sequence[Any], c: float
     ) -> Scene:

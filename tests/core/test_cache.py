@@ -2,6 +2,7 @@
 
 import errno
 import importlib.util
+import math
 import subprocess
 import sys
 
@@ -30,6 +31,12 @@ def run(tmp_path, monkeypatch):
         return module.add(1), bool(module.add.stats.cache_misses)
 
     return run
+
+
+def test_the_last_compiling_is_remembered(run, monkeypatch):
+    for compiles in (True, False):
+        monkeypatch.setattr(_jit._notice, "latest", -math.inf)
+        assert run()[1] == compiles == (_jit.seconds_since_compiling() < math.inf)
 
 
 def full_disk(*_):

@@ -88,12 +88,6 @@ class Plan:
             np.concatenate((entering[enters], -self.share[leaves])),
         )
 
-    def net_gain(self, problem: Problem) -> float:
-        run, edge = self.held_edges(problem.pairs, problem.num_frames)
-        _, frame, change = self.changes(problem.num_frames)
-        switching = (problem.switch[frame - 1] * np.abs(change)).sum()
-        return float((self.share[run] * problem.gain[edge]).sum() - switching)
-
     def is_feasible(self, problem: Problem) -> bool:
         """Whether the runs are well formed, and no track is ever assigned more than once in total."""
         if not len(self.pair):

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._arrays import Floats, offsets
 from .._base import Control
+from .bundle import Bundles
 from .highs import solve_linear
 from .programme import Programme
 from .segments import Chains
@@ -23,11 +26,8 @@ class Face:
         taken = offsets(whole.usage(self._held) > 0.5)[whole.rows[candidates]]
         self._loose = k = candidates[(taken[:, 0] == taken[:, 1]) & (taken[:, 2] == taken[:, 3])]
 
-        rows, coupling = whole.rows[k], whole.coupling
-        linked = np.zeros(len(k) + 1, dtype=bool)
+        coupling, linked = whole.coupling, np.zeros(len(k) + 1, dtype=bool)
         linked[1:-1] = (np.diff(k) == 1) & (coupling[k[1:]] > 0)
-        level = linked.copy()
-        level[1:-1] &= (np.abs(np.diff(share[k])) <= noise) & (rows[1:, ::2] == rows[:-1, 1::2]).all(axis=1)
         # A coupling to a settled neighbour is a gain if that is held, and a loss if not.
         sign = 2 * np.append(self._held, 0.0) - 1
         gain = (
@@ -35,17 +35,13 @@ class Face:
             + ~linked[:-1] * coupling[k] * sign[k - 1]
             + ~linked[1:] * coupling[k + 1] * sign[k + 1]
         )
-        self._stretch = np.cumsum(~level[:-1]) - 1
-        spans = rows[~level[:-1]]
-        spans[:, 1::2] = rows[~level[1:], 1::2]
+        loose = Chains(gain, np.append(linked[:-1] * coupling[k], 0.0), whole.rows[k], whole.timeline)
+        bundles = Bundles(loose, np.abs(np.diff(share[k], prepend=0.0)) <= noise)
+        self._stretch, spans = bundles.of_segment, bundles.chains.rows
         # Only a row where a stretch starts can have more members than the row before it.
         starts = np.unique(spans[:, ::2][spans[:, ::2] < spans[:, 1::2]])
-        self.chains = Chains(
-            gain=np.bincount(self._stretch, gain).astype(np.float64),
-            coupling=np.append((linked[:-1] * coupling[k])[~level[:-1]], 0.0),
-            rows=np.searchsorted(starts, spans).astype(np.uint32),
-            timeline=np.arange(len(starts), dtype=np.uint32),
-        )
+        rows, timeline = np.searchsorted(starts, spans), np.arange(len(starts), dtype=np.uint32)
+        self.chains = replace(bundles.chains, rows=rows.astype(np.uint32), timeline=timeline)
 
     def best(self, control: Control) -> Floats:
         """Feasible shares for the whole."""

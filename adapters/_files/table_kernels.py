@@ -16,7 +16,7 @@ _PLUS, _MINUS, _POINT, _ZERO, _NINE, _SMALL_E, _LARGE_E = b"+-.09eE"
 
 
 @kernel
-def _scaled(digits: int, exponent: int) -> float:
+def _scaled(digits: np.int64, exponent: int) -> float:
     """digits · 10**exponent, rounded as `float` rounds it; NaN where that cannot be assured cheaply."""
     if abs(exponent) > 22 or (exponent > 0 and digits > 1 << 53):
         return math.nan

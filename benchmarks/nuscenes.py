@@ -47,7 +47,8 @@ def ours(root: Path) -> tuple[float, float]:
 
 
 def theirs(python: str, root: Path, names: str) -> tuple[float, float]:
-    return timed([python, Path(__file__).with_name("nuscenes_devkit.py"), root, VERSION, names])
+    """With -I, since this very file would otherwise be imported in place of the devkit."""
+    return timed([python, "-I", Path(__file__).with_name("nuscenes_devkit.py"), root, VERSION, names])
 
 
 def largest_difference(root: Path) -> float:
@@ -78,7 +79,7 @@ def speed(root: Path, python: str, scenes: int) -> None:
             "Devkit, CPU s",
             "Ours, CPU s",
             "Times faster (target 50)",
-            "MB",
+            "Devkit and ours, MB",
             "Largest difference",
         ],
         [

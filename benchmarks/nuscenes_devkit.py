@@ -1,6 +1,6 @@
 """Scores ROOT/result.json with nuscenes-devkit, and writes its figures to ROOT/devkit.json.
 
-It runs in the devkit's own environment: `python nuscenes_devkit.py ROOT VERSION SCENE,SCENE,...`.
+It runs in the devkit's own environment: `python -I nuscenes_devkit.py ROOT VERSION SCENE,SCENE,...`.
 """
 
 import json

@@ -157,10 +157,13 @@ def _as_version_5(content: Content, limits: Limits, wanted: Sequence[str]) -> by
     label = content.label
     require("h5py", "matlab", f"{label}: MATLAB's 7.3 format")
     script = str(Path(__file__).with_name("matlab_hdf5.py"))
+    # Neither the script's folder nor the working one may be searched for modules: both can hold a json.py.
+    start = "import sys; sys.path = [*filter(None, sys.path)]; import runpy; "
+    start += "runpy.run_path(sys.argv.pop(1), run_name='__main__')"
     seconds = 60 + len(content.data) // 100_000
     try:
         done = subprocess.run(
-            [sys.executable, script, str(limits.file_size), *wanted],
+            [sys.executable, "-c", start, script, str(limits.file_size), *wanted],
             input=content.data,
             capture_output=True,
             timeout=seconds,

@@ -14,11 +14,12 @@ from tgospa_eval._internal import OPTIMALITY_TOLERANCE
 
 from ._api.calls import python_settings, taking_options
 from ._api.evaluation import ClassScores, assembled
+from ._api.presented import Presented
 from ._api.trackers import named_trackers
 from ._errors import InputError
 from ._formats.memory import Tracks, is_path
 from ._output import grids
-from ._output.documents import ranking_document
+from ._output.documents import ranking_csv, ranking_document
 from ._run.method import Method, Scores
 from ._run.pool import Pool
 from ._run.reading import Readings
@@ -61,9 +62,9 @@ class Rejection:
     reason: str
 
 
-@dataclass(frozen=True)
-class Ranking:
-    """The entries, best first; the rejections; and the warnings about the ground truth."""
+@dataclass(frozen=True, repr=False)
+class Ranking(Presented):
+    """The entries, best first; the rejections; and the warnings about the truth. It prints as a table."""
 
     entries: tuple[Entry, ...]
     rejected: tuple[Rejection, ...]
@@ -80,8 +81,19 @@ class Ranking:
         """What `tgospa rank --json` writes."""
         return ranking_document(self)
 
-    def __str__(self) -> str:
-        return grids.plain(grids.ranking_grid(self))
+    def _all_warnings(self) -> list[str]:
+        return [*self.warnings, *(note for entry in self.entries for note in entry.warnings)]
+
+    def _grids(self) -> list[grids.Grid]:
+        return [grids.ranking_grid(self)]
+
+    def _csv(self) -> str:
+        return ranking_csv(self)
+
+    def _report(self, destination: str) -> str:
+        from ._output.report import ranking_report
+
+        return ranking_report(self)
 
 
 @taking_options()

@@ -25,6 +25,7 @@ from .._run.scheduler import Advance, ScoredTracker, read_reference, score_track
 from .._run.settings import Settings
 from .calls import python_settings, taking_options, warn_of
 from .evaluation import Evaluation, assembled
+from .presented import Presented
 from .trackers import named_trackers
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Presented):
     """`comparisons` has each other tracker's `name`, its `metrics` and its `costs` against the `baseline`.
 
     `trackers` has everyone's `Evaluation`, the baseline's first, and `sweep` a cell for each c and gamma.
@@ -74,11 +75,18 @@ class Comparison:
         """The differences with their intervals, and below them the sweep if there is one."""
         return pictures.plot_comparison(self)
 
-    def __repr__(self) -> str:
-        return "\n\n".join(map(grids.plain, tables.summary(self, self.warnings)))
+    def _grids(self) -> list[grids.Grid]:
+        return tables.summary(self)
 
-    def _repr_html_(self) -> str:
-        return "".join(map(grids.html, tables.summary(self, self.warnings)))
+    def _csv(self) -> str:
+        return documents.csv(self)
+
+    def _report(self, destination: str) -> str:
+        if "tgospa" not in self._method.metrics:
+            raise InputError("the report needs the metric tgospa")
+        from .._output.comparison.report import comparison_report
+
+        return comparison_report(self, destination)
 
 
 @taking_options()
@@ -105,7 +113,8 @@ def compare(
 
     Raises InputError for input that cannot be scored, and warns with InputWarning of doubtful input.
     """
-    found = compared(truth, baseline, others, python_settings(options), groups=groups, sweep=sweep, seed=seed)
+    settings = python_settings(options)
+    found = compared(truth, baseline, others, settings, groups=groups, sweep=sweep, seed=seed, keep=True)
     warn_of(found.warnings)
     return found
 

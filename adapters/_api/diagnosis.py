@@ -69,27 +69,16 @@ class Diagnosis(Evaluation):
         index = ["class"] * bool(self.classes) + ["sequence", "cause"]
         return pandas.DataFrame(documents.cause_records(self)).set_index(index)
 
-    def _text(self, kind: str, destination: str) -> str:
-        if kind == "csv":
-            return records_csv(documents.cause_records(self))
-        if kind in ("markdown", "latex"):
-            return "\n".join(map(getattr(grids, kind), tables.summary(self)))
-        if kind == "report":
-            from .._output.report import diagnosis_report
-
-            return diagnosis_report(self, self._name, destination)
-        return super()._text(kind, destination)
-
-    def __repr__(self) -> str:
-        return "\n\n".join(map(grids.plain, self._grids()))
-
-    def _repr_html_(self) -> str:
-        return "".join(map(grids.html, self._grids()))
-
     def _grids(self) -> list[grids.Grid]:
-        found = tables.summary(self)
-        found[0].remarks += [f"Warning: {note}" for note in self.warnings]
-        return found
+        return tables.summary(self)
+
+    def _csv(self) -> str:
+        return records_csv(documents.cause_records(self))
+
+    def _report(self, destination: str) -> str:
+        from .._output.report import diagnosis_report
+
+        return diagnosis_report(self, self._name, destination)
 
 
 @taking_options()

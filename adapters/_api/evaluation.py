@@ -16,19 +16,18 @@ from tgospa_eval._internal import METRICS, Columns
 from .._errors import InputError, listed
 from .._formats.memory import Tracks
 from .._output import documents, grids
-from .._output.files import write_files
 from .._rules.classes import order
 from .._run.method import Scores
 from .._run.reading import Readings
 from .._run.scheduler import Advance, Reference, ScoredTracker, Setup, Tracker, read_reference, score_trackers
 from .._run.scoring import ScoredSequence, all_warnings
 from .calls import python_settings, speaking_python, taking_options, warn_of
+from .presented import Presented
 
 if TYPE_CHECKING:
     import pandas
 
 TABLES = ("frames", "truth_tracks", "estimate_tracks", "spans", "switches", "causes", "errors")
-_KINDS = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex", ".html": "report"}
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class ClassScores:
 
 
 @dataclass(frozen=True, repr=False)
-class Evaluation:
+class Evaluation(Presented):
     """One tracker's scores. It prints as the command's table, in a notebook too.
 
     Attributes:
@@ -86,21 +85,13 @@ class Evaluation:
             ["class", "sequence"] if self.classes else "sequence"
         )
 
-    @speaking_python
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the file that the suffix names: .json, .csv, .md, .tex, or .html for the report."""
-        kind = _KINDS.get(os.path.splitext(path)[1].lower())
-        if kind is None:
-            raise InputError(f"{os.fspath(path)}: the name must end in {listed(_KINDS)}")
-        write_files({path: self._text(kind, os.fspath(path))})
+    def _grids(self) -> list[grids.Grid]:
+        return [grids.evaluation_grid(self)]
 
-    def _text(self, kind: str, destination: str) -> str:
-        if kind == "json":
-            return documents.json_text(self.to_dict())
-        if kind == "csv":
-            return documents.records_csv(documents.evaluation_records(self))
-        if kind != "report":
-            return getattr(grids, kind)(grids.evaluation_grid(self))
+    def _csv(self) -> str:
+        return documents.records_csv(documents.evaluation_records(self))
+
+    def _report(self, destination: str) -> str:
         if self.combined.tgospa is None:
             raise InputError("the report needs the metric tgospa")
         from .._output.report import evaluation_report
@@ -138,17 +129,6 @@ class Evaluation:
     @property
     def _readings(self) -> Readings:
         return {name: (outcome.read, outcome.offset) for name, outcome in self._outcomes.items()}
-
-    def __repr__(self) -> str:
-        return grids.plain(self._grid())
-
-    def _repr_html_(self) -> str:
-        return grids.html(self._grid())
-
-    def _grid(self) -> grids.Grid:
-        grid = grids.evaluation_grid(self)
-        grid.remarks += [f"Warning: {note}" for note in self.warnings]
-        return grid
 
 
 def assembled(setup: Setup, found: ScoredTracker, notes: tuple[str, ...] = ()) -> Evaluation:

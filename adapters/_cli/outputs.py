@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 
+from .._api.presented import Presented
 from .._errors import InputError
 from .._files.sources import as_path
 from .._output import grids, terminal
@@ -36,21 +38,28 @@ class Outputs:
     def takes_stdout(self) -> bool:
         return "-" in self._paths.values()
 
+    def present(
+        self, result: Presented, extra: Mapping[str, str] | None = None, **others: Callable[[], str | bytes]
+    ) -> None:
+        terminal.warn(result._all_warnings())
+        makers = {kind: partial(result._text, kind, path) for kind, path in self._paths.items()}
+        self.deliver(result._grids(), {**makers, **others}, extra)
+
     def deliver(
         self,
-        grid: grids.Grid | None,
+        shown: Sequence[grids.Grid],
         makers: Mapping[str, Callable[[], str | bytes]],
         extra: Mapping[str, str] | None = None,
     ) -> None:
-        """Write the files, and show the grid unless standard output is one of them."""
+        """Write the files, and show the grids unless standard output is one of them."""
         for path in extra or ():
             self._check_free(path, path)
-        if grid is not None:
-            makers = {"markdown": lambda: grids.markdown(grid), "latex": lambda: grids.latex(grid), **makers}
-        texts = {path: makers[kind]() for kind, path in self._paths.items()}
+        tables = {"markdown": lambda: grids.markdown(*shown), "latex": lambda: grids.latex(*shown)}
+        texts = {path: {**tables, **makers}[kind]() for kind, path in self._paths.items()}
         to_stdout = texts.pop("-", None)
         write_files({**texts, **(extra or {})})
         if to_stdout is not None:
             terminal.write(to_stdout)
-        elif grid is not None:
+        for place, grid in enumerate(shown if to_stdout is None else ()):
+            print(end="\n" * bool(place))
             terminal.show(grid)

@@ -70,7 +70,7 @@ def run(arguments: Namespace) -> int:
         "json": lambda: documents.json_text(document),
         "csv": lambda: documents.records_csv([_record(name, entry) for name, entry in found.items()]),
     }
-    outputs.deliver(_grid(found, method, arguments.threshold), makers)
+    outputs.deliver([_grid(found, method, arguments.threshold)], makers)
     return 0
 
 

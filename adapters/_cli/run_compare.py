@@ -6,10 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from .._api.comparison import compared
 from .._errors import InputError
-from .._output import grids, terminal
-from .._output.comparison import documents, tables
-from .._output.comparison.pictures import plot_comparison
-from .._output.documents import json_text
+from .._output import terminal
 from .arguments import OUTPUTS, READING, SCORING, add_options
 from .config import COMPARING, settings_from, stated_options
 from .outputs import Outputs
@@ -40,24 +37,5 @@ def run(arguments: Namespace) -> int:
         found = compared(
             arguments.truth, trackers[0], trackers[1:], settings, keep=keep, advance=advance, **own
         )
-    terminal.warn(found.warnings)
-    summary = tables.summary(found)
-
-    def report() -> str:
-        from .._output.comparison.report import comparison_report
-
-        return comparison_report(found, arguments.report)
-
-    makers = {
-        "json": lambda: json_text(documents.document(found)),
-        "csv": lambda: documents.csv(found),
-        "markdown": lambda: "\n".join(map(grids.markdown, summary)),
-        "latex": lambda: "\n".join(map(grids.latex, summary)),
-        "report": report,
-    }
-    outputs.deliver(None, {**makers, "plot": lambda: rendered(plot_comparison(found), kind)})
-    for place, grid in enumerate(() if outputs.takes_stdout else summary):
-        if place:
-            print()
-        terminal.show(grid)
+    outputs.present(found, plot=lambda: rendered(found.plot(), kind))
     return 0

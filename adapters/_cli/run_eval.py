@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, Namespace
-from functools import partial
+from collections.abc import Callable
 
-from .._api.evaluation import evaluated
+from .._api.evaluation import Evaluation, evaluated
 from .._errors import InputError
 from .._files.sources import as_path
 from .._formats.memory import Tracks
 from .._output import documents, terminal
 from .._output.files import make_folder
-from .._output.grids import evaluation_grid
 from .._run.scheduler import Tracker, read_reference
 from .arguments import OUTPUTS, READING, SCORING, add_options, add_pair
 from .config import settings_from, stated_options
@@ -29,7 +28,14 @@ def run(arguments: Namespace) -> int:
     return run_evaluation(arguments, outputs, arguments.truth, Tracker(arguments.tracker))
 
 
-def run_evaluation(arguments: Namespace, outputs: Outputs, truth: Tracks, tracker: Tracker) -> int:
+def run_evaluation(
+    arguments: Namespace,
+    outputs: Outputs,
+    truth: Tracks,
+    tracker: Tracker,
+    score: Callable[..., Evaluation] | None = None,
+) -> int:
+    """`score` makes the result, where that is more than an evaluation."""
     settings = settings_from(stated_options(arguments))
     folder = None if arguments.breakdown is None else as_path(arguments.breakdown, "--breakdown")
     keep = bool(arguments.report or folder)
@@ -38,10 +44,11 @@ def run_evaluation(arguments: Namespace, outputs: Outputs, truth: Tracks, tracke
     if folder:
         make_folder(folder)
     with terminal.progress("sequences") as advance:
-        evaluation = evaluated(read_reference(truth, settings, keep=keep), tracker, advance)
-    terminal.warn(evaluation.warnings)
-    makers = {kind: partial(evaluation._text, kind, arguments.report) for kind in OUTPUTS}
+        if score is None:
+            evaluation = evaluated(read_reference(truth, settings, keep=keep), tracker, advance)
+        else:
+            evaluation = score(truth, tracker, settings, advance=advance)
     tables = documents.breakdown_csv(evaluation) if folder else {}
     files = {os.path.join(arguments.breakdown, f"{kind}.csv"): text for kind, text in tables.items()}
-    outputs.deliver(evaluation_grid(evaluation), makers, files)
+    outputs.present(evaluation, files)
     return 0

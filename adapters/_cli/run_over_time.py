@@ -80,7 +80,7 @@ def run(arguments: Namespace) -> int:
         "csv": lambda: documents.csv_text(list(columns), zip(*columns.values(), strict=True)),
         "plot": lambda: rendered(plot_over_time(curve), kind),
     }
-    outputs.deliver(_grid(study, figures, arguments.trajectories), makers)
+    outputs.deliver([_grid(study, figures, arguments.trajectories)], makers)
     return 0
 
 

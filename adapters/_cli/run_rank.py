@@ -5,8 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 
-from .._output import documents, terminal
-from .._output.grids import ranking_grid
+from .._output import terminal
 from .._run.pool import Pool
 from ..leaderboard import _ranked
 from .arguments import OUTPUTS, READING, SCORING, add_options
@@ -34,19 +33,7 @@ def run(arguments: Namespace) -> int:
         advance(0, len(arguments.submissions))
         pool = None if executor is None else Pool(executor, window)
         ranking = _ranked(arguments.truth, arguments.submissions, settings, pool, advance)
-    terminal.warn([*ranking.warnings, *(note for entry in ranking.entries for note in entry.warnings)])
     for rejection in ranking.rejected:
         terminal.say("rejected", f"{rejection.name}: {rejection.reason}")
-
-    def report() -> str:
-        from .._output.report import ranking_report
-
-        return ranking_report(ranking)
-
-    makers = {
-        "json": lambda: documents.json_text(ranking.to_dict()),
-        "csv": lambda: documents.ranking_csv(ranking),
-        "report": report,
-    }
-    outputs.deliver(ranking_grid(ranking), makers)
+    outputs.present(ranking)
     return _SOME_REJECTED if ranking.rejected else 0

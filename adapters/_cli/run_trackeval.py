@@ -107,7 +107,7 @@ def run(arguments: Namespace) -> int:
         "json": lambda: documents.json_text(document),
         "csv": lambda: documents.records_csv([*_records(scores)]),
     }
-    outputs.deliver(None, makers)
+    outputs.deliver([], makers)
     return 1 if rejected else 0
 
 

@@ -181,11 +181,8 @@ def ranking_grid(ranking: Ranking) -> Grid:
     caveats = [] if "TGOSPA ↓" in grid.columns else ["The ranks are by TGOSPA."]
     if unproven := [entry.name for entry in ranking.entries if not entry.order_proven]:
         caveats.append(f"The order is not proven, since bounds overlap, for: {', '.join(unproven)}.")
-    grid.remarks += caveats + [
-        f"Rejected {rejection.name}: {rejection.reason}" for rejection in ranking.rejected
-    ]
-    if ranking.rejected:
-        caveats.append(f"Not scored: {', '.join(rejection.name for rejection in ranking.rejected)}.")
+    caveats += [f"Rejected {rejection.name}: {rejection.reason}" for rejection in ranking.rejected]
+    grid.remarks += caveats
     grid.caption = " ".join([grid.caption, *caveats])
     return grid
 

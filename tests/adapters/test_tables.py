@@ -1,12 +1,14 @@
 """What people read: the table's columns, LaTeX for a paper, and help with a mistyped word."""
 
 import re
+import shutil
 
 import pytest
 
 from support.files import TRACKER, TRUTH, changed, cli, text, write, write_benchmark
-from tgospa_adapters import evaluate
+from tgospa_adapters import compare, diagnose, evaluate
 from tgospa_adapters._cli.parser import COMMANDS, parse
+from tgospa_adapters.leaderboard import rank
 
 
 def cells(markdown):
@@ -129,3 +131,21 @@ def test_a_long_solve_shows_its_bounds(tmp_path, monkeypatch, caplog):
     value = cli(*flags, "--json", "-").cost ** 0.5
     low, high = re.search(r"a\.txt: .* between (\S+) and (\S+) .*--time-limit", caplog.text).groups()
     assert float(low) <= value <= float(high) * (1 + 1e-8)
+
+
+@pytest.mark.parametrize("command", ["eval", "diagnose", "compare", "rank"])
+def test_every_result_saves_what_its_command_writes(command, tmp_path):
+    pytest.importorskip("jinja2")
+    truth, tracker = write_benchmark(tmp_path, ["a", "b"])
+    other = shutil.copytree(tracker, tmp_path / "other")
+    call = {"eval": evaluate, "diagnose": diagnose, "compare": compare}.get(command)
+    trackers = [tracker, other][: 1 + (command in ("compare", "rank"))]
+    found = call(truth, *trackers) if call else rank(truth, trackers)
+    flags = {"--json": "json", "--csv": "csv", "--markdown": "md", "--latex": "tex", "--report": "html"}
+    words = [word for flag, suffix in flags.items() for word in (flag, tmp_path / f"command.{suffix}")]
+    assert cli(command, truth, *trackers, *words).status == 0
+    for suffix in flags.values():
+        found.save(tmp_path / f"python.{suffix}")
+        assert (tmp_path / f"python.{suffix}").read_bytes() == (tmp_path / f"command.{suffix}").read_bytes()
+    assert "TGOSPA" in repr(found)
+    assert "<table>" in found._repr_html_()

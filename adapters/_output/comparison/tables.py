@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -20,10 +19,9 @@ if TYPE_CHECKING:
     from ..._api.comparison import Comparison
 
 
-def summary(found: Comparison, warnings: Sequence[str] = ()) -> list[Grid]:
+def summary(found: Comparison) -> list[Grid]:
     """The scores if fields were chosen, the tests, the causes and the sweep, ending in the conclusions."""
     grids = [tests_grid(found)]
-    grids[0].remarks += [f"Warning: {note}" for note in warnings]
     if found._method.settings.fields:
         grids.insert(0, replace(trackers_grid(found.trackers), remarks=[]))
     if any(sentences.explanation(contrast) for contrast in found.comparisons):

@@ -56,7 +56,7 @@ def contrasts(
 def _difference(
     metric: str, baseline: Scores, other: Scores, test: Permuted, adjusted_p: float, costs: Costs | None
 ) -> Difference:
-    good = -1 if metric == "tgospa" else 1
+    good = -1 if METRICS[metric].lower_is_better else 1
     verdict: Verdict = "better" if good * test.difference > 0 else "worse"
     if adjusted_p > ALPHA or (metric == "tgospa" and costs and costs.bounds[0] <= 0 <= costs.bounds[1]):
         verdict = "inconclusive"

@@ -32,4 +32,5 @@ def additive(metric: Metric, p: float) -> Additive:
 
     if metric.name == "tgospa":
         return Additive(totals, lambda sums: sums[..., 0] ** (1 / p), 0.0, OPTIMALITY_TOLERANCE / p, 0.0)
-    return Additive(totals, METRICS[metric.name].headlines)
+    own = METRICS[metric.name]  # also where TrackEval computes the totals
+    return Additive(totals, own.headlines, 0.0 if own.lower_is_better else 1.0)

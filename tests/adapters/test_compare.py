@@ -10,6 +10,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -19,8 +20,10 @@ from support.faults import write_faults
 from support.files import TRACKER, TRUTH, changed, cli, posix_names, process, write
 from tgospa_adapters import InputError, InputWarning, compare, diagnose, evaluate
 from tgospa_adapters._api.comparison import compared
+from tgospa_adapters._output.comparison import sentences
 from tgospa_adapters._run import scoring
 from tgospa_adapters._run.settings import Settings
+from tgospa_eval._internal import METRICS, Metric
 
 HEADLINES = {"hota": "HOTA", "clear": "MOTA", "identity": "IDF1"}
 FAST = ("--metrics", "tgospa", "--jobs", 1)
@@ -392,3 +395,24 @@ def test_the_benchmark_of_false_alarms_follows_the_metrics_totals():
     rates = [float(rate) for rate in re.findall(r"([\d.]+)% \|$", out, re.MULTILINE)]
     assert len(rates) == 4
     assert max(rates) <= 30
+
+
+def test_a_new_metric_is_tested_in_its_own_direction(tmp_path, monkeypatch):
+    class Misses(Metric):
+        name, headline, summed = "misses", "Misses", ("Misses",)
+        fields: ClassVar = {"Misses": "#-"}
+
+        def totals(self, given):
+            return np.array([len(given.detections[1].track) - len(given.detections[2].track)], float)
+
+        def derived(self, sums):
+            return sums
+
+    monkeypatch.setitem(METRICS, "misses", Misses())
+    monkeypatch.setitem(sentences.TITLES, "misses", "Misses")
+    rows = np.array([[frame, 1, 10, 10, 20, 40] for frame in range(1, 9)])
+    truth = dict.fromkeys("abcdefgh", rows)
+    found = compare(truth, dict.fromkeys(truth, rows[:6]), dict.fromkeys(truth, rows[:7]), metrics="misses")
+    test = found.comparisons[0].metrics["misses"]
+    assert (test.baseline, test.value, test.groups_better, test.verdict) == (16, 8, 8, "better")
+    assert "16.000" in repr(found)

@@ -28,6 +28,14 @@ class Metric:
     for_boxes = False  # whether it is computed by default where the distance is 1 − IoU
     needs_confidence = False
 
+    @property
+    def lower_is_better(self) -> bool:
+        return "-" in self.fields[self.headline]
+
+    @property
+    def in_percent(self) -> bool:
+        return "%" in self.fields[self.headline]
+
     def totals(self, given: MetricInput) -> Any:
         """For one class of one sequence: an array whose first axis follows `summed`."""
         raise NotImplementedError

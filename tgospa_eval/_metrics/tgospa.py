@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .inputs import MetricInput
 
 class Tgospa(Metric):
     name, headline, for_boxes = "tgospa", "TGOSPA", True
+    fields: ClassVar = {"TGOSPA": ".-"}
     summed = ("cost",)
 
     def totals(self, given: MetricInput) -> Result:

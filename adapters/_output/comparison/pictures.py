@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tgospa_eval._internal import METRICS
+
 from ..._errors import require
 from ..text import printable
 from . import sentences, tables
@@ -56,9 +58,8 @@ def _intervals(place: Any, found: Comparison) -> None:
             face = "white" if test.verdict == "inconclusive" else colour
             axes.plot(sentences.in_points(key, test.difference), row, "o", color=colour, markerfacecolor=face)
         rough = any(contrast.costs and contrast.costs.status != "optimal" for contrast in found.comparisons)
-        note = "points, higher is better"
-        if key == "tgospa":
-            note = "approximate, " * rough + "lower is better"
+        note = "approximate, " * (rough and key == "tgospa") + "points, " * METRICS[key].in_percent
+        note += f"{'lower' if METRICS[key].lower_is_better else 'higher'} is better"
         axes.set_xlabel(f"{sentences.TITLES[key]} ({note})", fontsize=9)
         axes.spines[["top", "right", "left"]].set_visible(False)
         axes.tick_params(left=False)

@@ -24,7 +24,7 @@ _VERDICTS, _DIFFERENCES, _INTERVALS = range(3)  # how much a conclusion has room
 
 
 def in_points(metric: str, value: float) -> float:
-    return value if metric == "tgospa" else 100 * value
+    return 100 * value if METRICS[metric].in_percent else value
 
 
 def signed(value: float, digits: int = 3) -> str:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from tgospa_eval._internal import METRICS
+
 from ..._comparison.records import Cell, Contrast
 from ..._comparison.totals import tested_metrics
 from ..._errors import counted, listed
@@ -55,7 +57,11 @@ def tests_grid(found: Comparison) -> Grid:
                 [
                     contrast.name,
                     sentences.TITLES[key] + (" (approximate)" if rough else ""),
-                    *(aligned(values, 5) if key == "tgospa" else (f"{100 * value:.2f}" for value in values)),
+                    *(
+                        (f"{100 * value:.2f}" for value in values)
+                        if METRICS[key].in_percent
+                        else aligned(values, 5)
+                    ),
                     sentences.change(key, test),
                     sentences.limits(key, test),
                     f"{test.groups_better}:{test.groups_worse}",
@@ -74,7 +80,7 @@ def verdicts_grid(found: Comparison, contrast: Contrast) -> Grid:
     kept = [grid.columns.index(title) for title in ("Metric", "Baseline", "Value", "Verdict")]
     rows = [[row[k] for k in kept] for row in grid.rows]
     for row, key in zip(rows, contrast.metrics, strict=True):
-        row[0] += " ↓" if key == "tgospa" else " ↑"
+        row[0] += " ↓" if METRICS[key].lower_is_better else " ↑"
     return Grid(["Metric", found.baseline, contrast.name, "Verdict"], rows)
 
 

@@ -4,7 +4,7 @@ from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated
 from ._breakdown import Columns, charges_of
 from ._causes import CAUSES, Charges
 from ._columns import number_labels, real_array
-from ._distances import DISTANCES, Edges, NamedDistance, close_states, named_distance, rounding_slack
+from ._distances import DISTANCES, Edges, close_states, named_distance, rounding_slack
 from ._distances.overlap import EPSILON, areas, iou, iou_matrix
 from ._hints import nearest
 from ._metric import _checked_distance as chosen_distance
@@ -12,6 +12,7 @@ from ._metrics import METRICS, Amota, Metric, MetricInput, TrackRows, named_metr
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
 from ._result import SCALAR_FIELDS, matches_of
 from ._scene import Detections, Scene
+from ._scipy import assignment
 from ._solve import OPTIMALITY_TOLERANCE, evaluate
 from ._trajectories import Framed
 from .solvers._by_name import SOLVERS, resolve_solver

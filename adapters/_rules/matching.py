@@ -4,7 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from tgospa_eval._internal import EPSILON, Edges, Flags, Ints, close_states, frame_starts, iou_matrix
+from tgospa_eval._internal import (
+    EPSILON,
+    Edges,
+    Flags,
+    Ints,
+    assignment,
+    close_states,
+    frame_starts,
+    iou_matrix,
+)
 
 from .._rows import Rows
 
@@ -37,14 +46,12 @@ def partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) -> Ints:
     if not len(doubtful):
         return result
 
-    from scipy.optimize import linear_sum_assignment
-
     _, truth_start, estimate_start = frame_starts(truth.frames, estimate.frames)
     for frame in np.unique(np.searchsorted(truth_start, doubtful, side="right") - 1):
         rows, columns = slice(*truth_start[frame : frame + 2]), slice(*estimate_start[frame : frame + 2])
         scores = iou_matrix(truth.states[rows], estimate.states[columns])
         scores[scores < 0.5 - EPSILON] = 0.0
-        i, j = linear_sum_assignment(-scores)
+        i, j = assignment(-scores)
         result[columns.start + j] = np.where(scores[i, j] > 0, rows.start + i, -1)
     return result
 

@@ -106,3 +106,19 @@ def test_names_and_options_that_numba_has_dropped_cost_only_time(tmp_path):
     (tmp_path / "adder.py").write_text(SOURCE.format(2))
     done = subprocess.run([sys.executable, "-c", MOVED], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout == "3\n", done.stderr
+
+
+@pytest.mark.parametrize("name", ["scipy.optimize._lsap", "scipy.optimize._moved"])
+def test_the_assignment_is_scipys_wherever_scipy_keeps_it(name):
+    script = f"""
+import sys
+from tgospa_eval import _scipy
+_scipy._MODULE = {name!r}
+assert _scipy.assignment([[2, 1], [1, 2]])[1].tolist() == [1, 0]
+print("scipy.optimize" in sys.modules)
+from scipy.optimize import linear_sum_assignment
+assert linear_sum_assignment([[2, 1], [1, 2]])[1].tolist() == [1, 0]
+assert _scipy._routine().__doc__ == linear_sum_assignment.__doc__
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == "True" or name.endswith("_lsap")

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints, offsets
 from .._distances import DISTANCES
+from .._scipy import assignment
 from .base import Metric
 from .inputs import MetricInput
 
@@ -55,8 +56,6 @@ class NearPairs(NamedTuple):
         fixed: Any = (*self, thresholds, lengths, match, tracks, work, nearest, counts, found)
         level, frame, left = follow(0, 0, False, *fixed)
         while left:
-            from scipy.optimize import linear_sum_assignment
-
             edges, rows, columns = work[:, :left]
             top, bottom = self.truth_start[frame : frame + 2]
             # As in motmetrics, which the devkit calls: all the frame's rows, and a prohibitive cost.
@@ -67,7 +66,7 @@ class NearPairs(NamedTuple):
             numbers = np.full(shape, -1)
             costs[rows, columns], numbers[rows, columns] = self.distance[edges], edges
             match[top + rows] = -1
-            rows, columns = linear_sum_assignment(costs)
+            rows, columns = assignment(costs)
             match[top + rows] = np.maximum(match[top + rows], numbers[rows, columns])
             level, frame, left = follow(level, frame, True, *fixed)
 

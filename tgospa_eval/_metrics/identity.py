@@ -25,7 +25,8 @@ class Identity(Metric):
         frames = np.bincount(found.pair[np.flatnonzero(found.value >= given.threshold)]).astype(np.float64)
         pairs, matches = np.flatnonzero(frames), 0.0
         if len(pairs):
-            chosen = best_matching(found.pair_truth[pairs], found.pair_estimate[pairs], frames[pairs])
+            sides = found.pair_truth[pairs], found.pair_estimate[pairs]
+            chosen = best_matching(*sides, frames[pairs], whole_cells=1 << 17)
             matches = frames[pairs[chosen]].sum()
         return np.array([matches, len(found.truth.track) - matches, len(found.estimate.track) - matches])
 

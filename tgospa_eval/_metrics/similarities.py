@@ -10,6 +10,7 @@ import numpy as np
 from .._arrays import Floats, Indices, Ints, offsets
 from .._distances import Edges
 from .._scene import Detections, numbered_pairs
+from .._scipy import assignment
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,9 @@ class Similarities:
         fixed: Any = (*starts, *edges, scale, least, wanted, bonus, step, held, weight, work, rivals, match)
         frame = -1
         while (frame := settle(frame + 1, *fixed)) < len(step):
-            from scipy.optimize import linear_sum_assignment
-
             top, bottom = starts[0][frame : frame + 2]
             weights = self.matrix(frame, weight)
-            rows, columns = linear_sum_assignment(-weights)
+            rows, columns = assignment(-weights)
             real = weights[rows, columns] > 0
             numbers = self.matrix(frame, np.arange(self.start[top], self.start[bottom]))
             match[top:bottom] = -1

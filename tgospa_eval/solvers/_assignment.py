@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import Flags, Floats, Ints, expand
 from .._problem import Plan, Problem, connected
+from .._scipy import assignment
 from ._base import Solution
 
 _DENSE_CELLS = 1 << 20  # a larger component goes to the sparse routine
@@ -41,12 +42,14 @@ def solve_limit(problem: Problem) -> Solution:
     return Solution(plan, float(gain[chosen].sum()))
 
 
-def best_matching(left: Ints, right: Ints, gain: Floats) -> Flags:
-    """Which links of a bipartite graph make a matching of the largest gain. No gain is negative."""
-    from scipy.optimize import linear_sum_assignment
+def best_matching(left: Ints, right: Ints, gain: Floats, whole_cells: int = 0) -> Flags:
+    """Which links of a bipartite graph make a matching of the largest gain. No gain is negative.
 
+    A graph whose matrix has at most `whole_cells` is not split, which saves importing SciPy's graphs.
+    """
     left, right = (np.unique(side, return_inverse=True)[1] for side in (left, right))
-    component = connected(left, right)
+    is_small = (left.max() + 1) * (right.max() + 1) <= whole_cells
+    component = np.zeros_like(left) if is_small else connected(left, right)
     sizes = np.bincount(component)
     chosen = sizes[component] == 1
     (row, heights), (column, widths) = (_local_numbers(side, component) for side in (left, right))
@@ -57,7 +60,7 @@ def best_matching(left: Ints, right: Ints, gain: Floats) -> Flags:
         if shape[0] * shape[1] <= _DENSE_CELLS:
             matrix = np.zeros(shape)
             matrix[i, j] = gain[links]
-            rows, columns = linear_sum_assignment(matrix, maximize=True)
+            rows, columns = assignment(matrix, maximize=True)
         else:
             rows, columns = _sparse_assignment(i, j, gain[links], shape)
         partner = np.full(shape[0], -1)

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from support.files import cli
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NEEDS = {
@@ -32,6 +34,9 @@ def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples/competition/reference_data", tmp_path / "gt")
     shutil.copytree(ROOT / "examples/competition/sample_submission", tmp_path / "trackers/mine/data")
     monkeypatch.chdir(tmp_path)
+    if "demo/" in "".join(examples(page)):
+        pytest.importorskip("motmetrics")
+        assert cli("demo", "--copy-to", "demo").status == 0
     names = {}
     for example in examples(page):
         exec(compile(example, str(page), "exec"), names)

@@ -75,7 +75,8 @@ def note_likeness(truth: Rows, estimate: Rows, notes: list[str]) -> None:
         )
     elif estimate.about.holds == "boxes" and (is_annotated or _are_the_same(truth, estimate)):
         notes.append(
-            f"{estimate.label}: looks like ground truth, not tracker output; all its rows are scored"
+            f"{estimate.label}: looks like ground truth, not tracker output, since it "
+            f"{'has rows marked 0' if is_annotated else 'has the same boxes'}; all its rows are scored"
         )
 
 

@@ -12,6 +12,8 @@ from .._notes import SHAPES
 from .._rows import Rows, distinct
 from .trial import Placed, Ruler, sample_of
 
+_APART = "save each run in a file of its own, or tell the videos apart by a column named sequence"
+
 
 def checked(
     rows: Rows, limits: Limits, *, drop_negative: bool, by_class: bool, is_truth: bool, notes: list[str]
@@ -92,15 +94,14 @@ def _refuse_repeats(rows: Rows, by_class: bool) -> None:
     many, advice = len(repeats) >= max(2, len(rows) / 4), ""
     if not by_class and "class" in rows.extras and not len(repeated_rows(rows.frames, rows.tracks(True))[1]):
         advice = "; if each class has ids of its own, pass --per-class"
-    elif many and rows.lines[second] - rows.lines[first] >= len(rows) / 4 and _starts_again(rows):
-        advice = (
-            "; the file looks appended twice, or holds several videos: save each run in a file of its own"
-        )
+    elif many and _starts_again(rows, first, second):
+        advice = f"; the file looks appended twice, or holds several videos: {_APART}"
     elif many and rows.about.placed:
         advice = "; if the columns are in another order, state it with --format"
     elif many:
         advice = (
-            "; a track has one row at a time, so keep one, such as a filter's update and not its prediction"
+            f"; if the file holds several videos, {_APART}. Otherwise keep one row for each track and frame, "
+            "such as a filter's update and not its prediction"
         )
     place = rows.where(int(second))
     if rows.lines[first] and not rows.parts:
@@ -109,8 +110,12 @@ def _refuse_repeats(rows: Rows, by_class: bool) -> None:
     raise InputError(f"{place}: id {quoted(rows.ids[first])} appears twice {rows.when(first)}{advice}")
 
 
-def _starts_again(rows: Rows) -> bool:
-    return bool((np.diff(rows.lines) < 0).any())
+def _starts_again(rows: Rows, first: int, second: int) -> bool:
+    """The frames go back, and the two rows lie further apart than those of one frame would."""
+    least = (
+        len(rows) / 4 if rows.about.placed else min(len(rows) / 4, (rows.frames == rows.frames[first]).sum())
+    )
+    return bool(rows.lines[second] - rows.lines[first] >= least and (np.diff(rows.lines) < 0).any())
 
 
 def _note_stray_words(rows: Rows, notes: list[str]) -> None:

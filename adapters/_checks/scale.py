@@ -23,10 +23,11 @@ def suggested_scale(frames: Ints, tracks: Ints, states: Floats, distance: str) -
             seen, c = f"an object typically moves {step:.3g} in a step", 3 * step
         else:
             return ""
-    value = f"{float(f'{c:.1g}'):g}"
+    c = float(f"{c:.1g}")
     return (
-        f". In the ground truth, {seen}, so you might start from -c {value} --gamma {value}; c should be the "
-        "largest error that you would still call a match"
+        f". In the ground truth, {seen}, so you might start from -c {c:g} --gamma {2 * c:g}. c should be the "
+        "largest error that you would still call a match. With p = 2 and gamma twice c, a new id counts as a "
+        "switch once it lasts 4 frames; for n frames, take c times the root of n"
     )
 
 

@@ -27,6 +27,8 @@ class HeldColumns:
 
 
 def _row_name(index: Any, line: int) -> str:
+    if index is not None and not index.is_unique:  # as after pandas.concat
+        return f"row iloc[{line - 1}]"
     label = int(line) - 1 if index is None else index[line - 1 : line].tolist()[0]
     return f"row {label!r:.60}"
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 PARTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Switch": "switching"}
 _ARROWS = {"+": " ↑", "-": " ↓"}
-_MOST_COLUMNS_IN_HALF_A_PAGE = 6
+_MOST_COLUMNS_IN_HALF_A_PAGE = 9
 _MOST_SEQUENCES_BY_CLASS = 30
 
 

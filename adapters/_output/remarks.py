@@ -37,7 +37,7 @@ def on_method(method: Method, rows: Sequence[Scores], shown: Sequence[Field] | N
         if _is_approximate(rows):
             remarks.append(_APPROXIMATE)
         elif rows:
-            remarks.append("Every value is proven optimal.")
+            remarks.append("Every TGOSPA value is exact, since its matching is proven optimal.")
     remarks += _on_others(method)
     if method.metrics.keys() & CLASS_NAMES.keys() and method.settings.engine == "trackeval":
         remarks.append("TrackEval itself computed HOTA, CLEAR and Identity.")
@@ -59,8 +59,9 @@ def caption(
         integer = " (the integer metric)" * any(
             scores.tgospa and scores.tgospa._integer_metric for scores in rows
         )
-        costs = "; its costs add up to its p-th power" * any("cost" in each.kind for each in shown)
-        sentences.append(f"TGOSPA{integer} has {values} and the distance {distance}{over}{costs}.")
+        sentences.append(f"TGOSPA{integer} has {values}, and its distance is {distance}{over}.")
+        whole = {1: "it", 2: "its square"}.get(p, "its p-th power")  # type: ignore[call-overload]
+        sentences += [f"The costs add up to {whole}."] * any("cost" in each.kind for each in shown)
         sentences += [_APPROXIMATE] * _is_approximate(rows)
     return " ".join([*sentences, *_on_others(method), *_on_protocol(method, benchmarks)])
 
@@ -78,7 +79,7 @@ def on_classes(average: Mapping[str, Mapping[str, float]]) -> list[str]:
 def _on_others(method: Method) -> list[str]:
     remarks, distance = [], DISTANCES[method.distance]
     if method.metrics.keys() & CLASS_NAMES.keys() and method.distance != "iou":
-        similarity = f"1 - d/{2 * method.parameters.c:g}" if distance.has_units else "the 3D IoU"
+        similarity = "1 - distance / 2c" if distance.has_units else "the 3D IoU"
         remarks.append(f"HOTA, CLEAR and Identity take {similarity} as the similarity.")
     if method.metrics.keys() & {"clear", "identity"} and method.settings.match_threshold != 0.5:
         remarks.append(f"CLEAR and Identity match at a similarity of {method.settings.match_threshold:g}.")

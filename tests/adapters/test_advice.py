@@ -123,7 +123,7 @@ def test_trackpys_columns_are_no_coordinates(score):
 
 def test_points_get_a_suggestion_for_c_and_no_score(score):
     points = "frame,id,x,y\n" + text(row[:4] for row in TRUTH)
-    assert "typically 100 away, so you might start from -c 50 --gamma 50" in score(points, points).error
+    assert "typically 100 away, so you might start from -c 50 --gamma 100" in score(points, points).error
 
 
 def test_a_frame_whose_objects_are_absent_is_labelled(score):

@@ -303,3 +303,15 @@ def test_users_tables(monkeypatch):
         assert cli("eval", *case["arguments"].split(), "--json", "-").cost ** 0.5 == pytest.approx(
             case["value"], rel=1e-8
         )
+
+
+def test_concatenated_videos_are_told_to_name_their_column():
+    pandas = pytest.importorskip("pandas")
+    one = pandas.DataFrame(
+        {"frame": np.arange(40) // 2, "id": np.arange(40) % 2, "x": np.arange(40.0), "y": 0}
+    )
+    table = pandas.concat([one.assign(tank=f"tank {k}") for k in range(8)])
+    with pytest.raises(InputError, match=r"rows iloc\[0\] and iloc\[40\].*several videos.*named sequence"):
+        evaluate(table, table, c=1, gamma=2)
+    table = table.rename(columns={"tank": "sequence"})
+    assert len(evaluate(table, table, c=1, gamma=2).sequences) == 8

@@ -136,7 +136,7 @@ def _remarks(found: Comparison) -> list[str]:
             f"; those of several sequences are {listed(shared, 8)}." if shared else ", one for each sequence."
         ),
         f"The p-value is two-sided, from {swaps} swaps of whole groups. The verdict goes by the adjusted "
-        f"p-value, which holds over {sentences.family(found)}, at the 5% level.",
+        f"p-value, which allows for testing {sentences.family(found)}, at the 5% level.",
     ]
 
 
@@ -154,7 +154,7 @@ def lead(cell: Cell) -> str:
 
 def on_marks(found: Comparison) -> str:
     if all(cell.status == "optimal" for cell in found.sweep):
-        return "Every value is proven optimal."
+        return "Every TGOSPA value is exact, since its matching is proven optimal."
     return "~ marks approximate values whose bounds still prove the winner, and ? those whose bounds do not."
 
 

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _EXAMPLES_SHOWN, _CAUSES_OF_A_CLASS = 3, 3
 _COUNTS = {"Matches": "num_matches", "Misses": "num_missed", "False detections": "num_false"}
 _COSTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Exist": "existence"}
+_KINDS = {"localisation": "imprecise matches", "missed": "missed detections", "false": "false detections"}
+_KINDS |= {"switching": "identity switches", "existence": "existence"}
 
 
 def summary(diagnosis: Diagnosis) -> list[Grid]:
@@ -58,6 +60,12 @@ def causes_grid(diagnosis: Diagnosis) -> Grid:
             "These are the causes of the best matching that was found, which is not proven optimal."
         )
     caption = " ".join(["The causes of TGOSPA's cost.", *remarks])
+    if result and causes:
+        shares = {name: getattr(result, key) / result.cost for key, name in _KINDS.items()}
+        ordered = sorted(filter(shares.get, shares), key=lambda name: -shares[name])
+        remarks.insert(
+            0, f"In all: {', '.join(f'{name} {words.percent(shares[name])}' for name in ordered)}."
+        )
     for cause in causes:
         remarks += ["", f"{cause.name} ({words.percent(cause.share)}): {cause.meaning}"]
         remarks.append(f"  Usually governed by {cause.settings}.")

@@ -8,20 +8,23 @@ from pathlib import Path
 
 from released import released_tree
 
-AGAINST_THE_RELEASE = ("processes", "corners", "small_and_many", "training", "no_slower")
-AGAINST_OTHERS = ("sinkhorn", "over_time", "own_video", "report", "compare")
+SCRIPTS = (
+    *("whole_table", "restless", "diagnose", "checks", "nuscenes memory"),
+    *("processes", "corners", "small_and_many", "training", "no_slower"),
+    *("sinkhorn", "over_time", "own_video", "report", "compare --only time"),
+)
+AGAINST_THE_RELEASE = SCRIPTS[5:10]
 
 
 def main() -> None:
-    released = released_tree(__doc__, {})
-    for name in (*AGAINST_THE_RELEASE, *AGAINST_OTHERS):
+    released, failed = released_tree(__doc__, {}), []
+    for script in SCRIPTS:
+        name, *flags = script.split()
+        flags += ["--released", str(released)] * (name in AGAINST_THE_RELEASE)
         print(f"\n## {name}.py\n", flush=True)
-        flags = (
-            ["--released", released]
-            if name in AGAINST_THE_RELEASE
-            else ["--only", "time"] * (name == "compare")
-        )
-        subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py"), *flags], check=True)
+        if subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py"), *flags]).returncode:
+            failed.append(name)
+    sys.exit(f"Failed: {', '.join(failed)}" if failed else None)
 
 
 if __name__ == "__main__":

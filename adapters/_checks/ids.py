@@ -100,8 +100,8 @@ def _refuse_repeats(rows: Rows, by_class: bool) -> None:
         advice = "; if the columns are in another order, state it with --format"
     elif many:
         advice = (
-            f"; if the file holds several videos, {_APART}. Otherwise keep one row for each track and frame, "
-            "such as a filter's update and not its prediction"
+            "; a track has one row at a time, so keep one, such as a filter's update and not its prediction. "
+            f"But if the file holds several videos, {_APART}"
         )
     place = rows.where(int(second))
     if rows.lines[first] and not rows.parts:

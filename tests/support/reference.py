@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 from scipy.optimize import linprog
-from scipy.sparse import lil_matrix
+from scipy.sparse import coo_matrix
 
 
 def frame_costs(truth, estimate, c, p, rho=0.5, time_weights=None, order=2):
@@ -49,6 +49,13 @@ def switch_prices(frames, p, gamma, switch_weights=None):
     return [gamma**p / 2 * weight if weight else 0.0 for weight in weights]
 
 
+def matrix(rows, width):
+    """From each row's entries, by column."""
+    entries = [(k, column, value) for k, row in enumerate(rows) for column, value in row.items()]
+    row, column, value = np.array(entries, dtype=int).reshape(-1, 3).T
+    return coo_matrix((value.astype(float), (row, column)), shape=(len(rows), width))
+
+
 def dense_cost(
     truth,
     estimate,
@@ -75,18 +82,15 @@ def dense_cost(
     prices = switch_prices(frames, p, gamma, switch_weights)
     size = costs.size + len(steps)
 
-    equal = lil_matrix((frames * (m + n), size))
     lines = [w[t, i, :] for t in range(frames) for i in range(m)]
     lines += [w[t, :, j] for t in range(frames) for j in range(n)]
-    for row, line in enumerate(lines):
-        equal[row, line] = 1
-    below = lil_matrix((2 * len(steps) + 1, size))
+    equal, below = matrix([dict.fromkeys(line, 1) for line in lines], size), [{}]
     objective, bounds = list(costs.ravel()), [(0, 1)] * costs.size
     for k, (t, i, j) in enumerate(steps):
-        for row, sign in ((2 * k, 1), (2 * k + 1, -1)):
-            below[row, [w[t, i, j], w[t + 1, i, j], costs.size + k]] = [sign, -sign, -1]
+        below += [{w[t, i, j]: sign, w[t + 1, i, j]: -sign, costs.size + k: -1} for sign in (1, -1)]
         objective.append(prices[t] if np.isfinite(prices[t]) else 0)
         bounds.append((0, 1 if np.isfinite(prices[t]) else 0))
+    below = matrix(below, size)
     solution = linprog(
         objective,
         *(below.tocsr(), np.zeros(below.shape[0]), equal.tocsr(), np.ones(len(lines)), bounds),

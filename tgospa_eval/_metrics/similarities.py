@@ -73,7 +73,7 @@ class Similarities:
             weights = self.matrix(frame, weight)
             rows, columns = assignment(-weights)
             real = weights[rows, columns] > 0
-            numbers = self.matrix(frame, np.arange(self.start[top], self.start[bottom]))
+            numbers: Any = self.matrix(frame, np.arange(self.start[top], self.start[bottom]))
             match[top:bottom] = -1
             match[top + rows[real]] = chosen = numbers[rows[real], columns[real]]
             held[self.pair[chosen]] = step[frame]

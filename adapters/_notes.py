@@ -14,16 +14,16 @@ class Symptom(str):
     """A warning that says what was seen. It is left out once its cause is known."""
 
 
-class Cause(str):
+class Fault(str):
     """A warning that names a fault, having checked that the rows bear it out."""
 
 
-class Swapped(Cause):
+class Swapped(Fault):
     """The two sides were given in the wrong order, which explains the truth's symptoms too."""
 
 
 def has_cause(notes: Iterable[str]) -> bool:
-    return any(isinstance(note, Cause) for note in notes)
+    return any(isinstance(note, Fault) for note in notes)
 
 
 def without_symptoms(notes: Iterable[str]) -> list[str]:
@@ -33,4 +33,4 @@ def without_symptoms(notes: Iterable[str]) -> list[str]:
 def likeliest_first(notes: list[str]) -> list[str]:
     if not has_cause(notes):
         return notes
-    return sorted(without_symptoms(notes), key=lambda note: not isinstance(note, Cause))
+    return sorted(without_symptoms(notes), key=lambda note: not isinstance(note, Fault))

@@ -7,7 +7,7 @@ import numpy as np
 from tgospa_eval._internal import Floats, Ints
 
 from .._errors import counted, listed
-from .._notes import Cause, Symptom, has_cause
+from .._notes import Fault, Symptom, has_cause
 from .._rows import Rows
 
 _SAMPLE = 250
@@ -42,7 +42,7 @@ def note_flat_boxes(rows: Rows, flag: str, usual_share: float, notes: list[str])
         )
         seen = f"{counted(len(flat), 'box')} with zero or negative width or height (first {first})"
         note = f"{rows.label}: {seen}; such a box overlaps nothing" + advice * (len(flat) >= len(rows) / 5)
-        notes.append(Cause(note) if rows.about.points_at and len(flat) == len(rows) else note)
+        notes.append(Fault(note) if rows.about.points_at and len(flat) == len(rows) else note)
 
 
 def note_marks(truth: Rows, notes: list[str]) -> None:
@@ -75,7 +75,7 @@ def _note_coordinates(rows: Rows, flag: str, notes: list[str]) -> None:
     if is_one_place and (np.diff(rows.frames) == 0).any():
         seen = f"every point is the same, ({listed(f'{value:g}' for value in rows.states[0])})"
         way_out = f"other columns vary: pass {flag} {other}" if other else f"see --columns and {flag}"
-        notes.append(Cause(f"{rows.label}: {seen}, so these columns hold no positions; {way_out}"))
+        notes.append(Fault(f"{rows.label}: {seen}, so these columns hold no positions; {way_out}"))
     elif rows.about.assumed and (len(names) > 3 or ("x" in names and not _AXES.issuperset(names))):
         position = ",".join(name for name in names if name in _AXES) or "x,y"
         notes.append(

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from .._notes import Cause, Swapped, Symptom
+from .._notes import Fault, Swapped, Symptom
 from .._rows import Rows, distinct
 from .trial import Placed, Ruler, sample_of
 
@@ -57,7 +57,7 @@ def note_other_boxes(truth: Rows, estimate: Rows, notes: list[str]) -> None:
         ):
             stated = columns.replace("left,top,width,height", roles)
             seen = f"fits the ground truth only if its boxes are {roles.replace(',', ', ')}"
-            notes.append(Cause(f"{estimate.label}: {seen}; pass --tracker-format {stated}"))
+            notes.append(Fault(f"{estimate.label}: {seen}; pass --tracker-format {stated}"))
             return
 
 

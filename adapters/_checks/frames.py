@@ -9,7 +9,7 @@ import numpy as np
 from tgospa_eval._internal import Ints
 
 from .._errors import counted
-from .._notes import Cause, Symptom
+from .._notes import Fault, Symptom
 from .._rows import Rows, distinct
 from .timing import Timing
 
@@ -220,7 +220,7 @@ def note_coverage(
     if covers_part(needed, tracked):
         halves = [name for name in other_files if ("val" in name.lower()) == is_later] or other_files
         notes.append(
-            (Cause if halves else str)(
+            (Fault if halves else str)(
                 f"{estimate.label}: covers only part of the sequence, {estimate.span()}, and the rest counts "
                 "as missed; if it was run on a part, score against that part's ground truth"
                 + (f", as in --truth-file {halves[0]}" if halves else " (--truth-file)")

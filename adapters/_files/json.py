@@ -44,7 +44,7 @@ _KINDS = {
 }
 
 
-class Record(msgspec.Struct, gc=False):
+class JsonObject(msgspec.Struct, gc=False):
     """The base of a format's declared objects. They form no cycles, so the garbage collector skips them."""
 
 

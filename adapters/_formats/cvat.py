@@ -15,7 +15,7 @@ from tgospa_eval._internal import Floats, Ints
 
 from .._errors import InputError, counted, listed, quoted
 from .._files.sources import Content
-from .._notes import SHAPES, Cause
+from .._notes import SHAPES, Fault
 from .._rows import About, Rows, class_label
 from .columns import as_boxes
 from .foreign import xml_kind
@@ -182,7 +182,7 @@ def _note_shapes(rows: Rows, step: int, notes: list[str]) -> None:
     if np.isin(rows.frames[single] + step, rows.frames[single]).sum() >= 3:
         seen = f"the track is one frame long, as are {len(single):,} of {len(sizes):,}"
         notes.append(
-            Cause(f"{rows.where(int(single.min()))}: {seen}, and each counts as an object; {SHAPES}")
+            Fault(f"{rows.where(int(single.min()))}: {seen}, and each counts as an object; {SHAPES}")
         )
 
 

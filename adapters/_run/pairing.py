@@ -12,7 +12,7 @@ from .._checks import fit, frames
 from .._checks.timing import Timing, best_timing
 from .._checks.trial import Placed, Ruler
 from .._errors import InputError
-from .._notes import Cause, has_cause, likeliest_first, without_symptoms
+from .._notes import Fault, has_cause, likeliest_first, without_symptoms
 from .._rows import Rows, distinct
 from .._rules import NO_RULES, classes
 from .._rules.matching import overlapping
@@ -150,7 +150,7 @@ def _note_renumbering(truth: Truth, estimate: Rows, timing: Timing, advice: str,
     if timing.rate is None and is_half and frames.covers_part(needed, tracked):  # that file is renumbered too
         frames.note_coverage(needed, estimate, tracked, truth.other_files, True, notes)
         return
-    notes.append(Cause(f"{estimate.label}: {advice}"))
+    notes.append(Fault(f"{estimate.label}: {advice}"))
     if timing.rate is None:
         frames.note_coverage(needed, estimate, tracked + timing.step, (), False, notes)
 

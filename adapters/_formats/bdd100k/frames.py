@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from ..._errors import InputError, counted, listed
-from ..._files.json import Frame, Id, Raw, Record, decoded, document, id_array, matrix, numbered
+from ..._files.json import Frame, Id, JsonObject, Raw, decoded, document, id_array, matrix, numbered
 from ..._files.sources import Content
 from ..._rows import About, Rows, class_label
 from ..columns import as_boxes
@@ -18,19 +18,19 @@ _ABOUT = About("bdd100k", "boxes", first_frame=0)
 _SHIFT = 32  # a row's "line" has its entry above so many bits, and its place among the labels below
 
 
-class _Corners(Record):
+class _Corners(JsonObject):
     x1: float
     y1: float
     x2: float
     y2: float
 
 
-class _Attributes(Record):
+class _Attributes(JsonObject):
     Crowd: bool | int | None = None
     crowd: bool | int | None = None
 
 
-class _Label(Record):
+class _Label(JsonObject):
     id: Id
     category: str | int
     box2d: _Corners | None = None
@@ -38,7 +38,7 @@ class _Label(Record):
     score: float | None = None
 
 
-class _InVideo(Record):
+class _InVideo(JsonObject):
     video_name: str | None = None
     videoName: str | None = None
 
@@ -53,7 +53,7 @@ class _Frame(_InVideo):
     labels: list[_Label] | None = None
 
 
-class _Wrapped(Record):
+class _Wrapped(JsonObject):
     """As the scalabel toolkit saves frames, beside its configuration."""
 
     frames: list[Raw]

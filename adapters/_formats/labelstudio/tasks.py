@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from ..._errors import InputError, counted, listed, quoted
-from ..._files.json import Frame, Raw, Record, decoded, document, numbered
+from ..._files.json import Frame, JsonObject, Raw, decoded, document, numbered
 from ..._files.sources import Content
 from ..source import Source
 
@@ -17,7 +17,7 @@ _VIDEO = re.compile(r"([^/\\=?]+)\.(?:mp4|webm|mov|avi|mkv|m4v|ogv|ogg|mpe?g)(?:
 _UPLOAD = re.compile(r"^[0-9a-f]{8}-(?=.)")  # what Label Studio puts before an uploaded file's name
 
 
-class KeyFrame(Record):
+class KeyFrame(JsonObject):
     frame: Frame
     x: float
     y: float
@@ -28,26 +28,26 @@ class KeyFrame(Record):
     time: float | None = None
 
 
-class DrawnTrack(Record):
+class DrawnTrack(JsonObject):
     sequence: list[KeyFrame]
     labels: list[str] | None = None
     framesCount: float | None = None
     duration: float | None = None
 
 
-class _Region(Record):
+class _Region(JsonObject):
     type: str
     id: str | int | None = None
     value: Raw = Raw(b"{}")
 
 
-class _Completion(Record):
+class _Completion(JsonObject):
     result: list[_Region]
     was_cancelled: bool = False
     ground_truth: bool = False
 
 
-class _Task(Record):
+class _Task(JsonObject):
     data: dict[str, Any] | None = None
     annotations: list[_Completion] | None = None
     predictions: list[Raw] | None = None

@@ -9,14 +9,14 @@ import numpy as np
 
 from tgospa_eval._internal import Floats
 
-from ..._files.json import Record, first_too_large, matrix
+from ..._files.json import JsonObject, first_too_large, matrix
 from ..._rows import About, Rows
 
 _COORDINATES = ("x", "y", "z", "length", "width", "height", "heading")
 ABOUT = About("nuscenes", "points", coordinates=_COORDINATES, first_frame=0, distances=("ground", "iou3d"))
 
 
-class WrittenBox(Record):
+class WrittenBox(JsonObject):
     translation: tuple[float, float, float]
     size: tuple[float, float, float]  # width, length, height
     rotation: tuple[float, float, float, float]  # a quaternion: w, x, y, z

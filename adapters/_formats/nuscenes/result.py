@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..._errors import InputError, quoted
-from ..._files.json import Id, Raw, Record, decoded, document, first_too_large, id_array, numbered
+from ..._files.json import Id, JsonObject, Raw, decoded, document, first_too_large, id_array, numbered
 from ..._files.sources import Content
 from ..._rows import Rows
 from ..source import FrameNames
@@ -18,7 +18,7 @@ _MOST_BOXES = 500  # in a sample, for the devkit
 _SHIFT = 32  # a row's "line" has its frame above so many bits, and its place in the sample below
 
 
-class _Submission(Record):
+class _Submission(JsonObject):
     results: dict[str, Raw]
 
 

@@ -12,7 +12,7 @@ from msgspec import Meta
 from tgospa_eval._internal import Floats, Ints, stable_order
 
 from ..._errors import InputError, quoted
-from ..._files.json import Record, first_too_large, matrix, records
+from ..._files.json import JsonObject, first_too_large, matrix, records
 from ..._files.sources import Content, Reader
 from ..._limits import Limits
 from ..._rows import Rows
@@ -32,40 +32,40 @@ _CLASSES = {
 }
 
 
-class _Named(Record):
+class _Named(JsonObject):
     token: str
     name: str
 
 
-class _Sample(Record):
+class _Sample(JsonObject):
     token: str
     scene_token: str
     timestamp: Annotated[int, Meta(ge=0, lt=2**62)]
 
 
-class _Sensor(Record):
+class _Sensor(JsonObject):
     token: str
     channel: str
 
 
-class _Mount(Record):
+class _Mount(JsonObject):
     token: str
     sensor_token: str
 
 
-class _Capture(Record):
+class _Capture(JsonObject):
     sample_token: str
     ego_pose_token: str
     calibrated_sensor_token: str
     is_key_frame: bool
 
 
-class _Pose(Record):
+class _Pose(JsonObject):
     token: str
     translation: tuple[float, float, float]
 
 
-class _Instance(Record):
+class _Instance(JsonObject):
     token: str
     category_token: str
 

@@ -13,7 +13,7 @@ from tgospa_adapters._files import json as reader
 from tgospa_adapters._files.sources import Content, Reader
 
 
-class Named(reader.Record):
+class Named(reader.JsonObject):
     name: str
 
 

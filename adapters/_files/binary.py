@@ -26,12 +26,15 @@ _BY_START = {
     b"SQLite format 3\0": f"an SQLite database; {AS_TABLE}",
     **{bytes((0x80, protocol)): BY_SUFFIX[".pkl"] for protocol in range(2, 6)},
 }
+_STARTS = tuple(_BY_START)
 
 
 def binary_kind(data: bytes) -> str | None:
     """By its bytes, whatever the file is called."""
+    if data.startswith(_STARTS):
+        return next(kind for start, kind in _BY_START.items() if data.startswith(start))
     if not data.startswith(b"PK\x03\x04"):
-        return next((kind for start, kind in _BY_START.items() if data.startswith(start)), None)
+        return None
     if b"xl/workbook." in data:
         return _EXCEL
     if b"opendocument.spreadsheet" in data[:200]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import stat
 import unicodedata
 import zipfile
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -123,10 +124,12 @@ def joint_reader(label: str, readers: Sequence[Reader], limits: Limits, format: 
 
 
 def _size(path: str | Path) -> int:
+    """0 for anything but a regular file."""
     try:
-        return os.path.getsize(path)
+        status = os.stat(path)
     except OSError:  # reading it will say why
         return 0
+    return status.st_size if stat.S_ISREG(status.st_mode) else 0
 
 
 def as_path(given: str | os.PathLike[str], what: str) -> Path:
@@ -163,16 +166,16 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
     def refuse(error: OSError) -> None:
         raise InputError(f"{label}: a folder cannot be read: {error.strerror}")
 
-    def named(path: str, relative: PurePosixPath) -> str:
-        if not os.path.isfile(path) and os.path.exists(path):  # a pipe could block for ever
+    def named(path: str, relative: PurePosixPath, size: int) -> str:
+        if not size and not os.path.isfile(path) and os.path.exists(path):  # a pipe could block for ever
             raise InputError(f"{label}/{relative}: is not a regular file")
         return f"{label}/{relative}"
 
-    def read(path: str, relative: PurePosixPath) -> Content:
-        return read_file(path, limits, named(path, relative))
+    def read(path: str, relative: PurePosixPath, size: int) -> Content:
+        return read_file(path, limits, named(path, relative, size))
 
-    def stream(path: str, relative: PurePosixPath) -> AbstractContextManager[IO[bytes]]:
-        return _opened(path, named(path, relative))
+    def stream(path: str, relative: PurePosixPath, size: int) -> AbstractContextManager[IO[bytes]]:
+        return _opened(path, named(path, relative, size))
 
     for folder, folders, files in os.walk(root, onerror=refuse, followlinks=True):
         here = Path(folder)
@@ -187,11 +190,9 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
         inside = here.relative_to(root).as_posix()
         for name in sorted(files):
             if relative := _member_path(f"{inside}/{name}"):
-                path = os.path.join(folder, name)
-                yield (
-                    relative,
-                    Reader(partial(read, path, relative), _size(path), partial(stream, path, relative)),
-                )
+                size = _size(path := os.path.join(folder, name))
+                given = path, relative, size
+                yield relative, Reader(partial(read, *given), size, partial(stream, *given))
 
 
 def _media(here: Path, folders: list[str]) -> Collection[str]:
@@ -225,7 +226,7 @@ def _member_path(name: str) -> PurePosixPath | None:
 
 def _member_name(member: zipfile.ZipInfo) -> str:
     """Info-ZIP and macOS write UTF-8 without saying so, which `zipfile` takes for code page 437."""
-    if not member.flag_bits & _UTF8_FLAG:
+    if not (member.flag_bits & _UTF8_FLAG or member.filename.isascii()):
         with suppress(UnicodeError):
             return member.filename.encode("cp437").decode()
     return member.filename
@@ -267,29 +268,30 @@ def zip_members(
     if sum(member.file_size for member in members) > limits.unpacked_size:
         raise limits._refusal("unpacked_size", label, "the zip's unpacked size")
 
-    def reader(member: zipfile.ZipInfo, name: str) -> Reader:
-        @contextmanager
-        def stream() -> Iterator[IO[bytes]]:
-            if member.file_size > (own := limits._for_file(name)).file_size:
-                raise own._refusal("file_size", name, "the file size")
-            if member.flag_bits & 1:
-                raise InputError(f"{name}: is encrypted; zip it again without a password")
-            # zipfile cannot bound how much the other methods unpack in one step.
-            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise InputError(f"{name}: has an unusual compression; zip it again with deflate")
-            with decoding(name, "is damaged"), archive.open(member) as opened:
-                yield opened
+    def opened(member: zipfile.ZipInfo, name: str) -> IO[bytes]:
+        if member.file_size > (own := limits._for_file(name)).file_size:
+            raise own._refusal("file_size", name, "the file size")
+        if member.flag_bits & 1:
+            raise InputError(f"{name}: is encrypted; zip it again without a password")
+        # zipfile cannot bound how much the other methods unpack in one step.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{name}: has an unusual compression; zip it again with deflate")
+        return archive.open(member)
 
-        def read() -> Content:
-            with stream() as opened:
-                return Content(name, opened.read(member.file_size + 1))
+    def read(member: zipfile.ZipInfo, name: str) -> Content:
+        with decoding(name, "is damaged"), opened(member, name) as data:
+            return Content(name, data.read(member.file_size + 1))
 
-        return Reader(read, member.file_size, stream)
+    @contextmanager
+    def stream(member: zipfile.ZipInfo, name: str) -> Iterator[IO[bytes]]:
+        with decoding(name, "is damaged"), opened(member, name) as data:
+            yield data
 
     files = []
     for member in members:
         if path := _member_path(_member_name(member).replace("\\", "/")):
-            files.append((path, reader(member, f"{label}/{path}")))
+            given = member, f"{label}/{path}"
+            files.append((path, Reader(partial(read, *given), member.file_size, partial(stream, *given))))
     return files
 
 

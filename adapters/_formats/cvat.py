@@ -72,8 +72,8 @@ class _Export:
             if outside is None:
                 raise ValueError(f"outside must be 0 or 1, not {quoted(attributes['outside'])}")
             turn = _number(attributes, "rotation") if "rotation" in attributes else 0
-            self.boxes.extend((line, len(self.tracks) - 1, _whole(attributes, "frame"), outside, turn))
-            self.boxes.extend([_number(attributes, name) for name in _CORNERS])
+            self.boxes.fromlist([line, len(self.tracks) - 1, _whole(attributes, "frame"), outside, turn])
+            self.boxes.fromlist([_number(attributes, name) for name in _CORNERS])
         elif (depth == 3 and path[1] == "track" and tag != "attribute") or (
             depth == 2 and tag not in _NO_TRACKS
         ):
@@ -102,8 +102,8 @@ def _given(attributes: Mapping[str, str], name: str) -> str:
 
 
 def _whole(attributes: Mapping[str, str], name: str) -> int:
-    if not _WHOLE.fullmatch(text := _given(attributes, name)):
-        raise ValueError(f"{name} must be a whole number from 0, not {quoted(text)}")
+    if not _WHOLE.fullmatch(text := attributes.get(name, "")):
+        raise ValueError(f"{name} must be a whole number from 0, not {quoted(_given(attributes, name))}")
     return int(text)
 
 

@@ -106,17 +106,22 @@ def _values(parts: tuple[Content, ...], limits: Limits) -> tuple[Floats, Ints, I
     """Seven numbers for each row, NaN for those that it lacks; and each row's line and part."""
     values, lines, counts = array("d"), array("q"), []
     for part in parts:
-        before = len(lines)
-        for number, line in enumerate(clean_bytes(part, limits).split(b"\n"), 1):
-            if not (fields := line.split()) or fields[0].startswith(b"#"):
+        before, data = len(lines), clean_bytes(part, limits)
+        is_odd = ord("#") in data or ord("_") in data  # float would take 1_0
+        for number, line in enumerate(data.split(b"\n"), 1):
+            if not (fields := line.split()) or (is_odd and fields[0].startswith(b"#")):
                 continue
             try:
                 row = [*map(float, fields)]
             except ValueError:
                 row = []
-            if not _SHORTEST <= len(row) <= _LONGEST or not math.isfinite(sum(row)) or b"_" in line:
+            if (
+                not _SHORTEST <= len(row) <= _LONGEST
+                or not math.isfinite(sum(row))
+                or (is_odd and b"_" in line)
+            ):
                 raise InputError(f"{part.label}, line {number}: {_fault(line, len(row))}")
-            values.extend(row + _PADDING[: _LONGEST - len(row)])
+            values.fromlist(row + _PADDING[: _LONGEST - len(row)])
             lines.append(number)
         counts.append(len(lines) - before)
     places = np.repeat(np.arange(len(parts)), counts)

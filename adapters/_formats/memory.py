@@ -6,7 +6,7 @@ supervision's and Ultralytics' objects are known by their attributes, so neither
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from functools import partial
 from itertools import chain
 from numbers import Real
@@ -77,7 +77,7 @@ def held_reader(given: Tracks, owner: str, sequence: str | None = None) -> Reade
     held: Any
     if isinstance(given, Trajectories):
         kind, held, rows = "trajectories", given, len(given)
-    elif hasattr(given, "columns"):
+    elif isinstance(given, Sized) and hasattr(given, "columns"):  # a lazy frame has no length
         kind, held, rows = "data frame", _of_data_frame(given), len(given)
     elif _is_frame(given) or isinstance(given, Mapping | bytes) or not isinstance(given, Iterable):
         raise TypeError(f"{label('tracks')} must be {_KINDS}, not one {type(given).__name__}")

@@ -191,6 +191,12 @@ def test_errors_name_the_row_and_the_keyword():
             evaluate(TRUTH, wrong)
 
 
+def test_a_lazy_frame_is_refused_by_its_name():
+    lazy = pytest.importorskip("polars").LazyFrame(frozen(TRACKER)[:, :8], NAMES, orient="row")
+    with pytest.raises(TypeError, match=r"a data frame, .* not one LazyFrame"):
+        evaluate(TRUTH, lazy)
+
+
 @pytest.mark.parametrize(
     ("flags", "keywords"),
     [

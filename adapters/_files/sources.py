@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import os
-import stat
 import unicodedata
 import zipfile
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -124,12 +123,10 @@ def joint_reader(label: str, readers: Sequence[Reader], limits: Limits, format: 
 
 
 def _size(path: str | Path) -> int:
-    """0 for anything but a regular file."""
     try:
-        status = os.stat(path)
+        return os.path.getsize(path)
     except OSError:  # reading it will say why
         return 0
-    return status.st_size if stat.S_ISREG(status.st_mode) else 0
 
 
 def as_path(given: str | os.PathLike[str], what: str) -> Path:
@@ -166,16 +163,16 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
     def refuse(error: OSError) -> None:
         raise InputError(f"{label}: a folder cannot be read: {error.strerror}")
 
-    def named(path: str, relative: PurePosixPath, size: int) -> str:
-        if not size and not os.path.isfile(path) and os.path.exists(path):  # a pipe could block for ever
+    def named(path: str, relative: PurePosixPath) -> str:
+        if not os.path.isfile(path) and os.path.exists(path):  # a pipe could block for ever
             raise InputError(f"{label}/{relative}: is not a regular file")
         return f"{label}/{relative}"
 
-    def read(path: str, relative: PurePosixPath, size: int) -> Content:
-        return read_file(path, limits, named(path, relative, size))
+    def read(path: str, relative: PurePosixPath) -> Content:
+        return read_file(path, limits, named(path, relative))
 
-    def stream(path: str, relative: PurePosixPath, size: int) -> AbstractContextManager[IO[bytes]]:
-        return _opened(path, named(path, relative, size))
+    def stream(path: str, relative: PurePosixPath) -> AbstractContextManager[IO[bytes]]:
+        return _opened(path, named(path, relative))
 
     for folder, folders, files in os.walk(root, onerror=refuse, followlinks=True):
         here = Path(folder)
@@ -190,9 +187,11 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
         inside = here.relative_to(root).as_posix()
         for name in sorted(files):
             if relative := _member_path(f"{inside}/{name}"):
-                size = _size(path := os.path.join(folder, name))
-                given = path, relative, size
-                yield relative, Reader(partial(read, *given), size, partial(stream, *given))
+                path = os.path.join(folder, name)
+                yield (
+                    relative,
+                    Reader(partial(read, path, relative), _size(path), partial(stream, path, relative)),
+                )
 
 
 def _media(here: Path, folders: list[str]) -> Collection[str]:

@@ -107,7 +107,7 @@ def _values(parts: tuple[Content, ...], limits: Limits) -> tuple[Floats, Ints, I
     values, lines, counts = array("d"), array("q"), []
     for part in parts:
         before, data = len(lines), clean_bytes(part, limits)
-        is_odd = ord("#") in data or ord("_") in data  # float would take 1_0
+        is_odd = ord("#") in data or ord("_") in data  # a comment, or 1_0, which float would take
         for number, line in enumerate(data.split(b"\n"), 1):
             if not (fields := line.split()) or (is_odd and fields[0].startswith(b"#")):
                 continue

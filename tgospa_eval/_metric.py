@@ -50,7 +50,8 @@ def tgospa(
         gamma: The switch penalty, from 0 to inf. Distances with units need c and gamma stated.
         rho: A false detection costs rho·c**p and a missed one (1 − rho)·c**p. The default is 1/2.
         distance: For points "euclidean", "manhattan", "minkowski" (the p-norm) or "wasserstein"; for
-            boxes (left, top, width, height; not corners) "iou" or "centre"; for 3D boxes (x, y, z,
+            boxes (left, top, width, height; not corners) "iou" or "centre"; for oriented boxes (x and y
+            of the centre, width, height, angle in radians) "iou_oriented"; for 3D boxes (x, y, z,
             length, width, height, heading) "iou3d" or "ground"; or a function from one frame's (m, dims)
             and (n, dims) states to (m, n) distances, such as 1 − IoU. The default is "iou" for boxes,
             "wasserstein" with covariances and "euclidean" for points; four columns could be either, so

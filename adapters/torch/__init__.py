@@ -59,8 +59,8 @@ def tgospa_loss(
 
     Args:
         truth, estimate: Shape (frames, tracks, dims), NaN where a track is absent; or a batch of those.
-        distance: A name other than "iou3d", or a torch function from one frame's (m, dims) and (n, dims)
-            states to (m, n) distances.
+        distance: A name other than "iou3d" and "iou_oriented", or a torch function from one frame's
+            (m, dims) and (n, dims) states to (m, n) distances.
         truth_existence, estimate_existence: Probabilities, in the shape of the states without its last axis.
         preset, c, p, gamma, rho, time_weights, switch_weights: As for `tgospa`, for all scenes alike.
 

@@ -136,6 +136,35 @@ def test_iou3d_equals_a_polygon_library(monkeypatch, relative):
     np.testing.assert_allclose(np.minimum(matrix(truth, estimate, "iou3d", 1), 1), expected, atol=1e-9)
 
 
+@pytest.mark.parametrize("relative", sorted(RELATIVES.keys() - {"stacked"}))
+def test_oriented_boxes_equal_a_polygon_library(relative):
+    shapely = pytest.importorskip("shapely")
+    truth = random_boxes(np.random.default_rng(1), 20)
+    sides = [boxes[:, [0, 1, 3, 4, 6]] for boxes in (truth, RELATIVES[relative](truth))]
+    first, second = (
+        np.array(
+            [
+                shapely.affinity.rotate(
+                    shapely.box(x - w / 2, y - h / 2, x + w / 2, y + h / 2), angle, use_radians=True
+                )
+                for x, y, w, h, angle in boxes
+            ]
+        )
+        for boxes in sides
+    )
+    overlap = shapely.area(shapely.intersection(first[:, None], second, grid_size=1e-11))
+    expected = 1 - overlap / (np.add.outer(shapely.area(first), shapely.area(second)) - overlap)
+    assert (expected < 1).mean() > 0.1
+    np.testing.assert_allclose(matrix(*sides, "iou_oriented", 2), expected, atol=1e-9)
+
+
+def test_thin_boxes_that_cross_barely_overlap():
+    result = tgospa(
+        [[[5, 5, 10, 1, 0.3]]], [[[5, 5, 10, 1, 0.3 + math.pi / 2]]], distance="iou_oriented", c=1
+    )
+    assert result.value == pytest.approx(1 - 1 / 19)
+
+
 def test_iou3d_far_from_the_origin():
     truth, estimate = (np.round(random_boxes(np.random.default_rng(s), 20) * 1024) / 1024 for s in (0, 1))
     far = np.array([4e9, -6e11, 1e9, 0, 0, 0, 0])
@@ -175,6 +204,7 @@ def test_names_in_any_case():
         ("cosine", 2, "unknown distance 'cosine'; choose from euclidean, .*iou3d.*, or pass a function"),
         (3, 2, "unknown distance 3"),
         ("centre", 2, "four columns"),
+        ("iou_oriented", 4, "five columns"),
         ("iou3d", 4, "seven columns"),
         ("ground", 3, "seven columns"),
         ("ground", 7, "state c and gamma"),

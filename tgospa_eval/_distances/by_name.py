@@ -19,6 +19,7 @@ Distance = str | Callable[[Floats, Floats], ArrayLike]
 
 _COLUMNS = {
     "boxes": (4, "four columns (left, top, width, height)"),
+    "oriented": (5, "five columns (x and y of the centre, width, height, angle)"),
     "boxes3d": (7, "seven columns (x, y, z, length, width, height, heading)"),
 }
 
@@ -29,7 +30,7 @@ class NamedDistance:
 
     name: str
     family: str
-    states: Literal["boxes", "boxes3d", "points"]
+    states: Literal["boxes", "oriented", "boxes3d", "points"]
     label: str
     has_units: bool = True
 
@@ -48,6 +49,7 @@ DISTANCES = {
         NamedDistance("wasserstein", "gaussians", "points", "2-Wasserstein"),
         NamedDistance("iou", "boxes", "boxes", "1 - IoU", has_units=False),
         NamedDistance("centre", "boxes", "boxes", "centre to centre"),
+        NamedDistance("iou_oriented", "oriented", "oriented", "1 - IoU of oriented boxes", has_units=False),
         NamedDistance("iou3d", "boxes3d", "boxes3d", "1 - 3D IoU", has_units=False),
         NamedDistance("ground", "boxes3d", "boxes3d", "on the ground plane"),
     )

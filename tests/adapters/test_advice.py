@@ -1,49 +1,18 @@
 """Spoiled files give the right score or a message that names the cause, and advice that leads to it."""
 
-import json
 import os
 import re
-import shlex
 from random import Random
 
 import pytest
 
 import tgospa_adapters
-from support.data import data_path
-from support.files import COST, TRACKER, TRUTH, cli, evaluate, text, warned, write, write_benchmark
+from support.files import COST, TRACKER, TRUTH, advised, cli, evaluate, text, warned, write, write_benchmark
 from support.spoiled import SPOILERS, clip
 from support.video import write_all
 from tgospa_adapters import InputWarning
 
 SEEDS = range(int(os.environ.get("TGOSPA_SEEDS", "2")))
-ADVICE = re.compile(r'pass (--[a-z-]+(?: (?!--)(?:"[^"]*"|[^\s;]*[^\s;,]))?(?: --labelled-frames)?)')
-
-
-def users_cases():
-    if not os.environ.get("TGOSPA_DATA"):
-        return []
-    cases = json.loads(data_path("cases/more-files/cases.json").read_text())
-    return [pytest.param(name, case, id=name) for name, case in cases.items() if case["topic"] == "advice"]
-
-
-@pytest.mark.parametrize(("name", "case"), users_cases())
-def test_users_files(monkeypatch, name, case):
-    def is_right(run):
-        return run.status == 0 and run.cost**0.5 == pytest.approx(case.get("value", -1), rel=1e-8)
-
-    monkeypatch.chdir(data_path("cases/more-files", name))
-    run = evaluate(*case["arguments"].split())
-    assert is_right(run) or re.search(case["mentions"], run.err)
-    assert "avoid" not in case or not re.search(case["avoid"], run.err)
-    if "remedy" in case:
-        assert is_right(evaluate(*case["arguments"].split(), *case["remedy"].split()))
-        assert is_right(evaluate(*case["arguments"].split(), *advised(run)))
-
-
-def advised(run):
-    """The first way out of each message."""
-    found = filter(None, map(ADVICE.search, run.err.splitlines()))
-    return [word for advice in found for word in shlex.split(advice[1])]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

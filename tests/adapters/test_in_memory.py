@@ -1,7 +1,6 @@
 """Tracks in memory give the figures, rules and warnings of the same rows as files."""
 
 import inspect
-import json
 import pickle
 import re
 import warnings
@@ -9,7 +8,7 @@ import warnings
 import numpy as np
 import pytest
 
-from support.data import data_path, expected_values, mot_folders
+from support.data import expected_values, mot_folders
 from support.files import COST, TRACKER, TRUTH, changed, cli, text, write, write_benchmark, write_zip
 from tgospa_adapters import InputError, InputWarning, Scorer, compare, evaluate, read
 from tgospa_adapters._run.settings import OPTIONS, with_keywords
@@ -294,21 +293,6 @@ def test_a_table_of_one_video_still_finds_the_file_of_its_own_name(tmp_path):
     _, tracker = write_benchmark(tmp_path)
     found = evaluate(write(tmp_path / "one.csv", videos(TRUTH, ["clip.mp4"])), tracker)
     assert found.combined.tgospa.cost == pytest.approx(COST)
-
-
-def test_users_tables(monkeypatch):
-    folder = data_path("cases/more-files")
-    cases = {
-        name: case
-        for name, case in json.loads((folder / "cases.json").read_text()).items()
-        if case["topic"] == "datasets"
-    }
-    assert cases
-    for name, case in cases.items():
-        monkeypatch.chdir(folder / name)
-        assert cli("eval", *case["arguments"].split(), "--json", "-").cost ** 0.5 == pytest.approx(
-            case["value"], rel=1e-8
-        )
 
 
 def test_concatenated_videos_are_told_to_name_their_column():

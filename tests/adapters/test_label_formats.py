@@ -24,14 +24,6 @@ def test_bdd100k_with_a_real_tracker(preset):
         assert_expected(scores, name, "qdtrack", preset, key)
 
 
-@pytest.mark.parametrize("name", ["label-studio", "labels-with-ids"])
-def test_users_files(monkeypatch, name):
-    case = json.loads(data_path("cases/more-files/cases.json").read_text())[name]
-    monkeypatch.chdir(data_path("cases/more-files", name))
-    found = evaluate(*case["arguments"].split())
-    assert (found.cost**0.5, found.json["warnings"]) == (pytest.approx(case["value"], rel=1e-8), [])
-
-
 def test_a_mistyped_format_gets_the_nearest_name():
     assert "(did you mean labelstudio?)" in cli("eval", "a", "b", "--format", "label-studio").error
 

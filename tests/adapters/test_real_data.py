@@ -1,8 +1,5 @@
 """Real trackers from their files, against reference values, published values and TrackEval."""
 
-import json
-import re
-
 import numpy as np
 import pytest
 
@@ -113,20 +110,6 @@ def test_results_do_not_depend_on_jobs(metrics):
         *metrics,
     )
     assert cli(*arguments, "--jobs", 3).json == cli(*arguments).json
-
-
-def test_users_files(monkeypatch):
-    """Each gives its value or says what is wrong, and gives the value with its remedy."""
-    folder = data_path("cases/user-files")
-    for name, case in json.loads((folder / "cases.json").read_text()).items():
-        monkeypatch.chdir(folder / name)
-        run = evaluate(*case["arguments"].split())
-        if "mentions" in case:
-            assert re.search(case["mentions"], run.err), name
-        if "remedy" in case:
-            run = evaluate(*case["arguments"].split(), *case["remedy"].split())
-        if "value" in case:
-            assert run.json["combined"]["tgospa"]["value"] == pytest.approx(case["value"], rel=1e-8), name
 
 
 def test_corner_boxes_under_a_header(tmp_path):

@@ -4,6 +4,8 @@ import contextlib
 import io
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
 import zipfile
@@ -103,6 +105,14 @@ def warned(run, words):
     assert words in run.err
     assert any(words in warning for warning in run.json["warnings"])
     return run.cost
+
+
+def advised(run):
+    """The flags that the messages say to pass: the first way out of each."""
+    value = r"""(?:"[^"]*"|'[^']*'|[^\s;]*[^\s;,.])"""
+    advice = re.compile(rf"pass (--[a-z-]+(?: (?!--){value})?(?: --labelled-frames)?)")
+    found = filter(None, map(advice.search, run.err.splitlines()))
+    return [word for match in found for word in shlex.split(match[1])]
 
 
 def process(*arguments, prelude="", **options):

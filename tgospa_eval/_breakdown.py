@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Floats, Ints, Labels
-from ._causes import CAUSES, PARTS, Charges, Ledger
+from ._causes import CAUSES, PARTS, Charges, Ledger, Switches, find_switches
 from ._matching import Matching
 from ._scene import Detections
-from ._switches import NO_ESTIMATE, Step, Switch, switch_events
+from ._switches import NO_ESTIMATE
 
 Columns = dict[str, NDArray[Any]]
 
@@ -22,23 +22,23 @@ class Breakdown:
 
     Every cost column adds up to the result's field of that name. Equally good plans may place a switch
     in different frames of a gap. With existence probabilities, the tables of frames, tracks and spans end
-    with the column `existence`.
+    with the column `existence`. With several cameras, every table but `causes` begins with the column
+    `camera`, and a frame or a track has a row for each of its cameras.
     """
 
     def __init__(self, matching: Matching) -> None:
         self._matching = matching
 
     @cached_property
-    def _events(self) -> list[NDArray[Any]]:
-        """The columns of `Switch`."""
-        m = self._matching
-        tracks = m.pairs.truth[m.change_pair], m.pairs.estimate[m.change_pair]
-        columns = (m.change_frame, *tracks, m.change, m.change_cost / np.abs(m.change))
-        events = switch_events(
-            [Step(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
-        )
-        table = np.array(events, dtype=np.float64).reshape(-1, len(Switch._fields)).T
-        return [*table[:4].astype(np.int64), *table[4:]]
+    def _events(self) -> Switches:
+        return find_switches(self._matching)
+
+    def _camera(self, frame: Ints) -> Columns:
+        """The column of each of the scene's frames' camera, if there are several."""
+        if self._matching.shared_plan is None:
+            return {}
+        steps = self._matching.shared_plan.cameras.steps
+        return {"camera": steps.names[steps.camera[frame]]}
 
     @cached_property
     def frames(self) -> Columns:
@@ -52,11 +52,12 @@ class Breakdown:
             missed = _sums(m.truth.frame, m.uncertain.missed, count)
             false = _sums(m.estimate.frame, m.uncertain.false, count)
         return {
+            **self._camera(np.arange(count)),
             "frame": m.frames.copy(),
             "localisation": _sums(m.match_frame, m.match_cost, count),
             "missed": missed,
             "false": false,
-            "switching": _sums(self._events[0], self._events[-1], count),
+            "switching": _sums(self._events.frame, self._events.cost, count),
             **self._existence(m.match_frame, count),
         }
 
@@ -93,6 +94,7 @@ class Breakdown:
         else:
             unmatched = _sums(side.track, getattr(m.uncertain, unmatched_name), count)
         table = {
+            **self._camera(first),
             id_name: side.ids,
             "first_frame": m.frames[first],
             "last_frame": m.frames[last],
@@ -116,6 +118,7 @@ class Breakdown:
         first, last, span = cut[:-1], cut[1:], np.cumsum(cut[:-1]) - 1
         pair = m.match_pair[first]
         table = {
+            **self._camera(m.match_frame[first]),
             "truth_id": m.truth.ids[m.pairs.truth[pair]],
             "estimate_id": m.estimate.ids[m.pairs.estimate[pair]],
             "first_frame": m.frames[m.match_frame[first]],
@@ -136,6 +139,7 @@ class Breakdown:
         cut = np.ones(len(track) + 1, dtype=bool)
         cut[1:-1] = (np.diff(track) != 0) | (np.diff(frame) != 1)
         return {
+            **self._camera(truth.frame[order][cut[:-1]]),
             "truth_id": truth.ids[track[cut[:-1]]],
             "first_frame": frame[cut[:-1]],
             "last_frame": frame[cut[1:]],
@@ -149,10 +153,11 @@ class Breakdown:
         `share` is how much of the truth track moves; `switches` is its count, half of that for a half.
         """
         m = self._matching
-        frame, truth, old, new, share, cost = self._events
+        frame, truth, old, new, share, cost, _ = self._events
         full = (old != NO_ESTIMATE) & (new != NO_ESTIMATE)
         estimate_ids = _or_none(m.estimate.ids)
         return {
+            **self._camera(frame),
             "frame": m.frames[frame],
             "truth_id": m.truth.ids[truth],
             "old_estimate_id": estimate_ids[old],
@@ -165,7 +170,7 @@ class Breakdown:
 
     @cached_property
     def _ledger(self) -> Ledger:
-        return Ledger(self._matching, *self._events)
+        return Ledger(self._matching, self._events)
 
     @cached_property
     def causes(self) -> Columns:
@@ -181,6 +186,8 @@ class Breakdown:
         order = np.argsort(-cost, kind="stable")
         if self._matching.uncertain is None:
             order = order[order != CAUSES.index("existence")]
+        if self._matching.shared_plan is None:
+            order = order[order != CAUSES.index("handover")]
         return {"cause": np.array(CAUSES)[order], "cost": cost[order], "count": count[order]}
 
     @cached_property
@@ -197,6 +204,7 @@ class Breakdown:
         episodes = episodes.take(np.argsort(-episodes.cost, kind="stable"))
         estimate_ids = _or_none(m.estimate.ids)
         return {
+            **self._camera(episodes.first),
             "cause": np.array(CAUSES)[episodes.cause],
             "part": np.array(PARTS)[episodes.part],
             "truth_id": _or_none(m.truth.ids)[episodes.truth],

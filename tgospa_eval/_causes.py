@@ -2,6 +2,7 @@
 
 Two detections are *near* if an edge joins them. A track's *matched frames* are those in which the plan gives
 it a near partner. In a fractional plan a detection can be partly matched, and is an error by what is left.
+With several cameras, a track is a view, so the cause of a missed or false detection lies within its camera.
 """
 
 from __future__ import annotations
@@ -14,10 +15,11 @@ import numpy as np
 from ._arrays import Flags, Floats, Ints, expand, offsets, stable_order
 from ._matching import Matching
 from ._scene import Detections
+from ._switches import Step, Switch, switch_events
 
 CAUSES = (
     *("localisation", "existence", "wrong_id", "drift", "never_found", "late_start", "early_end", "gap"),
-    *("duplicate", "ghost", "overhang", "swap", "fragment"),
+    *("duplicate", "ghost", "overhang", "swap", "fragment", "handover"),
 )
 PARTS = ("localisation", "missed", "false", "switching", "existence")
 _NONE = -1
@@ -40,6 +42,45 @@ class Episodes(NamedTuple):
 
     def take(self, rows: Ints) -> Episodes:
         return Episodes._make(column[rows] for column in self)
+
+
+class Switches(NamedTuple):
+    """A plan's switch events, each with its cause."""
+
+    frame: Ints
+    truth: Ints
+    old: Ints
+    new: Ints
+    share: Floats
+    cost: Floats
+    cause: Ints
+
+
+def find_switches(m: Matching) -> Switches:
+    """With several cameras they are found between whole tracks, and then placed in a camera."""
+    shared = m.shared_plan
+    pairs, pair, when = m.pairs, m.change_pair, m.change_frame
+    used = np.flatnonzero(np.bincount(m.match_pair))
+    matched = m.pairs.truth[used], m.pairs.estimate[used]
+    if shared is not None:
+        pairs, pair, when = shared.cameras.merged, shared.change_pair, shared.change_time
+        matched = shared.cameras.truth.track[matched[0]], shared.cameras.estimate.track[matched[1]]
+    columns = (when, pairs.truth[pair], pairs.estimate[pair], m.change, m.change_cost / np.abs(m.change))
+    events = switch_events([Step(*row) for row in zip(*(column.tolist() for column in columns), strict=True)])
+    table = np.array(events, dtype=np.float64).reshape(-1, len(Switch._fields)).T
+    frame, truth, old, new = table[:4].astype(np.int64)
+
+    # An estimate has another truth unless this one is both the least and the greatest of its truths.
+    size = len(m.estimate.ids) + 1
+    least, greatest = np.full(size, len(m.truth.ids)), np.full(size, -1)
+    np.minimum.at(least, matched[1], matched[0])
+    np.maximum.at(greatest, matched[1], matched[0])
+    swap = (np.minimum(least[old], least[new]) < truth) | (np.maximum(greatest[old], greatest[new]) > truth)
+    cause = np.where(swap, CAUSES.index("swap"), CAUSES.index("fragment"))
+    if shared is not None:
+        cause[shared.are_handovers(frame, truth, old, new)] = CAUSES.index("handover")
+        frame, truth, old, new = shared.in_scene(frame, truth, old, new)
+    return Switches(frame, truth, old, new, table[4], table[5], cause)
 
 
 class Charges(NamedTuple):
@@ -135,12 +176,10 @@ class _Suspects:
 
 
 class Ledger:
-    """The arguments after `m` are the columns of its switch events."""
+    """Every error of a plan, with its cause."""
 
-    def __init__(
-        self, m: Matching, frame: Ints, truth: Ints, old: Ints, new: Ints, share: Floats, cost: Floats
-    ) -> None:
-        self._m, self._events = m, (frame, truth, old, new, share, cost)
+    def __init__(self, m: Matching, switches: Switches) -> None:
+        self._m, self._events = m, switches
         missed, false, _ = m.uncertain or (None, None, None)
         self._truth = _Account(m, m.truth, m.pairs.truth, m.missed_price, missed)
         self._estimate = _Account(m, m.estimate, m.pairs.estimate, m.false_price, false)
@@ -198,19 +237,7 @@ class Ledger:
         return _runs("false", cause, truth, estimate.track[rows], rows, estimate.frame[rows], *amounts)
 
     def _switches(self) -> Episodes:
-        m, (frame, truth, old, new, share, cost) = self._m, self._events
-        used = np.flatnonzero(np.bincount(m.match_pair))
-        # An estimate has another truth unless this one is both the least and the greatest of its truths.
-        least, greatest = (
-            np.full(len(m.estimate.ids) + 1, len(m.truth.ids)),
-            np.full(len(m.estimate.ids) + 1, -1),
-        )
-        np.minimum.at(least, m.pairs.estimate[used], m.pairs.truth[used])
-        np.maximum.at(greatest, m.pairs.estimate[used], m.pairs.truth[used])
-        swap = (np.minimum(least[old], least[new]) < truth) | (
-            np.maximum(greatest[old], greatest[new]) > truth
-        )
-        cause = np.where(swap, CAUSES.index("swap"), CAUSES.index("fragment"))
+        frame, truth, old, new, share, cost, cause = self._events
         count = np.where((old != _NONE) & (new != _NONE), share, share / 2)
         part = np.full(len(frame), PARTS.index("switching"))
         return Episodes(cause, part, truth, new, old, frame, frame, frame, count, cost)

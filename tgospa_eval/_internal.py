@@ -2,6 +2,7 @@
 
 from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated_rows, stable_order
 from ._breakdown import Columns, charges_of
+from ._cameras import CameraSteps
 from ._causes import CAUSES, Charges
 from ._columns import number_labels, real_array
 from ._distances import DISTANCES, Edges, close_states, named_distance, rounding_slack

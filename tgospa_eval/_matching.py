@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ._arrays import Floats, Ints
+from ._cameras import SharedPlan
 from ._problem import Plan
 from ._scene import Detections, Pairs
 
@@ -24,7 +25,8 @@ class Matching:
     """A plan with its costs, and no more of the scene than the breakdown needs.
 
     A match is an edge inside one of the plan's runs; a change is a step of W between two frames.
-    `missed_price` and `false_price` are the costs of one unmatched detection in each frame.
+    `missed_price` and `false_price` are the costs of one unmatched detection in each frame. With several
+    cameras, frames are steps, tracks are views, and the changes are those of the `shared_plan`.
     """
 
     frames: Ints
@@ -42,6 +44,7 @@ class Matching:
     change: Floats
     change_cost: Floats
     uncertain: Uncertain | None = None
+    shared_plan: SharedPlan | None = None
 
     @cached_property
     def match_frame(self) -> Ints:

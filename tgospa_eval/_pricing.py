@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ._arrays import Floats, Ints
+from ._cameras import Cameras, SharedPlan
 from ._matching import Matching, Uncertain
 from ._parameters import Parameters
 from ._problem import Plan
@@ -15,10 +16,24 @@ from ._scene import Scene
 from ._weights import Weights
 
 
-def price(scene: Scene, parameters: Parameters, weights: Weights, plan: Plan, solver: str) -> Result:
+def price(
+    scene: Scene,
+    parameters: Parameters,
+    weights: Weights,
+    plan: Plan,
+    solver: str,
+    cameras: Cameras | None = None,
+) -> Result:
     """The plan's result. It claims no lower bound yet."""
     c, p, gamma, rho = parameters.c, parameters.p, parameters.gamma, parameters.rho
     num_frames, pairs, sides = len(scene.frames), scene.pairs, (scene.truth, scene.estimate)
+    integral, shared_plan = bool((plan.share == 1).all()), None
+    if cameras is None:
+        change_pair, change_frame, change = plan.changes(num_frames)
+    else:
+        merged_pair, time, change = plan.changes(cameras.num_times)
+        change_pair, change_frame = cameras.place(merged_pair, time, change > 0)
+        plan, shared_plan = cameras.spread(plan), SharedPlan(cameras, plan, merged_pair, time)
     run, edge = plan.held_edges(pairs, num_frames)
     share, frame = plan.share[run], pairs.frame[edge]
     match_cost = share * weights.time[frame] * scene.distance[edge] ** p
@@ -35,7 +50,6 @@ def price(scene: Scene, parameters: Parameters, weights: Weights, plan: Plan, so
             uncertain.false,
             float(uncertain.existence.sum()),
         )
-    change_pair, change_frame, change = plan.changes(num_frames)
     change_cost = np.abs(change) * weights.switch[change_frame - 1]
     np.multiply(change_cost, gamma**p / 2, out=change_cost, where=change_cost > 0)
     parts = [float(part.sum()) for part in (match_cost, missed_cost, false_cost, change_cost)]
@@ -56,7 +70,7 @@ def price(scene: Scene, parameters: Parameters, weights: Weights, plan: Plan, so
         lower_bound=0.0,
         upper_bound=cost ** (1 / p),
         status="approximate",
-        integral=bool((plan.share == 1).all()),
+        integral=integral,
         baseline=float(baseline),
         parameters=parameters,
         solver=solver,
@@ -64,7 +78,9 @@ def price(scene: Scene, parameters: Parameters, weights: Weights, plan: Plan, so
         _matching=Matching(
             *(scene.frames, scene.truth, scene.estimate, pairs, plan),
             *(missed_price, false_price, run, edge, match_cost),
-            *(change_pair, change_frame, change, change_cost, uncertain),
+            *(change_pair, change_frame, change, change_cost),
+            uncertain=uncertain,
+            shared_plan=shared_plan,
         ),
     )
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._cameras import Cameras
 from ._parameters import Parameters, check_time_limit
 from ._pricing import price
 from ._problem import Plan, Problem
@@ -50,12 +51,13 @@ def evaluate(
     switch_weights: ArrayLike | None = None,
     time_limit: float | None = None,
     callback: Callable[[Progress], object] | None = None,
+    cameras: Cameras | None = None,
 ) -> Result:
-    """TGOSPA of a scene whose edges were cut at `parameters.c`."""
+    """TGOSPA of a scene whose edges were cut at `parameters.c`. A scene of `cameras` takes no weights."""
     method = resolve_solver(solver)
     check_time_limit(time_limit)
     weights = scene_weights(scene.frames, scene.span, time_weights, switch_weights)
-    run = _Search(scene, parameters, weights, method, time_limit, callback)
+    run = _Search(scene, parameters, weights, method, time_limit, callback, cameras)
     cut_off = parameters.c
     result = run.solve(cut_off)
     # Next to a huge c**p, small distances vanish in rounding. The cost only grows with the cut-off,
@@ -92,9 +94,10 @@ class _Search:
         solver: Solver,
         time_limit: float | None,
         callback: Callable[[Progress], object] | None,
+        cameras: Cameras | None,
     ) -> None:
         self.scene, self.parameters, self.weights, self.solver = scene, parameters, weights, solver
-        self.callback = callback
+        self.callback, self.cameras = callback, cameras
         self.started = self.reported = time.monotonic()
         self.deadline = math.inf if time_limit is None else self.started + time_limit
         self.iteration = 0
@@ -107,6 +110,9 @@ class _Search:
     def solve(self, cut_off: float) -> Result:
         """Solve with this cut-off, raise the lower bound, and price the plan with the true parameters."""
         problem, unit = _pose(self.scene, self.parameters, self.weights, cut_off)
+        if self.cameras is not None:
+            problem, scale = self.cameras.merge(problem)
+            unit *= scale
 
         def raise_lower(bound: float) -> None:
             self.lower_cost = max(self.lower_cost, unit * (problem.baseline * (1 - ROUNDING) - bound))
@@ -133,7 +139,7 @@ class _Search:
         if not plan.is_feasible(problem):
             raise RuntimeError(f"solver {name!r} gave an infeasible plan; please report this")
         raise_lower(bound)
-        result = price(self.scene, self.parameters, self.weights, plan, name)
+        result = price(self.scene, self.parameters, self.weights, plan, name, self.cameras)
         self.upper_cost = min(self.upper_cost, result.cost)
         self._report()
         return replace(result, _integer_metric=self.solver._integer_metric)

@@ -74,12 +74,16 @@ def dense_cost(
         costs = frame_costs(truth, estimate, c, p, rho, time_weights)
     else:
         costs = uncertain_costs(truth, estimate, *uncertain, c, p, rho, time_weights)
-    frames, m, n = len(truth), truth.shape[1], estimate.shape[1]
+    return dense_optimum(costs, switch_prices(len(truth), p, gamma, switch_weights), integer)
+
+
+def dense_optimum(costs, prices, integer=False):
+    """For the costs D[t, i, j], and the price of each step's changes."""
+    frames, m, n = len(costs), costs.shape[1] - 1, costs.shape[2] - 1
     if not frames or not m + n:
         return 0.0
     w = np.arange(costs.size).reshape(costs.shape)
     steps = list(np.ndindex(frames - 1, m, n))
-    prices = switch_prices(frames, p, gamma, switch_weights)
     size = costs.size + len(steps)
 
     lines = [w[t, i, :] for t in range(frames) for i in range(m)]

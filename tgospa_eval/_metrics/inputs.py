@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Ints, Labels, frame_starts
+from .._cameras import CameraSteps
 from .._columns import number_labels
 from .._distances import DISTANCES, Edges, close_states
 from .._distances.search import States
@@ -33,7 +34,10 @@ class TrackRows(NamedTuple):
 
 @dataclass(frozen=True)
 class MetricInput:
-    """`threshold` is the similarity at which CLEAR and Identity match."""
+    """`threshold` is the similarity at which CLEAR and Identity match.
+
+    With several `cameras`, the rows' frames are the numbers of their steps, none of which is empty.
+    """
 
     truth: TrackRows
     estimate: TrackRows
@@ -43,6 +47,7 @@ class MetricInput:
     solver: str | Solver = "auto"
     time_limit: float | None = None
     callback: Callable[[Progress], object] | None = None
+    cameras: CameraSteps | None = None
 
     @cached_property
     def detections(self) -> tuple[Ints, Detections, Detections]:

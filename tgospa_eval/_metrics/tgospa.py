@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from .._arrays import Floats
+from .._cameras import scene_of_cameras
 from .._result import Result, combine
 from .._scene import Scene
 from .._solve import evaluate
@@ -21,9 +22,18 @@ class Tgospa(Metric):
     summed = ("cost",)
 
     def totals(self, given: MetricInput) -> Result:
-        scene = Scene.from_edges(*given.detections, given.edges(given.parameters.c))
+        frames, truth, estimate = given.detections
+        if given.cameras is None:
+            scene, cameras = Scene.from_edges(frames, truth, estimate, given.edges(given.parameters.c)), None
+        else:
+            scene, cameras = scene_of_cameras(given.cameras, truth, estimate, given.edges(given.parameters.c))
         return evaluate(
-            scene, given.parameters, solver=given.solver, time_limit=given.time_limit, callback=given.callback
+            scene,
+            given.parameters,
+            solver=given.solver,
+            time_limit=given.time_limit,
+            callback=given.callback,
+            cameras=cameras,
         )
 
     def add(self, parts: Sequence[Result], *, classes: bool = False) -> Result:

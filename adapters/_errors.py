@@ -1,18 +1,115 @@
-"""The errors and warnings that users can act on."""
+"""The errors that users can act on, and what messages are made of.
+
+A message names an option by a `Flag` or a `Remedy`, which the command line and Python each spell their way.
+"""
 
 from __future__ import annotations
 
 import importlib
-from collections.abc import Iterable
+import json
+import re
+import shlex
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from types import ModuleType
+from typing import Any, TypeAlias
+
+
+@dataclass(frozen=True)
+class Flag:
+    """An option that is merely named, by its keyword. `placeholder` stands for its value, as in "W H"."""
+
+    keyword: str
+    placeholder: str = ""
+
+    def spelled(self, in_python: bool) -> str:
+        if not in_python:
+            return f"{flag_of(self.keyword)} {self.placeholder}".strip()
+        value = f"({self.placeholder.replace(' ', ', ')})" if " " in self.placeholder else self.placeholder
+        return f"{self.keyword}={value}" if value else self.keyword
+
+
+@dataclass(frozen=True, init=False)
+class Remedy:
+    """Options with values that mend a fault, as keywords of `evaluate`."""
+
+    options: Mapping[str, Any]
+
+    def __init__(self, **options: Any) -> None:
+        object.__setattr__(self, "options", options)
+
+    def __hash__(self) -> int:
+        return hash(self.spelled(True))
+
+    def spelled(self, in_python: bool) -> str:
+        if in_python:
+            return ", ".join(f"{keyword}={_in_python(value)}" for keyword, value in self.options.items())
+        return " ".join(
+            flag_of(keyword) if value is True else f"{flag_of(keyword)} {_in_shell(value)}"
+            for keyword, value in self.options.items()
+        )
+
+
+Text: TypeAlias = "str | Flag | Remedy | tuple[Text, ...]"
+
+
+def flag_of(keyword: str) -> str:
+    name = "class" if keyword == "class_id" else keyword.replace("_", "-")
+    return f"-{name}" if len(name) == 1 else f"--{name}"
+
+
+def _in_python(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_in_python, value))})"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else str(value).removesuffix(".0")
+
+
+def _in_shell(value: Any) -> str:
+    if isinstance(value, tuple):
+        return " ".join(map(_in_shell, value))
+    if not isinstance(value, str):
+        return _in_python(value)
+    if re.fullmatch(r"[\w@%+=:,./-]+", value):
+        return value
+    return shlex.quote(value) if re.search('["$`!]', value) else f'"{value}"'  # which suits Windows too
+
+
+def pieces_of(text: Text) -> Iterator[str | Flag | Remedy]:
+    if isinstance(text, tuple):
+        for part in text:
+            yield from pieces_of(part)
+    else:
+        yield text
+
+
+def spelled(text: Text, in_python: bool = False) -> str:
+    return "".join(
+        piece.spelled(in_python) if isinstance(piece, Flag | Remedy) else str(piece)
+        for piece in pieces_of(text)
+    )
 
 
 class InputError(ValueError):
-    """A file, folder or setting that cannot be used. The message is one line: where, and why."""
+    """A file, folder or setting that cannot be used. The message is one line: where, and why.
+
+    `code` says in a few words what kind of fault it is, and keeps its meaning from release to release.
+    """
+
+    def __init__(self, *text: Text, code: str = "bad-input") -> None:
+        super().__init__(spelled(text))
+        self._text, self.code = text, code
+
+    def _with(self, before: Text = "", after: Text = "") -> InputError:
+        """A copy that says more. It has no traceback, which would keep a file's bytes alive."""
+        return InputError(before, self._text, after, code=self.code)
 
 
 class InputWarning(UserWarning):
-    """Input that was scored, but may not be what was meant."""
+    """Input that was scored, but may not be what was meant. `code` is as for `InputError`."""
+
+    def __init__(self, *args: object, code: str = "doubtful-input") -> None:
+        super().__init__(*args)
+        self.code = code
 
 
 class MissingExtraError(ImportError):

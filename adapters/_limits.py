@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from ._errors import InputError
+from ._errors import Flag, InputError
 
 _JSON_SIZE = 2 * 2**30  # nuScenes' largest table has 1.3 GB, and a result with all the boxes it may have less
 
@@ -54,5 +54,5 @@ class Limits:
         return replace(self, file_size=_JSON_SIZE) if is_roomy else self
 
     def _refusal(self, name: str, where: str, what: str) -> InputError:
-        flag = "--max-" + name.replace("_", "-")
-        return InputError(f"{where}: {what} exceeds the limit of {getattr(self, name):,} ({flag})")
+        seen = f"{where}: {what} exceeds the limit of {getattr(self, name):,}"
+        return InputError(seen, " (", Flag(f"max_{name}"), ")", code="limit-exceeded")

@@ -2,44 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels
 
-from ._errors import InputError, file_line
+from ._errors import InputError, Text, file_line
+from ._shapes import BOX, Shape
 
-Holds = Literal["boxes", "points"]
 # "steps" are whole numbers under a name such as `time`: frames, or seconds if the other side has those.
 Clock = Literal["frames", "steps", "seconds", "dates", "dates with a zone"]
 MICROSECONDS = 1_000_000
 
 
 @dataclass(frozen=True)
-class About:
-    """What a file holds, and how it was read."""
+class Numbering:
+    """How a file numbers its frames."""
 
-    format: str
-    holds: Holds
-    columns: tuple[str, ...] = ()  # as the output shows them
-    coordinates: tuple[str, ...] | None = None  # the names of a point's
-    assumed: bool = False  # neither a header, the user nor the file's shape vouches for the columns
     clock: Clock = "frames"
-    first_frame: int | None = None  # the number of a video's first frame, if the format has a rule
+    first: int | None = None  # the number of a video's first frame, if the format has a rule
     length: int | None = None  # the number of frames, if the file has room for exactly so many
     covered: range | None = None  # the frames of its video that were open to labelling, if the file says
     of_images: bool = False  # frames are the numbers in images' names
-    normalised: bool = False  # boxes are in fractions of the image
-    image_size: tuple[float, float] | None = None
-    class_names: tuple[str, ...] = ()  # of the classes from number 1, if these stand for names
-    placed: bool = False  # the columns were taken by their places, so --format could put them right
-    points_at: str | None = None  # if the columns that were read hold nothing: the roles of some that do
-    may_start_at_zero: bool = False  # `first_frame` is a guess, since the opening frames have no file
+    may_start_at_zero: bool = False  # `first` is a guess, since the opening frames have no file
     has_deleted: bool = False  # the file shows that frames were deleted, and a warning has said so
-    distances: tuple[str, ...] = ()  # if only some suit its states; the first is the default
 
     @property
     def timed(self) -> bool:
@@ -48,15 +37,32 @@ class About:
 
 
 @dataclass(frozen=True)
+class SourceInfo:
+    """What a file holds, and how it was read."""
+
+    format: str
+    shape: Shape
+    columns: tuple[str, ...] = ()  # as the output shows them
+    coordinates: tuple[str, ...] | None = None  # the names of a point's
+    numbering: Numbering = Numbering()
+    assumed: bool = False  # neither a header, the user nor the file's shape vouches for the columns
+    placed: bool = False  # the columns were taken by their places, so --format could put them right
+    points_at: str | None = None  # if the columns that were read hold nothing: the roles of some that do
+    normalised: bool = False  # states are in fractions of the image
+    image_size: tuple[float, float] | None = None
+    class_names: tuple[str, ...] = ()  # of the classes from number 1, if these stand for names
+
+    @property
+    def holds(self) -> str:
+        return self.shape.holds
+
+
+@dataclass(frozen=True)
 class Rows:
     """One entry per detection. `lines` are for messages, and are 0 where a file has none.
 
-    A box is (left, top, width, height). The extras are further columns, where the file has them: "mark",
-    "confidence", "class", "visibility", "box3d" (as for the distance iou3d), "time" (as the user wrote it),
-    "existence", "covariances", "own_class" (before any renaming), and those that a benchmark's rules need.
-    `regions` are boxes in which nothing was labelled. Where a sequence has a file per frame, `parts` are
-    their labels, and the extra "part" is each row's place among them. `frame_facts` have an entry for each
-    frame: its "time", and the place of the "observer".
+    Some input has several shapes, as KITTI has a box in the image and one in space. `states` are those of
+    `shape`, and `other_shapes` has the rest. `regions` are where nothing was labelled.
     """
 
     label: str
@@ -64,41 +70,105 @@ class Rows:
     frames: Ints
     ids: Labels
     states: Floats
-    about: About
-    extras: dict[str, Any] = field(default_factory=dict)
+    info: SourceInfo
+    chosen_shape: Shape | None = None  # if it is not the one that the file was read as
+    other_shapes: Mapping[Shape, Floats] = field(default_factory=dict)
     regions: Rows | None = None
-    parts: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()  # where a sequence has a file per frame: their labels
     labelled: Ints | None = None  # the frames of all the file's rows, once some may have been left out
     line_name: Callable[[int], str] = file_line  # in memory, a "line" is a row's index
-    frame_facts: dict[str, Any] = field(default_factory=dict)
+    frame_times: Ints | None = None  # for each frame, in microseconds
+    observers: Floats | None = None  # for each frame, where the sensor was
+
+    _: KW_ONLY  # The columns below have an entry for each row, where the file or a stage has given one.
+    part_numbers: Ints | None = None  # each row's place among the `parts`
+    times: Labels | None = None  # as the user wrote them
+    cameras: Labels | None = None
+    classes: Labels | None = None
+    own_classes: Labels | None = None  # before any renaming
+    marks: Floats | None = None  # 0 means that the row is ignored
+    confidence: Floats | None = None
+    existence: Floats | None = None
+    covariances: Floats | None = None
+    visibility: Floats | None = None
+    occlusion: Floats | None = None  # a level, as is the next
+    truncation: Floats | None = None
+    rotations: Floats | None = None  # quaternions
+    is_crowd: Flags | None = None
+    is_seen: Flags | None = None  # by a lidar or a radar
+    is_ignored: Flags | None = None  # by the rules
+    is_distractor: Flags | None = None  # it excuses the estimate that is matched to it
+    is_filled: Flags | None = None  # the rules added it to fill a gap
 
     def __len__(self) -> int:
         return len(self.frames)
 
     @classmethod
-    def empty(cls, label: str, about: About, dims: int) -> Rows:
+    def empty(cls, label: str, info: SourceInfo, dims: int) -> Rows:
         nothing = np.empty(0, dtype=np.int64)
-        return cls(label, nothing, nothing, nothing, np.empty((0, dims)), about)
+        return cls(label, nothing, nothing, nothing, np.empty((0, dims)), info)
 
     def take(self, chosen: Flags | Ints) -> Rows:
         if chosen.dtype == bool:
             if chosen.all():
                 return self
             chosen = np.flatnonzero(chosen)
+        columns = {name: column for name in _PER_ROW if (column := getattr(self, name)) is not None}
         return replace(
             self,
-            lines=self.lines[chosen],
-            frames=self.frames[chosen],
-            ids=self.ids[chosen],
-            states=self.states.take(chosen, axis=0),
-            extras={name: column[chosen] for name, column in self.extras.items()},
+            other_shapes={shape: states.take(chosen, axis=0) for shape, states in self.other_shapes.items()},
+            **{name: column.take(chosen, axis=0) for name, column in columns.items()},
         )
 
-    def with_extras(self, extras: dict[str, Any]) -> Rows:
-        return replace(self, extras=self.extras | extras)
+    @property
+    def shape(self) -> Shape:
+        return self.chosen_shape or self.info.shape
 
-    def described(self, **changes: Any) -> Rows:
-        return replace(self, about=replace(self.about, **changes))
+    @property
+    def shapes(self) -> dict[Shape, Floats]:
+        """The states of every shape that the rows have."""
+        return {self.shape: self.states, **self.other_shapes}
+
+    def as_shape(self, shape: Shape) -> Rows:
+        """With one of the `shapes` as the states."""
+        if shape is self.shape:
+            return self
+        others = self.shapes
+        return replace(self, states=others.pop(shape), chosen_shape=shape, other_shapes=others)
+
+    @property
+    def boxes(self) -> Floats:
+        """Upright boxes in the image, by which the rules choose rows."""
+        shapes = self.shapes
+        if BOX in shapes:
+            return shapes[BOX]
+        if self.shape.in_image or not len(self):
+            return self.shape.bounding_boxes(self.states) if len(self) else np.empty((0, 4))
+        raise InputError(f"{self.label}: has no boxes in the image, by which the rules choose rows")
+
+    def moved(self, dx: float, dy: float) -> Rows:
+        return self._with_shapes(lambda shape, states: shape.moved(states, dx, dy))
+
+    def scaled(self, across: float, down: float) -> Rows:
+        return self._with_shapes(lambda shape, states: shape.scaled(states, across, down))
+
+    def _with_shapes(self, change: Callable[[Shape, Floats], Floats]) -> Rows:
+        others = {shape: change(shape, states) for shape, states in self.shapes.items()}
+        return replace(self, states=others.pop(self.shape), other_shapes=others)
+
+    @property
+    def is_scored(self) -> Flags:
+        return np.ones(len(self), dtype=bool) if self.is_ignored is None else ~self.is_ignored
+
+    @property
+    def numbering(self) -> Numbering:
+        return self.info.numbering
+
+    def with_info(self, **changes: Any) -> Rows:
+        return replace(self, info=replace(self.info, **changes))
+
+    def with_numbering(self, **changes: Any) -> Rows:
+        return self.with_info(numbering=replace(self.numbering, **changes))
 
     def with_labelled_frames(self) -> Rows:
         frames = self.labelled_frames
@@ -108,7 +178,7 @@ class Rows:
         )
 
     def where(self, row: int) -> str:
-        label = self.parts[self.extras["part"][row]] if self.parts else self.label
+        label = self.label if self.part_numbers is None else self.parts[self.part_numbers[row]]
         return f"{label}, {self.line_name(self.lines[row])}" if self.lines[row] else label
 
     @property
@@ -118,28 +188,29 @@ class Rows:
     @property
     def first_frame(self) -> int:
         """The number of the video's first frame: 1, unless the format or the rows count from 0."""
-        stated = 1 if self.about.first_frame is None else self.about.first_frame
+        stated = 1 if self.numbering.first is None else self.numbering.first
         return int(self.labelled_frames[:1].min(initial=stated))
 
     def when(self, row: int | np.integer) -> str:
-        return (
-            f"at time {self.extras['time'][row]}" if "time" in self.extras else f"in frame {self.frames[row]}"
-        )
+        return f"in frame {self.frames[row]}" if self.times is None else f"at time {self.times[row]}"
 
     def span(self) -> str:
         """For rows in frame order."""
-        name, moments = ("times", self.extras["time"]) if "time" in self.extras else ("frames", self.frames)
+        name, moments = ("frames", self.frames) if self.times is None else ("times", self.times)
         return f"{name} {moments[0]} to {moments[-1]}"
 
     def tracks(self, by_class: bool = False) -> Ints:
         """A number for each row's track. With `by_class`, each class has tracks of its own."""
-        if not by_class or "class" not in self.extras:
+        if not by_class or self.classes is None:
             return number_labels(self.ids)[1] if self.ids.dtype == object else self.ids
-        names, classes = number_labels(self.extras["class"])
+        names, classes = number_labels(self.classes)
         return number_labels(self.ids)[1] * len(names) + classes
 
-    def error(self, row: int | np.integer, cause: str) -> InputError:
-        return InputError(f"{self.where(int(row))}: {cause}")
+    def error(self, row: int | np.integer, *cause: Text, code: str = "bad-row") -> InputError:
+        return InputError(f"{self.where(int(row))}: ", cause, code=code)
+
+
+_PER_ROW = ("lines", "frames", "ids", "states", *(known.name for known in fields(Rows) if known.kw_only))
 
 
 def distinct(frames: Ints) -> Ints:

@@ -11,6 +11,7 @@ from ._api.calls import speaking_python, warn_of
 from ._errors import InputError, listed
 from ._formats.datasets import find_estimates, find_truth
 from ._limits import Limits
+from ._notes import Notes
 from ._run.pairing import aligned, scored
 from ._run.reading import read_estimate, read_truth
 from ._run.settings import Settings
@@ -53,7 +54,7 @@ def load(
         shift=shift,
         limits=limits or Limits(),
     )
-    notes: list[str] = []
+    notes: Notes = []
     with find_truth(gt_file, settings) as found:
         if len(found) > 1:
             raise InputError(
@@ -67,4 +68,4 @@ def load(
         raise InputError(f"{gt_file}: {truth.rules.name}'s rules score {listed(pairs)} apart; pass class_id")
     warn_of(notes)
     (pair,) = pairs.values()
-    return trajectories(pair.truth, "iou"), trajectories(pair.estimate, "iou")
+    return trajectories(pair.truth), trajectories(pair.estimate)

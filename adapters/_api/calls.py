@@ -9,8 +9,9 @@ from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from .._errors import InputError, InputWarning
+from .._errors import InputError, InputWarning, spelled
 from .._limits import Limits
+from .._notes import Note
 from .._run.settings import OPTIONS, Settings, with_keywords
 
 Arguments = ParamSpec("Arguments")
@@ -25,13 +26,13 @@ def speaking_python(function: Callable[Arguments, Returned]) -> Callable[Argumen
         try:
             return function(*args, **kwargs)
         except InputError as error:
-            error.args = (with_keywords(str(error)),)
+            error.args = (with_keywords(spelled(error._text, in_python=True)),)
             raise
 
     return call
 
 
-def warn_of(notes: Iterable[str]) -> None:
+def warn_of(notes: Iterable[Note | str]) -> None:
     """For a function under `speaking_python` to call, so that the warnings point at its caller."""
     for note in notes:
         warnings.warn(with_keywords(note), InputWarning, stacklevel=4)

@@ -15,6 +15,7 @@ from tgospa_eval._internal import METRICS, Columns
 
 from .._errors import InputError, listed
 from .._formats.memory import Tracks
+from .._notes import Note
 from .._output import documents, grids
 from .._rules.classes import order
 from .._run.method import Scores
@@ -131,7 +132,7 @@ class Evaluation(Presented):
         return {name: (outcome.read, outcome.offset) for name, outcome in self._outcomes.items()}
 
 
-def assembled(setup: Setup, found: ScoredTracker, notes: tuple[str, ...] = ()) -> Evaluation:
+def assembled(setup: Setup, found: ScoredTracker, notes: tuple[Note | str, ...] = ()) -> Evaluation:
     """A tracker's sequences, added up. Its warnings start with `notes`."""
     method, outcomes = setup.method, found.sequences
     names = sorted(

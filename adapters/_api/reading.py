@@ -10,6 +10,7 @@ from .._errors import InputError, InputWarning, counted, listed
 from .._formats.datasets import find_truth
 from .._formats.memory import Tracks
 from .._formats.source import Source
+from .._notes import Notes
 from .._rows import Rows
 from .._rules import NO_RULES, rules_for
 from .._run.pairing import in_pixels
@@ -40,7 +41,7 @@ def read(
     if side not in ("truth", "estimate", None):
         raise InputError(f'side must be "truth" or "estimate", not {side!r}')
     settings = python_settings(options | {"format": format})
-    notes: list[str] = []
+    notes: Notes = []
     with find_truth(path, settings, "the") as found:
         if len(found) > 1:
             raise InputError(f"read takes one sequence, not {listed(files.name for files in found)}")
@@ -56,7 +57,7 @@ def read(
             f"{rows.label}: left out {counted(len(rows.regions), 'ignore region')}; `evaluate` applies them"
         )
     warn_of(notes)
-    tracks = trajectories(rows, distance)
+    tracks = trajectories(rows)
     if side != "estimate" and _needs_rules(found[0].name, rows):
         tracks._caveat = InputWarning(
             f"{rows.label}: this ground truth has rows that its benchmark does not count, but `read` applies "
@@ -66,14 +67,14 @@ def read(
 
 
 def _needs_rules(sequence: str, rows: Rows) -> bool:
-    if rows.about.holds != "boxes":
+    if rows.info.holds != "boxes":
         return False
-    if rows.about.format == "kitti":  # its results have the same columns, but no regions
+    if rows.info.format == "kitti":  # its results have the same columns, but no regions
         return bool(rows.regions)
-    marks = rows.extras.get("mark")
+    marks = rows.marks
     if marks is None or not ((marks == 0) | (marks == 1)).all():
         return False
     try:
-        return not rules_for(sequence, rows, "auto").marked(rows, []).extras["counts"].all()
+        return not rules_for(sequence, rows, "auto").marked(rows, []).is_scored.all()
     except InputError:  # named like a benchmark's sequence, but with other classes
         return not marks.all()

@@ -32,22 +32,23 @@ class Meeting(NamedTuple):
 def meetings(truth: Rows, estimate: Rows, ruler: Ruler, only: str | None) -> Counter[Meeting]:
     """About how many of the tracker's rows meet each class. `only` names all the truth that counts."""
     found: Counter[Meeting] = Counter()
-    if not len(truth) or not len(estimate) or "class" not in estimate.extras:
+    if not len(truth) or not len(estimate) or estimate.classes is None:
         return found
-    own = estimate.extras.get("own_class", estimate.extras["class"])
+    own = estimate.classes if estimate.own_classes is None else estimate.own_classes
     places = number_labels(own)[1]
     sizes = np.bincount(places)
-    if len(sizes) > _MOST_CLASSES or (only is None and "class" not in truth.extras):
+    if len(sizes) > _MOST_CLASSES or (only is None and truth.classes is None):
         return found
     strides, order = 1 + sizes // _PER_CLASS, stable_order(places)
     rows = np.sort(order[np.arange(len(order)) % strides[places[order]] == 0])
+    is_scored = truth.is_scored
     sample = Placed(estimate.frames, estimate.states).take(rows)
     for row, partner in zip(rows, ruler.partners(sample, Placed(truth.frames, truth.states)), strict=True):
         met: tuple[str | None, str | None] = (None, None) if partner < 0 else ("", "")
-        if partner >= 0 and truth.extras["counts"][partner]:
-            name = only or str(truth.extras["class"][partner])
-            met = (str(truth.extras["own_class"][partner]) if "own_class" in truth.extras else name, name)
-        found[Meeting(str(own[row]), str(estimate.extras["class"][row]), *met)] += int(strides[places[row]])
+        if partner >= 0 and is_scored[partner]:
+            name = str(truth.classes[partner]) if only is None and truth.classes is not None else str(only)
+            met = (str(truth.own_classes[partner]) if truth.own_classes is not None else name, name)
+        found[Meeting(str(own[row]), str(estimate.classes[row]), *met)] += int(strides[places[row]])
     return found
 
 

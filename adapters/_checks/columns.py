@@ -7,47 +7,48 @@ import numpy as np
 from tgospa_eval._internal import Floats, Ints
 
 from .._errors import counted, listed
-from .._notes import Fault, Symptom, has_cause
+from .._notes import Fault, Notes, Symptom, has_cause
 from .._rows import Rows
+from .._shapes import BOX
 
 _SAMPLE = 250
 _AXES = {"x", "y", "z"}
 
 
-def note_columns(rows: Rows, flag: str, notes: list[str]) -> None:
+def note_columns(rows: Rows, flag: str, notes: Notes) -> None:
     """For rows in frame order. `flag` is the option that states this side's format."""
     if not len(rows) or not rows.lines[0]:
         return
-    if rows.about.holds == "points":
+    if rows.info.holds == "points":
         _note_coordinates(rows, flag, notes)
-    elif rows.about.assumed and (found := _other_layout(rows)):
-        notes.append(Symptom(f"{rows.label}: {found[0]}; if so, pass {flag} {found[1]}"))
+    elif rows.info.assumed and rows.shape is BOX and (found := _other_layout(rows)):
+        notes.append(Symptom("", "", f"{rows.label}: {found[0]}; if so, pass {flag} {found[1]}"))
         return
     if not has_cause(notes) and _are_single_rows(rows):
         notes.append(
             f"{rows.label}: every track is one row long, or nearly, so the ids may number detections"
             + f", or the columns be in another order; {flag} says which column holds the track's id"
-            * (rows.about.format in ("mot", "table"))
+            * (rows.info.format in ("mot", "table"))
         )
 
 
-def note_flat_boxes(rows: Rows, flag: str, usual_share: float, notes: list[str]) -> None:
+def note_flat_boxes(rows: Rows, flag: str, usual_share: float, notes: Notes) -> None:
     flat = np.flatnonzero(np.minimum(rows.states[:, 2], rows.states[:, 3]) <= 0)
     if len(flat) > usual_share * len(rows):
         advice = f". If the file holds points or other columns, state them with {flag}"
-        if rows.about.points_at:
-            advice = f". If the file holds points, pass {flag} {rows.about.points_at}"
+        if rows.info.points_at:
+            advice = f". If the file holds points, pass {flag} {rows.info.points_at}"
         first = (
             f"in {rows.where(int(flat[0]))}" if rows.parts else f"on {rows.line_name(rows.lines[flat].min())}"
         )
         seen = f"{counted(len(flat), 'box')} with zero or negative width or height (first {first})"
         note = f"{rows.label}: {seen}; such a box overlaps nothing" + advice * (len(flat) >= len(rows) / 5)
-        notes.append(Fault(note) if rows.about.points_at and len(flat) == len(rows) else note)
+        notes.append(Fault("", "", note) if rows.info.points_at and len(flat) == len(rows) else note)
 
 
-def note_marks(truth: Rows, notes: list[str]) -> None:
+def note_marks(truth: Rows, notes: Notes) -> None:
     """Outside a benchmark, the column after the box often means something else, such as "difficult"."""
-    marked = int((truth.extras["mark"] == 0).sum()) if "mark" in truth.extras else 0
+    marked = int((truth.marks == 0).sum()) if truth.marks is not None else 0
     if marked > len(truth) / 2:
         notes.append(
             f"{truth.label}: {marked:,} of {len(truth):,} rows are marked 0, and so ignored; if that column "
@@ -55,28 +56,27 @@ def note_marks(truth: Rows, notes: list[str]) -> None:
         )
 
 
-def note_cut_off(truth: Rows, c: float | None, may_be_points: bool, notes: list[str]) -> None:
-    if c is None or c <= 1 or not len(truth) or truth.about.points_at:  # which has a warning of its own
+def note_cut_off(truth: Rows, c: float | None, may_be_points: bool, notes: Notes) -> None:
+    if c is None or c <= 1 or not len(truth) or truth.info.points_at:  # which has a warning of its own
         return
     example = " frame,id,x,y" * bool(truth.states[:, :2].any(axis=0).all())  # zeros are no coordinate
     notes.append(
         f"{truth.label}: is read as boxes, but c={c:g} is beyond the range of 1 - IoU, so any two boxes "
         "match. If c is in pixels, pass --distance centre with --gamma in pixels too"
-        + f"; for points, state their columns with --format{example}"
-        * (may_be_points and truth.about.assumed)
+        + f"; for points, state their columns with --format{example}" * (may_be_points and truth.info.assumed)
         + "; if it is meant, pass --distance iou"
     )
 
 
-def _note_coordinates(rows: Rows, flag: str, notes: list[str]) -> None:
-    names, other = rows.about.coordinates or (), rows.about.points_at
+def _note_coordinates(rows: Rows, flag: str, notes: Notes) -> None:
+    names, other = rows.info.coordinates or (), rows.info.points_at
     # One object may well stand still, but two do not do so in one place.
     is_one_place = len(rows) > 3 and len(names) > 1 and (rows.states == rows.states[0]).all()
     if is_one_place and (np.diff(rows.frames) == 0).any():
         seen = f"every point is the same, ({listed(f'{value:g}' for value in rows.states[0])})"
         way_out = f"other columns vary: pass {flag} {other}" if other else f"see --columns and {flag}"
-        notes.append(Fault(f"{rows.label}: {seen}, so these columns hold no positions; {way_out}"))
-    elif rows.about.assumed and (len(names) > 3 or ("x" in names and not _AXES.issuperset(names))):
+        notes.append(Fault("", "", f"{rows.label}: {seen}, so these columns hold no positions; {way_out}"))
+    elif rows.info.assumed and (len(names) > 3 or ("x" in names and not _AXES.issuperset(names))):
         position = ",".join(name for name in names if name in _AXES) or "x,y"
         notes.append(
             f"{rows.label}: the distance is taken over all of {listed(names, 12)}; "
@@ -119,7 +119,7 @@ def _are_corners(boxes: Floats, tracks: int) -> bool:
 
 def _has_column_before_box(rows: Rows) -> bool:
     """The left edges are then small and never move, or are fractions, and the marks are heights."""
-    lefts, marks = rows.states[:, 0], rows.extras.get("mark")
+    lefts, marks = rows.states[:, 0], rows.marks
     if marks is None or len(rows) < 4 or not (marks > 1).all() or lefts.min() < 0 or lefts.max() > 100:
         return False
     ids = rows.ids.tolist()

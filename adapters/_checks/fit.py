@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from .._notes import Fault, Swapped, Symptom
+from .._notes import Fault, Notes, Swapped, Symptom
 from .._rows import Rows, distinct
 from .trial import Placed, Ruler, sample_of
 
@@ -18,7 +18,7 @@ def are_few(matches: float, possible: int) -> bool:
     return matches < _FEW * possible
 
 
-def note_few_matches(label: str, overlap: bool, notes: list[str]) -> None:
+def note_few_matches(label: str, overlap: bool, notes: Notes) -> None:
     if overlap:
         seen = (
             "almost nothing overlaps the ground truth. Suspects: corner or centre format instead of left, "
@@ -31,13 +31,13 @@ def note_few_matches(label: str, overlap: bool, notes: list[str]) -> None:
             "almost nothing is within c of the ground truth. Suspects: the units or scale, the order of the "
             "coordinates, an offset, the frame numbering"
         )
-    notes.append(Symptom(f"{label}: {seen}"))
+    notes.append(Symptom("", "", f"{label}: {seen}"))
 
 
-def note_other_boxes(truth: Rows, estimate: Rows, notes: list[str]) -> None:
+def note_other_boxes(truth: Rows, estimate: Rows, notes: Notes) -> None:
     """For boxes that overlap too little: another reading of the same four columns, under which they do."""
-    columns = ",".join(estimate.about.columns)
-    if not estimate.about.placed or "left,top,width,height" not in columns or not len(truth):
+    columns = ",".join(estimate.info.columns)
+    if not estimate.info.placed or "left,top,width,height" not in columns or not len(truth):
         return
     rows = sample_of(estimate.frames, distinct(estimate.frames))
     boxes, ruler = estimate.states[rows], Ruler("iou")
@@ -57,23 +57,25 @@ def note_other_boxes(truth: Rows, estimate: Rows, notes: list[str]) -> None:
         ):
             stated = columns.replace("left,top,width,height", roles)
             seen = f"fits the ground truth only if its boxes are {roles.replace(',', ', ')}"
-            notes.append(Fault(f"{estimate.label}: {seen}; pass --tracker-format {stated}"))
+            notes.append(Fault("", "", f"{estimate.label}: {seen}; pass --tracker-format {stated}"))
             return
 
 
-def note_likeness(truth: Rows, estimate: Rows, notes: list[str]) -> None:
+def note_likeness(truth: Rows, estimate: Rows, notes: Notes) -> None:
     """Ground truth given as the tracker's output."""
     is_annotated = _has_ignored_rows(estimate)
     is_truth = is_annotated or _TRUTHS_NAME.search(estimate.label)
     is_only_truth = is_truth and not (_has_ignored_rows(truth) or _TRUTHS_NAME.search(truth.label))
-    if is_only_truth or (estimate.about.format == "cvat" and _has_scores(truth)):
+    if is_only_truth or (estimate.info.format == "cvat" and _has_scores(truth)):
         notes.append(
             Swapped(
+                "",
+                "",
                 f"{estimate.label}: looks like ground truth, and the file given as the truth does not, so "
-                "the two may be swapped; give the ground truth first"
+                "the two may be swapped; give the ground truth first",
             )
         )
-    elif estimate.about.holds == "boxes" and (is_annotated or _are_the_same(truth, estimate)):
+    elif estimate.info.holds == "boxes" and (is_annotated or _are_the_same(truth, estimate)):
         notes.append(
             f"{estimate.label}: looks like ground truth, not tracker output, since it "
             f"{'has rows marked 0' if is_annotated else 'has the same boxes'}; all its rows are scored"
@@ -86,14 +88,14 @@ def _are_the_same(truth: Rows, estimate: Rows) -> bool:
 
 def _has_ignored_rows(rows: Rows) -> bool:
     """Marks of 0 and 1 beside classes, or KITTI's regions."""
-    marks = rows.extras.get("mark")
+    marks = rows.marks
     if rows.regions is not None and len(rows.regions):
         return True
-    if marks is None or "class" not in rows.extras or not len(marks) or marks[0] not in (0, 1):
+    if marks is None or rows.classes is None or not len(marks) or marks[0] not in (0, 1):
         return False
     return bool(0 < np.count_nonzero(marks) < len(marks) and ((marks == 0) | (marks == 1)).all())
 
 
 def _has_scores(rows: Rows) -> bool:
-    scores = rows.extras.get("mark", rows.extras.get("confidence", np.empty(0)))
-    return bool((scores % 1 > 0).any())
+    scores = rows.confidence if rows.marks is None else rows.marks
+    return scores is not None and bool((scores % 1 > 0).any())

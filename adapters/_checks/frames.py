@@ -9,7 +9,7 @@ import numpy as np
 from tgospa_eval._internal import Ints
 
 from .._errors import counted
-from .._notes import Fault, Symptom
+from .._notes import Fault, Note, Notes, Symptom
 from .._rows import Rows, distinct
 from .timing import Timing
 
@@ -25,7 +25,7 @@ def renumbering(
         return None
     moved = estimate.frames + step
     is_beyond = moved[0] < truth.first_frame - 1 or (stated is not None and moved[-1] >= stated.stop)
-    is_part = truth.about.covered is None and (is_beyond or _are_many(_outside(truth, moved), len(moved)))
+    is_part = truth.numbering.covered is None and (is_beyond or _are_many(_outside(truth, moved), len(moved)))
     far = "one frame" if abs(step) == 1 else f"{'' if timing.is_sharp else 'about '}{abs(step):,} frames"
     found = f"it fits the ground truth clearly better {far} {'later' if step > 0 else 'earlier'}"
     if not timing.is_sharp:
@@ -64,9 +64,9 @@ def _other_rate(timing: Timing, offset: int) -> str:
     )
 
 
-def note_guessed_start(truth: Rows, estimate: Rows, timing: Timing, offset: int, notes: list[str]) -> None:
+def note_guessed_start(truth: Rows, estimate: Rows, timing: Timing, offset: int, notes: Notes) -> None:
     """A side whose opening frames are empty may count from 0, unless the rows show that it does not."""
-    step = estimate.about.may_start_at_zero - truth.about.may_start_at_zero
+    step = estimate.numbering.may_start_at_zero - truth.numbering.may_start_at_zero
     if step and timing.fits and step not in timing.refuted:
         notes.append(
             f"{estimate.label}: {'it' if step > 0 else 'the ground truth'} has no file for the opening "
@@ -78,8 +78,8 @@ def note_guessed_start(truth: Rows, estimate: Rows, timing: Timing, offset: int,
 def check_first_frames(truth: Rows, estimate: Rows, timing: Timing, advice: str | None) -> None:
     """Refuse frames counted from 0 against frames counted from 1."""
     first = truth.labelled_frames[0]
-    from_one = first == 1 or (first > 1 and truth.about.holds == "boxes")
-    if estimate.frames[0] != 0 or not from_one or truth.about.first_frame == 0:
+    from_one = first == 1 or (first > 1 and truth.info.holds == "boxes")
+    if estimate.frames[0] != 0 or not from_one or truth.numbering.first == 0:
         return
     if advice and (timing.rate or timing.step != 1):
         raise estimate.error(0, f"frames start at 0, before the ground truth's; {advice}")
@@ -89,7 +89,7 @@ def check_first_frames(truth: Rows, estimate: Rows, timing: Timing, advice: str 
             "frames start at 0, before the ground truth's, but fit it as they are; if both sides count from "
             "0, pass --frame-offset 0",
         )
-    has_index = estimate.about.assumed and len(estimate) > 3 and (np.diff(estimate.frames) == 1).all()
+    has_index = estimate.info.assumed and len(estimate) > 3 and (np.diff(estimate.frames) == 1).all()
     raise estimate.error(
         0,
         "frames start at 0, but the ground truth counts from 1; add 1 to every frame, or pass "
@@ -116,7 +116,7 @@ def check_range(rows: Rows, frames: range, offset: int | None = None, advice: st
     )
 
 
-def within(estimate: Rows, covered: range | None, notes: list[str]) -> Rows:
+def within(estimate: Rows, covered: range | None, notes: Notes) -> Rows:
     """Without the rows in frames that the truth says were never labelled."""
     if covered is None:
         return estimate
@@ -125,9 +125,11 @@ def within(estimate: Rows, covered: range | None, notes: list[str]) -> Rows:
     if not inside.all():
         notes.append(
             Symptom(
+                "",
+                "",
                 f"{estimate.label}: left out {counted(int((~inside).sum()), 'row')} of {len(estimate):,}, in "
                 "frames that the ground truth says it does not cover. That is right if the whole video was "
-                "tracked and a part labelled; otherwise check the video and its frame numbers"
+                "tracked and a part labelled; otherwise check the video and its frame numbers",
             )
         )
     return estimate.take(inside)
@@ -149,7 +151,7 @@ def _unless(timing: Timing) -> str:
     ) * (len(timing.refuted) < 2)
 
 
-def note_outside(truth: Rows, estimate: Rows, timing: Timing, notes: list[str]) -> bool:
+def note_outside(truth: Rows, estimate: Rows, timing: Timing, notes: Notes) -> bool:
     """For a sequence of unknown length. Says whether it warned."""
     (first, last), outside = truth.labelled_frames[[0, -1]], _outside(truth, estimate.frames)
     one_late = first == 0 and (estimate.frames[0], estimate.frames[-1]) == (1, last + 1)
@@ -163,14 +165,16 @@ def note_outside(truth: Rows, estimate: Rows, timing: Timing, notes: list[str]) 
         way_out = "No other numbering of its frames fits either; is it the same video?"
     notes.append(
         Symptom(
+            "",
+            "",
             f"{estimate.label}: {counted(outside, 'row')} outside the ground truth's frames, counted as "
-            f"false; the file has frames {estimate.frames[0]} to {estimate.frames[-1]}. {way_out}"
+            f"false; the file has frames {estimate.frames[0]} to {estimate.frames[-1]}. {way_out}",
         )
     )
     return True
 
 
-def note_unlabelled(truth: Rows, estimate: Rows, tracked: Ints, timing: Timing, notes: list[str]) -> None:
+def note_unlabelled(truth: Rows, estimate: Rows, tracked: Ints, timing: Timing, notes: Notes) -> None:
     """`tracked` are the estimate's distinct frames."""
     labelled = truth.labelled_frames
     after = labelled.searchsorted(tracked)
@@ -181,12 +185,14 @@ def note_unlabelled(truth: Rows, estimate: Rows, tracked: Ints, timing: Timing, 
     way_out = "; if those frames were deleted or never labelled, pass --labelled-frames" + _unless(timing)
     is_many = counts.sum() >= max(0.3 * len(estimate), 4)
     if is_many or (
-        timing.fits and truth.about.holds == "boxes" and _are_cut_out(truth, after[lacking], counts)
+        timing.fits and truth.info.holds == "boxes" and _are_cut_out(truth, after[lacking], counts)
     ):
         notes.append(
             Symptom(
+                "",
+                "",
                 f"{estimate.label}: {counts.sum():,} of {len(estimate):,} rows lie in frames without ground "
-                "truth, and count as false" + way_out * timing.fits
+                "truth, and count as false" + way_out * timing.fits,
             )
         )
 
@@ -214,23 +220,25 @@ def _within(needed: Ints, tracked: Ints) -> int:
 
 
 def note_coverage(
-    needed: Ints, estimate: Rows, tracked: Ints, other_files: Sequence[str], is_later: bool, notes: list[str]
+    needed: Ints, estimate: Rows, tracked: Ints, other_files: Sequence[str], is_later: bool, notes: Notes
 ) -> None:
     """`other_files` lie beside the truth's, and may hold the part that was tracked: a later one, or not."""
     if covers_part(needed, tracked):
         halves = [name for name in other_files if ("val" in name.lower()) == is_later] or other_files
         notes.append(
-            (Fault if halves else str)(
+            (Fault if halves else Note)(
+                "",
+                "",
                 f"{estimate.label}: covers only part of the sequence, {estimate.span()}, and the rest counts "
                 "as missed; if it was run on a part, score against that part's ground truth"
-                + (f", as in --truth-file {halves[0]}" if halves else " (--truth-file)")
+                + (f", as in --truth-file {halves[0]}" if halves else " (--truth-file)"),
             )
         )
         return
     stride = int(np.gcd.reduce(np.diff(tracked))) if len(tracked) >= 3 and len(needed) >= 6 else 1
     if (
         stride > 1
-        and not estimate.about.timed
+        and not estimate.numbering.timed
         and np.isin(needed, tracked).sum() <= 0.6 * _within(needed, tracked)
     ):
         notes.append(
@@ -239,7 +247,7 @@ def note_coverage(
         )
 
 
-def note_few_shared_times(truth: Rows, estimate: Rows, notes: list[str]) -> bool:
+def note_few_shared_times(truth: Rows, estimate: Rows, notes: Notes) -> bool:
     """Says whether it warned."""
     sides = distinct(truth.frames), distinct(estimate.frames)
     start, stop = max(side[0] for side in sides), min(side[-1] for side in sides)

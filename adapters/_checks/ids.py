@@ -8,15 +8,16 @@ from tgospa_eval._internal import number_labels, repeated_rows, stable_order
 
 from .._errors import InputError, counted, quoted
 from .._limits import Limits
-from .._notes import SHAPES
+from .._notes import SHAPES, Notes
 from .._rows import Rows, distinct
+from .._shapes import BOX
 from .trial import Placed, Ruler, sample_of
 
 _APART = "save each run in a file of its own, or tell the videos apart by a column named sequence"
 
 
 def checked(
-    rows: Rows, limits: Limits, *, drop_negative: bool, by_class: bool, is_truth: bool, notes: list[str]
+    rows: Rows, limits: Limits, *, drop_negative: bool, by_class: bool, is_truth: bool, notes: Notes
 ) -> Rows:
     """The rows in frame order, and within a frame in the file's, once ids and crowding are found sound.
 
@@ -25,7 +26,7 @@ def checked(
     rows = in_frame_order(_without_negative_ids(rows, drop_negative, is_truth, notes), limits)
     _refuse_repeats(rows, by_class)
     _note_stray_words(rows, notes)
-    if rows.about.holds == "boxes" and _start_anew(rows):
+    if rows.shape is BOX and _start_anew(rows):
         notes.append(
             f"{rows.label}: the ids start anew in every frame and pass from object to object, so they are no "
             "tracks; if Ultralytics was called image by image, track again with persist=True"
@@ -44,7 +45,7 @@ def in_frame_order(rows: Rows, limits: Limits) -> Rows:
     return rows
 
 
-def _without_negative_ids(rows: Rows, drop: bool, is_truth: bool, notes: list[str]) -> Rows:
+def _without_negative_ids(rows: Rows, drop: bool, is_truth: bool, notes: Notes) -> Rows:
     if rows.ids.dtype == object:
         negative = np.array([isinstance(label, int) and label < 0 for label in rows.ids], dtype=bool)
     else:
@@ -92,11 +93,15 @@ def _refuse_repeats(rows: Rows, by_class: bool) -> None:
     earliest = np.argmin(rows.lines[repeats])
     first, second = originals[earliest], repeats[earliest]
     many, advice = len(repeats) >= max(2, len(rows) / 4), ""
-    if not by_class and "class" in rows.extras and not len(repeated_rows(rows.frames, rows.tracks(True))[1]):
+    if (
+        not by_class
+        and rows.classes is not None
+        and not len(repeated_rows(rows.frames, rows.tracks(True))[1])
+    ):
         advice = "; if each class has ids of its own, pass --per-class"
     elif many and _starts_again(rows, first, second):
         advice = f"; the file looks appended twice, or holds several videos: {_APART}"
-    elif many and rows.about.placed:
+    elif many and rows.info.placed:
         advice = "; if the columns are in another order, state it with --format"
     elif many:
         advice = (
@@ -113,12 +118,12 @@ def _refuse_repeats(rows: Rows, by_class: bool) -> None:
 def _starts_again(rows: Rows, first: int, second: int) -> bool:
     """The frames go back, and the two rows lie further apart than those of one frame would."""
     least = (
-        len(rows) / 4 if rows.about.placed else min(len(rows) / 4, (rows.frames == rows.frames[first]).sum())
+        len(rows) / 4 if rows.info.placed else min(len(rows) / 4, (rows.frames == rows.frames[first]).sum())
     )
     return bool(rows.lines[second] - rows.lines[first] >= least and (np.diff(rows.lines) < 0).any())
 
 
-def _note_stray_words(rows: Rows, notes: list[str]) -> None:
+def _note_stray_words(rows: Rows, notes: Notes) -> None:
     if rows.ids.dtype != object:
         return
     labels, tracks = number_labels(rows.ids)

@@ -10,6 +10,7 @@ from tgospa_eval import Result, combine
 
 from .._errors import InputError
 from .._files.sources import Content
+from .._notes import Notes
 from .._output import documents, terminal
 from .._output.grids import Grid, aligned
 from .._output.text import describe, with_gap
@@ -81,7 +82,7 @@ _NOTHING = (
 
 
 def _align(
-    truth: Truth, content: Content, method: Method, arguments: Namespace, notes: list[str]
+    truth: Truth, content: Content, method: Method, arguments: Namespace, notes: Notes
 ) -> dict[str, Any]:
     settings = method.settings
     # As a shift of nothing, so that normalised boxes are brought to pixels.
@@ -90,12 +91,12 @@ def _align(
     )
 
     def score(dx: float, dy: float) -> Result:
-        moved = replace(whole, estimate=pairing.moved(whole.estimate, dx, dy))
+        moved = replace(whole, estimate=whole.estimate.moved(dx, dy))
         pairs = pairing.scored(truth, moved, settings, []).values()
         return combine([method.tgospa(pair.truth, pair.estimate) for pair in pairs or [moved]])
 
     # Pairs come from all of the tracker's boxes, since which ones distractors excuse depends on the shift.
-    sides = whole.truth.take(whole.truth.extras["counts"]), whole.estimate
+    sides = whole.truth.take(whole.truth.is_scored), whole.estimate
     source, target = _similar_boxes(*sides, arguments.size_tolerance)
     entry: dict[str, Any] = {
         "dx": None,

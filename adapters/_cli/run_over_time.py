@@ -9,6 +9,7 @@ from typing import Any
 from tgospa_eval._internal import DISTANCES
 
 from .._errors import InputError, counted
+from .._notes import Notes
 from .._output import documents, terminal
 from .._output.curves import plot_over_time
 from .._output.grids import PARTS, Grid, aligned
@@ -51,7 +52,7 @@ def run(arguments: Namespace) -> int:
         raise InputError("over-time is exact at every step, and takes neither a solver nor a time limit")
     outputs = Outputs(arguments, (arguments.truth, *arguments.runs))
     kind = "" if arguments.plot is None else picture_kind(arguments.plot)
-    notes: list[str] = []
+    notes: Notes = []
     cluster = dask_cluster(arguments.scheduler) if arguments.scheduler else nullcontext((None, None))
     with cluster as (executor, _), terminal.progress("runs") as advance:
         study = evaluate_study(

@@ -35,9 +35,9 @@ class Threshold:
 def confidences_of(outcomes: Iterable[ScoredSequence]) -> Floats:
     """Those of all the tracker's rows, sorted; or none, unless every row has one."""
     sides = [outcome.whole.estimate for outcome in outcomes if outcome.whole and len(outcome.whole.estimate)]
-    if not sides or any("confidence" not in rows.extras for rows in sides):
+    if not sides or any(rows.confidence is None for rows in sides):
         return np.empty(0)
-    values = np.sort(np.concatenate([rows.extras["confidence"] for rows in sides]))
+    values = np.sort(np.concatenate([rows.confidence for rows in sides]))
     return values if np.isfinite(values).all() else np.empty(0)
 
 
@@ -71,7 +71,7 @@ def rescored(truth: Truth, outcome: ScoredSequence, method: Method, least: float
     """The sequence's totals as --min-confidence gives them: the benchmark's rules apply to what is left."""
     pair = outcome.whole
     assert pair is not None
-    if not len(pair.estimate) or (kept := pair.estimate.extras["confidence"] >= least).all():
+    if pair.estimate.confidence is None or (kept := pair.estimate.confidence >= least).all():
         return outcome
     pairs = scored(truth, replace(pair, estimate=pair.estimate.take(kept)), method.settings, [])
     parts = {name: method.totals(each.truth, each.estimate) for name, each in pairs.items()}

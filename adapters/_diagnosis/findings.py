@@ -19,10 +19,10 @@ class Findings(NamedTuple):
 
 
 def findings_by_place(evaluation: Evaluation) -> dict[Place, Findings]:
-    distance, found = evaluation._run.method.distance, {}
+    found = {}
     for (sequence, key), causes in causes_by_place(evaluation).items():
         pair, breakdown = evaluation._outcomes[sequence].pairs[key], evaluation._breakdowns[sequence, key]
-        found[sequence, key] = Findings(causes, *slices_of(pair, breakdown, distance))
+        found[sequence, key] = Findings(causes, *slices_of(pair, breakdown))
     return found
 
 

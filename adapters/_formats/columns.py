@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tgospa_eval._internal import Floats, Labels
 from .._errors import InputError, counted
 from .._files.dialect import NUMBER
 from .._files.table import Table
-from .._rows import About, Rows, class_label
+from .._rows import Rows, SourceInfo, class_label
 from .clock import read_times
 from .headers import BOX_FORMS
 from .source import Source
@@ -24,7 +25,7 @@ _PACKED = re.compile(rf"[\[(] *{_FOUR} *[\])]")
 
 
 def read_columns(
-    source: Source, about: About, roles: dict[str, int], state: dict[str, int], also: tuple[int, ...] = ()
+    source: Source, info: SourceInfo, roles: dict[str, int], state: dict[str, int], also: tuple[int, ...] = ()
 ) -> Rows:
     """`state` has a box's roles, or a point's coordinates. The columns `also` are loaded for the caller.
 
@@ -33,14 +34,14 @@ def read_columns(
     table = source.table
     table.load([*roles.values(), *state.values(), *also])
     (key,) = (role for role in _KEYS if role in roles)
-    extras: dict[str, Labels] = {}
+    times = None
     if key == "time" or (key == "step" and not table.is_whole(roles[key])):
-        frames, clock, extras["time"] = read_times(table, roles[key])
+        frames, clock, times = read_times(table, roles[key])
     else:
         frames = table.whole_numbers(roles[key], "the frame", "; --format can name a column as time")
         clock = "steps" if key == "step" else "frames"
     labelled = None
-    if about.format != "kitti":  # whose rows may still have a 3D box
+    if info.format != "kitti":  # whose rows may still have a 3D box
         lines, blank = table.lines, table.leave_out_blanks(state.values())
         if blank.any():
             source.notes.append(
@@ -48,7 +49,7 @@ def read_columns(
                 f"coordinates (first on {table.line_name(lines[blank][0])}), taken as absent"
             )
             labelled, frames = np.unique(frames), frames[~blank]
-            extras = {name: column[~blank] for name, column in extras.items()}
+            times = None if times is None else times[~blank]
     ids = table.labels(roles["id"], "the id")
     states = np.column_stack([table.numbers(place, name) for name, place in state.items()])
     rows = Rows(
@@ -57,20 +58,20 @@ def read_columns(
         frames,
         ids,
         states,
-        replace(about, clock=clock),
-        extras,
+        replace(info, numbering=replace(info.numbering, clock=clock)),
+        times=times,
         labelled=labelled,
         line_name=table.line_name,
     )
-    if about.holds == "boxes":
+    if info.holds == "boxes":
         rows = as_boxes(rows, tuple(state))
-    return rows.with_extras(_extras(source, roles))
+    return _with_other_columns(rows, source, roles)
 
 
 def as_boxes(rows: Rows, form: tuple[str, ...]) -> Rows:
     """With states in one of BOX_FORMS turned into left, top, width and height."""
     states, frames = rows.states, rows.frames
-    if frames.min(initial=0) < 0 and not rows.about.timed:
+    if frames.min(initial=0) < 0 and not rows.numbering.timed:
         raise rows.error(
             np.argmax(frames < 0),
             f"frame {frames[np.argmax(frames < 0)]} is negative; the file has frames {frames.min()} to "
@@ -86,22 +87,22 @@ def as_boxes(rows: Rows, form: tuple[str, ...]) -> Rows:
     return replace(rows, states=states)
 
 
-def _extras(source: Source, roles: dict[str, int]) -> dict[str, Labels | Floats]:
-    table, extras = source.table, {}
+def _with_other_columns(rows: Rows, source: Source, roles: dict[str, int]) -> Rows:
+    table, found = source.table, dict[str, Any]()
     if "mark" in roles and (marks := _marks(source, roles["mark"])) is not None:
-        extras["mark"] = marks
+        found["marks"] = marks
     if "confidence" in roles and source.needs_confidence:
-        extras["confidence"] = table.numbers(roles["confidence"], "the confidence")
+        found["confidence"] = table.numbers(roles["confidence"], "the confidence")
     detail = "visibility" if source.side == "truth" else "confidence"
     if source.details and detail in roles and len(values := table.loose(roles[detail])):
         low, high = values.min(), values.max()  # MOTChallenge writes −1 for "not given"
         if 0 <= low <= high <= 1 or (detail == "confidence" and low <= high and (low, high) != (-1, -1)):
-            extras[detail] = values
+            found[detail] = values
     if "class" in roles:
         classes = _classes(table, roles["class"], exact=source.side == "truth" or source.needs_classes)
         if classes is not None:
-            extras["class"] = classes
-    return extras
+            found["classes"] = classes
+    return replace(rows, **found)
 
 
 def _marks(source: Source, column: int) -> Floats | None:
@@ -179,8 +180,8 @@ def refuse_packed_box(source: Source, fields: list[str]) -> None:
 
 def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
     """For columns that were taken by place. If they hold nothing, others that vary may hold points."""
-    rows, keys = rows.described(placed=True), {role: roles[role] for role in (*_KEYS, "id") if role in roles}
-    if rows.about.holds == "boxes":
+    rows, keys = rows.with_info(placed=True), {role: roles[role] for role in (*_KEYS, "id") if role in roles}
+    if rows.info.holds == "boxes":
         is_void = 5 * int(np.count_nonzero(np.minimum(*rows.states.T[2:]) <= 0)) >= len(rows)
     else:
         is_void = bool((rows.states == rows.states[:1]).all())
@@ -192,4 +193,4 @@ def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
     point = [k for k in filled if k > 6] if min(filled, default=0) >= 6 else filled[:2]
     if len(point) < 2 or not np.ptp([table.loose(k) for k in point], axis=1).max() > 0:
         return rows
-    return rows.described(points_at=",".join(shown(keys | dict(zip("xyz", point, strict=False)), None)))
+    return rows.with_info(points_at=",".join(shown(keys | dict(zip("xyz", point, strict=False)), None)))

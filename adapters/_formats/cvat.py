@@ -15,8 +15,9 @@ from tgospa_eval._internal import Floats, Ints
 
 from .._errors import InputError, counted, listed, quoted
 from .._files.sources import Content
-from .._notes import SHAPES, Fault
-from .._rows import About, Rows, class_label
+from .._notes import SHAPES, Fault, Notes
+from .._rows import Numbering, Rows, SourceInfo, class_label
+from .._shapes import BOX
 from .columns import as_boxes
 from .foreign import xml_kind
 from .headers import BOX_FORMS
@@ -26,7 +27,7 @@ _EXPORT = 'export the task as "CVAT for video 1.1"'
 _CORNERS = ("xtl", "ytl", "xbr", "ybr")
 _WHOLE = re.compile(r"\s*[0-9]{1,15}\s*")
 _FLAGS = {"0": False, "false": False, "1": True, "true": True}
-_ABOUT = About("cvat", "boxes", ("frame", "id", "label", "corners"), first_frame=0)
+_INFO = SourceInfo("cvat", BOX, ("frame", "id", "label", "corners"), numbering=Numbering(first=0))
 _NO_TRACKS = ("version", "meta", "tag")
 
 
@@ -145,21 +146,18 @@ def read(source: Source) -> Rows:
         )
     ids = np.array([number for number, _ in export.tracks], dtype=np.int64)
     classes = np.array([name for _, name in export.tracks], dtype=object)
-    rows = Rows(label, lines, frames, ids[tracks], boxes[:, 5:], _ABOUT, {"class": classes[tracks]})
+    rows = Rows(label, lines, frames, ids[tracks], boxes[:, 5:], _INFO, classes=classes[tracks])
     shown = _upright(as_boxes(rows.take(outside == 0), BOX_FORMS[1]), boxes[outside == 0, 4], notes)
     width, height, covered = export.fact("width"), export.fact("height"), _covered(export, shown, notes)
     step, last = export.fact("frame_filter") or 1, covered[-1] if covered else 0
     _note_shapes(shown, step, notes)
     has_deleted = _note_gaps(rows, tracks, outside, step, last, source)
-    return shown.described(
-        has_deleted=has_deleted,
-        image_size=(width, height) if width and height else None,
-        covered=covered,
-        length=covered.stop if covered else None,
+    return shown.with_info(image_size=(width, height) if width and height else None).with_numbering(
+        has_deleted=has_deleted, covered=covered, length=covered.stop if covered else None
     )
 
 
-def _covered(export: _Export, rows: Rows, notes: list[str]) -> range | None:
+def _covered(export: _Export, rows: Rows, notes: Notes) -> range | None:
     """Frames keep their numbers in the video, also where a task starts late or takes every nth."""
     size, start, step = export.fact("size"), export.fact("start_frame") or 0, export.fact("frame_filter") or 1
     if not size or size * step >= 2**60:
@@ -175,14 +173,14 @@ def _covered(export: _Export, rows: Rows, notes: list[str]) -> range | None:
     return None
 
 
-def _note_shapes(rows: Rows, step: int, notes: list[str]) -> None:
+def _note_shapes(rows: Rows, step: int, notes: Notes) -> None:
     """CVAT exports each shape as a track of one frame. A true one is rare, and has none in the next frame."""
     _, first, sizes = np.unique(rows.ids, return_index=True, return_counts=True)
     single = first[sizes == 1]
     if np.isin(rows.frames[single] + step, rows.frames[single]).sum() >= 3:
         seen = f"the track is one frame long, as are {len(single):,} of {len(sizes):,}"
         notes.append(
-            Fault(f"{rows.where(int(single.min()))}: {seen}, and each counts as an object; {SHAPES}")
+            Fault("", "", f"{rows.where(int(single.min()))}: {seen}, and each counts as an object; {SHAPES}")
         )
 
 
@@ -209,7 +207,7 @@ def _note_gaps(rows: Rows, tracks: Ints, outside: Ints, step: int, last: int, so
     return bool(deleted.any() and not skips.any())
 
 
-def _upright(rows: Rows, degrees: Floats, notes: list[str]) -> Rows:
+def _upright(rows: Rows, degrees: Floats, notes: Notes) -> Rows:
     """A rotated box's corners are given as they were before it was turned about its centre."""
     turned = np.flatnonzero(degrees % 180)
     if not len(turned):

@@ -6,6 +6,7 @@ import math
 import os
 import re
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -14,7 +15,8 @@ from .._errors import InputError, quoted
 from .._files.sources import Content, Reader, Tree, joint_reader
 from .._files.text import clean_bytes
 from .._limits import Limits
-from .._rows import About, Rows
+from .._rows import Numbering, Rows, SourceInfo
+from .._shapes import BOX
 from .columns import as_boxes
 from .headers import BOX_FORMS
 from .source import DataSet, Format, Side, Source
@@ -84,13 +86,16 @@ def read(source: Source) -> Rows:
     ]
     values = np.array(table).reshape(-1, 8)
     places, lines, classes, ids = values[:, :4].T.astype(np.int64, order="C")
-    about = About(
-        _NAME, "boxes", ("class", "id", *BOX_FORMS[2]), first_frame=min(frames[0], 1), normalised=True
+    info = SourceInfo(
+        _NAME,
+        BOX,
+        ("class", "id", *BOX_FORMS[2]),
+        numbering=Numbering(first=min(frames[0], 1)),
+        normalised=True,
     )
-    extras, labels = {"part": places, "class": classes}, tuple(by_frame[frame].label for frame in frames)
-    rows = Rows(
-        source.label, lines, np.array(frames)[places], ids, values[:, 4:], about, extras, parts=labels
-    )
+    labels = tuple(by_frame[frame].label for frame in frames)
+    rows = Rows(source.label, lines, np.array(frames)[places], ids, values[:, 4:], info, classes=classes)
+    rows = replace(rows, parts=labels, part_numbers=places)
     return as_boxes(rows, BOX_FORMS[2])
 
 

@@ -11,7 +11,8 @@ from tgospa_eval._internal import Floats
 from .._errors import InputError
 from .._files.dialect import NUMBER
 from .._files.table import Table
-from .._rows import About, Rows
+from .._rows import Numbering, Rows, SourceInfo
+from .._shapes import BOX, BOX_3D
 from .columns import read_columns
 from .headers import BOX_FORMS
 from .source import Format, Source
@@ -25,7 +26,9 @@ _LAYOUT = (
 _CORNERS = dict(zip(BOX_FORMS[1], range(6, 10), strict=True))
 _STATE = {"truncated": 3, "occluded": 4}
 _BOX_3D = dict(zip(("height", "width", "length", "x", "y", "z", "rotation_y"), range(10, 17), strict=True))
-_ABOUT = About("kitti", "boxes", ("frame", "id", "class", "2D corners", "3D box"), first_frame=0)
+_INFO = SourceInfo(
+    "kitti", BOX, ("frame", "id", "class", "2D corners", "3D box"), numbering=Numbering(first=0)
+)
 
 
 def recognises(source: Source) -> bool:
@@ -43,20 +46,22 @@ def read(source: Source) -> Rows:
     if 0 < table.width < _SCORE:
         raise InputError(f"{table.at()}: the row has {table.width} columns, but {_LAYOUT}")
     roles = {"frame": 0, "id": 1} | ({"confidence": _SCORE} if table.width > _SCORE else {})
-    rows = read_columns(source, _ABOUT, roles, _CORNERS, (_TYPE, *_STATE.values(), _ALPHA, *_BOX_3D.values()))
+    rows = read_columns(source, _INFO, roles, _CORNERS, (_TYPE, *_STATE.values(), _ALPHA, *_BOX_3D.values()))
     if table.width == _SCORE and _share_upright(table, _ALPHA + 1) < 0.5 < _share_upright(table, _ALPHA):
         raise InputError(
             f"{table.at()}: the 2D box begins in column 6, not 7, so the rows seem to have a score and to "
             f"lack a column before the box; {_LAYOUT}"
         )
     classes = np.array([text.lower() for text in table.texts(_TYPE)], dtype=object)
-    extras = {name: table.numbers(place, name) for name, place in _STATE.items() if source.side == "truth"}
+    if source.side == "truth":
+        truncation, occlusion = (table.numbers(place, name) for name, place in _STATE.items())
+        rows = replace(rows, truncation=truncation, occlusion=occlusion)
     # Only the 3D distances need these, and they refuse a row that has none.
     box = [
         table.numbers(place, name) if source.settings.distance in ("iou3d", "ground") else table.loose(place)
         for name, place in _BOX_3D.items()
     ]
-    rows = rows.with_extras({**extras, "class": classes, "box3d": _upright(*box)})
+    rows = replace(rows, classes=classes, other_shapes={BOX_3D: _upright(*box)})
     is_region = classes == "dontcare"
     return replace(rows.take(~is_region), regions=rows.take(is_region))
 

@@ -10,7 +10,9 @@ from .._errors import InputError, listed
 from .._files.matlab import matlab_variables
 from .._files.sources import Content
 from .._limits import Limits
-from .._rows import About, Rows
+from .._notes import Notes
+from .._rows import Numbering, Rows, SourceInfo
+from .._shapes import POINT
 from .source import Format, Source
 from .structs import FIELDS, is_cell, unpack
 from .tensors import tensor_rows
@@ -34,11 +36,11 @@ def read(source: Source) -> Rows:
     struct = unpack(value, where)
     if struct.states.shape[1] > 1:
         note_norm(where, source.settings.distance, source.settings.parameters("iou").p, source.notes)
-    about = About("struct", "points", first_frame=1, length=struct.length)
-    return Rows(source.label, np.zeros_like(struct.steps), struct.steps, struct.tracks, struct.states, about)
+    info = SourceInfo("struct", POINT, numbering=Numbering(first=1, length=struct.length))
+    return Rows(source.label, np.zeros_like(struct.steps), struct.steps, struct.tracks, struct.states, info)
 
 
-def note_norm(label: str, distance: str | None, p: float, notes: list[str]) -> None:
+def note_norm(label: str, distance: str | None, p: float, notes: Notes) -> None:
     if distance is None and p != 2:
         notes.append(
             f"{label}: gets the Euclidean distance, but at p = {p:g} the metric authors' code "

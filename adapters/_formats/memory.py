@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sized
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from numbers import Real
@@ -20,7 +21,8 @@ from tgospa_eval._internal import Floats, Ints, Labels
 from .._errors import InputError
 from .._files.held import HeldColumns
 from .._files.sources import Content, Reader
-from .._rows import About, Rows
+from .._rows import Rows, SourceInfo
+from .._shapes import BOX, POINT
 from .columns import as_boxes
 from .headers import BOX_FORMS
 from .source import Format, Source
@@ -183,30 +185,26 @@ def read(source: Source) -> Rows:
 
 def _trajectory_rows(given: Trajectories, source: Source) -> Rows:
     is_boxes = given.boxes or (source.expected == "boxes" and given.states.shape[1] == 4)
-    about = About("trajectories", "boxes" if is_boxes else "points")
-    uncertainty = {
-        "existence": given.existence,
-        "confidence": given.existence,
-        "covariances": given.covariances,
-    }
-    extras = {name: column for name, column in uncertainty.items() if column is not None}
+    info = SourceInfo("trajectories", BOX if is_boxes else POINT)
     lines, frames, name = np.arange(1, len(given) + 1), given.frames.copy(), partial(_row_in_item, None)
-    rows = Rows(source.label, lines, frames, _ids(given.ids), given.states, about, extras, line_name=name)
+    rows = Rows(source.label, lines, frames, _ids(given.ids), given.states, info, line_name=name)
+    rows = replace(rows, existence=given.existence, confidence=given.existence, covariances=given.covariances)
     return as_boxes(rows, BOX_FORMS[0]) if is_boxes else rows
 
 
 def _frame_rows(given: _PerFrame, source: Source) -> Rows:
     first = 1 if source.truth is None else source.truth.first_frame
     frames = np.arange(first, first + len(given.counts)).repeat(given.counts)
-    about = About("detections", "boxes", ("xyxy", "id"), image_size=given.image_size)
-    extras: dict[str, Labels] = {} if np.isnan(given.confidence).any() else {"confidence": given.confidence}
-    extras |= {} if np.isnan(given.classes).any() else {"class": given.classes.astype(np.int64)}
+    info = SourceInfo("detections", BOX, ("xyxy", "id"), image_size=given.image_size)
+    confidence = None if np.isnan(given.confidence).any() else given.confidence
+    classes = None if np.isnan(given.classes).any() else given.classes.astype(np.int64)
     lines, name = np.arange(1, len(frames) + 1), partial(_row_in_item, np.cumsum(given.counts) - given.counts)
-    rows = Rows(source.label, lines, frames, _ids(given.ids), given.corners, about, extras, line_name=name)
+    rows = Rows(source.label, lines, frames, _ids(given.ids), given.corners, info, line_name=name)
+    rows = replace(rows, confidence=confidence, classes=classes)
     if len(bad := np.flatnonzero(~np.isfinite(given.corners).all(axis=1) | (given.ids != given.ids))):
         raise rows.error(bad[0], "its box and its id must be finite numbers")
     if source.truth is None:
-        rows = rows.described(first_frame=first)
+        rows = rows.with_numbering(first=first)
     return as_boxes(rows, BOX_FORMS[1])
 
 

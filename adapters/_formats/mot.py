@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from .._errors import InputError, quoted
 from .._files.dialect import NUMBER, name_lists, plain_name
-from .._rows import About, Rows
+from .._rows import Numbering, Rows, SourceInfo
+from .._shapes import BOX, POINT
 from . import headers, table
 from .columns import read_columns, refuse_packed_box, shown, with_other_points
 from .source import Format, Source
@@ -25,7 +26,7 @@ def read(source: Source) -> Rows:
                 "columns, such as frame,id,x,y, or --format frame,id,x,y; for boxes, use --distance centre"
             )
         columns = source.truth_columns or source.columns or ()
-        return Rows.empty(source.label, About("table", "points", coordinates=columns), len(columns) or 1)
+        return Rows.empty(source.label, SourceInfo("table", POINT, coordinates=columns), len(columns) or 1)
 
     first = int(dialect.indexed)
     refuse_packed_box(source, dialect.first_row[first + 2 : first + 6])
@@ -48,8 +49,8 @@ def read(source: Source) -> Rows:
             f"{source.table.at()}: 0,1,2,3,4,5 is scored as a box, but may be pandas's "
             "header; if so, save with header=False"
         )
-    about = About("mot", "boxes", shown(roles | box, None), assumed=assumed, first_frame=1)
-    return with_other_points(read_columns(source, about, roles, box), source.table, roles)
+    info = SourceInfo("mot", BOX, shown(roles | box, None), assumed=assumed, numbering=Numbering(first=1))
+    return with_other_points(read_columns(source, info, roles, box), source.table, roles)
 
 
 def _refuse_unknown_header(source: Source) -> None:

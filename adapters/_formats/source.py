@@ -16,7 +16,8 @@ from .._files.held import HeldTable
 from .._files.sources import Content, Reader, Tree
 from .._files.table import Table
 from .._limits import Limits
-from .._rows import Holds, Rows
+from .._notes import Notes
+from .._rows import Rows
 from . import headers
 from .roles import Roles
 
@@ -39,7 +40,7 @@ class Source:
     content: Content
     side: Side
     settings: Settings
-    notes: list[str]
+    notes: Notes
     truth: Rows | None = None  # says what to expect of an estimate
     by_class: bool = False
     details: bool = False  # whether to keep the confidence and the visibility, though nothing needs them
@@ -55,11 +56,11 @@ class Source:
         return self.settings.format_for(self.side)
 
     @property
-    def expected(self) -> Holds | None:
+    def expected(self) -> str | None:
         """From the other side, or from the options."""
         distance = self.settings.distance
         if self.truth is not None:
-            return self.truth.about.holds
+            return self.truth.info.holds
         if self.settings.columns is None and distance is None:
             return None
         return (
@@ -72,7 +73,7 @@ class Source:
 
     @property
     def truth_columns(self) -> tuple[str, ...] | None:
-        return None if self.truth is None else self.truth.about.coordinates
+        return None if self.truth is None else self.truth.info.coordinates
 
     @property
     def needs_classes(self) -> bool:

@@ -9,7 +9,8 @@ import numpy as np
 from .._errors import InputError, listed, quoted
 from .._files.dialect import Header, plain_name
 from .._files.sources import Content
-from .._rows import About, Rows
+from .._rows import Rows, SourceInfo
+from .._shapes import BOX, POINT
 from . import headers
 from .columns import read_columns, refuse_packed_box, refuse_wider_rows, shown, with_other_points
 from .roles import POINT_FORMS, Roles, geometry
@@ -25,15 +26,15 @@ def _read_stated(source: Source, stated: Roles) -> Rows:
     columns, form = shown(roles, header.written if header and stated.names else None), geometry(roles)
     assert form is not None
     state = {role: roles.pop(role) for role in form}
-    about = About("table", "boxes", columns)
+    info = SourceInfo("table", BOX, columns)
     if form in POINT_FORMS:
         if source.columns and not set(source.columns) <= set(form):
             raise InputError(f"{source.label}: --columns can only choose among --format's {listed(form)}")
         # The truth's header may have the axes in another order.
         usual = source.truth_columns if {*(source.truth_columns or ())} == {*form} else None
         state = {axis: state[axis] for axis in source.columns or usual or form}
-        about = About("table", "points", columns, tuple(state))
-    rows = read_columns(source, about, roles, state)
+        info = SourceInfo("table", POINT, columns, tuple(state))
+    rows = read_columns(source, info, roles, state)
     return rows if stated.names else with_other_points(rows, source.table, roles)
 
 
@@ -122,9 +123,9 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
             "names of x, y, z, length, width, height and heading, and --distance iou3d"
         )
     # With one name too few, the first column may be an index, as R writes it.
-    about = About("table", "boxes", shown(roles | box, header.written), assumed=table.width == len(named) + 1)
+    info = SourceInfo("table", BOX, shown(roles | box, header.written), assumed=table.width == len(named) + 1)
     corner = [k for k in headers.far_corner(named, box.values()) if k < table.width]
-    rows = read_columns(source, about, roles, box, tuple(corner))
+    rows = read_columns(source, info, roles, box, tuple(corner))
     if len(corner) == 2 and len(rows):
         edges = np.column_stack([table.loose(k) for k in corner])
         near, size = rows.states[:, :2], rows.states[:, 2:]
@@ -171,8 +172,8 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
     unused = [name for k, name in enumerate(named) if name and k not in taken and name not in features]
     if unused and not source.columns:
         source.notes.append(f"{source.label}: not used as coordinates: {listed(unused, 12)} (see --columns)")
-    about = About("table", "points", (*shown(used, header.written), *chosen), tuple(chosen))
-    return read_columns(source, replace(about, assumed=not given), roles, state)
+    info = SourceInfo("table", POINT, (*shown(used, header.written), *chosen), tuple(chosen))
+    return read_columns(source, replace(info, assumed=not given), roles, state)
 
 
 FORMAT = Format("table", SUFFIXES, lambda source: source.table.dialect.header is not None, read, False, split)

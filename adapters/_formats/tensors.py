@@ -12,7 +12,8 @@ import numpy as np
 
 from .._errors import InputError, listed
 from .._files.sources import Content, decoding, zip_members
-from .._rows import About, Rows
+from .._rows import Numbering, Rows, SourceInfo
+from .._shapes import POINT
 from .source import Format, Source
 
 _SUFFIXES = (".npy", ".npz")
@@ -53,8 +54,8 @@ def tensor_rows(tensor: Any, source: Source, layout: str) -> Rows:
         )
     # Against a file of boxes, a tensor may be indexed by that file's frame numbers.
     first_frame = None if source.expected == "boxes" else 0
-    about = About("tensor", "points", first_frame=first_frame, length=len(tensor))
-    return Rows(label, np.zeros_like(frames), frames, tracks, states, about)
+    info = SourceInfo("tensor", POINT, numbering=Numbering(first=first_frame, length=len(tensor)))
+    return Rows(label, np.zeros_like(frames), frames, tracks, states, info)
 
 
 def _padded_track(tensor: Any) -> int | None:

@@ -6,6 +6,7 @@ import math
 import os
 import re
 from array import array
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from .._errors import InputError, counted, quoted
 from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._limits import Limits
-from .._notes import SHAPES
-from .._rows import About, Rows
+from .._notes import SHAPES, Notes
+from .._rows import Numbering, Rows, SourceInfo
+from .._shapes import BOX
 from .columns import as_boxes
 from .headers import BOX_FORMS
 from .source import Format, Source
@@ -61,26 +63,29 @@ def read(source: Source) -> Rows:
     has_confidence = not np.isnan(values[:, 6]).all()
     of_images = any(len(number) > 1 and number[0] == "0" for number in numbers)
     is_like_cvat = source.side == "truth" and re.search(r"\bframe_\d{6}\.txt$", parts[0].label)
-    about = About(
+    info = SourceInfo(
         "yolo",
-        "boxes",
+        BOX,
         ("class", *BOX_FORMS[2], *("confidence",) * has_confidence, "id"),
-        first_frame=min(int(frames[0]), 1),
-        of_images=of_images,
-        may_start_at_zero=of_images and bool(frames[0] > (0 if is_like_cvat else 1)),
+        numbering=Numbering(
+            first=min(int(frames[0]), 1),
+            of_images=of_images,
+            may_start_at_zero=of_images and bool(frames[0] > (0 if is_like_cvat else 1)),
+        ),
         normalised=True,
     )
     labels = tuple(content.label for content in parts)
-    rows = Rows(source.label, lines, frames[part], lines, values[:, 1:5], about, {"part": part}, parts=labels)
+    rows = Rows(
+        source.label, lines, frames[part], lines, values[:, 1:5], info, part_numbers=part, parts=labels
+    )
     _check_boxes(rows, values)
     ids = _ids(rows, values, has_confidence, source)
-    extras = rows.extras | {"class": values[:, 0].astype(np.int64)}
+    rows = replace(rows, ids=ids, classes=values[:, 0].astype(np.int64))
     if has_confidence:
-        extras["confidence"] = values[:, 5]
+        rows = replace(rows, confidence=values[:, 5])
     elif source.needs_confidence and len(rows):
         needed = source.settings.confidence_option
         raise InputError(f"{source.label}: has no confidence for {needed}; track with save_conf=True")
-    rows = Rows(source.label, lines, rows.frames, ids, rows.states, about, extras, parts=labels)
     if untracked := int((ids < 0).sum()):
         source.notes.append(f"{source.label}: dropped {counted(untracked, 'row')} without an id")
         rows = rows.take(ids >= 0)
@@ -188,7 +193,7 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
     return np.where(untracked, -1, ids).astype(np.int64)
 
 
-def _check_one_run(rows: Rows, notes: list[str]) -> None:
+def _check_one_run(rows: Rows, notes: Notes) -> None:
     advice = "a second run into one folder can append to the first's files, so track again into a new one"
     if len(repeats := repeated_rows(rows.frames, rows.tracks(by_class=True))[1]):
         row = repeats.min()

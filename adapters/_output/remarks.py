@@ -112,11 +112,11 @@ def _side(readings: Sequence[Reading]) -> str:
         return "empty"
     layouts = dict.fromkeys(
         f"{about.format} {about.holds}" + (f" ({','.join(about.columns)})" if about.columns else "")
-        for about in (reading.about for reading in filled)
+        for about in (reading.info for reading in filled)
     )
-    alike = [reading for reading in filled if reading.about.clock == filled[0].about.clock]
+    alike = [reading for reading in filled if reading.info.numbering.clock == filled[0].info.numbering.clock]
     first, last = min(reading.first for reading in alike), max(reading.last for reading in alike)
-    moments = "frames" if filled[0].about.clock == "frames" else "times"
+    moments = "frames" if filled[0].info.numbering.clock == "frames" else "times"
     counts = (
         counted(sum(getattr(reading, f"{noun}s") for reading in filled), noun) for noun in ("track", "row")
     )

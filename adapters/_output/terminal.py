@@ -18,7 +18,7 @@ def say(kind: str, message: object) -> None:
     print(f"tgospa: {kind}: {printable(message)}", file=sys.stderr)
 
 
-def warn(notes: Iterable[str]) -> None:
+def warn(notes: Iterable[object]) -> None:
     for note in notes:
         say("warning", note)
 

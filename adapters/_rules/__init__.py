@@ -30,8 +30,8 @@ def rules_for(sequence: str, truth: Rows, choice: str) -> Rules:
     """Rules for boxes do not apply to points, even if they are chosen."""
     if choice != "auto":
         rules = RULES[choice]
-        return NO_RULES if (rules.holds, truth.about.holds) == ("boxes", "points") else rules
-    fitting = (rules for rules in RULES.values() if rules.holds == truth.about.holds)
+        return NO_RULES if (rules.holds, truth.info.holds) == ("boxes", "points") else rules
+    fitting = (rules for rules in RULES.values() if rules.holds == truth.info.holds)
     return next((rules for rules in fitting if rules.recognises(sequence, truth)), NO_RULES)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,8 +11,8 @@ import numpy as np
 from tgospa_eval._internal import Edges, Flags
 
 from .._errors import counted
-from .._notes import Symptom
-from .._rows import Holds, Rows
+from .._notes import Notes, Symptom
+from .._rows import Rows
 from .classes import mapped
 
 
@@ -23,7 +24,7 @@ class Rules:
     only: str | None = None  # what the rules score, if they leave no choice of class
     aliases: tuple[str, ...] = ()  # what --class may then call that one class, to choose the tracker's rows
     own_numbers = False  # whether the benchmark fixes what the numbers of the truth's classes mean
-    holds: Holds = "boxes"  # what the ground truth must hold for the rules to apply
+    holds = "boxes"  # what the ground truth must hold for the rules to apply
     # Options for the user who states none. They go with their "distance", and lapse under any other.
     defaults: ClassVar[Mapping[str, Any]] = {}
     follows_ids = False  # whether `revised` follows an id from class to class, and so needs all classes
@@ -36,32 +37,32 @@ class Rules:
         """A warning, if a file that is under no rules looks like this benchmark's."""
         return None
 
-    def renamed(
-        self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: list[str]
-    ) -> Rows:
+    def renamed(self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: Notes) -> Rows:
         """Either side as it is read, with the user's --class-map applied."""
         return mapped(rows, class_map)
 
-    def marked(self, truth: Rows, notes: list[str]) -> Rows:
-        """The truth with the extras "counts" and "distractor", and with its regions set apart.
+    def marked(self, truth: Rows, notes: Notes) -> Rows:
+        """The truth with `is_ignored` and `is_distractor`, and with its regions set apart.
 
         A distractor excuses the estimate that is matched to it, within the class that it is given here.
         """
-        marks = truth.extras.get("mark", np.ones(len(truth)))
+        marks = np.ones(len(truth)) if truth.marks is None else truth.marks
         counts = marks != 0
         if partial := int((counts & (np.abs(marks) < 1)).sum()):
             kept = f"kept {counted(partial, 'row')} with a confidence between 0 and 1"
             notes.append(
-                Symptom(f"{truth.label}: {kept}, since only 0 means ignore; TrackEval drops such rows")
+                Symptom(
+                    "", "", f"{truth.label}: {kept}, since only 0 means ignore; TrackEval drops such rows"
+                )
             )
-        return truth.with_extras({"counts": counts, "distractor": np.zeros(len(truth), dtype=bool)})
+        return replace(truth, is_ignored=~counts)
 
-    def classed(self, estimate: Rows, notes: list[str]) -> Rows:
+    def classed(self, estimate: Rows, notes: Notes) -> Rows:
         """The estimate with its classes named as in `classes`."""
         return estimate
 
-    def revised(self, truth: Rows, estimate: Rows, notes: list[str]) -> tuple[Rows, Rows]:
-        """Both sides in frame order, before the classes are set apart. Added rows have the extra "filled"."""
+    def revised(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
+        """Both sides in frame order, before the classes are set apart. Added rows are `is_filled`."""
         return truth, estimate
 
     def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:

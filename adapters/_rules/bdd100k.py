@@ -9,6 +9,7 @@ import numpy as np
 from tgospa_eval._internal import EPSILON, Edges, Flags
 
 from .._errors import InputError, listed, quoted
+from .._notes import Notes
 from .._rows import Rows
 from . import classes
 from .base import Rules
@@ -23,26 +24,26 @@ class Bdd100k(Rules):
     classes = ("pedestrian", "rider", "car", "bus", "truck", "train", "motorcycle", "bicycle")
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
-        return truth.about.format == "bdd100k"
+        return truth.info.format == "bdd100k"
 
-    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+    def marked(self, truth: Rows, notes: Notes) -> Rows:
         if not len(truth):
             return super().marked(truth, notes)
-        if "class" not in truth.extras:
+        if truth.classes is None:
             raise InputError(
                 f"{truth.label}: BDD100K's rules need its classes; for other files pass --benchmark none"
             )
         truth = self.classed(truth, notes)
-        is_region = classes.is_among(truth, _IGNORED) | truth.extras.get("crowd", False)
+        is_region = classes.is_among(truth, _IGNORED) | (False if truth.is_crowd is None else truth.is_crowd)
         return super().marked(replace(truth.take(~is_region), regions=truth.take(is_region)), notes)
 
-    def classed(self, estimate: Rows, notes: list[str]) -> Rows:
+    def classed(self, estimate: Rows, notes: Notes) -> Rows:
         rows = classes.renamed(estimate, lambda label: str(label).lower())
-        if "class" in rows.extras and not (known := classes.is_among(rows, self.classes + _IGNORED)).all():
+        if rows.classes is not None and not (known := classes.is_among(rows, self.classes + _IGNORED)).all():
             row = np.argmin(known)
             raise rows.error(
                 row,
-                f"BDD100K has no class {quoted(rows.extras['class'][row])}, only "
+                f"BDD100K has no class {quoted(rows.classes[row])}, only "
                 f"{listed(self.classes + _IGNORED)}; rename it with --class-map, or for custom data pass "
                 "--benchmark none",
             )

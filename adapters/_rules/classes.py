@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, number_labels, stable_order
+from tgospa_eval._internal import Flags, Ints, Labels, number_labels, stable_order
 
 from .._errors import InputError, listed
-from .._notes import Symptom
+from .._notes import Notes, Symptom
 from .._rows import Rows, class_label
 
 Label = str | int
@@ -17,9 +18,9 @@ Label = str | int
 
 def found(rows: Rows, chosen: Flags | None = None) -> list[Label]:
     """The distinct classes, numbers first."""
-    if "class" not in rows.extras:
+    if rows.classes is None:
         return []
-    classes = rows.extras["class"] if chosen is None else rows.extras["class"][chosen]
+    classes = rows.classes if chosen is None else rows.classes[chosen]
     return sorted(number_labels(classes)[0].tolist(), key=order)
 
 
@@ -28,16 +29,22 @@ def order(label: Label) -> tuple[bool, Label]:
     return isinstance(label, str), label
 
 
+def numbered(rows: Rows) -> tuple[Labels, Ints]:
+    """The distinct classes, and each row's place among them. The rows must have classes."""
+    assert rows.classes is not None
+    return number_labels(rows.classes)
+
+
 def is_among(rows: Rows, wanted: Collection[Label]) -> Flags:
-    labels, places = number_labels(rows.extras["class"])
+    labels, places = numbered(rows)
     return np.array([label in wanted for label in labels.tolist()], dtype=bool)[places]
 
 
 def renamed(rows: Rows, rename: Callable[[Label], Label]) -> Rows:
-    if "class" not in rows.extras:
+    if rows.classes is None:
         return rows
-    labels, places = number_labels(rows.extras["class"])
-    return rows.with_extras({"class": np.array([*map(rename, labels.tolist())], dtype=object)[places]})
+    labels, places = numbered(rows)
+    return replace(rows, classes=np.array([*map(rename, labels.tolist())], dtype=object)[places])
 
 
 def mapped(rows: Rows, class_map: Mapping[str, str] | None) -> Rows:
@@ -52,12 +59,12 @@ def mapped(rows: Rows, class_map: Mapping[str, str] | None) -> Rows:
 
 def are_numbered(rows: Rows, names: tuple[str, ...]) -> bool:
     """Whether every class is the number of one of these names, counted from 1."""
-    return "class" in rows.extras and {*found(rows)} <= {*range(1, len(names) + 1)}
+    return rows.classes is not None and {*found(rows)} <= {*range(1, len(names) + 1)}
 
 
 def named(rows: Rows, names: tuple[str, ...]) -> Rows:
     by_number: dict[Label, Label] = {number: class_label(name) for number, name in enumerate(names, 1)}
-    return renamed(rows, lambda label: by_number.get(label, label)).described(class_names=names)
+    return renamed(rows, lambda label: by_number.get(label, label)).with_info(class_names=names)
 
 
 def mapped_names(names: tuple[str, ...], class_map: Mapping[str, str]) -> tuple[str, ...]:
@@ -65,20 +72,22 @@ def mapped_names(names: tuple[str, ...], class_map: Mapping[str, str]) -> tuple[
     return tuple(class_map.get(name) or lower.get(name.lower(), name) for name in names)
 
 
-def note_together(rows: Rows, labels: list[Label], notes: list[str]) -> None:
+def note_together(rows: Rows, labels: list[Label], notes: Notes) -> None:
     if len(labels) > 1:
         seen = f"classes {listed(labels, 12)} are evaluated together"
-        notes.append(Symptom(f"{rows.label}: {seen}; --per-class scores each apart, and --class takes one"))
+        notes.append(
+            Symptom("", "", f"{rows.label}: {seen}; --per-class scores each apart, and --class takes one")
+        )
 
 
-def of_class(rows: Rows, category: Label, is_truth: bool, notes: list[str]) -> Rows:
+def of_class(rows: Rows, category: Label, is_truth: bool, notes: Notes) -> Rows:
     """A name in another letter case will do."""
-    if "class" not in rows.extras:
+    if rows.classes is None:
         if is_truth and len(rows):
             raise InputError(f"{rows.label}: has no class column for --class to select from")
         if len(rows):
             notes.append(f"{rows.label}: has no classes, so all its rows count as class {category}")
-        return rows.with_extras({"class": np.full(len(rows), category, dtype=object)})
+        return replace(rows, classes=np.full(len(rows), category, dtype=object))
     labels = found(rows)
     alike = [label for label in labels if str(label).lower() == str(category).lower()]
     if not alike and len(rows):
@@ -91,6 +100,6 @@ def apart(rows: Rows) -> dict[str, Rows]:
     """Each class's rows, in their order."""
     if not len(rows):
         return {}
-    labels, places = number_labels(rows.extras["class"])
+    labels, places = numbered(rows)
     groups = np.split(stable_order(places), np.cumsum(np.bincount(places))[:-1])
     return {str(label): rows.take(group) for label, group in zip(labels.tolist(), groups, strict=True)}

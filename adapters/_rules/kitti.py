@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from tgospa_eval._internal import EPSILON, Edges, Flags
 
 from .._errors import InputError
+from .._notes import Notes
 from .._rows import Rows
 from . import classes
 from .base import Rules
@@ -22,34 +25,34 @@ class Kitti(Rules):
     classes = ("car", "pedestrian")
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
-        return "occluded" in truth.extras
+        return truth.occlusion is not None
 
     def resemblance(self, sequence: str, truth: Rows) -> str | None:
         has_regions = "dontcare" in [str(label).lower() for label in classes.found(truth)]
-        if truth.about.format == "kitti" or not (has_regions or "label_02" in truth.label):
+        if truth.info.format == "kitti" or not (has_regions or "label_02" in truth.label):
             return None
         return (
             "looks like KITTI's labels, but KITTI's rules are not applied; they need its own label files, "
             "read with --truth-format kitti"
         )
 
-    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+    def marked(self, truth: Rows, notes: Notes) -> Rows:
         if not len(truth):
             return super().marked(truth, notes)
-        if "occluded" not in truth.extras:
+        if truth.occlusion is None or truth.truncation is None:
             raise InputError(
                 f"{truth.label}: KITTI's rules need its own label format; for other files pass --benchmark "
                 "none"
             )
-        truth = self.classed(truth, notes)
         # Both are levels, of which TrackEval drops any fraction.
-        plain = (truth.extras["occluded"] < _MOST_OCCLUSION + 1) & (truth.extras["truncated"] < 1)
+        plain = (truth.occlusion < _MOST_OCCLUSION + 1) & (truth.truncation < 1)
+        truth = self.classed(truth, notes)
         counts = plain & classes.is_among(truth, self.classes)
         truth = classes.renamed(truth, lambda label: _DISTRACTS.get(label, label))
-        return truth.with_extras({"counts": counts, "distractor": ~counts})
+        return replace(truth, is_ignored=~counts, is_distractor=~counts)
 
-    def classed(self, estimate: Rows, notes: list[str]) -> Rows:
-        if len(estimate) and (estimate.states[:, 2:] <= 0).any(axis=1).all():
+    def classed(self, estimate: Rows, notes: Notes) -> Rows:
+        if len(estimate) and (estimate.boxes[:, 2:] <= 0).any(axis=1).all():
             raise InputError(
                 f"{estimate.label}: has no 2D boxes, by which KITTI's rules choose the rows; project the 3D "
                 "boxes into the image, or score all rows with --benchmark none --per-class"
@@ -57,9 +60,9 @@ class Kitti(Rules):
         return classes.renamed(estimate, lambda label: str(label).lower())
 
     def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
-        small = estimate.states[:, 3] <= _LEAST_HEIGHT + EPSILON
+        small = estimate.boxes[:, 3] <= _LEAST_HEIGHT + EPSILON
         unless_matched = small | (share_inside(estimate, truth.regions) > 0.5 + EPSILON)
-        matters = truth.extras["distractor"][edges.truth] | unless_matched[edges.estimate]
+        matters = on_distractors(truth, edges.truth) | unless_matched[edges.estimate]
         partner = partners(truth, estimate, edges, matters)
         return np.where(partner < 0, unless_matched, on_distractors(truth, partner))
 

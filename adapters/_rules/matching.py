@@ -24,7 +24,7 @@ _DOUBT = 1e-9
 def overlapping(truth: Rows, estimate: Rows) -> Edges:
     """The pairs that may be matched."""
     _, truth_start, estimate_start = frame_starts(truth.frames, estimate.frames)
-    return close_states(truth.states, truth_start, estimate.states, estimate_start, "iou", 0.5 + _DOUBT)
+    return close_states(truth.boxes, truth_start, estimate.boxes, estimate_start, "iou", 0.5 + _DOUBT)
 
 
 def partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) -> Ints:
@@ -49,7 +49,7 @@ def partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) -> Ints:
     _, truth_start, estimate_start = frame_starts(truth.frames, estimate.frames)
     for frame in np.unique(np.searchsorted(truth_start, doubtful, side="right") - 1):
         rows, columns = slice(*truth_start[frame : frame + 2]), slice(*estimate_start[frame : frame + 2])
-        scores = iou_matrix(truth.states[rows], estimate.states[columns])
+        scores = iou_matrix(truth.boxes[rows], estimate.boxes[columns])
         scores[scores < 0.5 - EPSILON] = 0.0
         i, j = assignment(-scores)
         result[columns.start + j] = np.where(scores[i, j] > 0, rows.start + i, -1)
@@ -57,4 +57,7 @@ def partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) -> Ints:
 
 
 def on_distractors(truth: Rows, partner: Ints) -> Flags:
-    return np.append(truth.extras["distractor"], False)[partner]
+    """For rows of the truth, or −1 for none."""
+    if truth.is_distractor is None:
+        return np.zeros(len(partner), dtype=bool)
+    return np.append(truth.is_distractor, False)[partner]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from tgospa_eval._internal import Edges, Flags
 
 from .._errors import quoted
-from .._notes import Symptom
+from .._notes import Notes, Symptom
 from .._rows import Rows, class_label
 from . import classes
 from .base import Rules
@@ -40,14 +41,14 @@ class WithDistractors(Rules):
         self.name, self.distractors = name, distractors
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
-        if truth.about.format in ("cvat", "yolo", "fairmot", "labelstudio"):  # with classes of their own
+        if truth.info.format in ("cvat", "yolo", "fairmot", "labelstudio"):  # with classes of their own
             return False
         return bool(re.match(rf"{self.name}-\d\d(?!\d)", sequence, re.IGNORECASE))
 
     def resemblance(self, sequence: str, truth: Rows) -> str | None:
-        if "mark" not in truth.extras or classes.found(truth, truth.extras["mark"] != 0) != [_PEDESTRIAN]:
+        if truth.marks is None or classes.found(truth, truth.marks != 0) != [_PEDESTRIAN]:
             return None
-        ignored = set(classes.found(truth, truth.extras["mark"] == 0))
+        ignored = set(classes.found(truth, truth.marks == 0))
         if not ignored & {*_DISTRACTORS, _VEHICLE} or not ignored <= {*_KNOWN_CLASSES}:
             return None
         return (
@@ -56,35 +57,33 @@ class WithDistractors(Rules):
             + ("also excuses its class 6" if _VEHICLE in ignored else "gives the same here")
         )
 
-    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+    def marked(self, truth: Rows, notes: Notes) -> Rows:
         truth = super().marked(truth, notes)
-        if "class" not in truth.extras:
+        if truth.classes is None:
             if len(truth):
                 fault = f"has no classes, so {self.name}'s class rules do not apply"
-                notes.append(Symptom(f"{truth.label}: {fault}; TrackEval refuses such a file"))
+                notes.append(Symptom("", "", f"{truth.label}: {fault}; TrackEval refuses such a file"))
             return truth
         if not (known := classes.is_among(truth, _KNOWN_CLASSES)).all():
             row = np.argmin(known)
             raise truth.error(
                 row,
-                f"{self.name} has no class {quoted(truth.extras['class'][row])}; "
+                f"{self.name} has no class {quoted(truth.classes[row])}; "
                 "for custom data pass --benchmark none",
             )
-        truth = truth.described(assumed=False)  # its name and its classes vouch for the columns
-        counts = truth.extras["counts"] & classes.is_among(truth, [_PEDESTRIAN])
-        return truth.with_extras({"counts": counts, "distractor": classes.is_among(truth, self.distractors)})
+        truth = truth.with_info(assumed=False)  # its name and its classes vouch for the columns
+        counts = truth.is_scored & classes.is_among(truth, [_PEDESTRIAN])
+        return replace(truth, is_ignored=~counts, is_distractor=classes.is_among(truth, self.distractors))
 
-    def classed(self, estimate: Rows, notes: list[str]) -> Rows:
+    def classed(self, estimate: Rows, notes: Notes) -> Rows:
         if {*(found := classes.found(estimate))} - {-1, *map(class_label, self.aliases)}:
             fault = "all classes are scored as pedestrians, and TrackEval refuses a class above 1"
             way_out = "; --class keeps only the tracker's class for people" * (len(found) > 1)
-            notes.append(Symptom(f"{estimate.label}: {fault}{way_out}"))
+            notes.append(Symptom("", "", f"{estimate.label}: {fault}{way_out}"))
         return estimate
 
     def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
-        return on_distractors(
-            truth, partners(truth, estimate, edges, truth.extras["distractor"][edges.truth])
-        )
+        return on_distractors(truth, partners(truth, estimate, edges, on_distractors(truth, edges.truth)))
 
 
 RULES = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from tgospa_eval._internal import Flags, Floats, Ints, expand, number_labels, repeated_rows, stable_order
 
 from .._errors import InputError, listed, quoted
+from .._notes import Notes
 from .._rows import Rows
 from . import classes
 from .base import Rules
@@ -41,30 +43,29 @@ class NuScenes(Rules):
     }
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
-        return "observer" in truth.frame_facts
+        return truth.observers is not None
 
-    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+    def marked(self, truth: Rows, notes: Notes) -> Rows:
         if not self.recognises("", truth):
             raise InputError(
                 f"{truth.label}: nuScenes' rules need its own folder of tables; for other files pass "
                 "--benchmark none"
             )
-        return truth.with_extras(
-            {"counts": _counting(truth, truth), "distractor": np.zeros(len(truth), bool)}
-        )
+        return replace(truth, is_ignored=~_counting(truth, truth))
 
-    def classed(self, estimate: Rows, notes: list[str]) -> Rows:
-        if "class" in estimate.extras and not (known := classes.is_among(estimate, self.classes)).all():
+    def classed(self, estimate: Rows, notes: Notes) -> Rows:
+        if estimate.classes is not None and not (known := classes.is_among(estimate, self.classes)).all():
             row = np.argmin(known)
             raise estimate.error(
                 row,
-                f"nuScenes tracks no class {quoted(estimate.extras['class'][row])}, only "
+                f"nuScenes tracks no class {quoted(estimate.classes[row])}, only "
                 f"{listed(self.classes)}; leave such boxes out, or rename them with --tracker-class-map",
             )
         return estimate
 
-    def revised(self, truth: Rows, estimate: Rows, notes: list[str]) -> tuple[Rows, Rows]:
-        times = truth.frame_facts["time"]
+    def revised(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
+        times = truth.frame_times
+        assert times is not None
         if len(estimate):
             if len(outside := np.flatnonzero((estimate.frames < 0) | (estimate.frames >= len(times)))):
                 raise estimate.error(
@@ -75,14 +76,15 @@ class NuScenes(Rules):
             _note_far_away(estimate, truth, notes)
             estimate = estimate.take(_counting(estimate, truth))
             _note_shared_ids(estimate, notes)
-        return _filled(truth.take(truth.extras["counts"]), times), _filled(_with_mean_scores(estimate), times)
+        return _filled(truth.take(truth.is_scored), times), _filled(_with_mean_scores(estimate), times)
 
 
 def _from_ego(rows: Rows, truth: Rows) -> Floats:
-    return np.sqrt(((rows.states[:, :2] - truth.frame_facts["observer"][rows.frames]) ** 2).sum(axis=1))
+    assert truth.observers is not None
+    return np.sqrt(((rows.states[:, :2] - truth.observers[rows.frames]) ** 2).sum(axis=1))
 
 
-def _note_far_away(estimate: Rows, truth: Rows, notes: list[str]) -> None:
+def _note_far_away(estimate: Rows, truth: Rows, notes: Notes) -> None:
     if (nearest := _from_ego(estimate, truth).min()) > _OUT_OF_SIGHT:
         notes.append(
             f"{estimate.label}: no box is within {nearest:,.0f} m of the ego vehicle, so none is scored. "
@@ -92,9 +94,9 @@ def _note_far_away(estimate: Rows, truth: Rows, notes: list[str]) -> None:
 
 def _counting(rows: Rows, truth: Rows) -> Flags:
     """Within the class's range, hit by a lidar or radar point, and not parked in a rack."""
-    labels, places = number_labels(rows.extras["class"])
+    labels, places = classes.numbered(rows)
     ranges = np.array([_RANGES.get(label, 0) for label in labels.tolist()])[places]
-    counts = (_from_ego(rows, truth) < ranges) & rows.extras.get("seen", True)
+    counts = (_from_ego(rows, truth) < ranges) & (True if rows.is_seen is None else rows.is_seen)
     is_cycle = np.array([label in ("bicycle", "motorcycle") for label in labels.tolist()], dtype=bool)
     if len(cycles := np.flatnonzero(counts & is_cycle[places])):
         counts[cycles[_in_racks(rows.take(cycles), truth.take(classes.is_among(truth, [_RACK])))]] = False
@@ -107,9 +109,10 @@ def _in_racks(cycles: Rows, racks: Rows) -> Ints:
     Rounding decides for a centre on a rack's very face. So this measures as the devkit does: from one
     corner, along the three edges that meet there.
     """
+    assert racks.rotations is not None
     cycle, rack = expand(*(racks.frames.searchsorted(cycles.frames, side) for side in ("left", "right")))
     own = racks.states[:, 3:6, None] / 2 * _CORNERS
-    corners = (_rotations(racks.extras["rotation"]) @ own + racks.states[:, :3, None])[rack].swapaxes(1, 2)
+    corners = (_rotations(racks.rotations) @ own + racks.states[:, :3, None])[rack].swapaxes(1, 2)
     edges, away = corners[:, 1:] - corners[:, :1], cycles.states[cycle, None, :3] - corners[:, :1]
     along = (edges * away).sum(axis=2)
     return cycle[((along >= 0) & (along <= (edges * edges).sum(axis=2))).all(axis=1)]
@@ -124,7 +127,7 @@ def _rotations(quaternions: Floats) -> Floats:
     return (left @ right.swapaxes(1, 2))[:, 1:, 1:]
 
 
-def _note_shared_ids(estimate: Rows, notes: list[str]) -> None:
+def _note_shared_ids(estimate: Rows, notes: Notes) -> None:
     if len(repeats := repeated_rows(estimate.frames, estimate.tracks())[1]):
         notes.append(
             f"{estimate.where(int(repeats[0]))}: the id {quoted(estimate.ids[repeats[0]])} is in two classes "
@@ -135,15 +138,15 @@ def _note_shared_ids(estimate: Rows, notes: list[str]) -> None:
 
 def _with_mean_scores(rows: Rows) -> Rows:
     """Thresholds fall exactly on these scores, so each is summed in the order that `np.mean` takes."""
-    if "confidence" not in rows.extras or not len(rows):
+    if rows.confidence is None or not len(rows):
         return rows
     tracks = number_labels(rows.ids)[1]
     lengths, order = np.bincount(tracks)[tracks], stable_order(tracks)
     scores = np.empty(len(rows))
     for length in np.unique(lengths):
         chosen = order[lengths[order] == length].reshape(-1, length)
-        scores[chosen] = rows.extras["confidence"][chosen].mean(axis=1, keepdims=True)
-    return rows.with_extras({"confidence": scores})
+        scores[chosen] = rows.confidence[chosen].mean(axis=1, keepdims=True)
+    return replace(rows, confidence=scores)
 
 
 def _filled(rows: Rows, times: Ints) -> Rows:
@@ -170,9 +173,9 @@ def _filled(rows: Rows, times: Ints) -> Rows:
     grown = rows.take(np.concatenate((np.arange(len(rows)), after)))
     added = slice(len(rows), None)
     grown.frames[added], grown.states[added] = frames, mixed(*ends)
-    if (scores := rows.extras.get("confidence")) is not None:  # which can change the last digit
-        grown.extras["confidence"][added] = mixed(scores[before], scores[after])
-    grown = grown.with_extras({"filled": np.arange(len(grown)) >= len(rows)})
+    if (scores := grown.confidence) is not None:  # which can change the last digit
+        scores[added] = mixed(scores[before], scores[after])
+    grown = replace(grown, is_filled=np.arange(len(grown)) >= len(rows))
     return grown.take(stable_order(grown.frames))
 
 

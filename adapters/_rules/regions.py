@@ -18,13 +18,13 @@ from tgospa_eval._internal import (
 from .._rows import Rows
 
 
-def _touching(boxes: Rows, regions: Rows | None) -> tuple[Ints, Floats]:
+def _touching(rows: Rows, regions: Rows | None) -> tuple[Ints, Floats]:
     """For each box and region that overlap in a frame: the box's row, and the region."""
-    if regions is None or not len(regions) or not len(boxes):
+    if regions is None or not len(regions) or not len(rows):
         return np.empty(0, dtype=np.int64), np.empty((0, 4))
-    order, region_order = stable_order(boxes.frames), stable_order(regions.frames)
-    _, start, region_start = frame_starts(boxes.frames[order], regions.frames[region_order])
-    states, ordered = boxes.states[order], regions.states[region_order]
+    order, region_order = stable_order(rows.frames), stable_order(regions.frames)
+    _, start, region_start = frame_starts(rows.frames[order], regions.frames[region_order])
+    states, ordered = rows.boxes[order], regions.boxes[region_order]
     states[:, 2:] = np.maximum(states[:, 2:], 1)  # a box without area may lie inside too
     box, region, _ = close_states(states, start, ordered, region_start, "iou", 1.0)
     return order[box], ordered[region]
@@ -35,33 +35,33 @@ def _shares(boxes: Floats, regions: Floats) -> Floats:
     return np.divide(common, area, out=np.zeros_like(area), where=area > EPSILON)
 
 
-def share_inside(boxes: Rows, regions: Rows | None) -> Floats:
+def share_inside(rows: Rows, regions: Rows | None) -> Floats:
     """The largest share of each box that lies inside one region."""
-    box, region = _touching(boxes, regions)
-    shares = np.zeros(len(boxes))
-    np.maximum.at(shares, box, _shares(boxes.states[box], region))
+    box, region = _touching(rows, regions)
+    shares = np.zeros(len(rows))
+    np.maximum.at(shares, box, _shares(rows.boxes[box], region))
     return shares
 
 
-def strictly_inside(boxes: Rows, regions: Rows | None) -> Flags:
+def strictly_inside(rows: Rows, regions: Rows | None) -> Flags:
     """Whether a region holds the box, with no edge in common."""
-    box, region = _touching(boxes, regions)
-    low, size = boxes.states[box, :2], boxes.states[box, 2:]
+    box, region = _touching(rows, regions)
+    low, size = rows.boxes[box, :2], rows.boxes[box, 2:]
     holds = ((low > region[:, :2]) & (low + size < region[:, :2] + region[:, 2:])).all(axis=1)
-    return np.bincount(box[holds], minlength=len(boxes)) > 0
+    return np.bincount(box[holds], minlength=len(rows)) > 0
 
 
-def half_covered(boxes: Rows, regions: Rows | None) -> Flags:
+def half_covered(rows: Rows, regions: Rows | None) -> Flags:
     """Whether the regions together cover at least half of the box."""
-    box, region = _touching(boxes, regions)
-    shares = _shares(boxes.states[box], region)
-    covered = np.bincount(box[shares >= 0.5], minlength=len(boxes)) > 0
+    box, region = _touching(rows, regions)
+    shares = _shares(rows.boxes[box], region)
+    covered = np.bincount(box[shares >= 0.5], minlength=len(rows)) > 0
     # Regions may overlap each other, so the sum of the shares is only a bound.
-    doubtful = ~covered & (np.bincount(box, shares, len(boxes)) > 0.5 - 1e-9)
+    doubtful = ~covered & (np.bincount(box, shares, len(rows)) > 0.5 - 1e-9)
     order = stable_order(box)
-    starts = np.searchsorted(box[order], np.arange(len(boxes) + 1))
+    starts = np.searchsorted(box[order], np.arange(len(rows) + 1))
     for row in np.flatnonzero(doubtful):
-        state = boxes.states[row]
+        state = rows.boxes[row]
         covered[row] = 2 * _union(state, region[order[starts[row] : starts[row + 1]]]) >= state[2] * state[3]
     return covered
 
@@ -72,5 +72,5 @@ def _union(box: Floats, regions: Floats) -> float:
     low, high = (np.clip(corner, box[:2], box[:2] + box[2:]) for corner in corners)
     xs, ys = (np.unique((low[:, axis], high[:, axis])) for axis in (0, 1))
     columns = (low[:, :1] <= xs[:-1]) & (xs[1:] <= high[:, :1])
-    rows = (low[:, 1:] <= ys[:-1]) & (ys[1:] <= high[:, 1:])
-    return float(np.diff(xs) @ (columns.T @ rows) @ np.diff(ys))
+    lines = (low[:, 1:] <= ys[:-1]) & (ys[1:] <= high[:, 1:])
+    return float(np.diff(xs) @ (columns.T @ lines) @ np.diff(ys))

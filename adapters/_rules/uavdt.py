@@ -6,6 +6,7 @@ import re
 
 from tgospa_eval._internal import Edges, Flags
 
+from .._notes import Notes
 from .._rows import Rows
 from .base import Rules
 from .regions import strictly_inside
@@ -23,7 +24,7 @@ class Uavdt(Rules):
             "looks like UAVDT's ground truth, but its ignore regions are not applied; pass --benchmark UAVDT"
         )
 
-    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+    def marked(self, truth: Rows, notes: Notes) -> Rows:
         if truth.regions is None:
             notes.append(
                 f"{truth.label}: has no SEQ_gt_ignore.txt beside it, so no region is ignored; an empty file "

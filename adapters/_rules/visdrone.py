@@ -11,6 +11,7 @@ import numpy as np
 from tgospa_eval._internal import Edges, Flags, Floats
 
 from .._errors import InputError, quoted
+from .._notes import Notes
 from .._rows import Rows
 from . import classes
 from .base import Rules
@@ -40,25 +41,23 @@ class VisDrone(Rules):
             "--benchmark VisDrone"
         )
 
-    def renamed(
-        self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: list[str]
-    ) -> Rows:
+    def renamed(self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: Notes) -> Rows:
         """Numbers are renamed before they become VisDrone's names, and words after."""
         numbers = {old: new for old, new in (class_map or {}).items() if old.isdigit()}
         words = {old: new for old, new in (class_map or {}).items() if old not in numbers}
         rows = classes.mapped(_named(classes.mapped(rows, numbers)), words)
-        rows = _named(rows).described(class_names=classes.mapped_names((*_NAMES.values(),)[1:], words))
+        rows = _named(rows).with_info(class_names=classes.mapped_names((*_NAMES.values(),)[1:], words))
         if is_truth:
             _check_truth(rows)
         return rows
 
-    def marked(self, truth: Rows, notes: list[str]) -> Rows:
+    def marked(self, truth: Rows, notes: Notes) -> Rows:
         if not len(truth):
             return super().marked(truth, notes)
         is_region = classes.is_among(truth, [_NAMES[number] for number in _REGIONS])
         truth = super().marked(replace(truth.take(~is_region), regions=truth.take(is_region)), notes)
-        counts = truth.extras["counts"] & classes.is_among(truth, self.classes)
-        return truth.with_extras({"counts": counts & ~_in_regions(truth, truth.regions)})
+        counts = truth.is_scored & classes.is_among(truth, self.classes)
+        return replace(truth, is_ignored=~counts | _in_regions(truth, truth.regions))
 
     def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
         return _in_regions(estimate, truth.regions)
@@ -66,11 +65,9 @@ class VisDrone(Rules):
 
 def _has_its_regions(truth: Rows) -> bool:
     """Its regions are the few rows marked 0. MOTChallenge has a class 11 too, but scores only class 1."""
-    if "mark" not in truth.extras or np.count_nonzero(truth.extras["mark"]) < len(truth) / 2:
+    if truth.marks is None or np.count_nonzero(truth.marks) < len(truth) / 2:
         return False
-    counting, ignored = (
-        {*classes.found(truth, (truth.extras["mark"] == 0) == side)} for side in (False, True)
-    )
+    counting, ignored = ({*classes.found(truth, (truth.marks == 0) == side)} for side in (False, True))
     is_known = bool(counting) and counting <= _NAMES.keys() - {0} and ignored <= {*_REGIONS}
     return is_known and (0 in ignored or (11 in ignored and counting != {1}))
 
@@ -78,17 +75,16 @@ def _has_its_regions(truth: Rows) -> bool:
 def _check_truth(truth: Rows) -> None:
     if not len(truth):
         return
-    if "class" not in truth.extras or truth.about.normalised or truth.about.holds != "boxes":
+    if truth.classes is None or truth.info.normalised or truth.info.holds != "boxes":
         raise InputError(
             f"{truth.label}: VisDrone's rules need boxes in pixels, with its classes in the eighth column; "
             "for other files pass --benchmark none"
         )
-    if not (known := classes.is_among(truth, {*_NAMES.values(), *truth.about.class_names})).all():
+    if not (known := classes.is_among(truth, {*_NAMES.values(), *truth.info.class_names})).all():
         row = np.argmin(known)
         raise truth.error(
             row,
-            f"VisDrone has no class {quoted(truth.extras['class'][row])}; for custom data pass --benchmark "
-            "none",
+            f"VisDrone has no class {quoted(truth.classes[row])}; for custom data pass --benchmark none",
         )
 
 

@@ -13,13 +13,14 @@ from tgospa_eval._internal import METRICS, Metric, MetricInput, resolve_solver
 
 from .._checks.scale import suggested_scale
 from .._errors import InputError, listed
-from .._rows import About, Rows
+from .._rows import Rows, SourceInfo
+from .._shapes import BOX_3D, POINT
 from .bounds import bounds_logger
 from .fields import metrics_for, table_fields
 from .host_metrics import CLASS_NAMES, HostMetric
 from .reading import Truth, with_defaults
 from .settings import Settings
-from .states import states_of, track_rows
+from .states import track_rows
 
 
 @dataclass(frozen=True)
@@ -68,16 +69,16 @@ class Method:
 
     @classmethod
     def for_truth(cls, truth: Truth, settings: Settings, keep: bool = False) -> Method:
-        settings, about = with_defaults(settings, truth.rules), truth.rows.about
-        columns = None if about.distances else about.coordinates
+        settings, info = with_defaults(settings, truth.rules), truth.rows.info
+        columns = info.coordinates if info.shape is POINT else None
         try:
             parameters = settings.parameters(truth.distance)
         except ValueError as error:  # which may surprise someone whose boxes were not recognised
             how = f" ({listed(columns, 8)}); for boxes, see --format" if columns else ""
-            is_guessed = settings.distance is None and not about.distances
+            is_guessed = settings.distance is None and info.shape is not BOX_3D
             read = f"{truth.rows.label}: is read as points{how}. " * is_guessed
-            rows, states = truth.rows, states_of(truth.rows, truth.distance)
-            hint = suggested_scale(rows.frames, rows.tracks(truth.by_class), states, truth.distance)
+            rows = truth.rows
+            hint = suggested_scale(rows.frames, rows.tracks(truth.by_class), rows.states, truth.distance)
             raise InputError(f"{read}For the distance {truth.distance}, {error}{hint}") from None
         metrics = _metrics(settings, truth.distance)
         if any(metric.needs_confidence for metric in metrics.values()):  # perhaps only --fields asks for it
@@ -99,7 +100,7 @@ class Method:
 
     def _input(self, truth: Rows, estimate: Rows) -> MetricInput:
         settings = self.settings
-        sides = track_rows(truth, self.distance), track_rows(estimate, self.distance)
+        sides = track_rows(truth), track_rows(estimate)
         logger = bounds_logger(estimate.label, settings)
         return MetricInput(
             *sides,
@@ -136,10 +137,8 @@ class Method:
 
     def nothing(self) -> Totals:
         """For a class that a sequence does not have."""
-        rows = Rows.empty("", About("none", "points"), 1)
-        return self.totals(
-            rows, rows.with_extras({"existence": np.empty(0)} if self.settings.existence else {})
-        )
+        rows = Rows.empty("", SourceInfo("none", POINT), 1)
+        return self.totals(rows, replace(rows, existence=np.empty(0) if self.settings.existence else None))
 
     def added(self, parts: Sequence[Totals], *, classes: bool = False) -> Totals:
         found = {

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from .._errors import InputError, listed
 from .._formats.source import Side
-from .._notes import Symptom
+from .._notes import Note, Notes, Symptom
 from .._rows import Rows, class_label
 from .._rules import NO_RULES, classes
 from .._rules.base import Rules
@@ -12,12 +14,12 @@ from .settings import Settings
 
 
 def renamed(
-    rows: Rows, side: Side, rules: Rules, settings: Settings, notes: list[str], names: tuple[str, ...] = ()
+    rows: Rows, side: Side, rules: Rules, settings: Settings, notes: Notes, names: tuple[str, ...] = ()
 ) -> Rows:
     """`names` are those of the classes from number 1: from labels.txt, or for a tracker the truth's."""
     class_map = _class_map(side, rules, settings)
     is_meant = class_map if side == "truth" else side == "estimate" and settings.tracker_class_map
-    if is_meant and len(rows) and "class" not in rows.extras:
+    if is_meant and len(rows) and rows.classes is None:
         notes.append(f"{rows.label}: has no classes for the class map to rename")
     numbers = [old for old in settings.class_map or () if old.isdigit()]
     if side == "estimate" and rules.own_numbers and rules.classes and numbers and "0" not in numbers:
@@ -31,9 +33,9 @@ def renamed(
         if side == "truth":
             own, names = classes.named(rows, names), classes.mapped_names(names, class_map)
         result = classes.named(result, names)
-    if "class" not in rows.extras or result.extras["class"] is rows.extras["class"]:
+    if rows.classes is None or result.classes is rows.classes:
         return result
-    return result.with_extras({"own_class": own.extras["class"]})
+    return replace(result, own_classes=own.classes)
 
 
 def _class_map(side: Side, rules: Rules, settings: Settings) -> dict[str, str]:
@@ -65,43 +67,43 @@ def check_options(rows: Rows, rules: Rules, settings: Settings) -> None:
         )
 
 
-def chosen(rows: Rows, side: Side, rules: Rules, settings: Settings, notes: list[str]) -> Rows:
+def chosen(rows: Rows, side: Side, rules: Rules, settings: Settings, notes: Notes) -> Rows:
     """The rows of --class, with their classes as the rules name them."""
-    is_truth, found = side == "truth", list[str]()
+    is_truth, found = side == "truth", list[Note | str]()
     # Rules that follow an id from class to class need all classes. The choice comes after them.
-    if settings.class_id is None or (rules.follows_ids and "class" in rows.extras):
+    if settings.class_id is None or (rules.follows_ids and rows.classes is not None):
         return rules.classed(rows, notes) if side == "estimate" else rows
     if rules.aliases and is_truth:
         return rows  # the rules have chosen, and need the other classes as distractors
     if side == "estimate" and not rules.aliases:
         rows = rules.classed(rows, notes)
     category = str(settings.class_id).lower() if rules.classes else class_label(settings.class_id)
-    if isinstance(category, int) and 0 < category <= len(rows.about.class_names):
-        category = class_label(rows.about.class_names[category - 1])
-    has_classes = "class" in rows.extras
+    if isinstance(category, int) and 0 < category <= len(rows.info.class_names):
+        category = class_label(rows.info.class_names[category - 1])
+    has_classes = rows.classes is not None
     rows = classes.of_class(rows, category, is_truth, found)
     if not has_classes:
         notes += [] if rules.aliases else found  # a benchmark of one class expects none
     elif not rules.classes:  # under which a sequence need not have the class
-        notes += found if is_truth else map(Symptom, found)
+        notes += found if is_truth else (Symptom("", "", str(note)) for note in found)
     return rows
 
 
-def note_truth(rows: Rows, rules: Rules, by_class: bool, notes: list[str]) -> None:
+def note_truth(rows: Rows, rules: Rules, by_class: bool, notes: Notes) -> None:
     """What the rules leave of the ground truth. It is said once, however many trackers are scored."""
-    counts = rows.extras["counts"]
+    counts = rows.is_scored
     if not len(rows) and not rules.classes:
         notes.append(f"{rows.label}: holds no detection, so every estimate is false")
     elif len(rows) and not counts.any():
         _note_nothing_left(rows, rules, notes)
-    if not by_class and rules is NO_RULES and not rows.about.points_at:
+    if not by_class and rules is NO_RULES and not rows.info.points_at:
         classes.note_together(rows, classes.found(rows, counts), notes)
 
 
-def _note_nothing_left(rows: Rows, rules: Rules, notes: list[str]) -> None:
+def _note_nothing_left(rows: Rows, rules: Rules, notes: Notes) -> None:
     found = classes.found(rows)
-    if not NO_RULES.marked(rows, []).extras["counts"].any():
-        if not any("marked 0" in note for note in notes):
+    if not NO_RULES.marked(rows, []).is_scored.any():
+        if not any("marked 0" in str(note) for note in notes):
             notes.append(
                 f"{rows.label}: every row is marked 0, and so ignored; if that column means something else, "
                 "leave it out, as in --truth-format frame,id,left,top,width,height"

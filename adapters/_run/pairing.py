@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tgospa_eval._internal import DISTANCES, Ints, Labels
+from tgospa_eval._internal import Ints, Labels
 
 from .._checks import fit, frames
 from .._checks.timing import Timing, best_timing
 from .._checks.trial import Placed, Ruler
 from .._errors import InputError
-from .._notes import Fault, has_cause, likeliest_first, without_symptoms
+from .._notes import Fault, Notes, has_cause, likeliest_first, without_symptoms
 from .._rows import Rows, distinct
 from .._rules import NO_RULES, classes
 from .._rules.matching import overlapping
+from .._shapes import BOX_3D
 from . import times
 from .reading import Truth
 from .settings import Settings
-from .states import states_of
 
 
 @dataclass(frozen=True)
@@ -35,35 +35,32 @@ class Pair:
     unconfident: int = 0  # and those that --min-confidence did
 
 
-def aligned(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> Pair:
+def aligned(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
     """All rows, before the rules. Whatever is doubtful about the two together is noted here."""
     rows, estimate = _on_one_scale(truth.rows, estimate, truth.distance, settings)
     if settings.shift is not None and len(estimate):
-        estimate = moved(estimate, *settings.shift)
+        estimate = estimate.moved(*settings.shift)
     if len(estimate):
         fit.note_likeness(rows, estimate, notes)
-    if settings.interpolate or any(side.about.timed and len(side) for side in (rows, estimate)):
+    if settings.interpolate or any(side.numbering.timed and len(side) for side in (rows, estimate)):
         pair = _by_time(replace(truth, rows=rows), estimate, settings, notes)
     else:
         pair = _by_frame(replace(truth, rows=rows), estimate, settings, notes)
-    if settings.min_confidence is None or not len(pair.estimate):
+    confidence = pair.estimate.confidence
+    if settings.min_confidence is None or confidence is None or not len(confidence):
         return pair
     # Only now, so that a high threshold is not mistaken for a tracker that covers too few frames.
-    kept = pair.estimate.take(pair.estimate.extras["confidence"] >= settings.min_confidence)
+    kept = pair.estimate.take(confidence >= settings.min_confidence)
     if not len(kept):
-        highest = pair.estimate.extras["confidence"].max()
+        highest = confidence.max()
         notes.append(f"{kept.label}: --min-confidence leaves no row; the highest confidence is {highest:g}")
     return replace(pair, estimate=kept, unconfident=len(pair.estimate) - len(kept))
 
 
-def moved(rows: Rows, dx: float, dy: float) -> Rows:
-    return replace(rows, states=rows.states + np.array([dx, dy, 0.0, 0.0]))
-
-
 def _on_one_scale(truth: Rows, estimate: Rows, distance: str, settings: Settings) -> tuple[Rows, Rows]:
     sides = [side for side in (truth, estimate) if len(side)]
-    normalised = [side for side in sides if side.about.normalised]
-    size = settings.image_size or truth.about.image_size or estimate.about.image_size
+    normalised = [side for side in sides if side.info.normalised]
+    size = settings.image_size or truth.info.image_size or estimate.info.image_size
     if size is not None:
         return in_pixels(truth, tuple(size)), in_pixels(estimate, tuple(size))
     if normalised and (len(normalised) < len(sides) or distance != "iou" or settings.shift):
@@ -75,14 +72,14 @@ def _on_one_scale(truth: Rows, estimate: Rows, distance: str, settings: Settings
 
 
 def in_pixels(rows: Rows, size: tuple[float, ...]) -> Rows:
-    if not rows.about.normalised:
+    if not rows.info.normalised:
         return rows
-    return replace(rows.described(image_size=size), states=rows.states * (size * 2))
+    return rows.with_info(image_size=size).scaled(*size)
 
 
-def _by_frame(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> Pair:
+def _by_frame(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
     rows, stated = truth.rows, settings.frame_offset is not None
-    lengths = [side.about.length for side in (estimate, rows) if side.about.holds == "points"]
+    lengths = [side.numbering.length for side in (estimate, rows) if side.info.holds == "points"]
     if not stated and len(lengths) == 2 and None not in lengths and lengths[0] != lengths[1]:
         raise InputError(
             f"{estimate.label}: has {lengths[0]} frames, but the ground truth has {lengths[1]}; "
@@ -98,7 +95,7 @@ def _by_frame(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]
         advice = frames.renumbering(timing, rows, truth.frames, estimate, offset, settings.labelled_frames)
         if not stated:
             frames.check_first_frames(rows, estimate, timing, advice)
-    inside = frames.within(estimate, rows.about.covered, [] if settings.labelled_frames else notes)
+    inside = frames.within(estimate, rows.numbering.covered, [] if settings.labelled_frames else notes)
     if truth.frames is not None and not (stated and settings.labelled_frames):
         frames.check_range(inside, truth.frames, offset, advice)
     if advice:
@@ -117,17 +114,16 @@ def _offset_by_format(truth: Rows, estimate: Rows) -> int:
 
 
 def _count_apart(truth: Rows, estimate: Rows) -> bool:
-    kinds = {(side.about.format, side.about.of_images) for side in (truth, estimate)}
-    are_fixed = None not in (truth.about.first_frame, estimate.about.first_frame)
+    kinds = {(side.info.format, side.numbering.of_images) for side in (truth, estimate)}
+    are_fixed = None not in (truth.numbering.first, estimate.numbering.first)
     return are_fixed and len(kinds) > 1 and len(estimate) > 0
 
 
 def comparable(truth: Truth, estimate: Rows, settings: Settings) -> tuple[Rows, Rows, Ruler]:
     """Both sides with the states that the distance is taken between, for a trial of some advice."""
     distance, rows, parameters = truth.distance, truth.rows, settings.parameters(truth.distance)
-    if DISTANCES[distance].states == "boxes3d":  # a row that does not count need have no 3D box
-        rows = rows.take(rows.extras["counts"])
-        rows, estimate = (replace(side, states=states_of(side, distance)) for side in (rows, estimate))
+    if rows.shape is BOX_3D:  # a row that does not count need have no 3D box
+        rows = rows.take(rows.is_scored)
     return rows, estimate, Ruler.of(distance, parameters.c, parameters.p)
 
 
@@ -138,31 +134,31 @@ def _timing(truth: Truth, estimate: Rows, settings: Settings) -> Timing:
     if not len(rows):
         return Timing(fits=False)
     sides = Placed(rows.frames, rows.states), Placed(estimate.frames, estimate.states)
-    timing = best_timing(*sides, rows.extras["counts"], ruler)
+    timing = best_timing(*sides, rows.is_scored, ruler)
     if settings.frame_offset is not None and timing.rate is None and abs(timing.step) == 1:
         return replace(timing, step=0)  # the user has said which it is
     return timing
 
 
-def _note_renumbering(truth: Truth, estimate: Rows, timing: Timing, advice: str, notes: list[str]) -> None:
+def _note_renumbering(truth: Truth, estimate: Rows, timing: Timing, advice: str, notes: Notes) -> None:
     needed, tracked = _needed(truth, estimate), distinct(estimate.frames)
     is_half = timing.step > 1 and any("val" in name.lower() for name in truth.other_files)
     if timing.rate is None and is_half and frames.covers_part(needed, tracked):  # that file is renumbered too
         frames.note_coverage(needed, estimate, tracked, truth.other_files, True, notes)
         return
-    notes.append(Fault(f"{estimate.label}: {advice}"))
+    notes.append(Fault("", "", f"{estimate.label}: {advice}"))
     if timing.rate is None:
         frames.note_coverage(needed, estimate, tracked + timing.step, (), False, notes)
 
 
-def _note_frames(truth: Truth, estimate: Rows, timing: Timing, settings: Settings, notes: list[str]) -> None:
+def _note_frames(truth: Truth, estimate: Rows, timing: Timing, settings: Settings, notes: Notes) -> None:
     rows, tracked = truth.rows, distinct(estimate.frames)
-    told = settings.labelled_frames or rows.about.has_deleted
-    if not told and rows.about.clock == estimate.about.clock == "steps":
+    told = settings.labelled_frames or rows.numbering.has_deleted
+    if not told and rows.numbering.clock == estimate.numbering.clock == "steps":
         told = frames.note_few_shared_times(rows, estimate, notes)
     if not told and truth.frames is None and settings.frame_offset is None:
         told = frames.note_outside(rows, estimate, timing, notes)
-    if rows.about.holds == "points" and rows.about.length is not None:
+    if rows.info.holds == "points" and rows.numbering.length is not None:
         return  # a tensor states its frames, and so that nothing was there
     if not told:
         frames.note_unlabelled(rows, estimate, tracked, timing, notes)
@@ -174,7 +170,7 @@ def _note_frames(truth: Truth, estimate: Rows, timing: Timing, settings: Setting
 
 def _needed(truth: Truth, estimate: Rows) -> Ints:
     """The frames in which this tracker should find something."""
-    wanted = truth.rows.extras["counts"]
+    wanted = truth.rows.is_scored
     if truth.by_class:
         wanted = wanted & classes.is_among(truth.rows, set(classes.found(estimate)))
     return distinct(truth.rows.frames[wanted])
@@ -186,7 +182,7 @@ def _labelled(truth: Rows, estimate: Rows, settings: Settings) -> Rows:
     return estimate.take(np.isin(estimate.frames, truth.labelled_frames))
 
 
-def _by_time(truth: Truth, estimate: Rows, settings: Settings, notes: list[str]) -> Pair:
+def _by_time(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
     if settings.frame_offset:
         raise InputError(f"{estimate.label}: has times, to which --frame-offset does not apply")
     rows, estimate = times.on_one_clock(truth.rows, estimate)
@@ -197,15 +193,14 @@ def _by_time(truth: Truth, estimate: Rows, settings: Settings, notes: list[str])
         needed = _needed(replace(truth, rows=rows), estimate)
         frames.note_coverage(needed, estimate, distinct(estimate.frames), truth.other_files, False, notes)
     if settings.interpolate and len(estimate):
-        has_heading = DISTANCES[truth.distance].states == "boxes3d"
         estimate = times.interpolated(
-            rows, estimate, settings.interpolate, truth.by_class, has_heading, settings.limits, notes
+            rows, estimate, settings.interpolate, truth.by_class, settings.limits, notes
         )
     kept = _labelled(rows, estimate, settings)
     return Pair(*times.as_steps(rows, kept), unlabelled=len(estimate) - len(kept))
 
 
-def scored(truth: Truth, pair: Pair, settings: Settings, notes: list[str]) -> dict[str | None, Pair]:
+def scored(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> dict[str | None, Pair]:
     """The rows that the rules leave, by class. The only key is None unless the classes are apart."""
     rows, estimate = truth.rules.revised(pair.truth, pair.estimate, notes)
     pair = replace(pair, truth=rows, estimate=estimate)
@@ -217,20 +212,20 @@ def scored(truth: Truth, pair: Pair, settings: Settings, notes: list[str]) -> di
         if len(estimate) and (truth.distance == "iou" or has_rules):
             edges = overlapping(rows, estimate)
             overlaps += int(np.count_nonzero(np.bincount(edges.estimate)))
-            possible += min(len(estimate), int(rows.extras["counts"].sum()))
+            possible += min(len(estimate), int(rows.is_scored.sum()))
             estimate = estimate.take(~truth.rules.excused(rows, estimate, edges))
-        groups[name] = replace(group, truth=rows.take(rows.extras["counts"]), estimate=estimate)
+        groups[name] = replace(group, truth=rows.take(rows.is_scored), estimate=estimate)
     if truth.distance == "iou" and fit.are_few(overlaps, possible):
         fit.note_few_matches(pair.estimate.label, True, notes)
         if not has_cause(notes):
             fit.note_other_boxes(pair.truth, pair.estimate, notes)
-    is_moot = len(pair.truth) and not pair.truth.extras["counts"].any()  # the truth's warning says why
+    is_moot = len(pair.truth) and not pair.truth.is_scored.any()  # the truth's warning says why
     notes[:] = without_symptoms(notes) if is_moot else likeliest_first(notes)
     return groups
 
 
-def _groups(truth: Truth, pair: Pair, settings: Settings, notes: list[str]) -> dict[str | None, Pair]:
-    counting = classes.found(pair.truth, pair.truth.extras["counts"])
+def _groups(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> dict[str | None, Pair]:
+    counting = classes.found(pair.truth, pair.truth.is_scored)
     if not truth.by_class:
         if len(counting) < 2 and truth.rules.name == NO_RULES.name:  # else the truth's warning says it
             classes.note_together(pair.estimate, classes.found(pair.estimate), notes)

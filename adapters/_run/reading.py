@@ -20,14 +20,16 @@ from .._files.sources import Content
 from .._formats import read_rows
 from .._formats.datasets import TruthFiles
 from .._formats.source import Side, Source
-from .._rows import About, Rows
+from .._notes import Notes
+from .._rows import Rows, SourceInfo
 from .._rules import NO_RULES, lookalike, rules_for
 from .._rules.base import Rules
+from .._shapes import BOX_3D
 from . import naming
 from .fields import metrics_for
 from .seqinfo import Info, read_class_names, read_info
 from .settings import Settings
-from .states import check_states, states_of
+from .states import choose_shape
 
 _FLAGS = {"truth": "--truth-format", "estimate": "--tracker-format", "either": "--format"}
 
@@ -63,31 +65,29 @@ def read_side(source: Source) -> Rows:
 
 def _as_given(source: Source) -> Rows:
     rows, settings, side = read_rows(source), source.settings, source.side
-    if source.needs_confidence and len(rows) and "confidence" not in rows.extras:
+    if source.needs_confidence and len(rows) and rows.confidence is None:
         raise InputError(
             f"{rows.label}: has no confidence for {settings.confidence_option}; save it, or name its column "
             "with --tracker-format"
         )
     if settings.existence and side != "truth":
         rows = _with_existence(rows)
-    if settings.image_size is not None and rows.about.holds == "boxes" and len(rows):
-        rows = rows.described(normalised=rows.about.normalised or bool(np.abs(rows.states).max() <= 1.5))
+    if settings.image_size is not None and rows.info.holds == "boxes" and len(rows):
+        rows = rows.with_info(normalised=rows.info.normalised or bool(np.abs(rows.states).max() <= 1.5))
     return rows
 
 
 def _with_existence(rows: Rows) -> Rows:
-    values = rows.extras.get("confidence", np.empty(0))
+    values = np.empty(0) if rows.confidence is None else rows.confidence
     if len(bad := np.flatnonzero((values < 0) | (values > 1))):
         raise rows.error(
             bad[0], f"the confidence {values[bad[0]]:g} is no probability; --existence needs it from 0 to 1"
         )
-    return rows.with_extras({"existence": values})
+    return replace(rows, existence=values)
 
 
 def distance_for(rows: Rows, settings: Settings) -> str:
-    for_points = "wasserstein" if "covariances" in rows.extras else "euclidean"
-    usual = "iou" if rows.about.holds == "boxes" else for_points
-    return settings.distance or next(iter(rows.about.distances), usual)
+    return settings.distance or (rows.shape.distances[0] if rows.covariances is None else "wasserstein")
 
 
 def with_defaults(settings: Settings, rules: Rules) -> Settings:
@@ -104,14 +104,14 @@ def with_defaults(settings: Settings, rules: Rules) -> Settings:
     return replace(settings, **defaults)
 
 
-def read_truth(files: TruthFiles, settings: Settings, notes: list[str], details: bool = False) -> Truth:
+def read_truth(files: TruthFiles, settings: Settings, notes: Notes, details: bool = False) -> Truth:
     source = Source(content=files.read(), side="truth", settings=settings, notes=notes, details=details)
     rows = _as_given(source)
-    if files.read_regions and rows.about.holds == "boxes":
+    if files.read_regions and rows.info.holds == "boxes":
         rows = replace(rows, regions=_as_given(replace(source, content=files.read_regions())))
     del source  # and with it the file's bytes
     rows = rows.with_labelled_frames()
-    rules, is_boxes = rules_for(files.name, rows, settings.benchmark), rows.about.holds == "boxes"
+    rules, is_boxes = rules_for(files.name, rows, settings.benchmark), rows.info.holds == "boxes"
     settings = with_defaults(settings, rules)
     distance = distance_for(rows, settings)
     naming.check_options(rows, rules, settings)
@@ -133,10 +133,10 @@ def read_truth(files: TruthFiles, settings: Settings, notes: list[str], details:
     try:
         rows = finished(rules.marked(rows, notes), "truth", distance, rules, by_class, settings, notes)
     except InputError as error:
-        raise InputError(f"{error}. The file {advice}" if advice else str(error)) from None
+        raise error._with(after=f". The file {advice}" if advice else "") from None
     naming.note_truth(rows, rules, by_class, notes)
     info = read_info(files.read_info(), settings.limits) if files.read_info and is_boxes else Info()
-    rows = rows.described(image_size=info.image_size or rows.about.image_size)
+    rows = rows.with_info(image_size=info.image_size or rows.info.image_size)
     stated = _stated_frames(rows, info.length if files.whole else None)
     if stated is not None:
         frames.check_range(rows, stated)
@@ -155,55 +155,54 @@ def read_truth(files: TruthFiles, settings: Settings, notes: list[str], details:
 
 
 def _stated_frames(rows: Rows, length: int | None) -> range | None:
-    about = rows.about
-    if length is None or about.timed:
-        known = about.length is not None and about.first_frame is not None and about.holds == "boxes"
-        return (
-            range(about.first_frame or 0, (about.first_frame or 0) + (about.length or 0)) if known else None
-        )
+    numbering = rows.numbering
+    if length is None or numbering.timed:
+        if numbering.length is None or numbering.first is None or rows.info.holds != "boxes":
+            return None
+        return range(numbering.first, numbering.first + numbering.length)
     first, last = (int(rows.frames[0]), int(rows.frames[-1])) if len(rows) else (1, 1)
     if first > length:  # a clip that keeps its video's numbering; only its length is known
         return range(min(last - length + 1, first), first + length)
-    start = min(first, 0 if about.first_frame == 0 else 1)
+    start = min(first, 0 if numbering.first == 0 else 1)
     return range(start, start + length)
 
 
 def read_estimate(
-    truth: Truth, content: Content, settings: Settings, notes: list[str], details: bool = False
+    truth: Truth, content: Content, settings: Settings, notes: Notes, details: bool = False
 ) -> Rows:
     """The tracker's rows, on its own frames and before any are excused."""
     known: dict[str, Any] = {"truth": truth.rows, "by_class": truth.by_class, "details": details}
     rows = _as_given(Source(content=content, side="estimate", settings=settings, notes=notes, **known))
-    rows = naming.renamed(rows, "estimate", truth.rules, settings, notes, truth.rows.about.class_names)
-    if "covariances" in rows.extras and truth.distance != "wasserstein" and settings.distance is None:
+    rows = naming.renamed(rows, "estimate", truth.rules, settings, notes, truth.rows.info.class_names)
+    if rows.covariances is not None and truth.distance != "wasserstein" and settings.distance is None:
         notes.append(f"{rows.label}: the covariances are not used; --distance wasserstein uses them")
     if not len(rows):
         notes.append(f"{rows.label}: is empty, so all of the ground truth is missed")
     rows = finished(rows, "estimate", truth.distance, truth.rules, truth.by_class, settings, notes)
-    dims = [states_of(side, truth.distance).shape[1] for side in (rows, truth.rows) if len(side)]
+    dims = [side.states.shape[1] for side in (rows, truth.rows) if len(side)]
     if len(set(dims)) > 1:
         raise InputError(f"{rows.label}: has {dims[0]} coordinates, but the ground truth has {dims[1]}")
     return rows
 
 
 def finished(
-    rows: Rows, side: Side, distance: str, rules: Rules, by_class: bool, settings: Settings, notes: list[str]
+    rows: Rows, side: Side, distance: str, rules: Rules, by_class: bool, settings: Settings, notes: Notes
 ) -> Rows:
     """The rows of the chosen class, in frame order and checked."""
     rows = naming.chosen(rows, side, rules, settings, notes)
-    if by_class and len(rows) and "class" not in rows.extras:
+    if by_class and len(rows) and rows.classes is None:
         raise InputError(
             f"{rows.label}: has no classes, but they are scored apart; name their column with "
             f"{_FLAGS[side]}, or take all rows as one with --class NAME"
         )
-    check_states(rows, distance)
+    rows = choose_shape(rows, distance)
     limits = settings.limits
     drop, is_truth = settings.drop_negative_ids, side == "truth"
     rows = checked(rows, limits, drop_negative=drop, by_class=by_class, is_truth=is_truth, notes=notes)
     columns.note_columns(rows, _FLAGS[side], notes)
-    if rows.about.holds == "boxes" and DISTANCES[distance].states == "boxes":
+    if rows.info.holds == "boxes" and DISTANCES[distance].states == "boxes":
         # A 3D box that has just left the image is clipped to nothing.
-        columns.note_flat_boxes(rows, _FLAGS[side], 0.01 * ("box3d" in rows.extras), notes)
+        columns.note_flat_boxes(rows, _FLAGS[side], 0.01 * (BOX_3D in rows.shapes), notes)
     return rows if rows.regions is None else replace(rows, regions=in_frame_order(rows.regions, limits))
 
 
@@ -211,7 +210,7 @@ def finished(
 class Reading:
     """How a file was read. `first` and `last` are its own frames or times."""
 
-    about: About
+    info: SourceInfo
     first: Any
     last: Any
     tracks: int
@@ -219,12 +218,16 @@ class Reading:
 
     @classmethod
     def of(cls, rows: Rows, by_class: bool) -> Reading:
-        first, last = rows.extras.get("time", rows.frames)[[0, -1]].tolist() if len(rows) else (None, None)
-        return cls(rows.about, first, last, len(number_labels(rows.tracks(by_class))[0]), len(rows))
+        first, last = (
+            (rows.frames if rows.times is None else rows.times)[[0, -1]].tolist()
+            if len(rows)
+            else (None, None)
+        )
+        return cls(rows.info, first, last, len(number_labels(rows.tracks(by_class))[0]), len(rows))
 
     def to_dict(self) -> dict[str, Any]:
-        about = self.about
-        described = {"format": about.format, "holds": about.holds, "columns": list(about.columns)}
+        info = self.info
+        described = {"format": info.format, "holds": info.holds, "columns": list(info.columns)}
         return described | {name: getattr(self, name) for name in ("first", "last", "tracks", "rows")}
 
 

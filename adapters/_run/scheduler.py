@@ -16,6 +16,7 @@ from .._files.sources import Content, Reader
 from .._formats.datasets import TruthFiles, find_estimates, find_truth, sequences_covered
 from .._formats.memory import Tracks, is_path
 from .._formats.source import FrameNames
+from .._notes import Note, Notes
 from .method import Method
 from .pool import Pool, local_pool
 from .reading import Truth, read_truth
@@ -43,7 +44,7 @@ class Reference:
 
     truths: Mapping[str, Truth]
     method: Method
-    notes: tuple[str, ...]
+    notes: tuple[Note | str, ...]
     frame_names: FrameNames | None = None
     choose: bool = False
 
@@ -78,7 +79,7 @@ class Reference:
         return replace(self, truths=truths, notes=(*self.notes, note))
 
     def readers(
-        self, tracks: Tracks, notes: list[str], label: str | None = None, links: bool = True
+        self, tracks: Tracks, notes: Notes, label: str | None = None, links: bool = True
     ) -> AbstractContextManager[list[Reader]]:
         """The tracker's output for each sequence, not yet read."""
         settings, alias = self.method.settings, next(iter(self.truths.values())).alias
@@ -101,8 +102,8 @@ class Reference:
 def read_reference(
     given: Tracks, settings: Settings, *, keep: bool = False, sweep: bool = False
 ) -> Reference:
-    def read(files: TruthFiles) -> tuple[Truth, list[str]]:
-        notes: list[str] = []
+    def read(files: TruthFiles) -> tuple[Truth, Notes]:
+        notes: Notes = []
         return read_truth(files, settings, notes, keep), notes
 
     with (
@@ -133,7 +134,7 @@ class Tracker(NamedTuple):
 class ScoredTracker(NamedTuple):
     label: str
     sequences: dict[str, ScoredSequence]
-    notes: list[str]
+    notes: Notes
 
 
 def score_trackers(
@@ -147,7 +148,7 @@ def score_trackers(
     The longest sequences go first, each read just before it is needed.
     """
     method, truths = reference.method, reference.truths
-    notes: dict[str, list[str]] = {name: [] for name in trackers}
+    notes: dict[str, Notes] = {name: [] for name in trackers}
     failed: dict[str, InputError] = {}
 
     def tasks() -> Iterator[tuple[tuple[str, str], tuple[Truth, Content, Method] | InputError]]:
@@ -161,7 +162,7 @@ def score_trackers(
             except (
                 InputError
             ) as error:  # reported in its turn, so that the jobs do not decide which one shows
-                yield (name, ""), InputError(str(error))
+                yield (name, ""), error._with()
 
     # Our own metrics release the GIL, so threads will do. TrackEval's are Python, and need processes.
     sizes, hosted = (

@@ -10,7 +10,7 @@ from .._checks.classes import Meeting, class_advice, meetings
 from .._checks.fit import are_few, note_few_matches
 from .._errors import InputError, listed
 from .._files.sources import Content
-from .._notes import Swapped, Symptom, has_cause, likeliest_first, without_symptoms
+from .._notes import Note, Notes, Swapped, Symptom, has_cause, likeliest_first, without_symptoms
 from .._rows import Rows
 from .._rules import classes
 from .method import Method, Totals
@@ -26,7 +26,7 @@ class ScoredSequence:
     parts: dict[str | None, Totals]
     total: Totals
     pairs: dict[str | None, Pair]
-    notes: list[str]
+    notes: Notes
     removed: dict[str, int]  # the rows that were left out: by the rules, of each side, and by options
     read: dict[str, Reading]
     offset: int
@@ -41,7 +41,7 @@ def score_sequence(truth: Truth, content: Content, method: Method) -> ScoredSequ
     try:
         return _score(truth, content, method)
     except InputError as error:
-        return InputError(str(error))  # without its traceback, which would keep the file's bytes alive
+        return error._with()
     except ValueError as error:  # a solver's refusal
         return InputError(f"{content.label}: {error}")
     except MemoryError:
@@ -49,7 +49,7 @@ def score_sequence(truth: Truth, content: Content, method: Method) -> ScoredSequ
 
 
 def _score(truth: Truth, content: Content, method: Method) -> ScoredSequence:
-    notes: list[str] = []
+    notes: Notes = []
     settings = method.settings
     submitted = read_estimate(truth, content, settings, notes, method.keep)
     whole = aligned(truth, submitted, settings, notes)
@@ -95,7 +95,7 @@ def _score(truth: Truth, content: Content, method: Method) -> ScoredSequence:
 
 
 def _meetings(
-    truth: Truth, content: Content, whole: Pair, settings: Settings, notes: list[str]
+    truth: Truth, content: Content, whole: Pair, settings: Settings, notes: Notes
 ) -> Counter[Meeting]:
     wanted = settings.class_id
     if has_cause(notes) or truth.rules.follows_ids or (wanted is None and not truth.by_class):
@@ -115,12 +115,12 @@ def _meetings(
 
 def _as_read(rows: Rows) -> int:
     """The number of rows, without those that the rules added to fill gaps."""
-    return len(rows) - (int(rows.extras["filled"].sum()) if "filled" in rows.extras else 0)
+    return len(rows) - (0 if rows.is_filled is None else int(rows.is_filled.sum()))
 
 
 def all_warnings(
-    about_truth: Iterable[str], outcomes: Collection[ScoredSequence], names: list[str], label: str
-) -> list[str]:
+    about_truth: Iterable[Note | str], outcomes: Collection[ScoredSequence], names: list[str], label: str
+) -> Notes:
     """A tracker's warnings in all sequences, but for those that another explains. `names` are classes."""
     notes = [note for outcome in outcomes for note in outcome.notes]
     if swapped := [note for note in notes if isinstance(note, Swapped)]:  # said once for all sequences
@@ -131,7 +131,7 @@ def all_warnings(
     met: Counter[Meeting] = Counter()
     for outcome in outcomes:
         met.update(outcome.meetings)
-    numbered = next((outcome.read["truth"].about.class_names for outcome in outcomes), ())
+    numbered = next((outcome.read["truth"].info.class_names for outcome in outcomes), ())
     known = {*numbered, *(meeting.truth for meeting in met if meeting.truth)}
     known |= {name for outcome in outcomes for name in outcome.classes["known"]}
     if advice := class_advice(met, known, numbered):

@@ -28,6 +28,7 @@ from .._files.sources import as_path
 from .._formats import NAMES, parse_format
 from .._formats.roles import Roles
 from .._limits import Limits
+from .._notes import Note
 from .._rows import class_label
 from .._rules import RULES
 from .fields import chosen_fields
@@ -238,8 +239,8 @@ class Settings:
         asked |= {f"the metric {name}": METRICS[name].needs_confidence for name in self.metrics or ()}
         return next((name for name, is_asked in asked.items() if is_asked), None)
 
-    def worded(self, message: str) -> str:
-        return Reworded.of(message, OPTIONS.values(), _NAMES) if self.in_python else message
+    def worded(self, message: Note | str) -> str:
+        return _in_python(message) if self.in_python else str(message)
 
 
 def _options() -> Iterable[Option]:
@@ -266,8 +267,15 @@ def _options() -> Iterable[Option]:
 OPTIONS = {known.key: known for known in _options()}
 
 
-def with_keywords(message: str) -> str:
-    return f"{Reworded.of(message, OPTIONS.values(), _NAMES)}"
+def with_keywords(message: Note | str) -> str:
+    return f"{_in_python(message)}"
+
+
+def _in_python(message: Note | str) -> str:
+    text = message if isinstance(message, str) else message.spelled(in_python=True)
+    worded = Reworded.of(text, OPTIONS.values(), _NAMES)
+    worded.original = getattr(message, "original", str(message))
+    return worded
 
 
 def _metric(text: str) -> str:

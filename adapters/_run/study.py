@@ -19,6 +19,7 @@ from .._files.sources import Content
 from .._formats.datasets import find_estimates, find_truth
 from .._formats.matlab import chosen_variable, note_norm
 from .._formats.structs import Estimates, is_cell, unpack_runs
+from .._notes import Notes
 from . import times
 from .pairing import aligned, scored
 from .pool import Pool, local_pool
@@ -68,7 +69,7 @@ def evaluate_study(
     truth_path: str,
     paths: Sequence[str],
     settings: Settings,
-    notes: list[str],
+    notes: Notes,
     *,
     mode: str,
     first_frame: int | None,
@@ -134,10 +135,9 @@ def score_study(
 
 
 def _runs(
-    truth: Truth, content: Content, settings: Settings, first_frame: int | None, notes: list[str]
+    truth: Truth, content: Content, settings: Settings, first_frame: int | None, notes: Notes
 ) -> Iterator[_Read]:
-    about = truth.rows.about
-    first, length = about.first_frame, about.length
+    first, length = truth.rows.numbering.first, truth.rows.numbering.length
     if truth.frames is not None:
         first, length = truth.frames.start, len(truth.frames)
     if content.suffix == ".mat":
@@ -146,7 +146,7 @@ def _runs(
             _check_cell(where, truth, settings, notes)
             start = next(frame for frame in (first, first_frame, 1) if frame is not None)
             runs, length = unpack_runs(value, where, length, settings.limits, start)
-            tracks = trajectories(truth.rows.take(truth.rows.extras["counts"]), truth.distance)
+            tracks = trajectories(truth.rows.take(truth.rows.is_scored))
             for row, run in enumerate(runs, 1):
                 yield _Read(f"{where}, row {row}", tracks, run, start, length)
             return
@@ -158,11 +158,11 @@ def _runs(
             f"{content.label}: a curve is of one class; choose from {listed(groups)} with --class"
         )
     (pair,) = groups.values()
-    sides = trajectories(pair.truth, truth.distance), trajectories(pair.estimate, truth.distance)
+    sides = trajectories(pair.truth), trajectories(pair.estimate)
     if whole.times is None:
-        if first is None and estimate.about.first_frame is not None:
-            first = estimate.about.first_frame + whole.offset
-            length = length or estimate.about.length
+        if first is None and estimate.numbering.first is not None:
+            first = estimate.numbering.first + whole.offset
+            length = length or estimate.numbering.length
         yield _Read(content.label, *sides, first, length)
         return
     own, other = (rows.frames for rows in times.on_one_clock(truth.rows, estimate))
@@ -170,13 +170,13 @@ def _runs(
     yield _Read(content.label, *sides, 0, None, instants, whole.times)
 
 
-def _check_cell(where: str, truth: Truth, settings: Settings, notes: list[str]) -> None:
+def _check_cell(where: str, truth: Truth, settings: Settings, notes: Notes) -> None:
     for name in _NOT_FOR_CELLS:
         if getattr(settings, name):
             raise InputError(f"{where}: is a cell array, to which --{name.replace('_', '-')} does not apply")
-    if truth.rows.about.timed or truth.rows.about.holds != "points":
+    if truth.rows.numbering.timed or truth.rows.info.holds != "points":
         raise InputError(f"{where}: is a cell array, which needs a ground truth of points in numbered frames")
-    if truth.rows.about.format != "struct":  # which has had this warning
+    if truth.rows.info.format != "struct":  # which has had this warning
         note_norm(where, settings.distance, settings.parameters(truth.distance).p, notes)
 
 

@@ -11,7 +11,9 @@ from tgospa_eval._internal import Ints, Labels, expand, stable_order
 from .._errors import InputError, counted
 from .._formats.clock import MOST_SECONDS
 from .._limits import Limits
+from .._notes import Notes
 from .._rows import MICROSECONDS, Rows
+from .._shapes import BOX_3D
 
 _HEADING = 6
 
@@ -19,10 +21,11 @@ _HEADING = 6
 def on_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
     """Both sides in microseconds."""
     truth, estimate = _timed(truth), _timed(estimate)
-    clocks = {side.about.clock for side in (truth, estimate) if len(side)}
+    clocks = {side.numbering.clock for side in (truth, estimate) if len(side)}
     if len(clocks) > 1:
         raise InputError(
-            f"{estimate.label}: has {estimate.about.clock}, but the ground truth has {truth.about.clock}; "
+            f"{estimate.label}: has {estimate.numbering.clock}, but the ground truth has "
+            f"{truth.numbering.clock}; "
             "write both alike, or name the column's role, frame or time, with --format"
         )
     if clocks == {"frames"}:
@@ -35,12 +38,12 @@ def on_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
 
 def _timed(rows: Rows) -> Rows:
     if not len(rows):
-        return rows.with_extras({"time": np.empty(0, dtype=np.int64)})
-    if rows.about.clock != "steps":
+        return replace(rows, times=np.empty(0, dtype=np.int64))
+    if rows.numbering.clock != "steps":
         return rows
     if max(-rows.frames[0], rows.frames[-1]) > MOST_SECONDS:
         raise rows.error(np.abs(rows.frames).argmax(), "the time is too large for seconds")
-    in_seconds = rows.with_extras({"time": rows.frames}).described(clock="seconds")
+    in_seconds = replace(rows, times=rows.frames).with_numbering(clock="seconds")
     return replace(
         in_seconds, frames=rows.frames * MICROSECONDS, labelled=rows.labelled_frames * MICROSECONDS
     )
@@ -51,9 +54,8 @@ def interpolated(
     estimate: Rows,
     seconds: float,
     by_class: bool,
-    has_heading: bool,
     limits: Limits,
-    notes: list[str],
+    notes: Notes,
 ) -> Rows:
     """The estimate at the truth's times: its own rows there, and points between samples close enough."""
     times, first_row = np.unique(truth.frames, return_index=True)
@@ -78,12 +80,11 @@ def interpolated(
     share = (times[step] - at[sample]) / np.maximum(gap[sample], 1)
     before, after = estimate.take(order[sample]), estimate.take(following[sample])
     change = after.states - before.states
-    if has_heading and len(change):
+    if estimate.shape is BOX_3D and len(change):
         change[:, _HEADING] = (change[:, _HEADING] + np.pi) % (2 * np.pi) - np.pi
-    extras = {"time": truth.extras["time"][first_row[step]]}
-    if "existence" in estimate.extras:
-        low, high = before.extras["existence"], after.extras["existence"]
-        extras["existence"] = np.clip(low + share * (high - low), 0, 1)
+    existence = None
+    if before.existence is not None and after.existence is not None:
+        existence = np.clip(before.existence + share * (after.existence - before.existence), 0, 1)
 
     used = np.zeros(len(estimate), dtype=bool)
     used[order[sample]] = used[following[sample[share > 0]]] = True
@@ -94,9 +95,12 @@ def interpolated(
             "lies at them, or between them and a sample of their track within --interpolate's "
             f"{seconds:g} s"
         )
-    return replace(
-        before.with_extras(extras), frames=times[step], states=before.states + share[:, None] * change
-    )
+    states, written = before.states + share[:, None] * change, _written(truth)[first_row[step]]
+    return replace(before, frames=times[step], states=states, times=written, existence=existence)
+
+
+def _written(rows: Rows) -> Labels:
+    return rows.frames if rows.times is None else rows.times
 
 
 def as_steps(truth: Rows, estimate: Rows) -> tuple[Rows, Rows, Labels, Ints]:
@@ -104,7 +108,7 @@ def as_steps(truth: Rows, estimate: Rows) -> tuple[Rows, Rows, Labels, Ints]:
     times, first_row, steps = np.unique(
         np.concatenate((truth.frames, estimate.frames)), return_index=True, return_inverse=True
     )
-    written = np.concatenate([side.extras["time"] for side in (truth, estimate) if len(side)] or [times])
+    written = np.concatenate([_written(side) for side in (truth, estimate) if len(side)] or [times])
     return (
         replace(truth, frames=steps[: len(truth)]),
         replace(estimate, frames=steps[len(truth) :]),

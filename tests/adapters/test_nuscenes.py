@@ -115,7 +115,7 @@ def test_gaps_are_filled_with_the_devkits_reversed_weights(files):
     pair = files(ends, [*ends, box(1, "x", 70, tracking_score=1)])  # which is out of range
     truth, estimate = scored_rows(pair)
     assert truth.states[:, 0].tolist() == estimate.states[:, 0].tolist() == [0, 6, 4, 8]
-    assert estimate.extras["confidence"] == pytest.approx([0.4] * 4)
+    assert estimate.confidence == pytest.approx([0.4] * 4)
     assert evaluate(*pair).removed_rows["scene-a"] == {"truth": 0, "estimate": 1}
 
 
@@ -129,7 +129,7 @@ def test_mean_scores_are_numpys_to_the_last_digit(files):
     scores = np.random.default_rng(0).random((40, 5)).tolist()
     tracker = [box(t, k, k, tracking_score=row[t]) for k, row in enumerate(scores) for t in range(5)]
     _, estimate = scored_rows(files(tracker=tracker))
-    assert estimate.extras["confidence"][:40].tolist() == [np.mean(row) for row in scores]
+    assert estimate.confidence[:40].tolist() == [np.mean(row) for row in scores]
 
 
 def changed(**fields):

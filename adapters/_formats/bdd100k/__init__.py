@@ -14,7 +14,7 @@ _KEYS = (b"box2d", b"index|frameIndex", b"labels|video_name|videoName")
 def recognises(source: Source) -> bool:
     if not (head := source.json_head):
         return False
-    if source.truth is not None and source.truth.about.format == "bdd100k" and re.match(rb"\[\s*\]", head):
+    if source.truth is not None and source.truth.info.format == "bdd100k" and re.match(rb"\[\s*\]", head):
         return True  # a video in which the tracker found nothing
     has_box, *of_frames = (re.search(rb'"(?:%s)"\s*:' % key, head) for key in _KEYS)
     return bool(has_box) or all(of_frames)

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from ..._errors import InputError, counted, listed
 from ..._files.json import Frame, Id, JsonObject, Raw, decoded, document, id_array, matrix, numbered
 from ..._files.sources import Content
-from ..._rows import About, Rows, class_label
+from ..._rows import Numbering, Rows, SourceInfo, class_label
+from ..._shapes import BOX
 from ..columns import as_boxes
 from ..headers import BOX_FORMS
 from ..source import Source
 
-_ABOUT = About("bdd100k", "boxes", first_frame=0)
+_INFO = SourceInfo("bdd100k", BOX, numbering=Numbering(first=0))
 _SHIFT = 32  # a row's "line" has its entry above so many bits, and its place among the labels below
 
 
@@ -79,7 +81,7 @@ def videos_in(content: Content) -> dict[str, Content]:
             f"{content.label}, entry {min(videos[''])}: has no videoName, though others have one"
         )
     return {
-        name: Content(f"{content.label} ({name})", b"", held=entries, format=_ABOUT.format)
+        name: Content(f"{content.label} ({name})", b"", held=entries, format=_INFO.format)
         for name, entries in videos.items()
         if name
     }
@@ -133,18 +135,17 @@ def read_video(source: Source) -> Rows:
         source.notes.append(f"{source.label}: left out {counted(shapeless, 'label')} without a box2d")
     names = {name: class_label(name) for name in {label.category for label in labels}}
     marks = [label.attributes for label in labels]
-    extras = {
-        "class": np.array([names[label.category] for label in labels], dtype=object),
-        "crowd": np.array([bool(mark and (mark.Crowd or mark.crowd)) for mark in marks], dtype=bool),
-    }
+    classes = np.array([names[label.category] for label in labels], dtype=object)
+    is_crowd = np.array([bool(mark and (mark.Crowd or mark.crowd)) for mark in marks], dtype=bool)
     lines, indices = np.array(places, dtype=np.int64).reshape(-1, 2).T.copy()
     ids = id_array([label.id for label in labels])
-    rows = Rows(source.label, lines, indices, ids, matrix(corners, 4), _ABOUT, extras, line_name=_label_name)
+    rows = Rows(source.label, lines, indices, ids, matrix(corners, 4), _INFO, line_name=_label_name)
+    rows = replace(rows, classes=classes, is_crowd=is_crowd)
     scores = np.array([label.score for label in labels], dtype=float)
     if not (lacking := np.isnan(scores)).any():
-        rows = rows.with_extras({"confidence": scores})
+        rows = replace(rows, confidence=scores)
     elif source.needs_confidence:
         raise rows.error(lacking.argmax(), f"has no score for {source.settings.confidence_option}")
     if frames and source.side == "truth" and max(frames) == len(frames) - 1:  # every frame is listed
-        rows = rows.described(length=len(frames))
+        rows = rows.with_numbering(length=len(frames))
     return as_boxes(rows, BOX_FORMS[1])

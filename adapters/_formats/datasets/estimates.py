@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from ..._errors import InputError, listed
 from ..._files.sources import Content, Reader, Tree, as_path, file_reader, is_tree, open_tree, unfolded
 from ..._limits import Limits
+from ..._notes import Notes
 from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_path
 from ..source import FrameNames
@@ -28,7 +29,7 @@ def find_estimates(
     given: Tracks,
     names: Sequence[str],
     settings: Settings,
-    notes: list[str],
+    notes: Notes,
     *,
     label: str | None = None,
     links: bool = True,
@@ -42,7 +43,7 @@ def find_estimates(
     """
     with ExitStack() as open_files:
 
-        def find(source: Tracks, wanted: Sequence[str], key: str | None, notes: list[str]) -> list[Reader]:
+        def find(source: Tracks, wanted: Sequence[str], key: str | None, notes: Notes) -> list[Reader]:
             def of_one(read: Reader) -> list[Reader]:
                 read, parts = sequences_in(read, "estimate", settings, frame_names, len(wanted) > 1)
                 return (_of_table if frame_names and parts else _of_one)(read, parts, wanted, notes)
@@ -111,7 +112,7 @@ def _only_file(files: list[File], settings: Settings) -> Reader | None:
     return files[0][1] if len(files) == 1 else None
 
 
-def _each_of(label: str, parts: dict[str, Reader], names: Sequence[str], notes: list[str]) -> list[Reader]:
+def _each_of(label: str, parts: dict[str, Reader], names: Sequence[str], notes: Notes) -> list[Reader]:
     """For a format that lists a sequence even if nothing was tracked in it."""
     if missing := [name for name in names if name not in parts]:
         raise InputError(
@@ -122,7 +123,7 @@ def _each_of(label: str, parts: dict[str, Reader], names: Sequence[str], notes: 
     return [parts[name] for name in names]
 
 
-def _of_one(read: Reader, parts: dict[str, Reader], names: Sequence[str], notes: list[str]) -> list[Reader]:
+def _of_one(read: Reader, parts: dict[str, Reader], names: Sequence[str], notes: Notes) -> list[Reader]:
     if len(names) == 1 and len(parts) <= 1:
         return [read]
     if parts:
@@ -134,7 +135,7 @@ def _of_one(read: Reader, parts: dict[str, Reader], names: Sequence[str], notes:
     )
 
 
-def _of_table(read: Reader, parts: dict[str, Reader], names: Sequence[str], notes: list[str]) -> list[Reader]:
+def _of_table(read: Reader, parts: dict[str, Reader], names: Sequence[str], notes: Notes) -> list[Reader]:
     """A table cannot list a sequence in which nothing was tracked, so one that it lacks is taken as empty."""
     label = read().label
     if _are_whole(parts):
@@ -153,12 +154,12 @@ def _are_whole(parts: dict[str, Reader]) -> bool:
     return any(part().format for part in parts.values())
 
 
-def _note_extra(label: str, found: Iterable[str], names: Sequence[str], notes: list[str]) -> None:
+def _note_extra(label: str, found: Iterable[str], names: Sequence[str], notes: Notes) -> None:
     if extra := [name for name in found if name not in names]:
         notes.append(f"{label}: not scored, since no such sequence is being evaluated: {listed(extra, 8)}")
 
 
-def _estimates_in_tree(tree: Tree, names: Sequence[str], limits: Limits, notes: list[str]) -> list[Reader]:
+def _estimates_in_tree(tree: Tree, names: Sequence[str], limits: Limits, notes: Notes) -> list[Reader]:
     videos, files = videos_among(tree, data_files(tree), limits, names)
     in_videos = [(video.path, video.read) for video in videos]
     by_name: dict[str, list[File]] = defaultdict(list)

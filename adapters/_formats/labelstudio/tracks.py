@@ -10,11 +10,12 @@ from tgospa_eval._internal import Floats, expand
 
 from ..._errors import InputError, counted
 from ..._files.json import first_too_large, id_array, matrix
-from ..._rows import About, Rows, class_label
+from ..._rows import Numbering, Rows, SourceInfo, class_label
+from ..._shapes import BOX
 from ..source import Source
 from .tasks import DrawnTrack, tracks_of
 
-_ABOUT = About("labelstudio", "boxes", first_frame=1, normalised=True)
+_INFO = SourceInfo("labelstudio", BOX, numbering=Numbering(first=1), normalised=True)
 _STAND_IN = 1_000_000  # frames, which would be nine hours of video
 _FASTEST = 1000  # frames in a second
 _BYTES_PER_ROW = 64  # so that no more rows are made than the largest text file would hold
@@ -34,10 +35,10 @@ def read_video(source: Source) -> Rows:
     values = matrix([(key.x, key.y, key.width, key.height, key.rotation) for key in flat], 5)
     lines = np.array([place for place, _, _ in found], dtype=np.int64)[owner]
     ids = id_array([name for _, name, _ in found])[owner]
-    rows = Rows(source.label, lines, frames, ids, values, _ABOUT, line_name=_region_name)
+    rows = Rows(source.label, lines, frames, ids, values, _INFO, line_name=_region_name)
     if any(track.labels for track in tracks):
         names = [class_label(track.labels[0]) if track.labels else "unlabelled" for track in tracks]
-        rows = rows.with_extras({"class": np.array(names, dtype=object)[owner]})
+        rows = replace(rows, classes=np.array(names, dtype=object)[owner])
     if (row := first_too_large(values)) is not None:
         raise rows.error(row, "a key frame has a number beyond 1e+100")
 
@@ -59,7 +60,7 @@ def read_video(source: Source) -> Rows:
     rows = replace(rows.take(key), frames=every, states=values[key] + share[:, None] * change[key])
     rows = replace(rows, states=_upright(rows, source) / 100)
     covered = range(int(frames.min(initial=1)), max(length, last) + 1) if length else None
-    return rows.described(covered=covered)
+    return rows.with_numbering(covered=covered)
 
 
 def _stated_length(tracks: list[DrawnTrack]) -> int | None:

@@ -10,10 +10,10 @@ import numpy as np
 from tgospa_eval._internal import Floats
 
 from ..._files.json import JsonObject, first_too_large, matrix
-from ..._rows import About, Rows
+from ..._rows import Numbering, Rows, SourceInfo
+from ..._shapes import BOX_3D
 
-_COORDINATES = ("x", "y", "z", "length", "width", "height", "heading")
-ABOUT = About("nuscenes", "points", coordinates=_COORDINATES, first_frame=0, distances=("ground", "iou3d"))
+INFO = SourceInfo("nuscenes", BOX_3D, numbering=Numbering(first=0))
 
 
 class WrittenBox(JsonObject):

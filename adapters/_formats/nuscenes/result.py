@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,9 +11,10 @@ import numpy as np
 from ..._errors import InputError, quoted
 from ..._files.json import Id, JsonObject, Raw, decoded, document, first_too_large, id_array, numbered
 from ..._files.sources import Content
+from ..._notes import Notes
 from ..._rows import Rows
 from ..source import FrameNames
-from .boxes import ABOUT, WrittenBox, box_numbers, with_states
+from .boxes import INFO, WrittenBox, box_numbers, with_states
 
 _MOST_BOXES = 500  # in a sample, for the devkit
 _SHIFT = 32  # a row's "line" has its frame above so many bits, and its place in the sample below
@@ -54,7 +56,7 @@ def scenes_in(content: Content, frame_names: FrameNames) -> dict[str, Content]:
                 "scene, with [] for one without boxes"
             )
         samples = {token: results[token] for token in tokens}
-        scenes[scene] = Content(f"{label} ({scene})", b"", held=samples, format=ABOUT.format)
+        scenes[scene] = Content(f"{label} ({scene})", b"", held=samples, format=INFO.format)
     return scenes
 
 
@@ -74,20 +76,19 @@ def _boxes(raw: Raw, label: str, token: str) -> list[_TrackedBox]:
         raise
 
 
-def read_scene(content: Content, notes: list[str]) -> Rows:
+def read_scene(content: Content, notes: Notes) -> Rows:
     samples = [_boxes(raw, content.label, token) for token, raw in content.held.items()]
     boxes, counts = [box for sample in samples for box in sample], np.array([*map(len, samples)])
     frames = np.repeat(np.arange(len(samples)), counts)
     lines = (frames << _SHIFT) + np.arange(1, len(boxes) + 1) - (np.cumsum(counts) - counts)[frames]
     names: dict[str, str] = {}  # so that the rows share a few strings
-    extras = {
-        "class": np.array([names.setdefault(box.tracking_name, box.tracking_name) for box in boxes], object),
-        "confidence": np.array([box.tracking_score for box in boxes]),
-        "seen": np.array([abs(box.num_pts) >= 1 for box in boxes], dtype=bool),
-    }
+    classes = np.array([names.setdefault(box.tracking_name, box.tracking_name) for box in boxes], object)
+    scores = np.array([box.tracking_score for box in boxes])
+    is_seen = np.array([abs(box.num_pts) >= 1 for box in boxes], dtype=bool)
     ids, line_name = id_array([box.tracking_id for box in boxes]), partial(_item_name, (*content.held,))
-    rows = Rows(content.label, lines, frames, ids, box_numbers(boxes), ABOUT, extras, line_name=line_name)
-    if (row := first_too_large(extras["confidence"][:, None])) is not None:
+    rows = Rows(content.label, lines, frames, ids, box_numbers(boxes), INFO, line_name=line_name)
+    rows = replace(rows, classes=classes, confidence=scores, is_seen=is_seen)
+    if (row := first_too_large(scores[:, None])) is not None:
         raise rows.error(row, "the tracking_score is beyond 1e+100")
     if counts.max() > _MOST_BOXES:
         notes.append(

@@ -17,7 +17,7 @@ from ..._files.sources import Content, Reader
 from ..._limits import Limits
 from ..._rows import Rows
 from ..source import DataSet
-from .boxes import ABOUT, WrittenBox, box_numbers, with_states
+from .boxes import INFO, WrittenBox, box_numbers, with_states
 
 Shape = TypeVar("Shape")
 
@@ -143,12 +143,13 @@ def read_tables(folder: str, readers: Mapping[str, Reader], limits: Limits) -> D
         if not tokens[span]:
             continue
         own = replace(
-            own.described(length=len(tokens[span])),
+            own.with_numbering(length=len(tokens[span])),
             label=f"{rows.label} ({scene.name})",
             frames=own.frames - first[k],
-            frame_facts={"time": times[span], "observer": observers[span]},
+            frame_times=times[span],
+            observers=observers[span],
         )
-        content = Content(own.label, b"", held=own, format=ABOUT.format)
+        content = Content(own.label, b"", held=own, format=INFO.format)
         sequences[scene.name] = Reader.of(content, _BYTES_PER_ROW * len(own))
         frame_names[scene.name] = tuple(tokens[span])
     return DataSet(sequences, frame_names)
@@ -184,11 +185,11 @@ def _annotations(tables: _Tables, samples: dict[str, int]) -> Rows:
     del parts
     ids = np.array([row.token for row in instances], dtype=object)[tracks]
     names = np.array([_CLASSES.get(row.name, row.name) for row in categories], dtype=object)
-    extras = {"class": names[category_of[tracks]], "seen": seen, "rotation": numbers[:, 6:].copy()}
-    lines = np.arange(1, done + 1)
-    return with_states(
-        Rows(tables.label(table), lines, frames, ids, numbers, ABOUT, extras, line_name=_record_name)
+    rows = Rows(
+        tables.label(table), np.arange(1, done + 1), frames, ids, numbers, INFO, line_name=_record_name
     )
+    classes, rotations = names[category_of[tracks]], numbers[:, 6:].copy()
+    return with_states(replace(rows, classes=classes, is_seen=seen, rotations=rotations))
 
 
 def _observers(tables: _Tables, samples: list[str]) -> Floats:

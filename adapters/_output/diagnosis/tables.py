@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from tgospa_eval._internal import DISTANCES
-
 from ..._diagnosis.confidence import best_of
 from ..._diagnosis.meanings import CAVEAT, MEANINGS
-from ..._diagnosis.slices import SIZE_LIMITS, Slices
+from ..._diagnosis.slices import Slices
+from ..._shapes import shape_for
 from ..grids import Grid, aligned, evaluation_grid, score_columns
 from ..text import figure, with_gap
 from . import words
@@ -38,8 +37,8 @@ def details(diagnosis: Diagnosis) -> dict[str, Grid]:
     if diagnosis.visibility and any(diagnosis.visibility["occluded"].values()):
         remark = "A truth of visibility v counts v towards visible, and 1 - v towards occluded."
         grids["By visibility"] = _slices_grid(diagnosis, "Visibility", diagnosis.visibility, remark)
-    if diagnosis.sizes:
-        measure, medium, large = SIZE_LIMITS[DISTANCES[diagnosis._run.method.distance].states]
+    if diagnosis.sizes and (limits := shape_for(diagnosis._run.method.distance).size_limits):
+        measure, medium, large = limits
         remark = f"An object is medium if its {measure} is at least {medium:,}, and large from {large:,}."
         grids["By size"] = _slices_grid(diagnosis, "Size", diagnosis.sizes, remark)
     if diagnosis.confidence_curve:

@@ -15,13 +15,11 @@ from ..._diagnosis.meanings import MEANINGS
 from ..._rows import Rows
 from ..._run.method import Method
 from ..._run.pairing import Pair, in_pixels
-from ..._run.states import states_of
 from ..plots import COLOURS, parts_of
 from ..text import figure, with_gap
 from .packing import Rounded
 from .steps import Steps, names_of
 
-_FROM_ABOVE = [0, 1, 3, 4, 6]  # x, y, length, width, heading
 _NOMINAL_SIZE = (1600.0, 900.0)  # for boxes in fractions of an image whose size is not known
 _DETAIL = 128  # places are kept to this fraction of a small box, or of the cut-off
 _ANGLE, _PROBABILITY = 2**-8, 2**-10
@@ -61,8 +59,8 @@ class _Numbered:
             return data
         columns = zip(states.T, np.broadcast_to(resolution, states.shape[1]).tolist(), strict=True)
         data["states"] = [Rounded(column[self._order], fine) for column, fine in columns]
-        if "existence" in self.rows.extras:
-            data["probability"] = Rounded(self.rows.extras["existence"][self._order], _PROBABILITY)
+        if self.rows.existence is not None:
+            data["probability"] = Rounded(self.rows.existence[self._order], _PROBABILITY)
         return data
 
 
@@ -74,9 +72,9 @@ class FootageWriter:
         self._first = next(iter(outcomes.values())).pair
         self._rows = [self._first.truth, *(each.pair.estimate for each in outcomes.values())]
         dims = max((rows.states.shape[1] for rows in self._rows if len(rows)), default=2)
-        self._dims = {"boxes": 4, "boxes3d": len(_FROM_ABOVE)}.get(self.kind, dims)
-        self._size = next((rows.about.image_size for rows in self._rows if rows.about.image_size), None)
-        if self._size is None and any(rows.about.normalised for rows in self._rows):
+        self._dims = {"boxes": 4, "boxes3d": 5}.get(self.kind, dims)
+        self._size = next((rows.info.image_size for rows in self._rows if rows.info.image_size), None)
+        if self._size is None and any(rows.info.normalised for rows in self._rows):
             self._size = _NOMINAL_SIZE
 
     @property
@@ -122,10 +120,9 @@ class FootageWriter:
     def _states(self, rows: Rows) -> Floats:
         if not len(rows):
             return np.empty((0, self._dims))
-        if self._size is not None and rows.about.image_size is None:
+        if self._size is not None and rows.info.image_size is None:
             rows = in_pixels(rows, tuple(self._size))
-        states = states_of(rows, self._method.distance)
-        return states[:, _FROM_ABOVE] if self.kind == "boxes3d" else states
+        return rows.shape.drawn(rows.states)
 
     def _resolution(self, states: list[Floats]) -> float | Floats:
         if self.kind == "points":

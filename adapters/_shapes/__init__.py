@@ -1,0 +1,17 @@
+"""What a row can be. Each shape has its own module, and one line here."""
+
+from __future__ import annotations
+
+from .base import Shape
+from .box import BOX
+from .box3d import BOX_3D
+from .point import POINT
+
+__all__ = ["BOX", "BOX_3D", "POINT", "SHAPES", "Shape", "shape_for"]
+
+SHAPES = {shape.name: shape for shape in (BOX, BOX_3D, POINT)}
+
+
+def shape_for(distance: str) -> Shape:
+    """The first shape that takes this distance."""
+    return next(shape for shape in SHAPES.values() if distance in shape.distances)

@@ -1,0 +1,21 @@
+"""Points, with any number of coordinates."""
+
+from __future__ import annotations
+
+from .._errors import Flag
+from .base import Shape
+
+
+class Point(Shape):
+    name, holds, noun = "point", "points", "points"
+    distances = ("euclidean", "manhattan", "minkowski", "wasserstein")
+    way_in = (
+        "For boxes, ",
+        Flag("distance"),
+        " takes iou, centre, iou3d or ground, and ",
+        Flag("format"),
+        " describes other layouts",
+    )
+
+
+POINT = Point()

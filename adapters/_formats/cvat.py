@@ -13,9 +13,9 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Ints
 
-from .._errors import InputError, counted, listed, quoted
+from .._errors import InputError, Remedy, counted, listed, quoted
 from .._files.sources import Content
-from .._notes import SHAPES, Fault, Notes
+from .._notes import SHAPES, Fault, Note, Notes
 from .._rows import Numbering, Rows, SourceInfo, class_label
 from .._shapes import BOX
 from .columns import as_boxes
@@ -29,6 +29,7 @@ _WHOLE = re.compile(r"\s*[0-9]{1,15}\s*")
 _FLAGS = {"0": False, "false": False, "1": True, "true": True}
 _INFO = SourceInfo("cvat", BOX, ("frame", "id", "label", "corners"), numbering=Numbering(first=0))
 _NO_TRACKS = ("version", "meta", "tag")
+_FEWEST_SHAPES = 3  # fewer tracks of one frame, one after the other, may be true ones
 
 
 def is_export(content: Content) -> bool:
@@ -56,11 +57,11 @@ class _Export:
 
     def start(self, path: list[str], attributes: Mapping[str, str], line: int) -> None:
         try:
-            self._start(path, attributes, line)
+            self._collect(path, attributes, line)
         except ValueError as error:
-            raise InputError(f"{self.label}, line {line}: {error}") from None
+            raise InputError(f"{self.label}, line {line}: {error}", code="bad-row") from None
 
-    def _start(self, path: list[str], attributes: Mapping[str, str], line: int) -> None:
+    def _collect(self, path: list[str], attributes: Mapping[str, str], line: int) -> None:
         depth, tag = len(path), path[-1]
         if depth == 1 and tag != "annotations":
             raise ValueError(f"this is {xml_kind(tag)}")
@@ -78,7 +79,8 @@ class _Export:
         elif (depth == 3 and path[1] == "track" and tag != "attribute") or (
             depth == 2 and tag not in _NO_TRACKS
         ):
-            self.others[quoted(tag)] += attributes.get("outside") != "1"
+            if attributes.get("outside") != "1":
+                self.others[quoted(tag)] += 1
         elif tag == "task":
             self.tasks.append("")
         self._is_ignore_flag = tag == "attribute" and attributes.get("name") in ("ignore", "ignored")
@@ -125,30 +127,29 @@ def read(source: Source) -> Rows:
 
     parse_xml(source.content, source.limits, export.start, export.end)
     if len(export.tasks) > 1:
-        raise InputError(
-            f"{label}: is a project of {len(export.tasks)} tasks ({listed(export.tasks, 4)}); export each "
-            "task on its own, and put them into one folder as VIDEO.xml"
-        )
+        seen = f"{label}: is a project of {len(export.tasks)} tasks ({listed(export.tasks, 4)}); "
+        way_out = "export each task on its own, and put them into one folder as VIDEO.xml"
+        raise InputError(seen, way_out, code="sequence-ambiguous")
     boxes = np.array(export.boxes).reshape(-1, 9)
     lines, tracks, frames, outside = boxes[:, :4].T.astype(np.int64)
-    if shapes := listed(f"{count:,} of {tag}" for tag, count in export.others.items() if count) * any(
-        export.others.values()
-    ):
+    if export.others:
+        shapes = listed(f"{count:,} of {tag}" for tag, count in export.others.items())
         if outside.all():
-            raise InputError(
-                f"{label}: has no boxes, only other shapes ({shapes}); draw rectangles as tracks"
-            )
-        notes.append(f"{label}: left out the shapes that are no boxes: {shapes}")
+            seen = f"{label}: has no boxes, only other shapes ({shapes})"
+            raise InputError(f"{seen}; draw rectangles as tracks", code="wrong-shape")
+        notes.append(Note("shapes-left-out", label, f"left out the shapes that are no boxes: {shapes}"))
     if export.ignored:
-        notes.append(
-            f"{label}: attributes are not used, so {counted(export.ignored, 'box')} marked as ignored will "
-            "count; CVAT's export as MOT 1.1 keeps that mark"
-        )
+        seen = f"attributes are not used, so {counted(export.ignored, 'box')} marked as ignored will count"
+        notes.append(Note("flag-unused", label, f"{seen}; CVAT's export as MOT 1.1 keeps that mark"))
     ids = np.array([number for number, _ in export.tracks], dtype=np.int64)
     classes = np.array([name for _, name in export.tracks], dtype=object)
     rows = Rows(label, lines, frames, ids[tracks], boxes[:, 5:], _INFO, classes=classes[tracks])
     shown = _upright(as_boxes(rows.take(outside == 0), BOX_FORMS[1]), boxes[outside == 0, 4], notes)
-    width, height, covered = export.fact("width"), export.fact("height"), _covered(export, shown, notes)
+    width, height, covered = (
+        export.fact("width"),
+        export.fact("height"),
+        _covered_frames(export, shown, notes),
+    )
     step, last = export.fact("frame_filter") or 1, covered[-1] if covered else 0
     _note_shapes(shown, step, notes)
     has_deleted = _note_gaps(rows, tracks, outside, step, last, source)
@@ -157,7 +158,7 @@ def read(source: Source) -> Rows:
     )
 
 
-def _covered(export: _Export, rows: Rows, notes: Notes) -> range | None:
+def _covered_frames(export: _Export, rows: Rows, notes: Notes) -> range | None:
     """Frames keep their numbers in the video, also where a task starts late or takes every nth."""
     size, start, step = export.fact("size"), export.fact("start_frame") or 0, export.fact("frame_filter") or 1
     if not size or size * step >= 2**60:
@@ -166,9 +167,10 @@ def _covered(export: _Export, rows: Rows, notes: Notes) -> range | None:
     stray = (rows.frames < start) | (rows.frames >= covered.stop) | ((rows.frames - start) % step != 0)
     if not stray.any():
         return covered
+    row = int(stray.argmax())
+    seen = f"frame {rows.frames[row]} is not among those that size, start_frame and frame_filter state"
     notes.append(
-        f"{rows.where(int(stray.argmax()))}: frame {rows.frames[stray.argmax()]} is not among those that "
-        "size, start_frame and frame_filter state, so these are not used; check the frame numbers"
+        Note("frames-outside", rows.where(row), seen, ", so these are not used; check the frame numbers")
     )
     return None
 
@@ -177,11 +179,10 @@ def _note_shapes(rows: Rows, step: int, notes: Notes) -> None:
     """CVAT exports each shape as a track of one frame. A true one is rare, and has none in the next frame."""
     _, first, sizes = np.unique(rows.ids, return_index=True, return_counts=True)
     single = first[sizes == 1]
-    if np.isin(rows.frames[single] + step, rows.frames[single]).sum() >= 3:
+    if np.isin(rows.frames[single] + step, rows.frames[single]).sum() >= _FEWEST_SHAPES:
         seen = f"the track is one frame long, as are {len(single):,} of {len(sizes):,}"
-        notes.append(
-            Fault("", "", f"{rows.where(int(single.min()))}: {seen}, and each counts as an object; {SHAPES}")
-        )
+        text = f"{seen}, and each counts as an object; {SHAPES}"
+        notes.append(Fault("ids-doubtful", rows.where(int(single.min())), text))
 
 
 def _note_gaps(rows: Rows, tracks: Ints, outside: Ints, step: int, last: int, source: Source) -> bool:
@@ -192,18 +193,17 @@ def _note_gaps(rows: Rows, tracks: Ints, outside: Ints, step: int, last: int, so
     skips = is_open & goes_on & (np.diff(frames, append=0) > step)
     following = np.append(numbers, last + step)[numbers.searchsorted(frames, "right")]
     deleted = is_open & (following - frames > step) & (goes_on | (following > last) & (last > 0))
+    seen = "the track skips frames without being outside"
     if (skips := skips & ~deleted).any():
-        source.notes.append(
-            f"{rows.where(int(order[skips.argmax()]))}: the track skips frames without being outside "
-            f"({counted(int(skips.sum()), 'gap')} in all), and is taken as absent there; if these are only "
-            "key frames, export again from CVAT"
-        )
+        seen += f" ({counted(int(skips.sum()), 'gap')} in all), and is taken as absent there"
+        way_out = "; if these are only key frames, export again from CVAT"
+        source.notes.append(Note("track-gaps", rows.where(int(order[skips.argmax()])), seen, way_out))
     elif deleted.any() and source.side == "truth" and not source.settings.labelled_frames:
-        source.notes.append(
-            f"{rows.where(int(order[deleted.argmax()]))}: the track skips frames without being outside, and "
-            "no other has a box there, so those frames seem deleted; a tracker's rows in them count as "
-            "false, unless you pass --labelled-frames"
+        seen += (
+            ", and no other has a box there, so those frames seem deleted; a tracker's rows in them count "
         )
+        text = seen, "as false, unless you pass ", Remedy(labelled_frames=True)
+        source.notes.append(Note("frames-unlabelled", rows.where(int(order[deleted.argmax()])), text))
     return bool(deleted.any() and not skips.any())
 
 
@@ -212,10 +212,8 @@ def _upright(rows: Rows, degrees: Floats, notes: Notes) -> Rows:
     turned = np.flatnonzero(degrees % 180)
     if not len(turned):
         return rows
-    notes.append(
-        f"{rows.where(int(turned[0]))}: the box is rotated ({len(turned):,} in all), and is scored as the "
-        "upright box around it"
-    )
+    seen = f"the box is rotated ({len(turned):,} in all), and is scored as the upright box around it"
+    notes.append(Note("shape-changed", rows.where(int(turned[0])), seen))
     states, angle = rows.states.copy(), np.radians(degrees[turned, None])
     size = states[turned, 2:]
     around = size * np.abs(np.cos(angle)) + size[:, ::-1] * np.abs(np.sin(angle))

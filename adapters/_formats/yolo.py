@@ -12,11 +12,11 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Ints, number_labels, repeated_rows
 
-from .._errors import InputError, counted, quoted
+from .._errors import InputError, Remedy, counted, quoted
 from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._limits import Limits
-from .._notes import SHAPES, Notes
+from .._notes import SHAPES, Note, Notes
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import BOX
 from .columns import as_boxes
@@ -66,7 +66,7 @@ def read(source: Source) -> Rows:
     info = SourceInfo(
         "yolo",
         BOX,
-        ("class", *BOX_FORMS[2], *("confidence",) * has_confidence, "id"),
+        ("class", *BOX_FORMS[2], *(("confidence", "id") if has_confidence else ("id",))),
         numbering=Numbering(
             first=min(int(frames[0]), 1),
             of_images=of_images,
@@ -84,10 +84,12 @@ def read(source: Source) -> Rows:
     if has_confidence:
         rows = replace(rows, confidence=values[:, 5])
     elif source.needs_confidence and len(rows):
-        needed = source.settings.confidence_option
-        raise InputError(f"{source.label}: has no confidence for {needed}; track with save_conf=True")
+        seen = f"{source.label}: has no confidence for ", source.settings.confidence_option or ""
+        raise InputError(seen, "; track with save_conf=True", code="column-missing")
     if untracked := int((ids < 0).sum()):
-        source.notes.append(f"{source.label}: dropped {counted(untracked, 'row')} without an id")
+        source.notes.append(
+            Note("rows-untracked", rows.label, f"dropped {counted(untracked, 'row')} without an id")
+        )
         rows = rows.take(ids >= 0)
     _check_one_run(rows, source.notes)
     return as_boxes(rows, BOX_FORMS[2])
@@ -125,7 +127,7 @@ def _values(parts: tuple[Content, ...], limits: Limits) -> tuple[Floats, Ints, I
                 or not math.isfinite(sum(row))
                 or (is_odd and b"_" in line)
             ):
-                raise InputError(f"{part.label}, line {number}: {_fault(line, len(row))}")
+                raise InputError(f"{part.label}, line {number}: {_fault(line, len(row))}", code="bad-row")
             values.fromlist(row + _PADDING[: _LONGEST - len(row)])
             lines.append(number)
         counts.append(len(lines) - before)
@@ -168,12 +170,13 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
     if has_confidence:
         odd |= ~is_probability
     elif (odd.any() and is_probability.all()) or (len(rows) and not (ids >= 0).any()):
-        raise rows.error(0, f"no row has an id, so these are detections, not tracks; {how}")
+        raise rows.error(0, f"no row has an id, so these are detections, not tracks; {how}", code="no-ids")
     if odd.any():
+        ending = "a confidence and an id" if has_confidence else "an id"
         raise rows.error(
             np.argmax(odd),
-            f"the row does not end in {'a confidence and ' * has_confidence}an id; it may be a polygon or "
-            f"key points, or from another run. Use a new folder, and {_HOW}, with a detection model",
+            f"the row does not end in {ending}; it may be a polygon or key "
+            f"points, or from another run. Use a new folder, and {_HOW}, with a detection model",
         )
     untracked = ~(ids >= 0)
     if untracked.any() and not source.settings.drop_negative_ids:
@@ -182,14 +185,13 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
         raise rows.error(
             np.argmax(untracked),
             f"the row has no id ({untracked.sum():,} of {len(rows):,} have none). Ultralytics writes plain "
-            "detections in a frame where it has no track; --drop-negative-ids leaves them out. If they "
-            f"are from another run, use a new folder, and {_HOW}",
+            "detections in a frame where it has no track; ",
+            Remedy(drop_negative_ids=True),
+            f" leaves them out. If they are from another run, use a new folder, and {_HOW}",
         )
     if (ids >= 1e6).any() and any(b"e+" in part.data for part in source.content.parts or (source.content,)):
-        source.notes.append(
-            f"{source.label}: Ultralytics writes six digits of an id, so tracks from 1,000,000 on may have "
-            "merged"
-        )
+        seen = "Ultralytics writes six digits of an id, so tracks from 1,000,000 on may have merged"
+        source.notes.append(Note("ids-doubtful", source.label, seen))
     return np.where(untracked, -1, ids).astype(np.int64)
 
 
@@ -207,7 +209,8 @@ def _check_one_run(rows: Rows, notes: Notes) -> None:
     places = number_labels(np.ascontiguousarray(rows.states).view(np.int64) @ np.array([1, 3, 7, 13]))[1]
     twins = len(repeated_rows(rows.frames, places)[1])
     if twins >= max(len(rows) / 4, 2):
-        notes.append(f"{rows.label}: {twins:,} of {len(rows):,} rows repeat a box of their frame; {advice}")
+        seen = f"{twins:,} of {len(rows):,} rows repeat a box of their frame"
+        notes.append(Note("rows-repeated", rows.label, f"{seen}; {advice}"))
 
 
 FORMAT = Format("yolo", (".txt",), recognises, read)

@@ -10,6 +10,7 @@ import numpy as np
 from ..._errors import InputError, counted, listed
 from ..._files.json import Frame, Id, JsonObject, Raw, decoded, document, id_array, matrix, numbered
 from ..._files.sources import Content
+from ..._notes import Note
 from ..._rows import Numbering, Rows, SourceInfo, class_label
 from ..._shapes import BOX
 from ..columns import as_boxes
@@ -77,9 +78,8 @@ def videos_in(content: Content) -> dict[str, Content]:
     for place, entry in _entries(content).items():
         videos[decoded(entry, _InVideo, f"{content.label}, entry {place}").video][place] = entry
     if "" in videos and len(videos) > 1:
-        raise InputError(
-            f"{content.label}, entry {min(videos[''])}: has no videoName, though others have one"
-        )
+        where = f"{content.label}, entry {min(videos[''])}"
+        raise InputError(f"{where}: has no videoName, though others have one", code="bad-row")
     return {
         name: Content(f"{content.label} ({name})", b"", held=entries, format=_INFO.format)
         for name, entries in videos.items()
@@ -101,16 +101,13 @@ def _frames(content: Content) -> dict[int, tuple[int, list[_Label]]]:
         written = frame.frameIndex if frame.index is None else frame.index
         videos[frame.video] = None
         if written is None:
-            raise InputError(
-                f"{where}: has neither frameIndex nor index, so it is no frame of a video; BDD100K's labels "
-                "for detection have no tracks"
-            )
+            seen = f"{where}: has neither frameIndex nor index, so it is no frame of a video"
+            raise InputError(f"{seen}; BDD100K's labels for detection have no tracks", code="wrong-format")
         if len(videos) > 1:
-            raise InputError(
-                f"{where}: there are several videos ({listed(videos)}); give the file alone, not its folder"
-            )
+            seen = f"{where}: there are several videos ({listed(videos)})"
+            raise InputError(f"{seen}; give the file alone, not its folder", code="sequence-ambiguous")
         if frames.setdefault(index := int(written), (place, frame.labels or []))[0] != place:
-            raise InputError(f"{where}: is frame {index}, and so is entry {frames[index][0]}")
+            raise InputError(f"{where}: is frame {index}, and so is entry {frames[index][0]}", code="bad-row")
     return frames
 
 
@@ -130,9 +127,12 @@ def read_video(source: Source) -> Rows:
             labels.append(label)
             corners.append((box.x1, box.y1, box.x2, box.y2))
     if shapeless and not labels:
-        raise InputError(f"{source.label}: no label has a box2d; masks and polygons are not scored")
+        raise InputError(
+            f"{source.label}: no label has a box2d; masks and polygons are not read", code="wrong-shape"
+        )
     if shapeless:
-        source.notes.append(f"{source.label}: left out {counted(shapeless, 'label')} without a box2d")
+        seen = f"left out {counted(shapeless, 'label')} without a box2d"
+        source.notes.append(Note("shapes-left-out", source.label, seen))
     names = {name: class_label(name) for name in {label.category for label in labels}}
     marks = [label.attributes for label in labels]
     classes = np.array([names[label.category] for label in labels], dtype=object)
@@ -145,7 +145,7 @@ def read_video(source: Source) -> Rows:
     if not (lacking := np.isnan(scores)).any():
         rows = replace(rows, confidence=scores)
     elif source.needs_confidence:
-        raise rows.error(lacking.argmax(), f"has no score for {source.settings.confidence_option}")
+        raise rows.error(lacking.argmax(), "has no score for ", source.settings.confidence_option or "")
     if frames and source.side == "truth" and max(frames) == len(frames) - 1:  # every frame is listed
         rows = rows.with_numbering(length=len(frames))
     return as_boxes(rows, BOX_FORMS[1])

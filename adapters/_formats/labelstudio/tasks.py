@@ -8,9 +8,10 @@ from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import unquote
 
-from ..._errors import InputError, counted, listed, quoted
+from ..._errors import Flag, InputError, counted, listed, quoted
 from ..._files.json import Frame, JsonObject, Raw, decoded, document, numbered
 from ..._files.sources import Content
+from ..._notes import Note
 from ..source import Source
 
 _VIDEO = re.compile(r"([^/\\=?]+)\.(?:mp4|webm|mov|avi|mkv|m4v|ogv|ogg|mpe?g)(?:$|[?#&])", re.IGNORECASE)
@@ -78,7 +79,8 @@ def videos_in(content: Content) -> dict[str, Content]:
         where = f"{content.label}, task {place}"
         name = _name(decoded(task, _Task, where), place)
         if name in videos:
-            raise InputError(f"{where}: is the second task of the video {quoted(name)}; export only one")
+            seen = f"{where}: is the second task of the video {quoted(name)}"
+            raise InputError(f"{seen}; export only one", code="sequence-ambiguous")
         videos[name] = Content(where, b"", held=task, format="labelstudio")
     return videos
 
@@ -87,12 +89,15 @@ def tracks_of(source: Source) -> list[tuple[int, str | int, DrawnTrack]]:
     """Each track's place among the regions, its id and its key frames."""
     label, tasks = source.label, _tasks(source.content)
     if len(tasks) != 1:
-        raise InputError(f"{label}: has {counted(len(tasks), 'task')}; give it on its own, not in a folder")
-    regions = _chosen(decoded(tasks[0], _Task, label), source).result
+        seen = f"{label}: has {counted(len(tasks), 'task')}"
+        raise InputError(f"{seen}; give it on its own, not in a folder", code="sequence-ambiguous")
+    regions = _choose_annotation(decoded(tasks[0], _Task, label), source).result
     others = Counter(region.type for region in regions if region.type != "videorectangle")
     if others:
         kinds = listed((f"{count:,} of {quoted(kind)}" for kind, count in others.items()), 6)
-        source.notes.append(f"{label}: left out the regions that are no videorectangle: {kinds}")
+        source.notes.append(
+            Note("shapes-left-out", label, f"left out the regions that are no videorectangle: {kinds}")
+        )
     return [
         (
             place,
@@ -108,24 +113,28 @@ def _path_name(path: str) -> str:
     return numbered("key frame")(path.removeprefix(".sequence")) if path.startswith(".sequence[") else path
 
 
-def _chosen(task: _Task, source: Source) -> _Completion:
+def _choose_annotation(task: _Task, source: Source) -> _Completion:
     """A tracker's output is the task's prediction, if it has one."""
     label, kind = source.label, "annotation"
     if task.annotations is None and task.predictions is None:
-        raise InputError(f"{label}: has no annotations; in Label Studio, export as JSON, not as JSON-MIN")
+        raise InputError(
+            f"{label}: has no annotations; in Label Studio, export as JSON, not as JSON-MIN",
+            code="wrong-format",
+        )
     found = [one for one in task.annotations or () if not one.was_cancelled]
     # An ordinary export lists only the predictions' numbers.
     predicted = [one for one in task.predictions or () if bytes(one).startswith(b"{")]
     if source.side == "estimate" and predicted:
         found, kind = [decoded(one, _Completion, f"{label}, predictions") for one in predicted], "prediction"
         if task.annotations:
-            source.notes.append(f"{label}: its prediction is scored as the tracker, not its annotation")
+            seen = "its prediction is scored as the tracker, not its annotation"
+            source.notes.append(Note("annotation-chosen", label, seen))
     if not found:
-        raise InputError(f"{label}: has no submitted annotation; --seqmap selects the other videos")
+        raise InputError(
+            f"{label}: has no submitted annotation; ", Flag("seqmap"), " selects the other videos"
+        )
     found = [one for one in found if one.ground_truth] or found
     if len(found) > 1:
-        source.notes.append(
-            f"{label}: has {counted(len(found), kind)}, of which the last is scored; to choose, delete the "
-            "others in Label Studio"
-        )
+        seen = f"has {counted(len(found), kind)}, of which the last is scored; to choose, delete the others"
+        source.notes.append(Note("annotation-chosen", label, f"{seen} in Label Studio"))
     return found[-1]

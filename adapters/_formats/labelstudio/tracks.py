@@ -8,8 +8,9 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, expand
 
-from ..._errors import InputError, counted
+from ..._errors import Flag, InputError, counted
 from ..._files.json import first_too_large, id_array, matrix
+from ..._notes import Note
 from ..._rows import Numbering, Rows, SourceInfo, class_label
 from ..._shapes import BOX
 from ..source import Source
@@ -19,10 +20,6 @@ _INFO = SourceInfo("labelstudio", BOX, numbering=Numbering(first=1), normalised=
 _STAND_IN = 1_000_000  # frames, which would be nine hours of video
 _FASTEST = 1000  # frames in a second
 _BYTES_PER_ROW = 64  # so that no more rows are made than the largest text file would hold
-
-
-def _region_name(place: int) -> str:
-    return f"region {place}"
 
 
 def read_video(source: Source) -> Rows:
@@ -35,7 +32,7 @@ def read_video(source: Source) -> Rows:
     values = matrix([(key.x, key.y, key.width, key.height, key.rotation) for key in flat], 5)
     lines = np.array([place for place, _, _ in found], dtype=np.int64)[owner]
     ids = id_array([name for _, name, _ in found])[owner]
-    rows = Rows(source.label, lines, frames, ids, values, _INFO, line_name=_region_name)
+    rows = Rows(source.label, lines, frames, ids, values, _INFO, line_name="region {}".format)
     if any(track.labels for track in tracks):
         names = [class_label(track.labels[0]) if track.labels else "unlabelled" for track in tracks]
         rows = replace(rows, classes=np.array(names, dtype=object)[owner])
@@ -49,7 +46,7 @@ def read_video(source: Source) -> Rows:
     enabled, last = np.array([key.enabled for key in flat], dtype=bool), int(frames.max(initial=0))
     length = _stated_length(tracks)
     end = length or _likely_end(tracks, last, int((enabled & is_last).sum()), source)
-    stop = np.maximum(np.where(is_last, end + 1, frames[following]) * enabled, frames + 1)
+    stop = np.where(enabled, np.where(is_last, np.maximum(end, frames) + 1, frames[following]), frames + 1)
     if (stop - frames).sum(dtype=float) > source.limits.file_size / _BYTES_PER_ROW:
         where = rows.where(int((stop - frames).argmax()))
         raise source.limits._refusal("file_size", where, "the size of the boxes between the key frames")
@@ -79,10 +76,9 @@ def _likely_end(tracks: list[DrawnTrack], last: int, held: int, source: Source) 
     end, why = last, "the file's last key frame"
     if key.time and key.time > 0 and last <= (timed := seconds * key.frame / key.time) < _STAND_IN:
         end, why = round(timed), "where the video's duration ends"
-    source.notes.append(
-        f"{source.label}: framesCount is missing or a stand-in, so {counted(held, 'track')} without an end "
-        f"will end at frame {end}, {why}; if that is wrong, write the video's length as framesCount"
-    )
+    seen = f"framesCount is missing or a stand-in, so {counted(held, 'track')} without an end will end at "
+    way_out = "if that is wrong, write the video's length as framesCount"
+    source.notes.append(Note("length-unknown", source.label, f"{seen}frame {end}, {why}; {way_out}"))
     return end
 
 
@@ -91,10 +87,11 @@ def _upright(rows: Rows, source: Source) -> Floats:
     boxes, degrees = rows.states[:, :4].copy(), rows.states[:, 4]
     if not len(turned := np.flatnonzero(degrees % 360)):
         return boxes
-    where = f"{rows.where(int(turned[0]))}: the box is rotated ({len(turned):,} in all)"
+    where, seen = rows.where(int(turned[0])), f"the box is rotated ({len(turned):,} in all)"
     if source.settings.image_size is None:
-        raise InputError(f"{where}, so its place depends on the image's shape; pass --image-size W H")
-    source.notes.append(f"{where}, and is scored as the upright box around it")
+        seen = f"{where}: {seen}, so its place depends on the image's shape; pass "
+        raise InputError(seen, Flag("image_size", "W H"), code="no-image-size")
+    source.notes.append(Note("shape-changed", where, f"{seen}, and is scored as the upright box around it"))
     size, angle = np.array(source.settings.image_size, dtype=float), np.radians(degrees[turned])
     width, height = (boxes[turned, 2:] * size).T
     cos, sin = np.cos(angle), np.sin(angle)

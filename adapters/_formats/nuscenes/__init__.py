@@ -36,19 +36,19 @@ def gather(tree: Tree, side: Side, stated: object, limits: Limits) -> DataSet | 
         if file.suffix == ".json" and file.stem in TABLES:
             folders[file.parent][file.stem] = read
     places = {
-        tree.label.rstrip("/\\") + f"/{folder}" * bool(folder.parts): tables
+        "/".join((tree.label.rstrip("/\\"), *folder.parts)): tables
         for folder, tables in folders.items()
         if len(tables) > 2
     }
     if not places or side != "truth":
         return None
     if len(places) > 1:
-        raise InputError(f"{tree.label}: holds several versions of nuScenes; give one of {listed(places)}")
+        seen = f"{tree.label}: holds several versions of nuScenes"
+        raise InputError(f"{seen}; give one of {listed(places)}", code="sequence-ambiguous")
     ((place, tables),) = places.items()
     if missing := [f"{name}.json" for name in TABLES if name not in tables]:
-        raise InputError(
-            f"{place}: nuScenes' tables lack {listed(missing)}; unpack the archive of its metadata again"
-        )
+        seen = f"{place}: nuScenes' tables lack {listed(missing)}"
+        raise InputError(f"{seen}; unpack the archive of its metadata again", code="file-missing")
     from .tables import read_tables
 
     return read_tables(place, tables, limits)
@@ -72,7 +72,8 @@ def read(source: Source) -> Rows:
     what = "one of nuScenes' tables" if _is_table(source) else "read as a nuScenes result"
     raise InputError(
         f"{source.label}: is {what}; give the whole folder of tables as the ground truth, and the result "
-        "after it, as in `tgospa eval v1.0-trainval result.json`"
+        "after it, as in `tgospa eval v1.0-trainval result.json`",
+        code="wrong-format",
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 
@@ -11,10 +10,10 @@ import numpy as np
 from ..._errors import InputError, quoted
 from ..._files.json import Id, JsonObject, Raw, decoded, document, first_too_large, id_array, numbered
 from ..._files.sources import Content
-from ..._notes import Notes
+from ..._notes import Note, Notes
 from ..._rows import Rows
 from ..source import FrameNames
-from .boxes import INFO, WrittenBox, box_numbers, with_states
+from .tables import INFO, WrittenBox, box_numbers, with_states
 
 _MOST_BOXES = 500  # in a sample, for the devkit
 _SHIFT = 32  # a row's "line" has its frame above so many bits, and its place in the sample below
@@ -36,24 +35,20 @@ def scenes_in(content: Content, frame_names: FrameNames) -> dict[str, Content]:
     label = content.label
     results = decoded(document(content), _Submission, label).results
     if not results:
-        raise InputError(f"{label}: its results list no sample")
+        raise InputError(f"{label}: its results list no sample", code="sequence-missing")
     scene_of = {token: scene for scene, tokens in frame_names.items() for token in tokens}
-    counts: dict[str, int] = defaultdict(int)
-    for token in results:
-        if token not in scene_of:
-            raise InputError(
-                f"{label}, sample {quoted(token)}: the tables have no sample with this token; give the "
-                "version that the tracker ran on, such as v1.0-trainval for the validation scenes"
-            )
-        counts[scene_of[token]] += 1
+    if (unknown := next((token for token in results if token not in scene_of), None)) is not None:
+        seen = f"{label}, sample {quoted(unknown)}: the tables have no sample with this token; "
+        way_out = "give the version that the tracker ran on, such as v1.0-trainval for the validation scenes"
+        raise InputError(seen, way_out, code="frame-out-of-range")
     scenes = {}
-    for scene, count in counts.items():
+    for scene in dict.fromkeys(scene_of[token] for token in results):
         tokens = frame_names[scene]
-        if count < len(tokens):
+        if lacking := [token for token in tokens if token not in results]:
             raise InputError(
-                f"{label}: has only {count} of the {len(tokens)} samples of {scene}, and lacks "
-                f"{quoted(next(token for token in tokens if token not in results))}; list every sample of a "
-                "scene, with [] for one without boxes"
+                f"{label}: has only {len(tokens) - len(lacking)} of the {len(tokens)} samples of {scene}, "
+                f"and lacks {quoted(lacking[0])}; list every sample of a scene, with [] for one without boxes",
+                code="frames-missing",
             )
         samples = {token: results[token] for token in tokens}
         scenes[scene] = Content(f"{label} ({scene})", b"", held=samples, format=INFO.format)
@@ -69,10 +64,8 @@ def _boxes(raw: Raw, label: str, token: str) -> list[_TrackedBox]:
         return decoded(raw, list[_TrackedBox], label, numbered("item", after=f" of sample {quoted(token)}"))
     except InputError as error:
         if "'tracking_id' is missing" in str(error) and b'"detection_name"' in bytes(raw):
-            raise InputError(
-                f"{error}. This is a detection result; run a tracker on it, which writes tracking_id, "
-                "tracking_name and tracking_score"
-            ) from None
+            way_out = "run a tracker on it, which writes tracking_id, tracking_name and tracking_score"
+            raise error._with(after=f". This is a detection result; {way_out}") from None
         raise
 
 
@@ -91,8 +84,6 @@ def read_scene(content: Content, notes: Notes) -> Rows:
     if (row := first_too_large(scores[:, None])) is not None:
         raise rows.error(row, "the tracking_score is beyond 1e+100")
     if counts.max() > _MOST_BOXES:
-        notes.append(
-            f"{rows.label}: a sample has {counts.max():,} boxes. All are scored, but nuScenes' own scorer "
-            f"refuses more than {_MOST_BOXES}"
-        )
+        seen = f"a sample has {counts.max():,} boxes. All are scored, but nuScenes' own scorer refuses"
+        notes.append(Note("official-differs", rows.label, f"{seen} more than {_MOST_BOXES}"))
     return with_states(rows)

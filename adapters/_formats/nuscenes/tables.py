@@ -15,12 +15,13 @@ from ..._errors import InputError, quoted
 from ..._files.json import JsonObject, first_too_large, matrix, records
 from ..._files.sources import Content, Reader
 from ..._limits import Limits
-from ..._rows import Rows
+from ..._rows import Numbering, Rows, SourceInfo
+from ..._shapes import BOX_3D
 from ..source import DataSet
-from .boxes import INFO, WrittenBox, box_numbers, with_states
 
-Shape = TypeVar("Shape")
+Record = TypeVar("Record")
 
+INFO = SourceInfo("nuscenes", BOX_3D, numbering=Numbering(first=0))
 _BYTES_PER_ROW = 40  # as in a text file, by whose size work is shared out
 _CLASSES = {
     **{f"vehicle.{name}": name for name in ("bicycle", "car", "motorcycle", "trailer", "truck")},
@@ -30,6 +31,27 @@ _CLASSES = {
         for kind in ("adult", "child", "construction_worker", "police_officer")
     },
 }
+
+
+class WrittenBox(JsonObject):
+    translation: tuple[float, float, float]
+    size: tuple[float, float, float]  # width, length, height
+    rotation: tuple[float, float, float, float]  # a quaternion: w, x, y, z
+
+
+def box_numbers(boxes: Sequence[WrittenBox]) -> Floats:
+    return matrix([box.translation + box.size + box.rotation for box in boxes], 10)
+
+
+def with_states(rows: Rows) -> Rows:
+    """From rows whose states are `box_numbers`."""
+    if (row := first_too_large(rows.states)) is not None:
+        raise rows.error(row, "the box has a number beyond 1e+100")
+    w, x, y, z = rows.states[:, 6:].T
+    heading = np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    states = rows.states.take([0, 1, 2, 4, 3, 5, 6], axis=1)  # row by row, or each scene would copy them all
+    states[:, 6] = heading
+    return replace(rows, states=states)
 
 
 class _Named(JsonObject):
@@ -86,10 +108,14 @@ class _Tables:
     def label(self, table: str) -> str:
         return f"{self.folder}/{table}.json"
 
-    def blocks(self, table: str, shape: type[Shape]) -> Iterator[list[Shape]]:
+    def error(self, table: str, cause: str, place: int | None = None) -> InputError:
+        record = "" if place is None else f", record {place + 1}"
+        return InputError(f"{self.label(table)}{record}: {cause}", code="bad-row")
+
+    def blocks(self, table: str, shape: type[Record]) -> Iterator[list[Record]]:
         return records(self.readers[table], self.label(table), shape, self.limits)
 
-    def whole(self, table: str, shape: type[Shape]) -> list[Shape]:
+    def whole(self, table: str, shape: type[Record]) -> list[Record]:
         return [record for block in self.blocks(table, shape) for record in block]
 
     def places(self, table: str, rows: Sequence[Any]) -> dict[str, int]:
@@ -97,41 +123,32 @@ class _Tables:
         places: dict[str, int] = {}
         for place, row in enumerate(rows):
             if places.setdefault(row.token, place) != place:
-                raise InputError(
-                    f"{self.label(table)}, record {place + 1}: the token {quoted(row.token)} is there twice"
-                )
+                raise self.error(table, f"the token {quoted(row.token)} is there twice", place)
         return places
 
-    def joined(
-        self, table: str, tokens: list[str], other: str, places: dict[str, int], done: int = 0
-    ) -> Ints:
+    def join(self, table: str, tokens: list[str], other: str, places: dict[str, int], done: int = 0) -> Ints:
         """The places in the `other` table of tokens that follow `done` records of this one."""
         try:
             return np.fromiter(map(places.__getitem__, tokens), np.int64, len(tokens))
         except KeyError as error:
-            raise InputError(
-                f"{self.label(table)}, record {done + tokens.index(error.args[0]) + 1}: {other}.json has no "
-                f"token {quoted(error.args[0])}; all tables must be of one version"
-            ) from None
+            cause = f"{other}.json has no token {quoted(error.args[0])}; all tables must be of one version"
+            raise self.error(table, cause, done + tokens.index(error.args[0])) from None
 
 
 def read_tables(folder: str, readers: Mapping[str, Reader], limits: Limits) -> DataSet:
     tables = _Tables(folder, readers, limits)
     scenes, samples = tables.whole("scene", _Named), tables.whole("sample", _Sample)
     if len({scene.name for scene in scenes}) < len(scenes):
-        raise InputError(f"{tables.label('scene')}: two scenes have the same name")
-    scene_of = tables.joined(
-        "sample", [sample.scene_token for sample in samples], "scene", tables.places("scene", scenes)
-    )
+        raise tables.error("scene", "two scenes have the same name")
+    scene_tokens = [sample.scene_token for sample in samples]
+    scene_of = tables.join("sample", scene_tokens, "scene", tables.places("scene", scenes))
     tables.places("sample", samples)
     times = np.array([sample.timestamp for sample in samples], dtype=np.int64)
     order = np.lexsort((times, scene_of))
     times, scene_of, tokens = times[order], scene_of[order], [samples[k].token for k in order]
     if len(twins := np.flatnonzero((np.diff(times) == 0) & (np.diff(scene_of) == 0))):
-        raise InputError(
-            f"{tables.label('sample')}, record {order[twins[0] + 1] + 1}: another sample of its scene has "
-            "the same timestamp"
-        )
+        cause = "another sample of its scene has the same timestamp"
+        raise tables.error("sample", cause, order[twins[0] + 1])
     places = {token: place for place, token in enumerate(tokens)}
     rows, observers = _annotations(tables, places), _observers(tables, tokens)
 
@@ -155,39 +172,28 @@ def read_tables(folder: str, readers: Mapping[str, Reader], limits: Limits) -> D
     return DataSet(sequences, frame_names)
 
 
-def _record_name(number: int) -> str:
-    return f"record {number}"
-
-
 def _annotations(tables: _Tables, samples: dict[str, int]) -> Rows:
     """All of them. Frames are places among all samples, and a category that is not tracked keeps its name."""
     categories, instances = tables.whole("category", _Named), tables.whole("instance", _Instance)
-    category_of = tables.joined(
-        "instance",
-        [row.category_token for row in instances],
-        "category",
-        tables.places("category", categories),
-    )
+    tokens = [row.category_token for row in instances]
+    category_of = tables.join("instance", tokens, "category", tables.places("category", categories))
     places, table = tables.places("instance", instances), "sample_annotation"
     parts, done = [], 0
     for block in tables.blocks(table, _Annotation):
-        frames = tables.joined(table, [row.sample_token for row in block], "sample", samples, done)
-        tracks = tables.joined(table, [row.instance_token for row in block], "instance", places, done)
+        frames = tables.join(table, [row.sample_token for row in block], "sample", samples, done)
+        tracks = tables.join(table, [row.instance_token for row in block], "instance", places, done)
         seen = np.array([row.num_lidar_pts + row.num_radar_pts != 0 for row in block], dtype=bool)
         parts.append((frames, tracks, seen, box_numbers(block)))
         done += len(block)
     if not done:
-        raise InputError(
-            f"{tables.label(table)}: holds no annotation; those of nuScenes' test set are not public, so "
-            "score the validation scenes against v1.0-trainval"
-        )
+        cause = "holds no annotation; those of nuScenes' test set are not public"
+        raise tables.error(table, f"{cause}, so score the validation scenes against v1.0-trainval")
     frames, tracks, seen, numbers = map(np.concatenate, zip(*parts, strict=True))
     del parts
     ids = np.array([row.token for row in instances], dtype=object)[tracks]
     names = np.array([_CLASSES.get(row.name, row.name) for row in categories], dtype=object)
-    rows = Rows(
-        tables.label(table), np.arange(1, done + 1), frames, ids, numbers, INFO, line_name=_record_name
-    )
+    label, lines = tables.label(table), np.arange(1, done + 1)
+    rows = Rows(label, lines, frames, ids, numbers, INFO, line_name="record {}".format)
     classes, rotations = names[category_of[tracks]], numbers[:, 6:].copy()
     return with_states(replace(rows, classes=classes, is_seen=seen, rotations=rotations))
 
@@ -212,13 +218,9 @@ def _observers(tables: _Tables, samples: list[str]) -> Floats:
     for sample in samples:
         if poses.get(sample) not in positions:
             table, what = ("ego_pose", "pose") if sample in poses else ("sample_data", "key frame")
-            raise InputError(
-                f"{tables.label(table)}: has no {what} of LIDAR_TOP for the sample {quoted(sample)}; all "
-                "tables must be whole, and of one version"
-            )
+            cause = f"has no {what} of LIDAR_TOP for the sample {quoted(sample)}"
+            raise tables.error(table, f"{cause}; all tables must be whole, and of one version")
     found = matrix([positions[poses[sample]][:2] for sample in samples], 2)
     if (row := first_too_large(found)) is not None:
-        raise InputError(
-            f"{tables.label('ego_pose')}: the pose {quoted(poses[samples[row]])} is beyond 1e+100"
-        )
+        raise tables.error("ego_pose", f"the pose {quoted(poses[samples[row]])} is beyond 1e+100")
     return found

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.uint32]  # for hot loops: half the memory, and no test for a negative index
+Words = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 Labels = NDArray[Any]
 Shares = NDArray[Any]  # a dense plan, (frames, pairs): int8 if it is binary, and otherwise float64

@@ -8,8 +8,23 @@ from ._columns import number_labels, real_array
 from ._distances import DISTANCES, Edges, close_states, named_distance, rounding_slack
 from ._distances.overlap import EPSILON, areas, iou, iou_matrix
 from ._hints import nearest
+from ._masks import (
+    MOST_PIXELS,
+    CodeError,
+    Masks,
+    as_masks,
+    common_pixels,
+    mask_areas,
+    mask_boxes,
+    mask_sizes,
+    masks_of_codes,
+    masks_of_labels,
+    moved_masks,
+    outlines_of,
+    union,
+)
 from ._metric import _checked_distance as chosen_distance
-from ._metrics import METRICS, Amota, Metric, MetricInput, TrackRows, named_metric
+from ._metrics import METRICS, Amota, Metric, MetricInput, Objects, TrackRows, named_metric
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
 from ._result import SCALAR_FIELDS, matches_of
 from ._scene import Detections, Scene

@@ -30,7 +30,7 @@ class NamedDistance:
 
     name: str
     family: str
-    states: Literal["boxes", "oriented", "boxes3d", "points"]
+    states: Literal["boxes", "oriented", "masks", "boxes3d", "points"]
     label: str
     has_units: bool = True
 
@@ -50,6 +50,7 @@ DISTANCES = {
         NamedDistance("iou", "boxes", "boxes", "1 - IoU", has_units=False),
         NamedDistance("centre", "boxes", "boxes", "centre to centre"),
         NamedDistance("iou_oriented", "oriented", "oriented", "1 - IoU of oriented boxes", has_units=False),
+        NamedDistance("iou_mask", "masks", "masks", "1 - IoU of masks", has_units=False),
         NamedDistance("iou3d", "boxes3d", "boxes3d", "1 - 3D IoU", has_units=False),
         NamedDistance("ground", "boxes3d", "boxes3d", "on the ground plane"),
     )
@@ -88,9 +89,9 @@ def close_states(
         )
     distance.check_columns(truth.shape[1])
     sides = States(truth, truth_start, covariances[0]), States(estimate, estimate_start, covariances[1])
-    return _function(distance.family, distance.name)(*sides, float(c), float(p))
+    return function_of(distance.family, distance.name)(*sides, float(c), float(p))
 
 
 @cache
-def _function(family: str, name: str) -> Callable[[States, States, float, float], Edges]:
+def function_of(family: str, name: str) -> Callable[..., Edges]:
     return getattr(import_module(f".{family}", __package__), name)

@@ -7,13 +7,14 @@ from .base import Metric
 from .clear import Clear
 from .hota import Hota
 from .identity import Identity
-from .inputs import MetricInput, TrackRows
+from .inputs import MetricInput, Objects, TrackRows
+from .jf import JAndF
 from .tgospa import Tgospa
 
-__all__ = ["METRICS", "Amota", "Metric", "MetricInput", "TrackRows", "named_metric"]
+__all__ = ["METRICS", "Amota", "Metric", "MetricInput", "Objects", "TrackRows", "named_metric"]
 
 METRICS: dict[str, Metric] = {
-    metric.name: metric for metric in (Tgospa(), Hota(), Clear(), Identity(), Amota())
+    metric.name: metric for metric in (Tgospa(), Hota(), Clear(), Identity(), JAndF(), Amota())
 }
 
 

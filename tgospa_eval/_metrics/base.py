@@ -27,6 +27,7 @@ class Metric:
     summed: tuple[str, ...] = ()
     for_boxes = False  # whether it is computed by default where the distance is 1 − IoU
     needs_confidence = False
+    distance: str | None = None  # the only one that it goes with, if any
 
     @property
     def lower_is_better(self) -> bool:

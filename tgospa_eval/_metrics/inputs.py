@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Labels, frame_starts
+from .._arrays import Flags, Floats, Ints, Labels, frame_starts
 from .._cameras import CameraSteps
 from .._columns import number_labels
 from .._distances import DISTANCES, Edges, close_states
+from .._distances.by_name import function_of
 from .._distances.search import States
 from .._parameters import Parameters
 from .._scene import Detections
@@ -32,6 +33,17 @@ class TrackRows(NamedTuple):
     confidence: Floats | None = None
 
 
+class Objects(NamedTuple):
+    """What J&F averages over, since it also counts the frames in which an object is absent."""
+
+    frames: Ints  # in ascending order
+    ids: Labels | None = None  # of the objects; by default all of the truth's
+    as_given: bool = False  # whether an object's result is the one with its id, and is not assigned
+    results: Labels | None = None  # the ids that may be assigned; by default all of the estimate's
+    scored: Flags | None = None  # for each object and frame; by default all are
+    void: Mapping[int, bytes] | None = None  # by frame, a mask of the pixels that are taken out of all
+
+
 @dataclass(frozen=True)
 class MetricInput:
     """`threshold` is the similarity at which CLEAR and Identity match.
@@ -48,6 +60,7 @@ class MetricInput:
     time_limit: float | None = None
     callback: Callable[[Progress], object] | None = None
     cameras: CameraSteps | None = None
+    objects: Objects | None = None
 
     @cached_property
     def detections(self) -> tuple[Ints, Detections, Detections]:
@@ -71,9 +84,8 @@ class MetricInput:
     def similarities(self) -> Similarities:
         """The IoU, or for a distance with units 1 − d / 2c, which is 0.5 at d = c."""
         _, truth, estimate = self.detections
-        if self.distance == "iou" and len(truth.track) and len(estimate.track):
-            from .._distances.boxes import overlaps
-
+        if self.distance in ("iou", "iou_mask") and len(truth.track) and len(estimate.track):
+            overlaps = function_of(DISTANCES[self.distance].family, "overlaps")
             sides = States(self.truth.states, truth.start), States(self.estimate.states, estimate.start)
             return Similarities.of(truth, estimate, overlaps(*sides))
         reach = 2 * self.parameters.c if DISTANCES[self.distance].has_units else 1.0

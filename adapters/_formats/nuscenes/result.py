@@ -47,7 +47,7 @@ def scenes_in(content: Content, frame_names: FrameNames) -> dict[str, Content]:
         if lacking := [token for token in tokens if token not in results]:
             raise InputError(
                 f"{label}: has only {len(tokens) - len(lacking)} of the {len(tokens)} samples of {scene}, "
-                f"and lacks {quoted(lacking[0])}; list every sample of a scene, with [] for one without boxes",
+                f"and lacks {quoted(lacking[0])}; list all its samples, with [] for one without boxes",
                 code="frames-missing",
             )
         samples = {token: results[token] for token in tokens}

@@ -200,11 +200,13 @@ class Rows:
         return f"{name} {moments[0]} to {moments[-1]}"
 
     def tracks(self, by_class: bool = False) -> Ints:
-        """A number for each row's track. With `by_class`, each class has tracks of its own."""
-        if not by_class or self.classes is None:
-            return number_labels(self.ids)[1] if self.ids.dtype == object else self.ids
-        names, classes = number_labels(self.classes)
-        return number_labels(self.ids)[1] * len(names) + classes
+        """A number for each row's track. Each camera has its own, and with `by_class` each class."""
+        tracks = number_labels(self.ids)[1] if self.ids.dtype == object else self.ids
+        for column in (self.classes if by_class else None, self.cameras):
+            if column is not None:
+                names, places = number_labels(column)
+                tracks = number_labels(tracks)[1] * len(names) + places
+        return tracks
 
     def error(self, row: int | np.integer, *cause: Text, code: str = "bad-row") -> InputError:
         return InputError(f"{self.where(int(row))}: ", cause, code=code)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tgospa_eval._internal import number_labels, repeated_rows, stable_order
 
+from .._cameras import busiest_camera
 from .._errors import InputError, counted, quoted
 from .._limits import Limits
 from .._notes import SHAPES, Notes
@@ -26,7 +27,7 @@ def checked(
     rows = in_frame_order(_without_negative_ids(rows, drop_negative, is_truth, notes), limits)
     _refuse_repeats(rows, by_class)
     _note_stray_words(rows, notes)
-    if rows.shape is BOX and _start_anew(rows):
+    if rows.shape is BOX and _start_anew(busiest_camera(rows)):
         notes.append(
             f"{rows.label}: the ids start anew in every frame and pass from object to object, so they are no "
             "tracks; if Ultralytics was called image by image, track again with persist=True"

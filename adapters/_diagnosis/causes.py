@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .._api.evaluation import Evaluation
 
 MOST_EXAMPLES = 5
+_OCCASIONAL = ("existence", "handover")  # listed only with probabilities, and with several cameras
 Place = tuple[str, str | None]  # a sequence, and a class if the classes are apart
 
 
@@ -26,7 +27,7 @@ class Example:
     """One switch, or a run of frames in which the same tracks make the same error.
 
     The frames are times if the data has those. An id is None where no such track is involved, and only a
-    switch has an `old_estimate_id`.
+    switch has an `old_estimate_id`. `camera` is None unless there are several.
     """
 
     sequence: str
@@ -39,6 +40,7 @@ class Example:
     worst_frame: Any
     count: float
     cost: float
+    camera: str | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,7 @@ def _examples(place: Place, errors: Columns, rows: Ints, times: Labels | None) -
     columns = [errors[name][rows] for name in ("truth_id", "estimate_id", "old_estimate_id")]
     for name in ("first_frame", "last_frame", "worst_frame"):
         columns.append(errors[name][rows] if times is None else times[errors[name][rows]])
+    columns.append(errors["camera"][rows].astype(str) if "camera" in errors else np.full(len(rows), None))
     counts: dict[tuple[Any, ...], float] = {}
     costs: dict[tuple[Any, ...], float] = {}
     keys = zip(*(column.tolist() for column in columns), strict=True)
@@ -115,13 +118,15 @@ def _examples(place: Place, errors: Columns, rows: Ints, times: Labels | None) -
     ):
         counts[key], costs[key] = counts.get(key, 0.0) + count, costs.get(key, 0.0) + cost
     worst = sorted(costs, key=lambda key: -costs[key])[:MOST_EXAMPLES]
-    return tuple(Example(*place, *key, counts[key], costs[key]) for key in worst)  # type: ignore[call-arg]
+    return tuple(Example(*place, *key[:-1], counts[key], costs[key], key[-1]) for key in worst)  # type: ignore[call-arg]
 
 
 def summed(groups: Iterable[Mapping[str, Cause]]) -> dict[str, Cause]:
     """The causes of several sequences or classes together, the costliest first."""
     every = [cause for causes in groups for cause in causes.values()]
-    names = [name for name in MEANINGS if name != "existence" or any(cause.name == name for cause in every)]
+    names = [
+        name for name in MEANINGS if name not in _OCCASIONAL or any(cause.name == name for cause in every)
+    ]
     found = [_joined(name, [cause for cause in every if cause.name == name]) for name in names]
     whole = math.fsum(cause.cost for cause in found) or 1.0
     found.sort(key=lambda cause: -cause.cost)

@@ -93,6 +93,12 @@ MEANINGS = {
         "One object is followed by several ids in turn.",
         "how long a lost track is kept, and re-identification",
     ),
+    "handover": Meaning(
+        "Handover",
+        "switches",
+        "An object gets another id in another camera, or its id goes to another object there.",
+        "re-identification between cameras, and the times allowed from one camera to the next",
+    ),
 }
 CAVEAT = (
     "A share is what the cause costs now, not what mending it is sure to gain: a change to the tracker can "

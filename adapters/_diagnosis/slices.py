@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tgospa_eval import Breakdown
 from tgospa_eval._internal import Charges, Floats, Ints, charges_of, stable_order
 
+from .._cameras import lay_end_to_end
 from .._rows import Rows
 from .._run.pairing import Pair
 
@@ -22,6 +24,8 @@ SIZES = ("small", "medium", "large")
 def slices_of(pair: Pair, breakdown: Breakdown) -> tuple[Slices | None, Slices | None]:
     """By visibility, and by size."""
     truth, estimate = charges_of(breakdown)
+    true_rows, estimated_rows, _ = lay_end_to_end(pair.truth, pair.estimate)  # as the charges are
+    pair = replace(pair, truth=true_rows, estimate=estimated_rows)
     return _by_visibility(pair.truth, truth), _by_size(pair, truth, estimate)
 
 

@@ -7,6 +7,7 @@ from tgospa_eval._internal import nearest
 from .._errors import InputError, quoted
 from .._rows import Rows
 from . import (
+    aicity,
     bdd100k,
     cvat,
     fairmot,
@@ -40,6 +41,7 @@ FORMATS = (
     table.FORMAT,
     kitti.FORMAT,
     masks.FORMAT,
+    aicity.FORMAT,
     mot.FORMAT,
 )
 

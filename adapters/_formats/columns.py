@@ -102,7 +102,19 @@ def _with_other_columns(rows: Rows, source: Source, roles: dict[str, int]) -> Ro
         classes = _classes(table, roles["class"], exact=source.side == "truth" or source.needs_classes)
         if classes is not None:
             found["classes"] = classes
+    if "camera" in roles:
+        found["cameras"] = _cameras(table, roles["camera"])
     return replace(rows, **found)
+
+
+def _cameras(table: Table, column: int) -> Labels | None:
+    """Whole numbers or words. None for a column that has the same blank or fraction throughout."""
+    try:
+        return table.labels(column, "the camera")
+    except InputError:
+        if len({*table.texts(column)}) > 1:
+            raise
+        return None
 
 
 def _marks(source: Source, column: int) -> Floats | None:

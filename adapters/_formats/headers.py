@@ -41,6 +41,7 @@ MARK = (*_MARK, "valid", "isvalid", "isactive", "considered", "confidencescore")
 CONFIDENCE = ("existence", "existenceprobability", "probability", "prob", *_MARK[:3], "confidencescore")
 CLASS = (*_CLASS, "classname", "categoryname", "objectclass", "objectcategory", "objecttype")
 SEQUENCE = tuple(thing + end for end in ("", "name", "id") for thing in ("sequence", "video"))
+CAMERA = tuple(thing + end for end in ("", "id", "name") for thing in ("camera", "cam"))
 VISIBILITY = ("visibility", "vis", "visibilityratio")
 IGNORE = ("ignore", "ignored", "iscrowd", "outside", "lost")
 

@@ -12,7 +12,8 @@ from .headers import BOX_FORMS
 
 POINT_FORMS = (("x",), ("x", "y"), ("x", "y", "z"))
 _GEOMETRY = tuple(dict.fromkeys(role for form in (*BOX_FORMS, *POINT_FORMS) for role in form))
-ROLES = ("frame", "time", "id", *_GEOMETRY, "mark", "confidence", "class", "visibility", "sequence")
+ROLES = ("frame", "time", "id", *_GEOMETRY, "mark", "confidence", "class", "visibility", "sequence", "camera")
+_SYNONYMS = {"video": "sequence", "cam": "camera", "camera_id": "camera"}
 
 
 def geometry(roles: Collection[str]) -> tuple[str, ...] | None:
@@ -23,15 +24,16 @@ def geometry(roles: Collection[str]) -> tuple[str, ...] | None:
 
 @dataclass(frozen=True)
 class Roles:
-    """Each role has a place, or else each has a name."""
+    """Each role has a place, or else each has a name. The first `width` columns were stated by place."""
 
     places: dict[str, int]
     names: dict[str, str]
+    width: int = 0
 
     @classmethod
     def parse(cls, text: str) -> Roles:
         items = [[part.strip() for part in item.split("=", 1)] for item in text.split(",")]
-        items = [["sequence", *item[1:]] if item[0].lower() == "video" else item for item in items]
+        items = [[_SYNONYMS.get(item[0].lower(), item[0]), *item[1:]] for item in items]
         roles = [item[0].lower() for item in items if item != ["_"]]
         names = {item[0].lower(): item[1] for item in items if len(item) == 2}
         fault = None
@@ -49,7 +51,7 @@ class Roles:
         if fault:
             raise InputError(f"the format {quoted(text)}: {fault}")
         places = {} if names else {item[0].lower(): k for k, item in enumerate(items) if item != ["_"]}
-        return cls(places, names)
+        return cls(places, names, 0 if names else len(items))
 
     def clues(self, usual: Clues) -> Clues:
         if self.names:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,7 @@ _AXES = POINT_FORMS[-1]
 
 def _read_stated(source: Source, stated: Roles) -> Rows:
     roles, header = dict(stated.columns(source.table)), source.table.dialect.header
+    roles |= _camera_role(source, {*roles.values(), *range(stated.width)}) if "camera" not in roles else {}
     roles.pop("sequence", None)
     columns, form = shown(roles, header.written if header and stated.names else None), geometry(roles)
     assert form is not None
@@ -36,6 +38,15 @@ def _read_stated(source: Source, stated: Roles) -> Rows:
         info = SourceInfo("table", POINT, columns, tuple(state))
     rows = read_columns(source, info, roles, state)
     return rows if stated.names else with_other_points(rows, source.table, roles)
+
+
+def _camera_role(source: Source, taken: Collection[int]) -> dict[str, int]:
+    """The column that the header calls the camera, unless the user has given it another use."""
+    header = source.table.dialect.header
+    place = headers.column(header.names, headers.CAMERA, taken) if header else None
+    if header is None or place is None or place >= source.table.width:
+        return {}
+    return {} if header.names[place] in map(plain_name, source.columns or ()) else {"camera": place}
 
 
 def split(source: Source) -> dict[str, Content]:
@@ -71,6 +82,7 @@ def read(source: Source) -> Rows:
     roles |= {
         role: place for role, place in found.items() if place is not None and place < source.table.width
     }
+    roles |= _camera_role(source, roles.values())
     box = headers.box_columns(header.names, (frame, label))
     if box is None and not source.columns and "x" not in header.names:
         refuse_packed_box(source, source.table.dialect.first_row)
@@ -142,7 +154,7 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
     """Unless they are given, every column of numbers is a coordinate whose name is not known as another."""
     named, table = header.names, source.table
     refuse_wider_rows(source, len(named))
-    keys = [named[place] for role, place in roles.items() if role in ("frame", "step", "id")]
+    keys = [named[place] for role, place in roles.items() if role in ("frame", "step", "id", "camera")]
     keys += [] if (video := _sequence_column(source)) is None else [named[video]]
     given, features = source.truth_columns or source.columns, headers.trackpy_features(named)
     chosen = [*map(plain_name, given or ())] or [

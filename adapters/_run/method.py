@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from tgospa_eval import Parameters, Result, combine
 from tgospa_eval._internal import METRICS, Metric, MetricInput, resolve_solver
 
+from .._cameras import Camera, camera_order, lay_end_to_end, split_cameras
 from .._checks.scale import suggested_scale
 from .._errors import InputError, listed
 from .._rows import Rows, SourceInfo
@@ -29,16 +30,21 @@ class Scores:
 
     `tgospa` is a `Result`, or None if it was not asked for. `others` maps each other metric to its figures
     under TrackEval's names, with ratios as fractions: `others["hota"]["AssA"]`. Those of "amota" have
-    nuScenes' names, and are None where they are not defined.
+    nuScenes' names, and are None where they are not defined. A sequence with several `cameras` has the scores
+    of each camera alone there, by name.
     """
 
     tgospa: Result | None
     others: Mapping[str, Mapping[str, Any]]
+    cameras: Mapping[str, Scores] = field(default_factory=dict, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """By metric, as in the JSON output."""
         first = {} if self.tgospa is None else {"tgospa": self.tgospa.to_dict()}
-        return first | {name: dict(fields) for name, fields in self.others.items()}
+        found: dict[str, Any] = first | {name: dict(fields) for name, fields in self.others.items()}
+        if self.cameras:
+            found["cameras"] = {name: scores.to_dict() for name, scores in self.cameras.items()}
+        return found
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,7 @@ class Totals:
     by_metric: dict[str, Any]
     sweep: tuple[Result, ...] = ()
     added: bool = False
+    cameras: Mapping[Camera, Totals] = field(default_factory=dict)  # of each alone, if there are several
 
     @property
     def tgospa(self) -> Result | None:
@@ -100,6 +107,7 @@ class Method:
 
     def _input(self, truth: Rows, estimate: Rows) -> MetricInput:
         settings = self.settings
+        truth, estimate, steps = lay_end_to_end(truth, estimate)
         sides = track_rows(truth), track_rows(estimate)
         logger = bounds_logger(estimate.label, settings)
         return MetricInput(
@@ -110,6 +118,7 @@ class Method:
             settings.solver,
             settings.time_limit,
             logger,
+            cameras=steps,
         )
 
     def tgospa(self, truth: Rows, estimate: Rows) -> Result:
@@ -133,7 +142,11 @@ class Method:
             else replace(self, parameters=cell, keep=False).tgospa(truth, estimate)
             for cell in self.grid
         )
-        return Totals(found, sweep)
+        cameras = {
+            camera: replace(self, keep=False, grid=()).totals(*sides)
+            for camera, sides in split_cameras(truth, estimate).items()
+        }
+        return Totals(found, sweep, cameras=cameras)
 
     def nothing(self) -> Totals:
         """For a class that a sequence does not have."""
@@ -145,7 +158,16 @@ class Method:
             name: metric.add([part.by_metric[name] for part in parts], classes=classes)
             for name, metric in self.metrics.items()
         }
-        return Totals(found, tuple(map(combine, zip(*(part.sweep for part in parts), strict=True))), True)
+        sweep = tuple(map(combine, zip(*(part.sweep for part in parts), strict=True)))
+        # Sequences share no cameras, even if they name them alike.
+        names = {camera for part in parts for camera in part.cameras} if classes else set()
+        cameras = {
+            camera: self.added(
+                [part.cameras[camera] for part in parts if camera in part.cameras], classes=True
+            )
+            for camera in sorted(names, key=camera_order)
+        }
+        return Totals(found, sweep, True, cameras)
 
     def scores(self, totals: Totals) -> Scores:
         others = {
@@ -153,7 +175,8 @@ class Method:
             for name, metric in self.metrics.items()
             if name != "tgospa"
         }
-        return Scores(totals.tgospa, others)
+        cameras = {str(camera): self.scores(alone) for camera, alone in totals.cameras.items()}
+        return Scores(totals.tgospa, others, cameras)
 
 
 def _metrics(settings: Settings, distance: str) -> dict[str, Metric]:

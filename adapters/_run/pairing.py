@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tgospa_eval._internal import Ints, Labels
+from tgospa_eval._internal import Flags, Ints, Labels
 
+from .._cameras import agree_on_cameras, camera_by_camera, note_other_cameras
 from .._checks import fit, frames
 from .._checks.timing import Timing, best_timing
 from .._checks.trial import Placed, Ruler
@@ -38,6 +39,8 @@ class Pair:
 def aligned(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
     """All rows, before the rules. Whatever is doubtful about the two together is noted here."""
     rows, estimate = _on_one_scale(truth.rows, estimate, truth.distance, settings)
+    rows, estimate = agree_on_cameras(rows, estimate, notes)
+    note_other_cameras(rows, estimate, True, notes)
     if settings.shift is not None and len(estimate):
         estimate = estimate.moved(*settings.shift)
     if len(estimate):
@@ -207,13 +210,18 @@ def scored(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> dict[s
     has_rules = truth.rules.name != NO_RULES.name and truth.rules.holds == "boxes"
     groups: dict[str | None, Pair] = {}
     overlaps = possible = 0
+
+    def excused(rows: Rows, estimate: Rows) -> Flags:
+        nonlocal overlaps
+        edges = overlapping(rows, estimate)
+        overlaps += int(np.count_nonzero(np.bincount(edges.estimate)))
+        return truth.rules.excused(rows, estimate, edges)
+
     for name, group in _groups(truth, pair, settings, notes).items():
         rows, estimate = group.truth, group.estimate
         if len(estimate) and (truth.distance == "iou" or has_rules):
-            edges = overlapping(rows, estimate)
-            overlaps += int(np.count_nonzero(np.bincount(edges.estimate)))
             possible += min(len(estimate), int(rows.is_scored.sum()))
-            estimate = estimate.take(~truth.rules.excused(rows, estimate, edges))
+            estimate = estimate.take(~camera_by_camera(rows, estimate, excused))
         groups[name] = replace(group, truth=rows.take(rows.is_scored), estimate=estimate)
     if truth.distance == "iou" and fit.are_few(overlaps, possible):
         fit.note_few_matches(pair.estimate.label, True, notes)

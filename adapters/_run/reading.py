@@ -223,7 +223,8 @@ class Reading:
             if len(rows)
             else (None, None)
         )
-        return cls(rows.info, first, last, len(number_labels(rows.tracks(by_class))[0]), len(rows))
+        tracks, _ = number_labels(replace(rows, cameras=None).tracks(by_class))
+        return cls(rows.info, first, last, len(tracks), len(rows))
 
     def to_dict(self) -> dict[str, Any]:
         info = self.info

@@ -9,6 +9,7 @@ import numpy as np
 from tgospa_eval import Trajectories
 from tgospa_eval._internal import TrackRows
 
+from .._cameras import refuse_cameras
 from .._errors import Flag, InputError
 from .._rows import Rows
 from .._shapes import BOX, BOX_3D, POINT, shape_for
@@ -45,5 +46,6 @@ def track_rows(rows: Rows) -> TrackRows:
 
 
 def trajectories(rows: Rows) -> Trajectories:
+    refuse_cameras(rows)
     uncertainty = {"existence": rows.existence, "covariances": rows.covariances}
     return Trajectories(rows.frames, rows.ids, rows.states, boxes=rows.shape is BOX, **uncertainty)

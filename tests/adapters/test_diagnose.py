@@ -237,7 +237,7 @@ def test_thresholds_are_round_and_each_drops_more_rows():
 
 
 def test_the_manual_draws_each_cause_from_its_test_case():
-    assert {*FAULTS} == {*MEANINGS} == {*CAUSES} - {"handover"}
+    assert {*FAULTS} == {*MEANINGS} == {*CAUSES}
     page = (drawings.FOLDER.parent / "diagnosis.md").read_text(encoding="utf-8")
     for cause in FAULTS:
         assert f"(causes/{cause}.svg)" in page

@@ -139,7 +139,7 @@ def test_causes_follow_their_definition_and_add_up(uncertain):
         for charges, part in zip(charges_of(breakdown), ("missed", "false"), strict=True):
             expected = [result.num_matches, result.localisation, result.existence, getattr(result, part)]
             assert [column.sum() for column in charges] == pytest.approx(expected, abs=1e-10)
-    assert seen == ({*FAULTS} if uncertain else CERTAIN)
+    assert seen == ({*CERTAIN, "existence"} if uncertain else CERTAIN)
     assert fractional >= 3
 
 

@@ -6,7 +6,7 @@ from tgospa_eval import Parameters
 from tgospa_eval._internal import METRICS, CameraSteps, MetricInput, TrackRows
 
 
-def scored_together(truth, estimate, *, solver="auto", existence=None, **parameters):
+def scored_together(truth, estimate, *, solver="auto", existence=None, ids=None, **parameters):
     """TGOSPA with one plan for all cameras, which are named from 1. So are the frames."""
     places = [np.nonzero(~np.isnan(side[..., 0])) for side in (truth, estimate)]
     camera, frame, _ = map(np.concatenate, zip(*places, strict=True))
@@ -21,6 +21,8 @@ def scored_together(truth, estimate, *, solver="auto", existence=None, **paramet
             strict=True,
         )
     ]
+    if ids is not None:
+        sides = [rows._replace(ids=np.array(names)[rows.ids]) for rows, names in zip(sides, ids, strict=True)]
     given = MetricInput(*sides, "euclidean", Parameters(**parameters), solver=solver, cameras=steps)
     return METRICS["tgospa"].totals(given)
 

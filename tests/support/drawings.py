@@ -41,6 +41,10 @@ def drawing(cause):
         shapes.append(f'<circle cx="{x}" cy="{y}" r="7" fill="{missed or "none"}" stroke="{_INK}"/>')
         if switch := charged("truth", name, frame, "switching"):
             shapes.append(f'<path d="M{x - _PITCH // 2} {y - 10}v20" stroke="{switch}" stroke-width="4"/>')
+    if cause == "handover":
+        for camera, frame, place in ((1, 6.5, 0), (2, 2.5, 100)):
+            x, y = _at(frame, place)
+            shapes.append(f'<text x="{x}" y="{y + 2.7}" fill="{_INK}">camera {camera}</text>')
     for label, (name, path) in zip("AB", estimate.items(), strict=False):
         rows = {frame: _at(frame, place) for frame, _, place in rows_of({name: path})}
         line = "".join(f"{'L' if frame - 1 in rows else 'M'}{x} {y}" for frame, (x, y) in rows.items())

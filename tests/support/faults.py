@@ -5,6 +5,7 @@ different letters are far apart, and a capital letter is a little beside its sma
 a probability of existence of one half.
 """
 
+from support.cameras import drawn_cameras, scored_together
 from support.files import write
 from tgospa_eval import Trajectories, tgospa
 
@@ -27,8 +28,9 @@ FAULTS = {
     "overhang": ({"1": "aaaaa..."}, {"x": "aaaaaaaa"}, 15, 3),
     "swap": (TWO, {"x": "aaaabbbb", "y": "bbbbaaaa"}, 24, 2),
     "fragment": (ONE, {"x": "aaaa....", "y": "....aaaa"}, 12, 1),
+    "handover": ({"1": "aaaabbbb"}, {"x": "aaaa....", "y": "....bbbb"}, 12, 1),  # each place is a camera
 }
-CERTAIN = {*FAULTS} - {"existence"}
+CERTAIN = {*FAULTS} - {"existence", "handover"}
 
 
 def rows_of(tracks):
@@ -50,6 +52,12 @@ def drawn(**tracks):
 
 def scored(cause):
     truth, estimate, *_ = FAULTS[cause]
+    if cause == "handover":
+        sides = (
+            drawn_cameras(*([path.replace(other, ".") for path in side.values()] for other in "ba"))
+            for side in (truth, estimate)
+        )
+        return scored_together(*sides, ids=([*truth], [*estimate]), **OPTIONS)
     return tgospa(drawn(**truth), drawn(**estimate), **OPTIONS)
 
 

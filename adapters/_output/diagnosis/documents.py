@@ -50,6 +50,8 @@ def _findings(found: Findings, examples: bool) -> dict[str, Any]:
 def _example(example: Example) -> dict[str, Any]:
     """An id or a time that is no number is written as text."""
     values = {known.name: getattr(example, known.name) for known in fields(example)}
+    if example.camera is None:
+        del values["camera"]
     return {
         name: value if value is None or isinstance(value, int | float) else str(value)
         for name, value in values.items()

@@ -43,6 +43,8 @@ def moment(evaluation: Evaluation, cause: str, example: Example) -> str:
         "frame" if evaluation._outcomes[example.sequence].pairs[example.class_name].times is None else "time"
     )
     when = f"{noun} {first}" if first == last else f"{noun}s {first} to {last}"
+    if example.camera is not None:
+        when = f"camera {example.camera}, {when}"
     if MEANINGS[cause].unit == "switches":
         old, new = ("none" if end is None else end for end in (example.old_estimate_id, example.estimate_id))
         return f"{when}, truth {example.truth_id}, estimate {old} to {new}"

@@ -1,0 +1,192 @@
+"""Identities across cameras, from files and from memory."""
+
+import json
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import tgospa_adapters
+from support.files import COST, TRACKER, TRUTH, cli, evaluate, text, write
+from tgospa_adapters import InputError
+
+WALKERS = Path(__file__).parents[1] / "cases/cameras"
+FILES = WALKERS / "gt.csv", WALKERS / "tracker.csv"
+EXPECTED = json.loads((WALKERS / "expected.json").read_text(encoding="utf-8"))
+WALKERS_COST = EXPECTED["combined"]["tgospa"]["cost"]
+HEADER = "camera,id,frame,left,top,width,height\n"
+
+
+def assert_figures(found, expected):
+    for metric, figures in expected.items():
+        assert {name: found[metric][name] for name in figures} == pytest.approx(figures, rel=1e-8)
+
+
+def walkers():
+    return [np.loadtxt(file, delimiter=",", skiprows=1, dtype=int).tolist() for file in FILES]
+
+
+def written(folder, truth, tracker, header=HEADER):
+    return write(folder / "gt.csv", header + text(truth)), write(
+        folder / "tracker.csv", header + text(tracker)
+    )
+
+
+def in_camera(rows, camera):
+    """MOTChallenge's rows under HEADER."""
+    return [[camera, label, frame, *rest[:4]] for frame, label, *rest in rows]
+
+
+@pytest.mark.parametrize("engine", ["builtin", "trackeval"])
+def test_the_walkers_have_their_figures_together_and_in_each_camera(engine):
+    if engine == "trackeval":
+        pytest.importorskip("trackeval")
+    found = cli("eval", *FILES, "--engine", engine, "--json", "-").json
+    (sequence,) = found["sequences"].values()
+    assert_figures(found["combined"], EXPECTED["combined"])
+    assert_figures(sequence, EXPECTED["combined"])
+    assert [*sequence["cameras"]] == ["1", "2", "3"]
+    for camera, expected in EXPECTED["cameras"].items():
+        assert_figures(sequence["cameras"][camera], expected)
+    assert (found["warnings"], sequence["tgospa"]["status"]) == ([], "optimal")
+
+
+def test_names_and_the_order_of_rows_do_not_matter(tmp_path):
+    names, rng = {1: "door10", 2: "door9", 3: 7}, np.random.default_rng(0)
+    sides = [[[names[rows[k][0]], *rows[k][1:]] for k in rng.permutation(len(rows))] for rows in walkers()]
+    found = cli("eval", *written(tmp_path, *sides, HEADER.replace("camera", "Cam ID")), "--json", "-").json
+    (sequence,) = found["sequences"].values()
+    assert [*sequence["cameras"]] == ["7", "door9", "door10"]
+    assert_figures(sequence, {name: EXPECTED["combined"][name] for name in ("tgospa", "hota", "identity")})
+    assert_figures(sequence["cameras"]["door10"], EXPECTED["cameras"]["1"])
+
+
+@pytest.mark.parametrize(
+    ("header", "stated"),
+    [
+        ("", "aicity"),
+        (HEADER, "aicity"),
+        ("", "cam,id,frame,left,top,width,height"),
+        ("view,n,t,a,b,c,d\n", "camera=view,id=n,frame=t,left=a,top=b,width=c,height=d"),
+        ("camera_id,n,t,a,b,c,d\n", "id=n,frame=t,left=a,top=b,width=c,height=d"),
+    ],
+)
+def test_the_role_can_be_stated(tmp_path, header, stated):
+    run = evaluate(*written(tmp_path, *walkers(), header), "--format", stated)
+    assert (run.cost, run.json["warnings"]) == (pytest.approx(WALKERS_COST), [])
+
+
+def test_cameras_in_memory():
+    pandas = pytest.importorskip("pandas")
+    tables = [pandas.read_csv(file) for file in FILES]
+    for sides, options in ((tables, {}), ([*map(np.array, walkers())], {"format": "aicity"})):
+        (scores,) = tgospa_adapters.evaluate(*sides, **options).sequences.values()
+        assert scores.tgospa.cost == pytest.approx(WALKERS_COST)
+        assert scores.cameras["2"].others["identity"]["IDTP"] == 94
+
+
+@pytest.mark.parametrize("clock", ["frame", "time"])
+def test_points_in_two_cameras(tmp_path, clock):
+    """One object is 1 off in both cameras, and gets a new id in the second."""
+    truth = [[1 + t // 4, 1, t if clock == "frame" else t / 4, 0] for t in range(8)]
+    tracker = [[camera, camera, when, 1] for camera, _, when, _ in truth]
+    run = evaluate(
+        *written(tmp_path, truth, tracker, f"camera,id,{clock},x\n"), *["-c", "10", "-p", "1", "--gamma", "5"]
+    )
+    assert (run.cost, run.json["input"]["columns"], run.json["warnings"]) == (8 + 5, ["x"], [])
+
+
+def test_each_class_is_scored_across_the_cameras(tmp_path):
+    sides = [[[*row, kind] for kind in ("car", "bus") for row in rows] for rows in walkers()]
+    run = evaluate(*written(tmp_path, *sides, HEADER.replace("\n", ",class\n")), "--per-class")
+    (sequence,) = run.json["sequences"].values()
+    assert run.cost == pytest.approx(2 * WALKERS_COST)
+    assert sequence["cameras"]["3"]["tgospa"]["cost"] == pytest.approx(
+        2 * EXPECTED["cameras"]["3"]["tgospa"]["cost"]
+    )
+
+
+def test_a_distractor_excuses_only_in_its_own_camera(tmp_path):
+    header = "camera,id,frame,left,top,width,height,conf,class\n"
+    truth = [[1, 1, 1, 0, 0, 9, 9, 0, 8], [1, 2, 1, 50, 0, 9, 9, 1, 1], [2, 2, 1, 50, 0, 9, 9, 1, 1]]
+    tracker = [[*row[:7], 1, 1] for row in truth] + [[2, 1, 1, 0, 0, 9, 9, 1, 1]]
+    assert evaluate(*written(tmp_path, truth, tracker, header), "--benchmark", "MOT17").cost == 0.125
+
+
+def test_everyone_in_the_wrong_camera_matches_nothing(tmp_path):
+    truth = in_camera(TRUTH[::2], 1) + in_camera(TRUTH[1::2], 2)
+    run = evaluate(*written(tmp_path, truth, [[3 - row[0], *row[1:]] for row in truth]))
+    assert run.cost == 2 * len(truth) * 0.125
+
+
+@pytest.mark.parametrize("camera", [4, "front", "", 0.5])
+def test_one_camera_is_as_good_as_none(tmp_path, camera):
+    truth, tracker = written(tmp_path, in_camera(TRUTH, camera), in_camera(TRACKER, camera))
+    for run in (evaluate(truth, tracker), evaluate(truth, write(tmp_path / "plain.txt", TRACKER))):
+        (sequence,) = run.json["sequences"].values()
+        assert (run.cost, run.json["warnings"], "cameras" in sequence) == (pytest.approx(COST), [], False)
+    assert (
+        "camera"
+        not in cli("diagnose", truth, tracker, "--json", "-").json["combined"]["causes"]["gap"]["examples"][0]
+    )
+    assert len(tgospa_adapters.read(truth)) == len(TRUTH)
+
+
+def test_cameras_on_one_side_only_are_refused_with_ways_out(tmp_path):
+    truth = in_camera(TRUTH[::2], 1) + in_camera(TRUTH[1::2], 2)
+    several, plain = write(tmp_path / "gt.csv", HEADER + text(truth)), write(tmp_path / "plain.txt", TRACKER)
+    error = evaluate(several, plain).error
+    assert "plain.txt: has no cameras, but the ground truth has 2 (1, 2)" in error
+    assert "skip it with _ in --truth-format" in error
+    assert "but the tracker has 2" in evaluate(write(tmp_path / "gt.txt", TRUTH), several).error
+    skipped = evaluate(several, plain, "--truth-format", "_,id,frame,left,top,width,height")
+    assert skipped.cost == pytest.approx(COST)
+    assert evaluate(several, write(tmp_path / "empty.txt", "")).cost == len(truth) * 0.125
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (
+            lambda rows: [[row[0] - 1, *row[1:]] for row in rows],
+            "cameras 0, 1, 2, but the ground truth has 1, 2, 3",
+        ),
+        (lambda rows: [row for row in rows if row[0] != 2], "no row in camera 2"),
+        (lambda rows: [*rows, [9, *rows[0][1:]]], "has camera 9, which the ground truth lacks"),
+    ],
+)
+def test_cameras_that_differ_get_one_warning(tmp_path, change, words):
+    truth, tracker = walkers()
+    (warning,) = evaluate(*written(tmp_path, truth, change(tracker))).json["warnings"]
+    assert words in warning
+
+
+def test_a_row_without_a_camera_and_an_id_twice_in_one_are_refused(tmp_path):
+    truth, tracker = walkers()
+    blank = evaluate(*written(tmp_path, truth, [*tracker, ["", *tracker[0][1:]]])).error
+    assert "line 300: the camera is missing" in blank
+    assert (
+        "lines 2 and 300: id '1' appears twice"
+        in evaluate(*written(tmp_path, truth, [*tracker, tracker[0]])).error
+    )
+
+
+def test_what_takes_one_camera_refuses_several():
+    assert "has 3 cameras (1, 2, 3), but only one" in cli("over-time", *FILES).error
+    with pytest.raises(InputError, match="has 3 cameras"):
+        tgospa_adapters.read(FILES[0])
+
+
+def test_diagnose_names_the_handover_and_its_camera(tmp_path):
+    truth = [[1 + t // 20, 1, t + 1, 50, 50, 20 + 80 * (t // 20), 100] for t in range(40)]
+    files = written(tmp_path, truth, [[row[0], row[0], *row[2:]] for row in truth[:-1]])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        diagnosis = tgospa_adapters.diagnose(*files)
+    assert {name: cause.cost for name, cause in diagnosis.causes.items() if cause.cost} == {
+        "handover": 1,
+        "early_end": 0.125,
+    }
+    assert [figures["num_matches"] for figures in diagnosis.sizes.values()] == [0, 20, 19]
+    assert "camera 2, frame 21, truth 1, estimate 1 to 2" in cli("diagnose", *files).out

@@ -79,12 +79,11 @@ class Evaluation(Presented):
         return documents.evaluation_document(self)
 
     def to_frame(self) -> pandas.DataFrame:
-        """The table of `tgospa eval --csv`, indexed by sequence, or by class and sequence."""
+        """The table of `tgospa eval --csv`, indexed by sequence, and by class and camera if it has those."""
         import pandas
 
-        return pandas.DataFrame(documents.evaluation_records(self)).set_index(
-            ["class", "sequence"] if self.classes else "sequence"
-        )
+        table = pandas.DataFrame(documents.evaluation_records(self))
+        return table.set_index([name for name in ("class", "sequence", "camera") if name in table])
 
     def _grids(self) -> list[grids.Grid]:
         return [grids.evaluation_grid(self)]

@@ -10,6 +10,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from tgospa_eval import Parameters, __version__
 
 from .._run.settings import OPTIONS
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
 # Stored results must stay readable: add keys freely, but raise this for any other change.
 FORMAT = 1
-ALL_CLASSES, COMBINED = "ALL", "COMBINED"
+ALL_CLASSES, ALL_CAMERAS, COMBINED = "ALL", "ALL", "COMBINED"
 
 
 def heading(parameters: Parameters, distance: str, solver: str) -> dict[str, Any]:
@@ -135,11 +137,23 @@ def by_class(found: Evaluation | Entry) -> list[tuple[dict[str, str], Evaluation
     return [*(({"class": name}, scores) for name, scores in found.classes.items()), (total, found)]
 
 
+def has_cameras(evaluation: Evaluation) -> bool:
+    return any(scores.cameras for scores in evaluation.sequences.values())
+
+
+def by_camera(scores: Scores, labelled: bool) -> list[tuple[dict[str, str], Scores]]:
+    """Each camera alone and then all together, with the label that sets its row apart, if one is needed."""
+    total = {"camera": ALL_CAMERAS} if labelled else {}
+    return [*(({"camera": name}, alone) for name, alone in scores.cameras.items()), (total, scores)]
+
+
 def evaluation_records(evaluation: Evaluation) -> list[dict[str, Any]]:
+    labelled = has_cameras(evaluation)
     return [
-        label | {"sequence": name} | _record(scores, evaluation._run.method)
+        label | {"sequence": name} | camera | _record(scores, evaluation._run.method)
         for label, group in by_class(evaluation)
-        for name, scores in (*group.sequences.items(), (COMBINED, group.combined))
+        for name, together in (*group.sequences.items(), (COMBINED, group.combined))
+        for camera, scores in by_camera(together, labelled)
     ]
 
 
@@ -161,6 +175,11 @@ def breakdown_csv(evaluation: Evaluation) -> dict[str, str]:
         for name, outcome in evaluation._outcomes.items()
         for key in outcome.parts
     ]
+    if has_cameras(evaluation):  # a sequence with one camera gets that column too
+        for _, tables in breakdowns:
+            for kind in tables.keys() - {"causes"}:
+                rows = len(next(iter(tables[kind].values())))
+                tables[kind] = {"camera": np.full(rows, None), **tables[kind]}
     return {
         kind: csv_text(
             [*breakdowns[0][0], *first],

@@ -9,9 +9,11 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING
 
+from tgospa_eval._internal import METRICS
+
 from .._run.fields import Field, table_fields
 from . import remarks
-from .documents import ALL_CLASSES, COMBINED, by_class
+from .documents import ALL_CLASSES, COMBINED, by_camera, by_class, has_cameras
 from .text import figure, for_latex, for_markdown, gap, printable
 
 if TYPE_CHECKING:
@@ -120,14 +122,23 @@ def evaluation_grid(evaluation: Evaluation, *, secret_truth: bool = False, whole
     """With classes apart, a row per class is all that is shown for one sequence, or for very many."""
     count = len(evaluation.sequences)
     brief = bool(evaluation.classes) and (count == 1 or (count > _MOST_SEQUENCES_BY_CLASS and not whole))
-    named = [
-        ([*label.values(), *([] if brief else [name])], scores)
-        for label, group in by_class(evaluation)
-        for name, scores in (*(() if brief else group.sequences.items()), (COMBINED, group.combined))
-    ]
+    cameras = has_cameras(evaluation) and not (brief and count > 1)
+    named = []
+    for label, group in by_class(evaluation):
+        shown = [*group.sequences.items(), (COMBINED, group.combined)]
+        if brief:  # the combined scores have no cameras, but an only sequence's do
+            shown = shown[:1] if cameras else shown[-1:]
+        named += [
+            ([*label.values(), *([] if brief else [name]), *camera.values()], scores)
+            for name, together in shown
+            for camera, scores in by_camera(together, cameras)
+        ]
     method, benchmarks, _ = evaluation._run
-    grid = _grid(["Class"] * bool(evaluation.classes) + ["Sequence"] * (not brief), named, method, benchmarks)
+    titles = {"Class": evaluation.classes, "Sequence": not brief, "Camera": cameras}
+    grid = _grid([title for title, is_shown in titles.items() if is_shown], named, method, benchmarks)
     grid.total = grid.rows.pop()
+    if has_cameras(evaluation):
+        grid.remarks.append(_on_cameras_apart(evaluation))
     if brief and count > 1:
         grid.remarks.append(f"The figures combine {count} sequences. The JSON has those of each.")
     grid.remarks += remarks.on_classes(evaluation.class_average) if len(evaluation.classes) > 1 else []
@@ -135,6 +146,21 @@ def evaluation_grid(evaluation: Evaluation, *, secret_truth: bool = False, whole
     grid.remarks += remarks.on_input(method, benchmarks)
     grid.remarks += [] if secret_truth else remarks.on_removed(evaluation.removed_rows)
     return grid
+
+
+def _on_cameras_apart(evaluation: Evaluation) -> str:
+    """What the figures would be if ids did not have to agree between cameras."""
+    method = evaluation._run.method
+    totals = [outcome.total for outcome in evaluation._outcomes.values()]
+    apart = method.added([alone for total in totals for alone in total.cameras.values() or [total]])
+    cells = {
+        title.partition(" ")[0]: cell
+        for title, (cell,) in score_columns([method.scores(apart)], method).items()
+    }
+    headlines = [*(METRICS[name].headline for name in method.metrics), "Gap"]
+    figures = ", ".join(f"{name} {cells[name]}" for name in headlines if name in cells)
+    remark = "An object must keep its id across cameras."
+    return f"{remark} With each camera scored alone, the totals would be {figures}." if figures else remark
 
 
 def _of_trackers(

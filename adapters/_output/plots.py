@@ -59,7 +59,7 @@ def plot_costs_over_time(result: Result, *, title: str | None = None) -> Figure:
     table = result.breakdown().frames
     figure, axes = _figure(2.6, title)
     frames = table["frame"] if len(table["frame"]) else np.zeros(1, dtype=np.int64)
-    first, length = int(frames[0]), int(frames[-1]) - int(frames[0]) + 1
+    first, length = int(frames.min()), int(frames.max()) - int(frames.min()) + 1
     step = -(-length // _MOST_BINS)
     edges = np.append(np.arange(0, length, step), length)
     below = np.zeros(len(edges) - 1)
@@ -91,12 +91,13 @@ def plot_timeline(result: Result, *, title: str | None = None) -> Figure:
     breakdown = result.breakdown()
     tracks, spans, switches = breakdown.truth_tracks, breakdown.spans, breakdown.switches
     order = np.argsort(tracks["first_frame"], kind="stable")
-    row_of = {label: row for row, label in enumerate(tracks["truth_id"][order].tolist())}
+    names = _truth_names(tracks)
+    row_of = {names[track]: row for row, track in enumerate(order)}
     labelled = len(row_of) <= _MOST_LABELLED_TRACKS
     figure, axes = _figure(1.2 + 0.14 * min(len(row_of), _MOST_LABELLED_TRACKS), title)
 
     def rows(table: Mapping[str, Any]) -> Any:
-        return np.array([row_of[label] for label in table["truth_id"].tolist()], dtype=float)
+        return np.array([row_of[label] for label in _truth_names(table)], dtype=float)
 
     present = breakdown._presence()
     _bars(axes, rows(present), present, np.ones(len(present["truth_id"])), _UNMATCHED).set_label("missed")
@@ -120,6 +121,13 @@ def plot_timeline(result: Result, *, title: str | None = None) -> Figure:
                 axes.text(first / 2 + last / 2, row, text, ha="center", in_layout=False, **small)
     _legend(axes)
     return figure
+
+
+def _truth_names(table: Mapping[str, Any]) -> list[Any]:
+    """With several cameras, a track has a row for each."""
+    if "camera" not in table:
+        return table["truth_id"].tolist()
+    return [f"{label} in {camera}" for label, camera in zip(table["truth_id"], table["camera"], strict=True)]
 
 
 def _estimate_colours(estimates: list[Any]) -> Any:

@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 
 
 _APPROXIMATE = "An approximate value is not proven optimal: the true one is lower by at most the gap."
+_FILTERS = {
+    "outside_roi": "outside the region of interest",
+    "single_camera": "of ids in only one camera",
+    "repeated": "repeated",
+    "other_camera": "in cameras that the ground truth lacks",
+}
 _NOT_AB3DMOT = (
     "The 3D figures follow TrackEval's KITTI rules, not AB3DMOT's protocol, so they cannot be compared with "
     "figures published under that."
@@ -170,6 +176,13 @@ def on_removed(removed: Mapping[str, Mapping[str, int]]) -> list[str]:
     by_rules = (
         f"The rules removed {counted(truth, 'ground truth row')} and {counted(estimate, 'tracker row')}."
     )
+    filtered = {
+        words: sum(rows[kind] for rows in removed.values() if kind in rows)
+        for kind, words in _FILTERS.items()
+        if any(kind in rows for rows in removed.values())
+    }
+    if filtered:
+        by_rules = f"{by_rules[:-1]}: {', '.join(f'{count:,} {words}' for words, count in filtered.items())}."
     by_frames = f"Left out {counted(unlabelled, 'tracker row')} in frames without ground truth."
     by_confidence = f"Dropped {counted(unconfident, 'tracker row')} below the least confidence."
     return (

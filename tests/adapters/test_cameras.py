@@ -1,5 +1,6 @@
 """Identities across cameras, from files and from memory."""
 
+import csv
 import json
 import warnings
 from pathlib import Path
@@ -190,3 +191,61 @@ def test_diagnose_names_the_handover_and_its_camera(tmp_path):
     }
     assert [figures["num_matches"] for figures in diagnosis.sizes.values()] == [0, 20, 19]
     assert "camera 2, frame 21, truth 1, estimate 1 to 2" in cli("diagnose", *files).out
+
+
+def test_the_table_shows_each_camera_and_then_all():
+    lines = cli("eval", *FILES).out.splitlines()
+    rows = [line.split() for line in lines if line.startswith(("cameras", "COMBINED"))]
+    assert [(row[1], row[-1]) for row in rows] == [
+        *(("1", "84.16"), ("2", "95.43"), ("3", "88.56"), ("ALL", "57.19"), ("ALL", "57.19"))
+    ]
+    alone = sum(camera["tgospa"]["cost"] for camera in EXPECTED["cameras"].values()) ** 0.5
+    (remark,) = [line for line in lines if "each camera scored alone" in line]
+    assert f"TGOSPA {alone:.4f}" in remark
+    assert f"IDF1 {200 * (93 + 94 + 89) / (321 + 298):.2f}" in remark
+
+
+def test_sequences_with_and_without_cameras_share_their_tables(tmp_path):
+    sides = [
+        [*(["many", *row] for row in rows), *(["one", *row] for row in in_camera(plain, 1))]
+        for rows, plain in zip(walkers(), (TRUTH, TRACKER), strict=True)
+    ]
+    files = written(tmp_path, *sides, f"sequence,{HEADER}")
+    run = cli("eval", *files, "--csv", "-", "--breakdown", tmp_path / "tables")
+    rows = [*csv.DictReader(run.out.splitlines())]
+    assert [(row["sequence"], row["camera"]) for row in rows] == [
+        *(("many", "1"), ("many", "2"), ("many", "3"), ("many", "ALL"), ("one", "ALL"), ("COMBINED", "ALL"))
+    ]
+    assert float(rows[-1]["cost"]) == pytest.approx(WALKERS_COST + COST)
+    errors = [*csv.DictReader((tmp_path / "tables/errors.csv").read_text(encoding="utf-8").splitlines())]
+    assert {row["camera"] for row in errors} == {"1", "2", "3", ""}
+    assert sum(float(row["cost"]) for row in errors) == pytest.approx(WALKERS_COST + COST)
+
+
+def test_compare_and_rank_see_ids_that_do_not_agree_between_cameras(tmp_path):
+    truth, _ = walkers()
+    write(
+        tmp_path / "all/apart.csv", HEADER + text([[row[0], 10 * row[0] + row[1], *row[2:]] for row in truth])
+    )
+    write(tmp_path / "all/walkers.csv", FILES[1].read_text(encoding="utf-8"))
+    write(tmp_path / "all/perfect.csv", HEADER + text(truth))
+    ranking = cli("rank", FILES[0], *sorted((tmp_path / "all").iterdir()), "--json", "-").json["ranking"]
+    costs = {entry["name"]: entry["combined"]["tgospa"]["cost"] for entry in ranking}
+    assert (costs["perfect"], costs["walkers"]) == (0, pytest.approx(WALKERS_COST))
+    (apart,) = next(entry["sequences"] for entry in ranking if entry["name"] == "apart").values()
+    assert apart["tgospa"]["cost"] > 0 == max(each["tgospa"]["cost"] for each in apart["cameras"].values())
+    trackers = [tmp_path / f"all/{name}.csv" for name in ("perfect", "apart")]
+    with pytest.warns(tgospa_adapters.InputWarning, match="looks like ground truth"):
+        (contrast,) = tgospa_adapters.compare(FILES[0], *trackers, sweep=True).comparisons
+    assert {cause for cause, cost in contrast.costs.causes.items() if cost} == {"wrong_id", "handover"}
+    assert sum(contrast.costs.causes.values()) == pytest.approx(costs["apart"])
+
+
+def test_the_plots_span_all_cameras():
+    pytest.importorskip("matplotlib")
+    from tgospa_adapters.plots import plot_costs_over_time, plot_timeline
+
+    (scores,) = tgospa_adapters.evaluate(*FILES).sequences.values()
+    assert plot_costs_over_time(scores.tgospa).axes[0].get_xlim() == (3.5, 47.5)
+    labels = [label.get_text() for label in plot_timeline(scores.tgospa).axes[0].get_yticklabels()]
+    assert {*labels} == {f"{row[1]} in {row[0]}" for row in walkers()[0]}

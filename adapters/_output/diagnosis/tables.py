@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 _EXAMPLES_SHOWN, _CAUSES_OF_A_CLASS = 3, 3
 _COUNTS = {"Matches": "num_matches", "Misses": "num_missed", "False detections": "num_false"}
 _COSTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Exist": "existence"}
+_TWO_IDS = (
+    "  With several cameras, this is also an object that has different ids in two of them at once, or "
+    "another id during a short visit to one. That is governed by re-identification between cameras."
+)
 _KINDS = {"localisation": "imprecise matches", "missed": "missed detections", "false": "false detections"}
 _KINDS |= {"switching": "identity switches", "existence": "existence"}
 
@@ -68,6 +72,8 @@ def causes_grid(diagnosis: Diagnosis) -> Grid:
     for cause in causes:
         remarks += ["", f"{cause.name} ({words.percent(cause.share)}): {cause.meaning}"]
         remarks.append(f"  Usually governed by {cause.settings}.")
+        if cause.name == "wrong_id" and "handover" in diagnosis.causes:
+            remarks.append(_TWO_IDS)
         remarks += [
             f"  - {words.place(each.sequence, each.class_name)}, {words.moment(diagnosis, cause.name, each)} "
             f"(cost {figure(each.cost, 3)})"

@@ -51,6 +51,7 @@ class SourceInfo:
     normalised: bool = False  # states are in fractions of the image
     image_size: tuple[float, float] | None = None
     class_names: tuple[str, ...] = ()  # of the classes from number 1, if these stand for names
+    rules: str | None = None  # the benchmark whose format this is; "none" if its classes are the user's own
 
     @property
     def holds(self) -> str:

@@ -9,7 +9,8 @@ from tgospa_eval import Trajectories
 
 from ._api.calls import speaking_python, warn_of
 from ._errors import InputError, listed
-from ._formats.datasets import find_estimates, find_truth
+from ._formats.layouts.estimates import find_estimates
+from ._formats.layouts.truth import find_truth
 from ._limits import Limits
 from ._notes import Notes
 from ._run.pairing import aligned, scored
@@ -61,7 +62,7 @@ def load(
                 f"{gt_file}: load takes one sequence, not {listed(files.name for files in found)}"
             )
         truth = read_truth(found[0], settings, notes)
-    with find_estimates(tracker_file, [truth.name], settings, [], alias=truth.alias) as (read,):
+    with find_estimates(tracker_file, [truth.name], settings, [], found[0].hints) as (read,):
         whole = aligned(truth, read_estimate(truth, read(), settings, notes), settings, notes)
     pairs = scored(truth, whole, settings, notes)
     if len(pairs) > 1:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from tgospa_eval import Trajectories
 
 from .._errors import InputError, InputWarning, counted, listed
-from .._formats.datasets import find_truth
+from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks
 from .._formats.source import Source
 from .._notes import Notes
@@ -46,7 +46,7 @@ def read(
         if len(found) > 1:
             raise InputError(f"read takes one sequence, not {listed(files.name for files in found)}")
         rows = read_side(
-            Source(content=found[0].read(), side=side or "either", settings=settings, notes=notes)
+            Source(content=found[0].read(), side=side or "either", settings=settings, notes=notes), settings
         )
     distance = distance_for(rows, settings)
     rows = finished(rows, side or "either", distance, NO_RULES, False, settings, notes)
@@ -69,7 +69,7 @@ def read(
 def _needs_rules(sequence: str, rows: Rows) -> bool:
     if rows.info.holds != "boxes":
         return False
-    if rows.info.format == "kitti":  # its results have the same columns, but no regions
+    if rows.regions is not None:  # a tracker's file may have the same format, but no regions
         return bool(rows.regions)
     marks = rows.marks
     if marks is None or not ((marks == 0) | (marks == 1)).all():

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .._errors import InputError, quoted
+from .._errors import Flag, InputError, quoted
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 
@@ -118,7 +118,9 @@ def detect(data: bytes, label: str, clues: Clues) -> Dialect:
             elif _looks_like_data(fields, separator) or clues.is_row(fields) or _fits(fields, header):
                 return Dialect(separator, header, fields, offset, number, above, doubtful, indexed)
             elif header and line.count('"') % 2 and re.search(r'(?:^|[\t;|,]) *"[^"]*$', line):
-                raise InputError(f"{label}, line {number}: a quote is not closed; a row must be one line")
+                raise InputError(
+                    f"{label}, line {number}: a quote is not closed; a row must be one line", code="bad-row"
+                )
             else:
                 above.append((number, line))
                 if _numbers(fields if header else fields[:1]):
@@ -127,10 +129,8 @@ def detect(data: bytes, label: str, clues: Clues) -> Dialect:
             title = number, line
         offset, number = end, number + 1
     if title is not None and (header is None or offset < len(data)):
-        raise InputError(
-            f"{label}, line {title[0]}: found neither data rows nor a header, but {quoted(title[1])}; "
-            "--format names the columns of a table"
-        )
+        seen = f"{label}, line {title[0]}: found neither data rows nor a header, but {quoted(title[1])}; "
+        raise InputError(seen, Flag("format"), " names the columns of a table", code="bad-header")
     return Dialect(declared or ",", header, [], offset, number, above, doubtful)
 
 

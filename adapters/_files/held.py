@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -39,7 +39,7 @@ class HeldTable(Table):
     def __init__(self, content: Content, clues: Clues) -> None:
         self.label, self._held = content.label, content.held
         names, count = self._held.names, len(self._held.columns[0]) if self._held.columns else 0
-        self.lines = np.arange(1, count + 1) if content.lines is None else content.lines
+        self.lines = np.arange(1, count + 1)
         self.line_name = partial(_row_name, self._held.index)
         self.width = len(self._held.columns) if count else 0
         plain = [*map(plain_name, names or ())]
@@ -47,7 +47,7 @@ class HeldTable(Table):
         header = Header(plain, names, keys[0] > 0, 1) if keys else None
         above = [(0, ",".join(names))] if names and header is None else []
         first_row = [_text(column[0]) for column in self._held.columns[: self.width]]
-        self.dialect = Dialect(",", header, first_row, 0, int(self.lines[0]) if count else 0, above, [])
+        self.dialect = Dialect(",", header, first_row, 0, min(count, 1), above, [])
         self._values = {}
         self._comma_line = self._point_line = 0
 
@@ -58,18 +58,17 @@ class HeldTable(Table):
         cells = self._held.columns[column] if self.width else np.empty(0)
         return map(_text, cells if cells.dtype.kind in "mM" else cells.tolist())
 
-    def _groups(self, column: int) -> Iterable[tuple[str, Ints]]:
+    def _parts(self, column: int) -> Iterator[tuple[str, Table]]:
         cells = self._held.columns[column]
         starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))  # a video's rows usually adjoin
         runs = np.split(np.arange(len(cells)), starts[1:])
         groups: dict[str, list[Ints]] = {}
         for cell, rows in zip(cells[starts], runs, strict=True):
             groups.setdefault(_text(cell), []).append(rows)
-        return ((name, np.concatenate(rows)) for name, rows in groups.items())
-
-    def _part(self, label: str, rows: Ints) -> Content:
-        held = replace(self._held, columns=[column[rows] for column in self._held.columns])
-        return Content(label, b"", held=held, lines=self.lines[rows])
+        for name, runs in groups.items():
+            part = self._take(rows := np.concatenate(runs))
+            part._held = replace(self._held, columns=[cells[rows] for cells in self._held.columns])
+            yield name, part
 
 
 def _text(cell: Any) -> str:

@@ -78,7 +78,8 @@ def _check_depth(data: bytes, label: str) -> None:
             levels = level + np.cumsum(_STEP[signs] * (inside == 0), dtype=np.int32)
             if levels.max() > MOST_LEVELS:
                 raise InputError(
-                    f"{label}: the nesting of the JSON exceeds the limit of {MOST_LEVELS} levels"
+                    f"{label}: the nesting of the JSON exceeds the limit of {MOST_LEVELS} levels",
+                    code="bad-file",
                 )
             level, in_text = int(levels[-1]), int(inside[-1])
 
@@ -112,7 +113,9 @@ def decoded(data: bytes | Raw, shape: type[Shape], label: str, name: Callable[[s
         before = bytes(memoryview(data)[:place])
         raise _no_json(error, label, before.count(b"\n") + 1, len(before) - before.rfind(b"\n")) from None
     except UnicodeError:
-        raise InputError(f"{label}: holds text that is not UTF-8; save it as UTF-8") from None
+        raise InputError(
+            f"{label}: holds text that is not UTF-8; save it as UTF-8", code="bad-file"
+        ) from None
 
 
 def _fault_at(error: Exception) -> int | None:
@@ -124,9 +127,9 @@ def _fault_at(error: Exception) -> int | None:
 def _no_json(error: Exception, label: str, line: int, column: int) -> InputError:
     where = f"{label}, line {line:,}, column {column:,}"
     if _fault_at(error) is None:
-        return InputError(f"{where}: the JSON is cut off here; write or copy the file again")
+        return InputError(f"{where}: the JSON is cut off here; write or copy the file again", code="bad-file")
     cause = str(error).removeprefix("JSON is malformed: ").rpartition(" (byte")[0]
-    return InputError(f"{where}: is not valid JSON: {cause}")
+    return InputError(f"{where}: is not valid JSON: {cause}", code="bad-file")
 
 
 def _wrong_value(error: Exception, label: str, name: Callable[[str], str]) -> InputError:
@@ -145,7 +148,7 @@ def _wrong_value(error: Exception, label: str, name: Callable[[str], str]) -> In
     else:
         cause = cause[0].lower() + cause[1:].replace("`", "")
     place = name(path.rstrip("`")).lstrip(".")
-    return InputError(f"{label}{', ' * bool(place)}{place}: {cause}")
+    return InputError(f"{label}, {place}: {cause}" if place else f"{label}: {cause}", code="bad-file")
 
 
 def numbered(noun: str, before: int = 0, after: str = "") -> Callable[[str], str]:
@@ -155,7 +158,8 @@ def numbered(noun: str, before: int = 0, after: str = "") -> Callable[[str], str
         found = re.fullmatch(r"\[(\d+)\]\.?(.*)", path)
         if not found:
             return after.removeprefix(" of ") + path
-        return f"{noun} {before + int(found[1]) + 1}{after}{', ' * bool(found[2])}{found[2]}"
+        item = f"{noun} {before + int(found[1]) + 1}{after}"
+        return f"{item}, {found[2]}" if found[2] else item
 
     return name
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import io
 import os
+import posixpath
 import unicodedata
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass, replace
-from functools import partial
-from itertools import islice
+from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -20,9 +21,9 @@ from .._limits import Limits
 _LITTER = {"__MACOSX", "__pycache__"}
 _HUGE = 1 << 28
 _UTF8_FLAG = 0x800
-_IMAGES = "img1"  # MOTChallenge's folder of video frames
-_RECORDINGS = ("samples", "sweeps")  # nuScenes' millions of files
-_TABLES = "v1.0-"  # how the name of the folder beside them starts
+
+# Given a folder and its subfolders' names, it picks those that are not to be listed.
+Skip = Callable[[Path, list[str]], Collection[str]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,15 +31,13 @@ class Content:
     """A file's bytes, and its name for messages. It can be sent to another machine.
 
     A sequence that has a file per frame has these as `parts`, and no bytes of its own. Tracks in memory are
-    `held`. For a part of a table, `lines` are the numbers that its rows have in the whole. `format` names
-    the format that found it or cut it out, which alone can read it.
+    `held`, as is a sequence that was cut out of a file. `format` names the format that alone can read it.
     """
 
     label: str
     data: bytes
     parts: tuple[Content, ...] = ()
     held: Any = None
-    lines: Any = None
     format: str | None = None
 
     @property
@@ -70,13 +69,56 @@ class Reader:
                 yield block
 
 
+File = tuple[PurePosixPath, Reader]
+
+
 @dataclass(frozen=True)
 class Tree:
-    """The files in a folder or a zip, by relative path."""
+    """The files in a folder or a zip, by relative path; or a file that was given alone, in its folder.
+
+    `root` is the folder on disk. `folders` name those that lead to it, down to its own name or the zip's.
+    """
 
     label: str
-    name: str
-    files: list[tuple[PurePosixPath, Reader]]
+    files: list[File]
+    limits: Limits
+    folders: tuple[str, ...]
+    root: Path | None = None
+    is_file: bool = False
+
+    @classmethod
+    def of_file(cls, path: Path, limits: Limits) -> Tree:
+        files = [(PurePosixPath(path.name), file_reader(path, limits))]
+        return cls(str(path.parent), files, limits, _folders(path.parent), path.parent, is_file=True)
+
+    @property
+    def name(self) -> str:
+        return self.folders[-1]
+
+    def folders_of(self, file: PurePosixPath) -> tuple[str, ...]:
+        return (*self.folders, *file.parts[:-1])
+
+    @cached_property
+    def by_folder(self) -> dict[PurePosixPath, dict[str, Reader]]:
+        folders: dict[PurePosixPath, dict[str, Reader]] = defaultdict(dict)
+        for file, read in self.files:
+            folders[file.parent][file.name] = read
+        return dict(folders)
+
+    def on_disk(self, path: PurePosixPath) -> Path | None:
+        return self.root and Path(os.path.normpath(self.root / path))
+
+    def reader(self, path: PurePosixPath) -> Reader | None:
+        """For a file that may be there, in any case of its name. On disk, it may lie outside the tree."""
+        path = PurePosixPath(posixpath.normpath(path))
+        if (self.is_file or ".." in path.parts) and (whole := self.on_disk(path)):
+            return file_reader(whole, self.limits) if os.path.isfile(whole) else None
+        beside = self.by_folder.get(path.parent, {})
+        return next((read for name, read in beside.items() if name.lower() == path.name.lower()), None)
+
+
+def _folders(path: Path) -> tuple[str, ...]:
+    return Path(os.path.abspath(path)).parts[1:] or ("",)
 
 
 @contextmanager
@@ -85,7 +127,7 @@ def _opened(path: str | os.PathLike[str], label: str) -> Iterator[IO[bytes]]:
         with open(path, "rb") as file:
             yield file
     except OSError as error:
-        raise InputError(f"{label}: cannot be read: {error.strerror}") from None
+        raise InputError(f"{label}: cannot be read: {error.strerror}", code="file-unreadable") from None
 
 
 def read_file(path: str | os.PathLike[str], limits: Limits, label: str | None = None) -> Content:
@@ -132,7 +174,7 @@ def _size(path: str | Path) -> int:
 def as_path(given: str | os.PathLike[str], what: str) -> Path:
     """An empty path, as an unset shell variable gives, would otherwise mean the current folder."""
     if not os.fspath(given):
-        raise InputError(f"the path of {what} is empty; write . for the current folder")
+        raise InputError(f"the path of {what} is empty; write . for the current folder", code="bad-option")
     return Path(given)
 
 
@@ -141,31 +183,45 @@ def is_tree(path: Path) -> bool:
 
 
 @contextmanager
-def open_tree(path: Path, limits: Limits, *, label: str | None = None, links: bool = True) -> Iterator[Tree]:
-    """A folder or a zip. With `links=False`, a folder that holds a symbolic link is refused."""
+def open_tree(
+    path: Path,
+    limits: Limits,
+    skip: Skip,
+    *,
+    label: str | None = None,
+    links: bool = True,
+    names: Collection[str] = (),
+) -> Iterator[Tree]:
+    """A folder or a zip. With `links=False`, a folder that holds a symbolic link is refused.
+
+    Unpacking a zip from Windows can leave its folders inside the files' names. These are taken as folders,
+    except in files that have one of the `names`.
+    """
     label = str(path) if label is None else label
     if os.path.isdir(path):
-        yield Tree(label, Path(os.path.abspath(path)).name, list(_walk(path, label, limits, links)))
+        yield Tree(label, list(_walk(path, label, limits, skip, links, names)), limits, _folders(path), path)
         return
     try:
         file = open(path, "rb")  # noqa: SIM115 - closed below, apart from this error handling
     except OSError as error:
-        raise InputError(f"{label}: cannot be read: {error.strerror}") from None
+        raise InputError(f"{label}: cannot be read: {error.strerror}", code="file-unreadable") from None
     with file:
-        yield Tree(label, path.stem, zip_members(file, label, limits))
+        yield Tree(label, zip_members(file, label, limits), limits, (path.stem,))
 
 
-def _is_litter(name: str) -> bool:
+def is_litter(name: str) -> bool:
     return name in _LITTER or (name.startswith(".") and name != "..")
 
 
-def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple[PurePosixPath, Reader]]:
+def _walk(
+    root: Path, label: str, limits: Limits, skip: Skip, links: bool, names: Collection[str]
+) -> Iterator[File]:
     def refuse(error: OSError) -> None:
-        raise InputError(f"{label}: a folder cannot be read: {error.strerror}")
+        raise InputError(f"{label}: a folder cannot be read: {error.strerror}", code="file-unreadable")
 
     def named(path: str, relative: PurePosixPath) -> str:
         if not os.path.isfile(path) and os.path.exists(path):  # a pipe could block for ever
-            raise InputError(f"{label}/{relative}: is not a regular file")
+            raise InputError(f"{label}/{relative}: is not a regular file", code="file-unreadable")
         return f"{label}/{relative}"
 
     def read(path: str, relative: PurePosixPath) -> Content:
@@ -176,51 +232,29 @@ def _walk(root: Path, label: str, limits: Limits, links: bool) -> Iterator[tuple
 
     for folder, folders, files in os.walk(root, onerror=refuse, followlinks=True):
         here = Path(folder)
-        media = _media(here, folders)
-        folders[:] = sorted(name for name in folders if not _is_litter(name) and name not in media)
+        skipped = skip(here, folders)
+        folders[:] = sorted(name for name in folders if not is_litter(name) and name not in skipped)
         for name in () if links else (*folders, *files):
             if (here / name).is_symlink():
-                raise InputError(f"{label}/{(here / name).relative_to(root)}: links are not accepted")
+                raise InputError(
+                    f"{label}/{(here / name).relative_to(root)}: links are not accepted",
+                    code="file-unreadable",
+                )
         if any(os.path.islink(here / name) for name in folders):  # it may be a loop
             above = {os.path.realpath(parent) for parent in (here, *here.parents)}
             folders[:] = [name for name in folders if os.path.realpath(here / name) not in above]
         inside = here.relative_to(root).as_posix()
         for name in sorted(files):
-            if relative := _member_path(f"{inside}/{name}"):
-                path = os.path.join(folder, name)
-                yield (
-                    relative,
-                    Reader(partial(read, path, relative), _size(path), partial(stream, path, relative)),
-                )
-
-
-def _media(here: Path, folders: list[str]) -> Collection[str]:
-    """The subfolders of images and recordings, which would take long to list. FairMOT's img1 holds labels."""
-    if any(name.startswith(_TABLES) for name in folders):
-        return _RECORDINGS
-    if _IMAGES not in folders:
-        return ()
-    with suppress(OSError), os.scandir(here / _IMAGES) as entries:
-        names = (entry.name for entry in entries if not _is_litter(entry.name))
-        if all(name.lower().endswith(".txt") for name in islice(names, 20)):
-            return ()
-    return (_IMAGES,)
-
-
-def unfolded(tree: Tree, names: Collection[str] = ()) -> Tree:
-    """Unpacking a zip from Windows can leave its folders inside the files' names. `names` stay whole."""
-    files = []
-    for file, read in tree.files:
-        is_plain = "\\" not in file.name or file.stem in names
-        if path := file if is_plain else _member_path(str(file.parent / file.name.replace("\\", "/"))):
-            files.append((path, read))
-    return replace(tree, files=files)
+            is_folded = "\\" in name and os.path.splitext(name)[0] not in names
+            if relative := _member_path(inside + "/" + (name.replace("\\", "/") if is_folded else name)):
+                given = os.path.join(folder, name), relative
+                yield relative, Reader(partial(read, *given), _size(given[0]), partial(stream, *given))
 
 
 def _member_path(name: str) -> PurePosixPath | None:
     """None for a folder's entry, and for litter."""
     path = PurePosixPath(unicodedata.normalize("NFC", name).lstrip("/"))  # macOS decomposes accents
-    return path if path.parts and not name.endswith("/") and not any(map(_is_litter, path.parts)) else None
+    return path if path.parts and not name.endswith("/") and not any(map(is_litter, path.parts)) else None
 
 
 def _member_name(member: zipfile.ZipInfo) -> str:
@@ -253,9 +287,7 @@ class _DirectoryGuard:
         return getattr(self._file, name)
 
 
-def zip_members(
-    file: IO[bytes] | io.BytesIO, label: str, limits: Limits
-) -> list[tuple[PurePosixPath, Reader]]:
+def zip_members(file: IO[bytes] | io.BytesIO, label: str, limits: Limits) -> list[File]:
     """Readers for a zip's files, valid while `file` is open."""
     guard = _DirectoryGuard(file, label, limits)
     with decoding(label, "is not a readable zip"):
@@ -271,10 +303,12 @@ def zip_members(
         if member.file_size > (own := limits._for_file(name)).file_size:
             raise own._refusal("file_size", name, "the file size")
         if member.flag_bits & 1:
-            raise InputError(f"{name}: is encrypted; zip it again without a password")
+            raise InputError(f"{name}: is encrypted; zip it again without a password", code="file-unreadable")
         # zipfile cannot bound how much the other methods unpack in one step.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(f"{name}: has an unusual compression; zip it again with deflate")
+            raise InputError(
+                f"{name}: has an unusual compression; zip it again with deflate", code="file-unreadable"
+            )
         return archive.open(member)
 
     def read(member: zipfile.ZipInfo, name: str) -> Content:
@@ -303,4 +337,4 @@ def decoding(label: str, fault: str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(f"{label}: {fault}: {cause}") from None
+        raise InputError(f"{label}: {fault}: {cause}", code="bad-file") from None

@@ -7,16 +7,16 @@ import io
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import replace
+from copy import copy
 from decimal import Decimal, InvalidOperation
-from functools import cached_property
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels, stable_order
 
-from .._errors import InputError, file_line, quoted
+from .._errors import Flag, InputError, Text, file_line, quoted
 from .._limits import Limits
 from .dialect import NUMBER, SPREADSHEET_ERROR, Clues, detect, is_comment, split
 from .sources import Content
@@ -36,6 +36,7 @@ _EXACT_WHOLE = 2.0**40  # far enough below 2**53 that a scanned double shows any
 class Table:
     """Look at `dialect`, `load` the columns that matter, and then take each as numbers or labels."""
 
+    is_part = False  # of a table that was split
     _kept: Flags | None = None  # among the file's rows, once some have been left out
     _scanned: tuple[int, ...] = ()  # the columns that gave numbers without a look at their text
 
@@ -46,11 +47,7 @@ class Table:
             data = with_narrow_numbers(data.decode()).encode()
         self.dialect = detect(data, self.label, clues or Clues())
         self.line_name: Callable[[int], str] = file_line
-        self._given_lines = content.lines
-        if content.lines is not None:
-            self.dialect = replace(self.dialect, line=int(content.lines[0]))
         self.width = len(self.dialect.first_row)
-        self._head = data[: self.dialect.offset]
         self._body = self._written = data[self.dialect.offset :]
         self._separator = self.dialect.separator
         self._values: dict[int, Floats] = {}
@@ -62,30 +59,40 @@ class Table:
         line = self.dialect.line if line is None else line
         return f"{self.label}, {self.line_name(line)}" if line else self.label
 
-    def error(self, row: int, cause: str) -> InputError:
-        return InputError(f"{self.at(self.lines[row])}: {cause}")
+    def error(self, row: int, *cause: Text) -> InputError:
+        return self.error_at(self.lines[row], cause)
+
+    def error_at(self, line: int | None, *cause: Text, code: str = "bad-row") -> InputError:
+        return InputError(f"{self.at(line)}: ", cause, code=code)
 
     def split(self, column: int) -> dict[str, Content]:
-        """The rows for each text in a column, as a table of their own under the same header."""
-        self.load([column])
+        """The rows for each text in a column, as a table of their own that need not be parsed again."""
         parts = {}
-        for name, rows in self._groups(column):
+        for name, part in self._parts(column):
             if name.lower() in _ABSENT:
-                raise self.error(rows[0], f"the sequence is missing: {quoted(name)}; name it in every row")
-            parts[name] = self._part(f"{self.label} (sequence {quoted(name)})", rows)
+                raise part.error(0, f"the sequence is missing: {quoted(name)}; name it in every row")
+            part.label = f"{self.label} (sequence {quoted(name)})"
+            parts[name] = Content(part.label, b"", held=part)
         return parts
 
-    def _groups(self, column: int) -> Iterable[tuple[str, Ints]]:
+    def _parts(self, column: int) -> Iterator[tuple[str, Table]]:
+        self.load(range(self.width))
         names, group = number_labels(np.array([*self.texts(column)], dtype=object))
-        return zip(names, np.split(stable_order(group), np.cumsum(np.bincount(group))[:-1]), strict=True)
+        groups, lines = (
+            np.split(stable_order(group), np.cumsum(np.bincount(group))[:-1]),
+            self._body.split(b"\n"),
+        )
+        for name, rows in zip(names, groups, strict=True):
+            part = self._take(rows)
+            places = (part.lines - self.dialect.line).tolist()
+            part._body = part._written = b"\n".join([lines[place] for place in places])
+            yield name, part
 
-    @cached_property
-    def _written_lines(self) -> list[bytes]:
-        return self._written.split(b"\n")
-
-    def _part(self, label: str, rows: Ints) -> Content:
-        lines = map(self._written_lines.__getitem__, (self.lines[rows] - self.dialect.line).tolist())
-        return Content(label, self._head + b"\n".join(lines), lines=self.lines[rows])
+    def _take(self, rows: Ints) -> Any:
+        part = copy(self)
+        part.is_part, part.lines = True, self.lines[rows]
+        part._values = {column: values[rows] for column, values in self._values.items()}
+        return part
 
     def load(self, columns: Iterable[int]) -> None:
         wanted = sorted(set(columns))
@@ -93,10 +100,8 @@ class Table:
             self._values = {column: np.empty(0) for column in wanted}
             return
         if wanted[-1] >= self.width:
-            raise InputError(
-                f"{self.at()}: the row is cut short, "
-                f"with {self.width} of at least {wanted[-1] + 1} columns; for another layout, see --format"
-            )
+            seen = f"the row is cut short, with {self.width} of at least {wanted[-1] + 1} columns"
+            raise self.error_at(None, seen, "; for another layout, see ", Flag("format"))
         if not self._values.keys() >= {*wanted}:
             self._load(wanted)
             self._keep()
@@ -122,12 +127,6 @@ class Table:
             self._body, self._separator = self._tidied(wanted[-1] + 1), _TIDY_SEPARATOR
             if not self._scan(wanted, wanted[-1] + 2, skip=1):
                 raise AssertionError("a tidied table is always clean")
-        if self._given_lines is not None:
-            if len(self._given_lines) != len(self.lines):
-                raise InputError(
-                    f"{self.at()}: this row does not look like the table's others; mend or remove it"
-                )
-            self.lines = self._given_lines
 
     def _scan(self, wanted: list[int], width: int, skip: int = 0) -> bool:
         from .table_kernels import scan
@@ -151,7 +150,7 @@ class Table:
             try:
                 fields = [] if is_comment(line, self.dialect.header) else split(line, separator)
             except csv.Error as error:
-                raise InputError(f"{self.label}, line {number}: {error}") from None
+                raise self.error_at(number, str(error)) from None
             if any(fields):
                 filled = _filled(fields, separator)
                 if len(fields) != self.width and filled != first_filled:
@@ -167,7 +166,7 @@ class Table:
             cause = f"the row is cut short, with {width} columns where line {first} has {first_width}"
         else:
             cause = f"the row has {width} columns, but line {first} has {first_width}; is one cut short?"
-        return InputError(f"{self.label}, line {line}: {cause} (a file needs one row per detection)")
+        return self.error_at(line, cause, " (a file needs one row per detection)")
 
     def texts(self, column: int) -> Iterator[str]:
         return self._texts(column) if self._kept is None else compress(self._texts(column), self._kept)
@@ -213,9 +212,10 @@ class Table:
                     raise self.error(row, f"{name} must be a finite number, not {quoted(text)}")
         self._check_marks()
         if self.dialect.separator != ";" and 0 < commas == could_be_thousands < len(values):
-            raise InputError(
-                f"{self.at(self._comma_line)}: the comma in {name} could mark decimals or "
-                "thousands; use a decimal point, and no thousands separators"
+            raise self.error_at(
+                self._comma_line,
+                f"the comma in {name} could mark decimals or thousands; use a decimal point, "
+                "and no thousands separators",
             )
         return values
 
@@ -226,11 +226,8 @@ class Table:
             if points and all(_THOUSANDS.fullmatch(text.replace(".", ",")) for text in points.values()):
                 self._point_line = self.lines[min(points)]
         if self._comma_line and self._point_line:
-            raise InputError(
-                f"{self.at(self._comma_line)}: a number has a comma, but one on "
-                f"{self.line_name(self._point_line)} has a point; use one decimal mark, and no thousands "
-                "separators"
-            )
+            seen = f"a number has a comma, but one on {self.line_name(self._point_line)} has a point"
+            raise self.error_at(self._comma_line, seen, "; use one decimal mark, and no thousands separators")
 
     def is_whole(self, column: int) -> bool:
         if self._scanned_whole(column) is not None:
@@ -238,7 +235,7 @@ class Table:
         numbers = (self._decimal(row, text, "the number") for row, text in enumerate(self.texts(column)))
         return all(number is not None and number == int(number) for number in numbers)
 
-    def whole_numbers(self, column: int, name: str, advice: str = "") -> Ints:
+    def whole_numbers(self, column: int, name: str, advice: Text = "") -> Ints:
         if (scanned := self._scanned_whole(column)) is not None:
             return scanned
         values = np.empty(len(self.lines), dtype=np.int64)
@@ -246,7 +243,7 @@ class Table:
             number = self._decimal(row, text, name)
             if number is None or number != int(number) or abs(number) >= 2**62:
                 raise self.error(
-                    row, f"{name} must be a whole number below 2**62, not {quoted(text)}{advice}"
+                    row, f"{name} must be a whole number below 2**62, not {quoted(text)}", advice
                 )
             values[row] = int(number)
         return values

@@ -42,12 +42,14 @@ def parse_xml(content: Content, limits: Limits, start: Start, end: End) -> None:
         parser.close()
     except DefusedXmlException:
         raise InputError(
-            f"{handler.where()}: a DOCTYPE and its entities are not accepted; save the file without them"
+            f"{handler.where()}: a DOCTYPE and its entities are not accepted; save the file without them",
+            code="bad-file",
         ) from None
     except SAXParseException as error:
         raise InputError(
             f"{content.label}, line {error.getLineNumber()}: the XML is damaged or cut short: "
-            f"{error.getMessage()}"
+            f"{error.getMessage()}",
+            code="bad-file",
         ) from None
 
 
@@ -67,7 +69,7 @@ class _Handler(ContentHandler):
     def startElement(self, name: str, attrs: Mapping[str, str]) -> None:  # type: ignore[override]
         self._path.append(name)
         if len(self._path) > _DEEPEST:
-            raise InputError(f"{self.where()}: elements are nested over {_DEEPEST} deep")
+            raise InputError(f"{self.where()}: elements are nested over {_DEEPEST} deep", code="bad-file")
         self._text, self.silence = "", 0
         self._start(self._path, dict(attrs.items()), self._line())
 

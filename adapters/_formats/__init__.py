@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from tgospa_eval._internal import nearest
 
 from .._errors import InputError, quoted
+from .._files.sources import Content, Reader
 from .._rows import Rows
 from . import (
     aicity,
@@ -23,8 +26,8 @@ from . import (
     tensors,
     yolo,
 )
-from .roles import Roles
-from .source import Format, Source
+from .roles import ONE_SIDE_EACH, Roles
+from .source import JSON_HEAD, Format, Options, Side, Source
 
 # The first that recognises a file reads it. Those that are no delimited text come first.
 FORMATS = (
@@ -47,34 +50,32 @@ FORMATS = (
 
 NAMES = ("auto", *sorted(known.name for known in FORMATS if known.selectable))
 SUFFIXES = tuple(dict.fromkeys(suffix for known in reversed(FORMATS) for suffix in known.suffixes))
+DOCUMENTS = (".xml", ".json")  # which often hold no tracks
 
 
 def parse_format(text: str) -> str | Roles:
     """A format's name, or the columns' roles."""
     if not isinstance(text, str):
-        raise InputError(f"a format must be text, not {text!r:.60}")
+        raise InputError(f"a format must be text, not {text!r:.60}", code="bad-option")
     if "," in text or "=" in text:
         return Roles.parse(text)
     if text.strip().lower() not in NAMES:
         raise InputError(
             f"unknown format {quoted(text)}{nearest(text, NAMES)}; choose from {', '.join(NAMES)}, or give "
-            "the columns' roles, such as frame,id,left,top,right,bottom"
+            "the columns' roles, such as frame,id,left,top,right,bottom",
+            code="bad-option",
         )
     return text.strip().lower()
 
 
 def read_rows(source: Source) -> Rows:
-    found = source.content.format
+    content = source.content
+    found = content.format or (yolo.FORMAT.name if content.parts else None)
     if found and source.stated not in ("auto", found):
-        raise InputError(
-            f"{source.label}: is in the format {found}, not the one that was stated; --truth-format and "
-            "--tracker-format describe one side each"
+        seen = (
+            f"has a file per frame, in the format {found}" if content.parts else f"is in the format {found}"
         )
-    if not found and source.content.parts and source.stated not in ("auto", yolo.FORMAT.name):
-        raise InputError(
-            f"{source.label}: has a file per frame, which only the format yolo reads; --truth-format and "
-            "--tracker-format describe one side each"
-        )
+        raise source.error(seen, ", not the one that was stated; ", ONE_SIDE_EACH, code="wrong-format")
     return format_of(source).read(source)
 
 
@@ -84,3 +85,36 @@ def format_of(source: Source) -> Format:
     if source.stated == "auto" or memory.FORMAT.recognises(source):  # an object's own type beats --format
         return next(known for known in FORMATS if known.recognises(source))
     return next((known for known in FORMATS if known.name == source.stated), table.FORMAT)
+
+
+def split_sequences(
+    read: Reader,
+    side: Side,
+    settings: Options,
+    split: Callable[[Source], dict[str, Content]] | None = None,
+    several: bool = False,
+) -> tuple[Reader, dict[str, Reader]]:
+    """A reader that does not read the file again, and its sequences by name, if it names any.
+
+    `split` is tried before the format's own. Where `several` are needed, a file that no format takes will
+    not be read, so it is refused here.
+    """
+    kept = [read()]  # handed over once, so that the bytes do not outlive their use
+    source = Source(content=kept[0], side=side, settings=settings, notes=[])
+    if not (parts := split(source) if split else {}):
+        try:
+            split = format_of(source).split
+        except InputError:
+            if several:
+                raise
+            split = None  # reading it will say why
+        parts = split(source) if split else {}
+    once = Reader(lambda: kept.pop() if kept else read(), read.size)
+    return once, {name: Reader.of(parts[name], read.size // len(parts)) for name in sorted(parts)}
+
+
+def is_known_document(read: Reader, side: Side, settings: Options) -> bool:
+    """Whether a format takes this XML or JSON, by its first bytes."""
+    head = Content("", next(read.blocks(JSON_HEAD), b""))
+    source = Source(content=head, side=side, settings=settings, notes=[])
+    return any(known.recognises(source) for known in FORMATS if {*known.suffixes} & {*DOCUMENTS})

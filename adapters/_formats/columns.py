@@ -10,9 +10,10 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Labels
 
-from .._errors import InputError, counted
+from .._errors import Flag, InputError, counted
 from .._files.dialect import NUMBER
 from .._files.table import Table
+from .._notes import Note
 from .._rows import Rows, SourceInfo, class_label
 from .clock import read_times
 from .headers import BOX_FORMS
@@ -38,15 +39,17 @@ def read_columns(
     if key == "time" or (key == "step" and not table.is_whole(roles[key])):
         frames, clock, times = read_times(table, roles[key])
     else:
-        frames = table.whole_numbers(roles[key], "the frame", "; --format can name a column as time")
+        frames = table.whole_numbers(
+            roles[key], "the frame", ("; ", Flag("format"), " can name a column as time")
+        )
         clock = "steps" if key == "step" else "frames"
     labelled = None
     if info.format != "kitti":  # whose rows may still have a 3D box
         lines, blank = table.lines, table.leave_out_blanks(state.values())
         if blank.any():
-            source.notes.append(
-                f"{table.label}: {counted(int(blank.sum()), 'row')} of {len(blank):,} with empty or NaN "
-                f"coordinates (first on {table.line_name(lines[blank][0])}), taken as absent"
+            seen = f"{counted(int(blank.sum()), 'row')} of {len(blank):,} with empty or NaN coordinates"
+            source.warn(
+                "rows-absent", seen, f" (first on {table.line_name(lines[blank][0])}), taken as absent"
             )
             labelled, frames = np.unique(frames), frames[~blank]
             times = None if times is None else times[~blank]
@@ -169,24 +172,23 @@ def refuse_wider_rows(source: Source, named: int) -> None:
     dialect = source.table.dialect
     surplus = dialect.first_row[named:]
     if any(surplus) and dialect.separator != " ":
-        raise InputError(
-            f"{source.table.at()}: the row has {source.table.width} columns, "
-            f"but the header has {named}; name every column, or give their roles with --format"
+        seen = f"the row has {source.table.width} columns, but the header has {named}"
+        raise source.table.error_at(
+            None, seen, "; name every column, or give their roles with ", Flag("format")
         )
     if any(map(NUMBER.fullmatch, surplus)):
-        source.notes.append(
-            f"{source.table.at()}: the row has numbers beyond the header's "
-            f"{named} columns, which are not used as coordinates"
-        )
+        seen = f"the row has numbers beyond the header's {named} columns, which are not used as coordinates"
+        source.notes.append(Note("columns-unused", source.table.at(), seen))
 
 
 def refuse_packed_box(source: Source, fields: list[str]) -> None:
     """`fields` are those of the first row where a box was looked for."""
     if _PACKED.search(",".join(fields)) or any(re.fullmatch(_FOUR, field) for field in fields):
-        raise InputError(
-            f"{source.table.at()}: the box is in one column, or in brackets; split it into four columns of "
+        raise source.table.error_at(
+            None,
+            "the box is in one column, or in brackets; split it into four columns of "
             "plain numbers, and name them for what they hold: left, top, width and height; x1, y1, x2 and "
-            "y2; or cx, cy, width and height"
+            "y2; or cx, cy, width and height",
         )
 
 

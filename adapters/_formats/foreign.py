@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import PurePosixPath
 
-from .._errors import InputError, quoted
-from .._files.binary import AS_TABLE, BY_SUFFIX
-from .._files.sources import Content, Reader
+from .._errors import InputError, Remedy, Text, quoted
+from .._files.sources import Content, File
+from .._files.text import AS_TABLE, BY_SUFFIX
 from .._rows import Rows
 from .source import Format, Source
 
@@ -44,7 +43,7 @@ def xml_kind(root: str) -> str:
     )
 
 
-def _kind(content: Content) -> str | None:
+def _kind(content: Content) -> Text | None:
     head = content.data[:_HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     if _JSON.match(head):
         name = next((name for key, name in _JSON_BY_KEY.items() if re.search(key, head)), "JSON")
@@ -56,8 +55,8 @@ def _kind(content: Content) -> str | None:
     if _TRACKED.match(row[1]) and len(row[1].split()) > 15:
         return (
             "DeepStream's tracker output, which has a file per frame; join the files into one, with the "
-            "frame's number (from 0) before each row, and pass --tracker-format "
-            "frame,class,id,_,_,_,left,top,right,bottom"
+            "frame's number (from 0) before each row, and pass ",
+            Remedy(tracker_format="frame,class,id,_,_,_,left,top,right,bottom"),
         )
     if content.data.count(b"\n", 0, _HEAD) and not re.search(r"\d\.txt$", content.label):
         return None  # a table whose first column is a name
@@ -67,7 +66,7 @@ def _kind(content: Content) -> str | None:
     )
 
 
-def unread_among(files: Sequence[tuple[PurePosixPath, Reader]]) -> str:
+def unread_among(files: Sequence[File]) -> Text:
     """For a folder that lacks what was looked for: a sentence on a file that is not read, or nothing."""
     for file, _ in files:
         if kind := BY_SUFFIX.get(file.suffix.lower()):
@@ -77,8 +76,8 @@ def unread_among(files: Sequence[tuple[PurePosixPath, Reader]]) -> str:
     ]
     for file, read in texts[:3]:
         with suppress(InputError):
-            if kind := _kind(read()):
-                return f". {file} is {kind}"
+            if text := _kind(read()):
+                return f". {file} is ", text
     return ""
 
 
@@ -87,7 +86,7 @@ def _first(source: Source) -> Content:
 
 
 def read(source: Source) -> Rows:
-    raise InputError(f"{_first(source).label}: is {_kind(_first(source))}")
+    raise InputError(f"{_first(source).label}: is ", _kind(_first(source)) or "", code="wrong-format")
 
 
 FORMAT = Format("foreign", (), lambda source: _kind(_first(source)) is not None, read, selectable=False)

@@ -8,7 +8,6 @@ import numpy as np
 
 from tgospa_eval._internal import Floats
 
-from .._errors import InputError
 from .._files.dialect import NUMBER
 from .._files.table import Table
 from .._rows import Numbering, Rows, SourceInfo
@@ -27,7 +26,11 @@ _CORNERS = dict(zip(BOX_FORMS[1], range(6, 10), strict=True))
 _STATE = {"truncated": 3, "occluded": 4}
 _BOX_3D = dict(zip(("height", "width", "length", "x", "y", "z", "rotation_y"), range(10, 17), strict=True))
 _INFO = SourceInfo(
-    "kitti", BOX, ("frame", "id", "class", "2D corners", "3D box"), numbering=Numbering(first=0)
+    "kitti",
+    BOX,
+    ("frame", "id", "class", "2D corners", "3D box"),
+    numbering=Numbering(first=0),
+    rules="KITTI",
 )
 
 
@@ -44,14 +47,12 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Rows:
     table = source.table
     if 0 < table.width < _SCORE:
-        raise InputError(f"{table.at()}: the row has {table.width} columns, but {_LAYOUT}")
+        raise table.error_at(None, f"the row has {table.width} columns, but {_LAYOUT}")
     roles = {"frame": 0, "id": 1} | ({"confidence": _SCORE} if table.width > _SCORE else {})
     rows = read_columns(source, _INFO, roles, _CORNERS, (_TYPE, *_STATE.values(), _ALPHA, *_BOX_3D.values()))
     if table.width == _SCORE and _share_upright(table, _ALPHA + 1) < 0.5 < _share_upright(table, _ALPHA):
-        raise InputError(
-            f"{table.at()}: the 2D box begins in column 6, not 7, so the rows seem to have a score and to "
-            f"lack a column before the box; {_LAYOUT}"
-        )
+        seen = "the 2D box begins in column 6, not 7, so the rows seem to have a score and to lack a column"
+        raise table.error(0, f"{seen} before the box; {_LAYOUT}")
     classes = np.array([text.lower() for text in table.texts(_TYPE)], dtype=object)
     if source.side == "truth":
         truncation, occlusion = (table.numbers(place, name) for name, place in _STATE.items())

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, listed
+from .._errors import InputError, Remedy, listed
 from .._files.matlab import matlab_variables
 from .._files.sources import Content
 from .._limits import Limits
-from .._notes import Notes
+from .._notes import Note, Notes
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import POINT
 from .source import Format, Source
@@ -25,10 +25,13 @@ def read(source: Source) -> Rows:
     if is_cell(value):
         raise InputError(
             f"{where}: is a cell or struct array, not one set of trajectories; `tgospa over-time` takes one "
-            "as a RUN"
+            "as a RUN",
+            code="bad-array",
         )
     if isinstance(value, str):
-        raise InputError(f"{where}: is {value}, but must be a struct or an array of real numbers")
+        raise InputError(
+            f"{where}: is {value}, but must be a struct or an array of real numbers", code="bad-array"
+        )
     if isinstance(value, np.ndarray):
         if value.ndim in (2, 3):  # MATLAB drops the last axis of a single track
             value = np.moveaxis(np.atleast_3d(value), 0, 2)
@@ -42,10 +45,11 @@ def read(source: Source) -> Rows:
 
 def note_norm(label: str, distance: str | None, p: float, notes: Notes) -> None:
     if distance is None and p != 2:
-        notes.append(
-            f"{label}: gets the Euclidean distance, but at p = {p:g} the metric authors' code "
-            "uses the p-norm; pass --distance minkowski for their values, or --distance euclidean"
+        seen = (
+            f"gets the Euclidean distance, but at p = {p:g} the metric authors' code uses the p-norm; pass "
         )
+        ways = Remedy(distance="minkowski"), " for their values, or ", Remedy(distance="euclidean")
+        notes.append(Note("official-differs", label, seen, ways))
 
 
 def chosen_variable(content: Content, side: str, limits: Limits) -> tuple[str, Any]:
@@ -64,7 +68,8 @@ def chosen_variable(content: Content, side: str, limits: Limits) -> tuple[str, A
     if len(names) != 1:
         named = f", or one named {wanted[0]!r} or {wanted[1]!r}" if wanted else ""
         raise InputError(
-            f"{label}: needs a single array or struct{named}, but has: {listed(map(ascii, values), 12)}"
+            f"{label}: needs a single array or struct{named}, but has: {listed(map(ascii, values), 12)}",
+            code="bad-array",
         )
     return f"{label}, {ascii(names[0])[1:-1][:63]}", values[names[0]]
 

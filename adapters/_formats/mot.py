@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from .._errors import InputError, quoted
+from .._errors import Flag, Remedy, quoted
 from .._files.dialect import NUMBER, name_lists, plain_name
+from .._notes import Note
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import BOX, POINT
 from . import headers, table
@@ -21,10 +22,9 @@ def read(source: Source) -> Rows:
         _refuse_unknown_header(source)
     if source.expected == "points":
         if source.table.width:
-            raise InputError(
-                f"{source.table.at()}: points need a header above the data that names the "
-                "columns, such as frame,id,x,y, or --format frame,id,x,y; for boxes, use --distance centre"
-            )
+            seen = "points need a header above the data that names the columns, such as frame,id,x,y, or "
+            ways = Remedy(format="frame,id,x,y"), "; for boxes, use ", Remedy(distance="centre")
+            raise source.table.error_at(None, seen, ways, code="bad-header")
         columns = source.truth_columns or source.columns or ()
         return Rows.empty(source.label, SourceInfo("table", POINT, coordinates=columns), len(columns) or 1)
 
@@ -33,22 +33,14 @@ def read(source: Source) -> Rows:
     box = {role: first + 2 + k for k, role in enumerate(_BOX)}
     roles = {"frame": first, "id": first + 1} | table.trailing_roles(source, first + 6)
     rest = dialect.first_row[first + 6 :]
-    if (
-        assumed
-        and rest[4:]
-        and rest[0]
-        and not NUMBER.fullmatch(rest[0])
-        and all(map(NUMBER.fullmatch, rest[1:5]))
-    ):
-        source.notes.append(
-            f"{source.table.at()}: {quoted(rest[0])} and more numbers follow the box, and "
-            "only that box is scored; a file needs one row per detection, and --format states its layout"
-        )
+    is_labelled = len(rest) > 4 and rest[0] and not NUMBER.fullmatch(rest[0])
+    if assumed and is_labelled and all(map(NUMBER.fullmatch, rest[1:5])):
+        seen = f"{quoted(rest[0])} and more numbers follow the box, and only that box is scored"
+        advice = "; a file needs one row per detection, and ", Flag("format"), " states its layout"
+        source.notes.append(Note("columns-unused", source.table.at(), seen, advice))
     if assumed and dialect.first_row == [*"012345"] and source.content.held is None:
-        source.notes.append(
-            f"{source.table.at()}: 0,1,2,3,4,5 is scored as a box, but may be pandas's "
-            "header; if so, save with header=False"
-        )
+        seen = "0,1,2,3,4,5 is scored as a box, but may be pandas's header; if so, save with header=False"
+        source.notes.append(Note("columns-doubtful", source.table.at(), seen))
     info = SourceInfo("mot", BOX, shown(roles | box, None), assumed=assumed, numbering=Numbering(first=1))
     return with_other_points(read_columns(source, info, roles, box), source.table, roles)
 
@@ -63,10 +55,13 @@ def _refuse_unknown_header(source: Source) -> None:
             if headers.mostly_known([*map(plain_name, fields)]) or (
                 as_wide and not is_comment and 2 * len(words) > len(fields)
             ):
-                raise InputError(
-                    f"{source.table.at(number)}: the header {quoted(line)} names no known frame and id "
-                    "columns. A file needs one row per detection; give the columns' roles, as in --format "
-                    "frame=NAME,id=NAME,x=NAME,y=NAME, or --format mot for MOTChallenge's order"
+                raise source.table.error_at(
+                    number,
+                    f"the header {quoted(line)} names no known frame and id columns. A file needs one row "
+                    "per detection; give the columns' roles, as in ",
+                    (Remedy(format="frame=NAME,id=NAME,x=NAME,y=NAME"), ", or ", Remedy(format="mot")),
+                    " for MOTChallenge's order",
+                    code="bad-header",
                 )
 
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from .._errors import InputError, listed, quoted
+from .._errors import Flag, InputError, listed, quoted
 from .._files.dialect import NUMBER, Clues, plain_name
 from .._files.table import Table
 from .headers import BOX_FORMS
 
+ONE_SIDE_EACH = Flag("truth_format"), " and ", Flag("tracker_format"), " describe one side each"
 POINT_FORMS = (("x",), ("x", "y"), ("x", "y", "z"))
 _GEOMETRY = tuple(dict.fromkeys(role for form in (*BOX_FORMS, *POINT_FORMS) for role in form))
 ROLES = ("frame", "time", "id", *_GEOMETRY, "mark", "confidence", "class", "visibility", "sequence", "camera")
@@ -49,7 +50,7 @@ class Roles:
             boxes = " or ".join(",".join(form) for form in BOX_FORMS)
             fault = f"it needs a box as {boxes}, or a point as x[,y[,z]]"
         if fault:
-            raise InputError(f"the format {quoted(text)}: {fault}")
+            raise InputError(f"the format {quoted(text)}: {fault}", code="bad-option")
         places = {} if names else {item[0].lower(): k for k, item in enumerate(items) if item != ["_"]}
         return cls(places, names, 0 if names else len(items))
 
@@ -79,21 +80,22 @@ class Roles:
             if not table.width:
                 return {role: k for k, role in enumerate(self.names)}
             number, line = dialect.above[-1] if dialect.above else (dialect.line, ",".join(dialect.first_row))
-            raise InputError(
-                f"{table.at(number)}: --format needs a header with {listed(self.names.values())}, "
-                f"but found {quoted(line)}; --truth-format and --tracker-format describe one side each"
-            )
+            seen = f" needs a header with {listed(self.names.values())}, but found {quoted(line)}; "
+            raise table.error_at(number, Flag("format"), seen, ONE_SIDE_EACH, code="bad-header")
         places: dict[str, int] = {}
         for role, name in self.names.items():
             found = [k for k, written in enumerate(header.written) if written == name] or [
                 k for k, plain in enumerate(header.names) if plain == plain_name(name)
             ]
             if len(found) != 1:
-                raise InputError(
-                    f"{table.label}: column {quoted(name)}, which --format names as {role}, appears "
-                    f"{'twice' if found else 'nowhere'} in the header: {listed(header.written, 12)}"
+                seen = (
+                    f"appears {'twice' if found else 'nowhere'} in the header: {listed(header.written, 12)}"
                 )
+                column = f"column {quoted(name)}, which ", Flag("format"), f" names as {role}, "
+                raise table.error_at(0, column, seen, code="bad-header")
             if found[0] in places.values() and role != "class":
-                raise InputError(f"{table.label}: --format gives column {quoted(name)} two roles")
+                raise table.error_at(
+                    0, Flag("format"), f" gives column {quoted(name)} two roles", code="bad-option"
+                )
             places[role] = found[0]
         return places

@@ -2,35 +2,58 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, Protocol
 
+from tgospa_eval import Parameters
 from tgospa_eval._internal import DISTANCES
 
-from .._errors import quoted
+from .._errors import InputError, Text, quoted
 from .._files.dialect import Clues
 from .._files.held import HeldTable
-from .._files.sources import Content, Reader, Tree
+from .._files.sources import Content
 from .._files.table import Table
 from .._limits import Limits
-from .._notes import Notes
+from .._notes import Note, Notes
 from .._rows import Rows
 from . import headers
 from .roles import Roles
 
-if TYPE_CHECKING:
-    from .._run.settings import Settings
-
 Side = Literal["truth", "estimate", "either"]
-# By sequence, in order: the names by which a tracker's file calls the frames, where it has no numbers.
-FrameNames = Mapping[str, Sequence[str]]
 
 _USUAL = Clues(headers.key_columns, headers.mostly_known)
 _JSON_START = re.compile(rb"[\0\s\xef\xbb\xbf\xfe\xff]*[\[{]")
 JSON_HEAD = 1 << 16
+
+
+@dataclass(frozen=True, match_args=False)  # which makes the fields read-only
+class Options(Protocol):
+    """The settings that bear on finding and reading files."""
+
+    limits: Limits
+    seqmap: str | os.PathLike[str] | Sequence[str] | None
+    truth_file: str | None
+    benchmark: str
+    distance: str | None
+    columns: Sequence[str] | None
+    image_size: Sequence[float] | None
+    existence: bool
+    class_id: str | int | None
+    per_class: bool
+    labelled_frames: bool
+    drop_negative_ids: bool
+
+    @property
+    def confidence_option(self) -> Text | None: ...
+
+    def format_for(self, side: str) -> str | Roles: ...
+
+    def parameters(self, distance: str) -> Parameters: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,12 +62,11 @@ class Source:
 
     content: Content
     side: Side
-    settings: Settings
+    settings: Options
     notes: Notes
     truth: Rows | None = None  # says what to expect of an estimate
     by_class: bool = False
     details: bool = False  # whether to keep the confidence and the visibility, though nothing needs them
-    frame_names: FrameNames | None = None  # the whole truth's, for `Format.split`
 
     @property
     def limits(self) -> Limits:
@@ -89,34 +111,31 @@ class Source:
 
     @cached_property
     def json_head(self) -> bytes:
-        return json_head(self.content.data)
+        """The first bytes, in any encoding, if they begin like JSON; else none."""
+        start = _JSON_START.match(data := self.content.data, 0, JSON_HEAD)
+        return bytes(data[start.end() - 1 : JSON_HEAD]).replace(b"\0", b"") if start else b""
 
     @cached_property
     def table(self) -> Table:
         """The content as delimited text, taken apart once however many formats look at it."""
-        clues = self.stated.clues(_USUAL) if isinstance(self.stated, Roles) else _USUAL
-        if self.content.held is not None:
-            return HeldTable(self.content, clues)
-        table = Table(self.content, self.limits, clues)
-        self.notes.extend(
-            f"{self.label}, line {number}: passed over {quoted(line)} as a title; is it a row cut short?"
-            for number, line in table.dialect.doubtful
-        )
+        held = self.content.held
+        if isinstance(held, Table):
+            table = copy(held)  # since reading changes it
+        else:
+            clues = self.stated.clues(_USUAL) if isinstance(self.stated, Roles) else _USUAL
+            table = (
+                Table(self.content, self.limits, clues) if held is None else HeldTable(self.content, clues)
+            )
+        for number, line in table.dialect.doubtful:
+            seen = f"passed over {quoted(line)} as a title; is it a row cut short?"
+            self.notes.append(Note("rows-skipped", table.at(number), seen))
         return table
 
+    def warn(self, code: str, *text: Text) -> None:
+        self.notes.append(Note(code, self.label, *text))
 
-def json_head(data: bytes) -> bytes:
-    """The first bytes, in any encoding, if they begin like JSON; else none."""
-    start = _JSON_START.match(data, 0, JSON_HEAD)
-    return bytes(data[start.end() - 1 : JSON_HEAD]).replace(b"\0", b"") if start else b""
-
-
-@dataclass(frozen=True)
-class DataSet:
-    """The sequences of a folder. With `frame_names`, a tracker chooses among them by the frames it lists."""
-
-    sequences: dict[str, Reader]
-    frame_names: FrameNames | None = None
+    def error(self, *cause: Text, code: str) -> InputError:
+        return InputError(f"{self.label}: ", cause, code=code)
 
 
 @dataclass(frozen=True)
@@ -124,7 +143,6 @@ class Format:
     """`read` gives the rows in the file's order. `--format` takes the name if the format is `selectable`.
 
     `split` is for a format that can hold several sequences in one file. It gives each by name, or none.
-    `gather` is for one that has folders of its own. It is given the side and the user's --format for it.
     """
 
     name: str
@@ -133,4 +151,3 @@ class Format:
     read: Callable[[Source], Rows]
     selectable: bool = True
     split: Callable[[Source], dict[str, Content]] | None = None
-    gather: Callable[[Tree, Side, str | Roles, Limits], DataSet | None] | None = None

@@ -37,19 +37,23 @@ def unpack(struct: Any, where: str) -> Unpacked:
     first, lengths = _whole(first, "tVec", 1, where), _whole(lengths, "iVec", 0, where)
     if len(first) != len(lengths):
         raise InputError(
-            f"{where}: tVec and iVec need an entry per track, but have {len(first)} and {len(lengths)}"
+            f"{where}: tVec and iVec need an entry per track, but have {len(first)} and {len(lengths)}",
+            code="bad-array",
         )
     if not states.size and not len(first):
         length = states.shape[1] if states.ndim == 3 and any(states.shape) else None
         if length and length > _MOST_STEPS:
-            raise InputError(f"{where}: xState has {length:,} steps; the most is {_MOST_STEPS:,}")
+            raise InputError(
+                f"{where}: xState has {length:,} steps; the most is {_MOST_STEPS:,}", code="bad-array"
+            )
         return Unpacked(first, first, np.empty((0, 1)), length)
     shape = states.shape
     if states.ndim == 2:  # MATLAB drops the last axis of a single track
         states = states[:, :, None]
     if states.ndim != 3 or states.shape[2] != len(first) or not len(states):
         raise InputError(
-            f"{where}: xState has shape {shape}, but needs (dims, steps, {len(first)}) to fit tVec and iVec"
+            f"{where}: xState has shape {shape}, but needs (dims, steps, {len(first)}) to fit tVec and iVec",
+            code="bad-array",
         )
     length = states.shape[1]
     late = np.flatnonzero(first + lengths - 1 > length)
@@ -57,7 +61,8 @@ def unpack(struct: Any, where: str) -> Unpacked:
         track = late[0]
         raise InputError(
             f"{where}: track {track + 1} starts at step {first[track]} and lasts {lengths[track]}, "
-            f"but xState has only {length} steps; iVec holds lengths, not last steps"
+            f"but xState has only {length} steps; iVec holds lengths, not last steps",
+            code="bad-array",
         )
     tracks, steps = expand(first - 1, first - 1 + lengths)
     with np.errstate(all="ignore"):  # what overflows is refused below
@@ -68,7 +73,8 @@ def unpack(struct: Any, where: str) -> Unpacked:
         if len(bad):
             raise InputError(
                 f"{where}: track {tracks[bad[0]] + 1} at step {steps[bad[0]] + 1} is infinite or partly NaN; "
-                "a hole is NaN in every dimension"
+                "a hole is NaN in every dimension",
+                code="bad-array",
             )
         steps, tracks, rows = steps[present], tracks[present], rows[present]
     order = np.argsort(steps, kind="stable")
@@ -89,7 +95,8 @@ def unpack_runs(
     if cell.ndim != 2 or not cell.size or (cell.shape[1] > 1 and length not in (None, cell.shape[1])):
         raise InputError(
             f"{where}: is a cell array of shape {cell.shape}, but needs a row for each run, and a column for "
-            f"each {f'of the {length} steps' if length else 'step'} or a single one"
+            f"each {f'of the {length} steps' if length else 'step'} or a single one",
+            code="bad-array",
         )
     names = [[f"{where}{{{r + 1},{k + 1}}}" for k in range(cell.shape[1])] for r in range(len(cell))]
     rows = [list(map(unpack, *pair)) for pair in zip(cell, names, strict=True)]
@@ -97,17 +104,22 @@ def unpack_runs(
     if whole and 1 < len(rows) == (length or rows[-1][0].length):
         ends = [_last(row[0]) for row in rows]
         if any(ends) and all(end <= step for step, end in enumerate(ends, 1)):
-            raise InputError(f"{where}: looks like one run with its steps in a column; transpose it")
+            raise InputError(
+                f"{where}: looks like one run with its steps in a column; transpose it", code="bad-array"
+            )
     length = length or (rows[0][0].length if whole else cell.shape[1])
     most = limits.detections_per_frame
     for row, labels in zip(rows, names, strict=True):
         for step, (one, name) in enumerate(zip(row, labels, strict=True), 1):
             if whole and None not in (length, one.length) and one.length != length:
-                raise InputError(f"{name}: xState has {one.length} steps, but the study has {length}")
+                raise InputError(
+                    f"{name}: xState has {one.length} steps, but the study has {length}", code="bad-array"
+                )
             if not whole and _last(one) > step:
                 raise InputError(
                     f"{name}: is the estimate at step {step}, but reaches step {_last(one)}; "
-                    "rows are runs, and columns are steps"
+                    "rows are runs, and columns are steps",
+                    code="bad-array",
                 )
             if (one.steps[most:] == one.steps[:-most]).any():
                 raise limits._refusal("detections_per_frame", name, "the number of detections at one step")
@@ -134,30 +146,37 @@ def _numbers(struct: Any, name: str, where: str) -> Any:
     names = getattr(getattr(struct, "dtype", None), "names", None)
     if names:
         if struct.size != 1:
-            raise InputError(f"{where}: is an array of {struct.size} structs, not one")
+            raise InputError(f"{where}: is an array of {struct.size} structs, not one", code="bad-array")
         struct = dict(zip(names, struct.item(), strict=True))
     if isinstance(struct, Mapping):
         if name not in struct:
             raise InputError(
-                f"{where}: needs the fields xState, tVec and iVec, but has: {listed(map(ascii, struct), 12)}"
+                f"{where}: needs the fields xState, tVec and iVec, but has: {listed(map(ascii, struct), 12)}",
+                code="bad-array",
             )
         value = struct[name]
     elif hasattr(struct, name):
         value = getattr(struct, name)
     else:
-        raise InputError(f"{where}: is {describe(struct)}, not a struct with xState, tVec and iVec")
+        raise InputError(
+            f"{where}: is {describe(struct)}, not a struct with xState, tVec and iVec", code="bad-array"
+        )
     try:
         array = np.asarray(value)
     except ValueError:
-        raise InputError(f"{where}: {name} must hold real numbers, in rows of equal length") from None
+        raise InputError(
+            f"{where}: {name} must hold real numbers, in rows of equal length", code="bad-array"
+        ) from None
     if array.dtype.kind not in "fiu":
-        raise InputError(f"{where}: {name} must hold real numbers, but is {describe(value)[:40]}")
+        raise InputError(
+            f"{where}: {name} must hold real numbers, but is {describe(value)[:40]}", code="bad-array"
+        )
     return array
 
 
 def _whole(array: Any, name: str, least: int, where: str) -> Ints:
     if array.size and array.size != max(array.shape, default=1):
-        raise InputError(f"{where}: {name} must be a vector, not of shape {array.shape}")
+        raise InputError(f"{where}: {name} must be a vector, not of shape {array.shape}", code="bad-array")
     with np.errstate(all="ignore"):
         values = array.ravel().astype(np.float64)
         good = (values >= least) & (values < 2.0**53) & (values == np.floor(values))
@@ -165,6 +184,7 @@ def _whole(array: Any, name: str, least: int, where: str) -> Ints:
         track = int(good.argmin())
         raise InputError(
             f"{where}: {name} is {values[track]:g} for track {track + 1}, "
-            f"but must be a whole number from {least}"
+            f"but must be a whole number from {least}",
+            code="bad-array",
         )
     return values.astype(np.int64)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import InputError, listed, quoted
+from .._errors import Flag, Remedy, listed, quoted
 from .._files.dialect import Header, plain_name
 from .._files.sources import Content
 from .._rows import Rows, SourceInfo
@@ -31,7 +31,8 @@ def _read_stated(source: Source, stated: Roles) -> Rows:
     info = SourceInfo("table", BOX, columns)
     if form in POINT_FORMS:
         if source.columns and not set(source.columns) <= set(form):
-            raise InputError(f"{source.label}: --columns can only choose among --format's {listed(form)}")
+            text = Flag("columns"), " can only choose among ", Flag("format"), f"'s {listed(form)}"
+            raise source.error(text, code="bad-option")
         # The truth's header may have the axes in another order.
         usual = source.truth_columns if {*(source.truth_columns or ())} == {*form} else None
         state = {axis: state[axis] for axis in source.columns or usual or form}
@@ -63,11 +64,10 @@ def _sequence_column(source: Source) -> int | None:
 
 
 def read(source: Source) -> Rows:
-    if source.content.lines is None and len(sequences := split(source)) > 1:
-        raise InputError(
-            f"{source.label}: holds several sequences ({listed(sequences, 4)}), where one is expected; give "
-            "this table by itself, or save each sequence apart"
-        )
+    if not source.table.is_part and len(sequences := split(source)) > 1:
+        seen = f"holds several sequences ({listed(sequences, 4)}), where one is expected"
+        advice = "; give this table by itself, or save each sequence apart"
+        raise source.error(seen, advice, code="sequence-ambiguous")
     if isinstance(source.stated, Roles):
         return _read_stated(source, source.stated)
     header = source.table.dialect.header
@@ -90,17 +90,15 @@ def read(source: Source) -> Rows:
         return _points(source, header, roles)
     if box is None and headers.has_unknown_place(header.names):
         box = dict(zip(headers.BOX_FORMS[0], range(2, 6), strict=True))
-        source.notes.append(
-            f"{source.label}: {listed(map(quoted, header.written[2:4]))} are taken as a box's left and top; "
-            "state that with --format frame,id,left,top,width,height, or for a centre "
-            "frame,id,cx,cy,width,height"
+        seen = (
+            f"{listed(map(quoted, header.written[2:4]))} are taken as a box's left and top; state that with "
         )
+        stated = Remedy(format="frame,id,left,top,width,height")
+        source.warn("columns-doubtful", seen, stated, ", or for a centre frame,id,cx,cy,width,height")
     if box is None:
-        raise InputError(
-            f"{source.label}: boxes need the columns frame, id, left, top, width and height, or corners, or "
-            f"a centre and a size, but the header has {listed(header.written, 12)}; --format gives their "
-            "roles"
-        )
+        needed = "boxes need the columns left, top, width and height, or corners, or a centre and a size"
+        seen = f", but the header has {listed(header.written, 12)}; "
+        raise source.error(needed, seen, Flag("format"), " gives their roles", code="column-missing")
     return _boxes(source, header, roles, box)
 
 
@@ -125,15 +123,14 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
         )
         roles = {role: k for role, k in trailing_roles(source, 6).items() if k in unnamed} | roles
     if source.side == "truth" and (ignore := headers.column(named, headers.IGNORE)) is not None:
-        source.notes.append(
-            f"{source.label}: rows count whatever their {quoted(header.written[ignore])} says; only a mark "
-            "of 0 means ignore (see --truth-format)"
+        seen = (
+            f"rows count whatever their {quoted(header.written[ignore])} says; only a mark of 0 means ignore"
         )
+        source.warn("flag-unused", seen, " (see ", Flag("truth_format"), ")")
     if "z" in named and {"length", "l"} & {*named} and named[next(iter(box.values()))] == "x":
-        source.notes.append(
-            f"{source.label}: has z and a length, but is read as 2D boxes; for 3D, pass --columns with the "
-            "names of x, y, z, length, width, height and heading, and --distance iou3d"
-        )
+        seen = "has z and a length, but is read as 2D boxes; for 3D, pass "
+        names = " with the names of x, y, z, length, width, height and heading, and "
+        source.warn("columns-doubtful", seen, Flag("columns"), names, Remedy(distance="iou3d"))
     # With one name too few, the first column may be an index, as R writes it.
     info = SourceInfo("table", BOX, shown(roles | box, header.written), assumed=table.width == len(named) + 1)
     corner = [k for k in headers.far_corner(named, box.values()) if k < table.width]
@@ -142,11 +139,9 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
         edges = np.column_stack([table.loose(k) for k in corner])
         near, size = rows.states[:, :2], rows.states[:, 2:]
         if (np.abs(near + size - edges) > 0.25 * np.abs(edges - near)).mean() > 0.5:
-            source.notes.append(
-                f"{source.label}: the box is read from {listed(header.written[k] for k in box.values())}, "
-                f"with which {listed(header.written[k] for k in corner)} disagree; --format chooses the "
-                "columns"
-            )
+            used, unused = (listed(header.written[k] for k in some) for some in (box.values(), corner))
+            seen = f"the box is read from {used}, with which {unused} disagree; "
+            source.warn("columns-doubtful", seen, Flag("format"), " chooses the columns")
     return rows
 
 
@@ -164,15 +159,16 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
         chosen = [axis for axis in _AXES if axis in named]
     for name in (*chosen, *keys):
         if named.count(name) != 1:
-            raise InputError(
-                f"{source.label}: column {name!r} appears {'twice' if name in named else 'nowhere'} in the "
-                f"header: {listed(named, 12)}; see --columns and --format"
-            )
+            seen = f"column {name!r} appears {'twice' if name in named else 'nowhere'} in the header: "
+            advice = "; see ", Flag("columns"), " and ", Flag("format")
+            raise source.error(seen, listed(named, 12), advice, code="bad-header")
     if not given and table.width:
         table.load(map(named.index, [*chosen, *keys]))
         chosen = [name for name in chosen if name in _AXES or table.has_numbers(named.index(name))]
     if not chosen:
-        raise InputError(f"{source.label}: no column holds coordinates; name them with --columns")
+        raise source.error(
+            "no column holds coordinates; name them with ", Flag("columns"), code="column-missing"
+        )
 
     wanted = {"class": source.needs_classes, "confidence": source.needs_confidence}
     used = {role: place for role, place in roles.items() if wanted.get(role, role != "visibility")}
@@ -183,7 +179,9 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
     taken = (*state.values(), *used.values(), video)
     unused = [name for k, name in enumerate(named) if name and k not in taken and name not in features]
     if unused and not source.columns:
-        source.notes.append(f"{source.label}: not used as coordinates: {listed(unused, 12)} (see --columns)")
+        source.warn(
+            "columns-unused", f"not used as coordinates: {listed(unused, 12)} (see ", Flag("columns"), ")"
+        )
     info = SourceInfo("table", POINT, (*shown(used, header.written), *chosen), tuple(chosen))
     return read_columns(source, replace(info, assumed=not given), roles, state)
 

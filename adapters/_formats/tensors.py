@@ -36,7 +36,8 @@ def tensor_rows(tensor: Any, source: Source, layout: str) -> Rows:
     label = source.label
     if tensor.dtype.kind not in "fiu" or tensor.ndim != 3 or not tensor.shape[2]:
         raise InputError(
-            f"{label}: needs real numbers of shape {layout}, not {tensor.dtype} of shape {tensor.shape}"
+            f"{label}: needs real numbers of shape {layout}, not {tensor.dtype} of shape {tensor.shape}",
+            code="bad-array",
         )
     frames, tracks = np.nonzero(~np.isnan(tensor).all(axis=2))
     with np.errstate(all="ignore"):  # what overflows is refused below
@@ -45,12 +46,14 @@ def tensor_rows(tensor: Any, source: Source, layout: str) -> Rows:
     if len(bad):
         raise InputError(
             f"{label}: track {tracks[bad[0]]} in frame {frames[bad[0]]} (both counted from 0) is infinite "
-            "or partly NaN; an absent track is NaN in every dimension"
+            "or partly NaN; an absent track is NaN in every dimension",
+            code="bad-array",
         )
     if (track := _padded_track(tensor)) is not None:
-        source.notes.append(
-            f"{label}: track {track} (counted from 0) looks padded with zeros, which are scored as "
-            "positions; put NaN where a track is absent, or if this is an xState, save its whole struct"
+        source.warn(
+            "placeholders",
+            f"track {track} (counted from 0) looks padded with zeros, which are scored as "
+            "positions; put NaN where a track is absent, or if this is an xState, save its whole struct",
         )
     # Against a file of boxes, a tensor may be indexed by that file's frame numbers.
     first_frame = None if source.expected == "boxes" else 0
@@ -85,10 +88,13 @@ def _choice(label: str, names: Collection[str], side: str) -> str:
     if len(names) == 1:
         return next(iter(names))
     if side == "either":
-        raise InputError(f'{label}: has {listed(names, 12)}; pass side="truth" or side="estimate"')
+        raise InputError(
+            f'{label}: has {listed(names, 12)}; pass side="truth" or side="estimate"', code="bad-array"
+        )
     if side not in names:
         raise InputError(
-            f"{label}: needs a single array, or one named {side!r}, but has: {listed(names, 12)}"
+            f"{label}: needs a single array, or one named {side!r}, but has: {listed(names, 12)}",
+            code="bad-array",
         )
     return side
 

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import os
 import re
-from array import array
 from dataclasses import replace
 
 import numpy as np
@@ -17,25 +14,20 @@ from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._limits import Limits
 from .._notes import SHAPES, Note, Notes
-from .._rows import Numbering, Rows, SourceInfo
+from .._rows import Rows, SourceInfo
 from .._shapes import BOX
 from .columns import as_boxes
+from .frame_files import frame_digits, read_frame_files
 from .headers import BOX_FORMS
 from .source import Format, Source
 
 _HOW = "save tracks with `yolo track save_txt=True` or model.track(..., save_txt=True)"
+_INFO = SourceInfo("yolo", BOX, normalised=True, rules="none")
 _SHORTEST, _LONGEST = 5, 7
-_PADDING = [math.nan] * (_LONGEST - _SHORTEST)
 _LOW, _HIGH = -0.5, 1.5  # a tracker's box may reach beyond the image
 _HEAD = 4096
 # In other formats the second column is an id, and never a fraction.
 _ROW = re.compile(rb"^[ \t]*\d+(?:\.0*)?[ \t]+0?\.\d*[1-9]\d*(?:[ \t]+-?[01.][\d.e-]*){3}\s", re.MULTILINE)
-
-
-def split_name(stem: str) -> tuple[str, str]:
-    """What stands before the frame's number, and that number."""
-    start = stem.rstrip("0123456789")
-    return start, stem[len(start) :]
 
 
 def is_frame(content: Content, limits: Limits) -> bool:
@@ -54,29 +46,17 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Rows:
-    parts = source.content.parts or (source.content,)
-    numbers = [split_name(os.path.splitext(part.label)[0])[1] for part in parts]
-    frames = _frames(parts, numbers)
-    order = np.argsort(frames)
-    parts, frames = tuple(parts[k] for k in order), frames[order]
-    values, lines, part = _values(parts, source.limits)
+    rows = read_frame_files(source, _INFO, range(_SHORTEST, _LONGEST + 1), _fault)
+    values, numbers = rows.states, [*map(frame_digits, rows.parts)]
     has_confidence = not np.isnan(values[:, 6]).all()
     of_images = any(len(number) > 1 and number[0] == "0" for number in numbers)
-    is_like_cvat = source.side == "truth" and re.search(r"\bframe_\d{6}\.txt$", parts[0].label)
-    info = SourceInfo(
-        "yolo",
-        BOX,
-        ("class", *BOX_FORMS[2], *(("confidence", "id") if has_confidence else ("id",))),
-        numbering=Numbering(
-            first=min(int(frames[0]), 1),
-            of_images=of_images,
-            may_start_at_zero=of_images and bool(frames[0] > (0 if is_like_cvat else 1)),
-        ),
-        normalised=True,
+    is_like_cvat = source.side == "truth" and re.search(r"\bframe_\d{6}\.txt$", rows.parts[0])
+    may_start_at_zero = of_images and int(numbers[0]) > (0 if is_like_cvat else 1)
+    rows = replace(rows, states=values[:, 1:5]).with_numbering(
+        of_images=of_images, may_start_at_zero=may_start_at_zero
     )
-    labels = tuple(content.label for content in parts)
-    rows = Rows(
-        source.label, lines, frames[part], lines, values[:, 1:5], info, part_numbers=part, parts=labels
+    rows = rows.with_info(
+        columns=("class", *BOX_FORMS[2], *(("confidence", "id") if has_confidence else ("id",)))
     )
     _check_boxes(rows, values)
     ids = _ids(rows, values, has_confidence, source)
@@ -95,47 +75,7 @@ def read(source: Source) -> Rows:
     return as_boxes(rows, BOX_FORMS[2])
 
 
-def _frames(parts: tuple[Content, ...], numbers: list[str]) -> Ints:
-    first: dict[int, str] = {}
-    for part, number in zip(parts, numbers, strict=True):
-        if not 0 < len(number) <= 18:
-            raise InputError(
-                f"{part.label}: the name ends in no frame number. Ultralytics's rows have none, so they need "
-                "a file per frame, named VIDEO_FRAME.txt"
-            )
-        if int(number) in first:
-            raise InputError(f"{part.label}: is frame {int(number)}, and so is {first[int(number)]}")
-        first[int(number)] = part.label
-    return np.array(list(first), dtype=np.int64)
-
-
-def _values(parts: tuple[Content, ...], limits: Limits) -> tuple[Floats, Ints, Ints]:
-    """Seven numbers for each row, NaN for those that it lacks; and each row's line and part."""
-    values, lines, counts = array("d"), array("q"), []
-    for part in parts:
-        before, data = len(lines), clean_bytes(part, limits)
-        is_odd = ord("#") in data or ord("_") in data  # a comment, or 1_0, which float would take
-        for number, line in enumerate(data.split(b"\n"), 1):
-            if not (fields := line.split()) or (is_odd and fields[0].startswith(b"#")):
-                continue
-            try:
-                row = [*map(float, fields)]
-            except ValueError:
-                row = []
-            if (
-                not _SHORTEST <= len(row) <= _LONGEST
-                or not math.isfinite(sum(row))
-                or (is_odd and b"_" in line)
-            ):
-                raise InputError(f"{part.label}, line {number}: {_fault(line, len(row))}", code="bad-row")
-            values.fromlist(row + _PADDING[: _LONGEST - len(row)])
-            lines.append(number)
-        counts.append(len(lines) - before)
-    places = np.repeat(np.arange(len(parts)), counts)
-    return np.array(values).reshape(-1, _LONGEST), np.array(lines, dtype=np.int64), places
-
-
-def _fault(line: bytes, numbers: int) -> str:
+def _fault(line: str, numbers: int) -> str:
     if numbers > _LONGEST:
         return (
             f"the row has {numbers} numbers, like a polygon, key points or an oriented box; only upright "
@@ -143,7 +83,7 @@ def _fault(line: bytes, numbers: int) -> str:
         )
     return (
         "a row must be class, cx, cy, width, height[, confidence] and id, as finite numbers between spaces, "
-        f"not {quoted(line.decode().strip())}; {_HOW}"
+        f"not {quoted(line)}; {_HOW}"
     )
 
 

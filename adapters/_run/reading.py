@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from .._checks.ids import checked, in_frame_order
 from .._errors import InputError
 from .._files.sources import Content
 from .._formats import read_rows
-from .._formats.datasets import TruthFiles
+from .._formats.layouts.base import Facts, Found
 from .._formats.source import Side, Source
 from .._notes import Notes
 from .._rows import Rows, SourceInfo
@@ -27,7 +26,6 @@ from .._rules.base import Rules
 from .._shapes import BOX_3D
 from . import naming
 from .fields import metrics_for
-from .seqinfo import Info, read_class_names, read_info
 from .settings import Settings
 from .states import choose_shape
 
@@ -39,7 +37,7 @@ class Truth:
     """A sequence's ground truth, read once and scored against any number of trackers.
 
     `rows` include those that do not count, since the rules match against all of them. `frames` are those
-    that the sequence is stated to have. `other_files` name what lies beside its file.
+    that the sequence is stated to have.
     """
 
     name: str
@@ -48,19 +46,21 @@ class Truth:
     rows: Rows
     by_class: bool
     frames: range | None = None
-    other_files: tuple[str, ...] = ()
-    folder: Path | None = None
+    facts: Facts = field(default_factory=Facts)
     size: int = 0  # of its file
-    alias: str | None = None
+
+    @property
+    def other_files(self) -> tuple[str, ...]:
+        return self.facts.other_files
 
     @cached_property
     def reading(self) -> Reading:
         return Reading.of(self.rows, self.by_class)
 
 
-def read_side(source: Source) -> Rows:
+def read_side(source: Source, settings: Settings) -> Rows:
     """The rows under no rules, with classes renamed."""
-    return naming.renamed(_as_given(source), source.side, NO_RULES, source.settings, source.notes)
+    return naming.renamed(_as_given(source), source.side, NO_RULES, settings, source.notes)
 
 
 def _as_given(source: Source) -> Rows:
@@ -104,7 +104,7 @@ def with_defaults(settings: Settings, rules: Rules) -> Settings:
     return replace(settings, **defaults)
 
 
-def read_truth(files: TruthFiles, settings: Settings, notes: Notes, details: bool = False) -> Truth:
+def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = False) -> Truth:
     source = Source(content=files.read(), side="truth", settings=settings, notes=notes, details=details)
     rows = _as_given(source)
     if files.read_regions and rows.info.holds == "boxes":
@@ -117,8 +117,8 @@ def read_truth(files: TruthFiles, settings: Settings, notes: Notes, details: boo
     naming.check_options(rows, rules, settings)
     if not is_boxes and settings.shift is not None:
         raise InputError(f"{rows.label}: holds points, but --shift applies to boxes")
-    names = read_class_names(files.read_labels(), settings.limits) if files.read_labels else ()
-    rows = naming.renamed(rows, "truth", rules, settings, notes, names)
+    facts = files.read_facts()
+    rows = naming.renamed(rows, "truth", rules, settings, notes, facts.class_names)
     advice = lookalike(files.name, rows) if is_boxes and rules is NO_RULES else None
     if advice and settings.benchmark == "auto" and settings.class_id is None:
         notes.append(f"{rows.label}: {advice}")
@@ -135,23 +135,12 @@ def read_truth(files: TruthFiles, settings: Settings, notes: Notes, details: boo
     except InputError as error:
         raise error._with(after=f". The file {advice}" if advice else "") from None
     naming.note_truth(rows, rules, by_class, notes)
-    info = read_info(files.read_info(), settings.limits) if files.read_info and is_boxes else Info()
-    rows = rows.with_info(image_size=info.image_size or rows.info.image_size)
-    stated = _stated_frames(rows, info.length if files.whole else None)
+    if is_boxes and facts.image_size:
+        rows = rows.with_info(image_size=facts.image_size)
+    stated = _stated_frames(rows, facts.length if is_boxes and facts.part is None else None)
     if stated is not None:
         frames.check_range(rows, stated)
-    return Truth(
-        files.name,
-        distance,
-        rules,
-        rows,
-        by_class,
-        stated,
-        files.other_files,
-        files.folder,
-        files.size,
-        files.alias,
-    )
+    return Truth(files.name, distance, rules, rows, by_class, stated, facts, files.size)
 
 
 def _stated_frames(rows: Rows, length: int | None) -> range | None:

@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 from .._errors import InputError, listed
 from .._files.sources import Content, Reader
-from .._formats.datasets import TruthFiles, find_estimates, find_truth, sequences_covered
+from .._formats.layouts.base import Found, Hints
+from .._formats.layouts.estimates import find_estimates, sequences_covered
+from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks, is_path
-from .._formats.source import FrameNames
 from .._notes import Note, Notes
 from .method import Method
 from .pool import Pool, local_pool
@@ -39,26 +40,28 @@ class Setup(NamedTuple):
 class Reference:
     """The ground truth, ready to score against, with the method and the warnings about the truth.
 
-    A truth with `frame_names` holds several splits of a data set. Trackers may then `choose` the sequences.
+    Where it holds several splits of a data set, trackers may `choose` the sequences.
     """
 
     truths: Mapping[str, Truth]
     method: Method
     notes: tuple[Note | str, ...]
-    frame_names: FrameNames | None = None
+    hints: Hints
     choose: bool = False
 
     @property
     def setup(self) -> Setup:
         benchmarks = {name: truth.rules.name for name, truth in self.truths.items()}
-        return Setup(self.method, benchmarks, {name: truth.folder for name, truth in self.truths.items()})
+        return Setup(
+            self.method, benchmarks, {name: truth.facts.folder for name, truth in self.truths.items()}
+        )
 
     def chosen_by(self, trackers: Iterable[Tracks]) -> Reference:
         """The sequences that the trackers cover, if they may choose. If they differ, most of them decide."""
-        if not self.choose or self.frame_names is None:
+        if not self.choose:
             return self
         settings = self.method.settings
-        covered = (sequences_covered(tracks, settings, self.frame_names) for tracks in trackers)
+        covered = (sequences_covered(tracks, self.truths, settings, self.hints) for tracks in trackers)
         votes = Counter(filter(None, (frozenset(names & self.truths.keys()) for names in covered)))
         names = max(votes, key=lambda some: (votes[some], len(some)), default=self.truths)
         return replace(self, truths={name: truth for name, truth in self.truths.items() if name in names})
@@ -82,27 +85,18 @@ class Reference:
         self, tracks: Tracks, notes: Notes, label: str | None = None, links: bool = True
     ) -> AbstractContextManager[list[Reader]]:
         """The tracker's output for each sequence, not yet read."""
-        settings, alias = self.method.settings, next(iter(self.truths.values())).alias
+        settings = self.method.settings
         selective = settings.seqmap is not None or (
             len(self.truths) == 1 and is_path(tracks) and os.path.isdir(tracks)
         )
         notes = [] if selective else notes  # other sequences are then no surprise
-        return find_estimates(
-            tracks,
-            [*self.truths],
-            settings,
-            notes,
-            label=label,
-            links=links,
-            alias=alias,
-            frame_names=self.frame_names,
-        )
+        return find_estimates(tracks, [*self.truths], settings, notes, self.hints, label=label, links=links)
 
 
 def read_reference(
     given: Tracks, settings: Settings, *, keep: bool = False, sweep: bool = False
 ) -> Reference:
-    def read(files: TruthFiles) -> tuple[Truth, Notes]:
+    def read(files: Found) -> tuple[Truth, Notes]:
         notes: Notes = []
         return read_truth(files, settings, notes, keep), notes
 
@@ -118,9 +112,9 @@ def read_reference(
     for truth, _ in sequences:
         method.check(truth)
     notes = tuple(note for _, some in sequences for note in some)
-    truths, frame_names = {truth.name: truth for truth, _ in sequences}, found[0].frame_names
-    may_choose = frame_names is not None and settings.seqmap is None and not isinstance(given, Mapping)
-    return Reference(truths, method, notes, frame_names, may_choose)
+    truths, hints = {truth.name: truth for truth, _ in sequences}, found[0].hints
+    may_choose = hints.split is not None and settings.seqmap is None and not isinstance(given, Mapping)
+    return Reference(truths, method, notes, hints, may_choose)
 
 
 class Tracker(NamedTuple):

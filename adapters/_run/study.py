@@ -16,7 +16,8 @@ from tgospa_eval._internal import Ints, Labels
 
 from .._errors import InputError, listed
 from .._files.sources import Content
-from .._formats.datasets import find_estimates, find_truth
+from .._formats.layouts.estimates import find_estimates
+from .._formats.layouts.truth import find_truth
 from .._formats.matlab import chosen_variable, note_norm
 from .._formats.structs import Estimates, is_cell, unpack_runs
 from .._notes import Notes
@@ -86,7 +87,7 @@ def evaluate_study(
     parameters = settings.parameters(distance)
     for path in paths:
         names, others = [truth.name for truth in truths], [] if settings.seqmap else notes
-        with find_estimates(path, names, settings, others, alias=truths[0].alias) as readers:
+        with find_estimates(path, names, settings, others, found[0].hints) as readers:
             for truth, read in zip(truths, readers, strict=True):
                 runs += _runs(truth, read(), settings, first_frame, notes)
     written = None

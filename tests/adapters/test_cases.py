@@ -19,7 +19,6 @@ accents-two-ways
 
 dotted-classes
 
-fairmot-two-sizes
 
 header-without-frame
 

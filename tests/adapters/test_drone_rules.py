@@ -11,7 +11,7 @@ from support.data import data_path
 from support.files import COST, TRACKER, TRUTH, changed, evaluate, text, write, write_zip
 from support.video import SIZE, write_all, yolo_files
 from tgospa_adapters import motchallenge
-from tgospa_adapters._formats.datasets import find_truth
+from tgospa_adapters._formats.layouts.truth import find_truth
 from tgospa_adapters._formats.source import Source
 from tgospa_adapters._rules import lookalike
 from tgospa_adapters._run.reading import read_side
@@ -214,7 +214,9 @@ def test_real_ground_truth_looks_like_nothing_else():
             for files in found:
                 advice = lookalike(
                     files.name,
-                    read_side(Source(content=files.read(), side="truth", settings=settings, notes=[])),
+                    read_side(
+                        Source(content=files.read(), side="truth", settings=settings, notes=[]), settings
+                    ),
                 )
                 assert advice is None or (folder[:5] in ("MOT17", "MOT20") and "MOTChallenge's" in advice)
                 seen.add((folder, advice and "MOT20" in advice))

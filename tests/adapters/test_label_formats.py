@@ -171,7 +171,7 @@ def test_fairmot_from_any_of_its_folders(fairmot, inside):
         ("000003.txt", "0 1 nan .5 .1 .1\n", "000003.txt, line 1: a row must be"),
         ("000003.txt", "0 1 50 50 20 40\n", "line 1: cx, cy, width and height must be fractions"),
         ("3.txt", "", "is frame 3, and so is"),
-        ("000003 (copy).txt", "", "the name is no frame number"),
+        ("000003 (copy).txt", "", "the name ends in no frame number"),
     ],
 )
 def test_bad_fairmot_labels(fairmot, tmp_path, name, content, words):

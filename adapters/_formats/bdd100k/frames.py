@@ -17,7 +17,7 @@ from ..columns import as_boxes
 from ..headers import BOX_FORMS
 from ..source import Source
 
-_INFO = SourceInfo("bdd100k", BOX, numbering=Numbering(first=0))
+_INFO = SourceInfo("bdd100k", BOX, numbering=Numbering(first=0), rules="BDD100K")
 _SHIFT = 32  # a row's "line" has its entry above so many bits, and its place among the labels below
 
 

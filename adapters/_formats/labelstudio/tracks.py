@@ -16,7 +16,7 @@ from ..._shapes import BOX
 from ..source import Source
 from .tasks import DrawnTrack, tracks_of
 
-_INFO = SourceInfo("labelstudio", BOX, numbering=Numbering(first=1), normalised=True)
+_INFO = SourceInfo("labelstudio", BOX, numbering=Numbering(first=1), normalised=True, rules="none")
 _STAND_IN = 1_000_000  # frames, which would be nine hours of video
 _FASTEST = 1000  # frames in a second
 _BYTES_PER_ROW = 64  # so that no more rows are made than the largest text file would hold

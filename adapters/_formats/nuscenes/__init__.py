@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from pathlib import PurePosixPath
+from collections.abc import Mapping, Sequence
 
-from ..._errors import InputError, listed
-from ..._files.sources import Content, Reader, Tree
-from ..._limits import Limits
+from ..._errors import InputError
+from ..._files.sources import Content
 from ..._rows import Rows
-from ..source import DataSet, Format, Side, Source
+from ..source import Format, Source
+
+# By scene: the tokens of its samples, in order.
+Samples = Mapping[str, Sequence[str]]
 
 TABLES = (
     *("scene", "sample", "sensor", "calibrated_sensor", "sample_data", "ego_pose"),
@@ -26,40 +27,17 @@ def _is_table(source: Source) -> bool:
 
 
 def recognises(source: Source) -> bool:
-    is_expected = bool(source.frame_names) and (source.content.suffix == ".json" or bool(source.json_head))
-    return is_expected or bool(_RESULT.match(source.json_head)) or _is_table(source)
+    return bool(_RESULT.match(source.json_head)) or _is_table(source)
 
 
-def gather(tree: Tree, side: Side, stated: object, limits: Limits) -> DataSet | None:
-    folders: dict[PurePosixPath, dict[str, Reader]] = defaultdict(dict)
-    for file, read in tree.files:
-        if file.suffix == ".json" and file.stem in TABLES:
-            folders[file.parent][file.stem] = read
-    places = {
-        "/".join((tree.label.rstrip("/\\"), *folder.parts)): tables
-        for folder, tables in folders.items()
-        if len(tables) > 2
-    }
-    if not places or side != "truth":
-        return None
-    if len(places) > 1:
-        seen = f"{tree.label}: holds several versions of nuScenes"
-        raise InputError(f"{seen}; give one of {listed(places)}", code="sequence-ambiguous")
-    ((place, tables),) = places.items()
-    if missing := [f"{name}.json" for name in TABLES if name not in tables]:
-        seen = f"{place}: nuScenes' tables lack {listed(missing)}"
-        raise InputError(f"{seen}; unpack the archive of its metadata again", code="file-missing")
-    from .tables import read_tables
-
-    return read_tables(place, tables, limits)
-
-
-def split(source: Source) -> dict[str, Content]:
-    if source.content.held is not None or not source.frame_names or _is_table(source):
+def split_result(source: Source, samples: Samples) -> dict[str, Content]:
+    """Against nuScenes' tables, any JSON is taken for a result."""
+    is_json = source.content.suffix == ".json" or source.json_head
+    if not is_json or source.stated not in ("auto", FORMAT.name) or _is_table(source):
         return {}
     from .result import scenes_in
 
-    return scenes_in(source.content, source.frame_names)
+    return scenes_in(source.content, samples)
 
 
 def read(source: Source) -> Rows:
@@ -77,4 +55,4 @@ def read(source: Source) -> Rows:
     )
 
 
-FORMAT = Format("nuscenes", (".json",), recognises, read, split=split, gather=gather)
+FORMAT = Format("nuscenes", (".json",), recognises, read)

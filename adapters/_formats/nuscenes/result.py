@@ -12,7 +12,7 @@ from ..._files.json import Id, JsonObject, Raw, decoded, document, first_too_lar
 from ..._files.sources import Content
 from ..._notes import Note, Notes
 from ..._rows import Rows
-from ..source import FrameNames
+from . import Samples
 from .tables import INFO, WrittenBox, box_numbers, with_states
 
 _MOST_BOXES = 500  # in a sample, for the devkit
@@ -30,20 +30,20 @@ class _TrackedBox(WrittenBox):
     num_pts: float = -1
 
 
-def scenes_in(content: Content, frame_names: FrameNames) -> dict[str, Content]:
+def scenes_in(content: Content, by_scene: Samples) -> dict[str, Content]:
     """Each scene's samples in order, with their boxes not yet decoded."""
     label = content.label
     results = decoded(document(content), _Submission, label).results
     if not results:
         raise InputError(f"{label}: its results list no sample", code="sequence-missing")
-    scene_of = {token: scene for scene, tokens in frame_names.items() for token in tokens}
+    scene_of = {token: scene for scene, tokens in by_scene.items() for token in tokens}
     if (unknown := next((token for token in results if token not in scene_of), None)) is not None:
         seen = f"{label}, sample {quoted(unknown)}: the tables have no sample with this token; "
         way_out = "give the version that the tracker ran on, such as v1.0-trainval for the validation scenes"
         raise InputError(seen, way_out, code="frame-out-of-range")
     scenes = {}
     for scene in dict.fromkeys(scene_of[token] for token in results):
-        tokens = frame_names[scene]
+        tokens = by_scene[scene]
         if lacking := [token for token in tokens if token not in results]:
             raise InputError(
                 f"{label}: has only {len(tokens) - len(lacking)} of the {len(tokens)} samples of {scene}, "

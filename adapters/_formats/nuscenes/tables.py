@@ -17,11 +17,11 @@ from ..._files.sources import Content, Reader
 from ..._limits import Limits
 from ..._rows import Numbering, Rows, SourceInfo
 from ..._shapes import BOX_3D
-from ..source import DataSet
+from . import Samples
 
 Record = TypeVar("Record")
 
-INFO = SourceInfo("nuscenes", BOX_3D, numbering=Numbering(first=0))
+INFO = SourceInfo("nuscenes", BOX_3D, numbering=Numbering(first=0), rules="nuScenes")
 _BYTES_PER_ROW = 40  # as in a text file, by whose size work is shared out
 _CLASSES = {
     **{f"vehicle.{name}": name for name in ("bicycle", "car", "motorcycle", "trailer", "truck")},
@@ -135,7 +135,9 @@ class _Tables:
             raise self.error(table, cause, done + tokens.index(error.args[0])) from None
 
 
-def read_tables(folder: str, readers: Mapping[str, Reader], limits: Limits) -> DataSet:
+def read_tables(
+    folder: str, readers: Mapping[str, Reader], limits: Limits
+) -> tuple[dict[str, Reader], Samples]:
     tables = _Tables(folder, readers, limits)
     scenes, samples = tables.whole("scene", _Named), tables.whole("sample", _Sample)
     if len({scene.name for scene in scenes}) < len(scenes):
@@ -154,7 +156,7 @@ def read_tables(folder: str, readers: Mapping[str, Reader], limits: Limits) -> D
 
     order, first = stable_order(rows.frames), np.searchsorted(scene_of, np.arange(len(scenes) + 1))
     starts = np.searchsorted(rows.frames[order], first)
-    sequences, frame_names = {}, {}
+    sequences, by_scene = {}, {}
     for k, scene in enumerate(scenes):
         span, own = slice(first[k], first[k + 1]), rows.take(order[starts[k] : starts[k + 1]])
         if not tokens[span]:
@@ -168,8 +170,8 @@ def read_tables(folder: str, readers: Mapping[str, Reader], limits: Limits) -> D
         )
         content = Content(own.label, b"", held=own, format=INFO.format)
         sequences[scene.name] = Reader.of(content, _BYTES_PER_ROW * len(own))
-        frame_names[scene.name] = tuple(tokens[span])
-    return DataSet(sequences, frame_names)
+        by_scene[scene.name] = tuple(tokens[span])
+    return sequences, by_scene
 
 
 def _annotations(tables: _Tables, samples: dict[str, int]) -> Rows:

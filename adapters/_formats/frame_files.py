@@ -1,0 +1,83 @@
+"""A sequence that has a file of numbers for each frame, whose name ends in the frame's number."""
+
+from __future__ import annotations
+
+import math
+import os
+from array import array
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .._errors import InputError
+from .._files.sources import Content
+from .._files.text import clean_bytes
+from .._rows import Numbering, Rows, SourceInfo
+from .source import Source
+
+_MOST_DIGITS = 18  # which 64 bits hold
+
+
+def split_name(stem: str) -> tuple[str, str]:
+    """What stands before the frame's number, and that number."""
+    start = stem.rstrip("0123456789")
+    return start, stem[len(start) :]
+
+
+def read_frame_files(
+    source: Source, info: SourceInfo, widths: range, fault: Callable[[str, int], str]
+) -> Rows:
+    """Rows whose states are all of a line's numbers, padded with NaN, and whose ids are yet to be set.
+
+    `fault` says what is wrong with a line whose count of numbers is not among the `widths`.
+    """
+    parts = _by_frame(source.content.parts or (source.content,))
+    values, lines, counts, padding = array("d"), array("q"), [], [math.nan] * widths[-1]
+    for part in parts.values():
+        before, data = len(lines), clean_bytes(part, source.limits)
+        is_odd = ord("#") in data or ord("_") in data  # a comment, or 1_0, which float would take
+        for number, line in enumerate(data.split(b"\n"), 1):
+            if not (fields := line.split()) or (is_odd and fields[0].startswith(b"#")):
+                continue
+            try:
+                row = [*map(float, fields)]
+            except ValueError:
+                row = []
+            if len(row) not in widths or not math.isfinite(sum(row)) or (is_odd and b"_" in line):
+                cause = fault(line.decode().strip(), len(row))
+                raise InputError(f"{part.label}, line {number}: {cause}", code="bad-row")
+            values.fromlist(row + padding[len(row) :])
+            lines.append(number)
+        counts.append(len(lines) - before)
+    places, numbers = np.repeat(np.arange(len(parts)), counts), np.array(lines, dtype=np.int64)
+    return Rows(
+        source.label,
+        numbers,
+        np.array([*parts], dtype=np.int64)[places],
+        numbers,
+        np.array(values).reshape(-1, widths[-1]),
+        replace(info, numbering=Numbering(first=min(*parts, 1))),
+        parts=tuple(part.label for part in parts.values()),
+        part_numbers=places,
+    )
+
+
+def frame_digits(label: str) -> str:
+    return split_name(os.path.splitext(label)[0])[1]
+
+
+def _by_frame(parts: tuple[Content, ...]) -> dict[int, Content]:
+    by_frame: dict[int, Content] = {}
+    for part in parts:
+        if not 0 < len(digits := frame_digits(part.label)) <= _MOST_DIGITS:
+            raise InputError(
+                f"{part.label}: the name ends in no frame number. The rows have none, so they need a file "
+                "per frame, named as in VIDEO_FRAME.txt; rename or remove any other",
+                code="bad-file",
+            )
+        if (first := by_frame.setdefault(int(digits), part)) is not part:
+            raise InputError(
+                f"{part.label}: is frame {int(digits)}, and so is {first.label}", code="bad-file"
+            )
+    return dict(sorted(by_frame.items()))

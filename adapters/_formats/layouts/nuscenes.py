@@ -1,0 +1,46 @@
+"""nuScenes' folder of JSON tables, such as v1.0-trainval."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from pathlib import Path
+
+from ..._errors import InputError, listed
+from ..nuscenes import TABLES, split_result
+from .base import Found, Hints, Layout, Search
+
+_FILES = {name: f"{name}.json" for name in TABLES}
+_FEWEST_TABLES = 3  # other data may have one or two files of these names
+
+
+def find(search: Search) -> list[Found]:
+    tree, names = search.tree, {*_FILES.values()}
+    if not any(file.name in names for file, _ in tree.files):
+        return []
+    places = {
+        "/".join((tree.label.rstrip("/\\"), *folder.parts)): files
+        for folder, files in tree.by_folder.items()
+        if len(names & files.keys()) >= _FEWEST_TABLES
+    }
+    if not places:
+        return []
+    if len(places) > 1:
+        cause = f"holds several versions of nuScenes; give one of {listed(places)}"
+        raise InputError(f"{tree.label}: {cause}", code="sequence-ambiguous")
+    ((place, files),) = places.items()
+    if missing := [name for name in _FILES.values() if name not in files]:
+        cause = f"nuScenes' tables lack {listed(missing)}; unpack the archive of its metadata again"
+        raise InputError(f"{place}: {cause}", code="file-missing")
+    from ..nuscenes.tables import read_tables
+
+    scenes, samples = read_tables(place, {table: files[name] for table, name in _FILES.items()}, tree.limits)
+    hints = Hints(split=lambda source: split_result(source, samples))
+    return [Found(name, read, hints=hints) for name, read in scenes.items()]
+
+
+def _media(folder: Path, names: list[str]) -> Collection[str]:
+    """Its millions of recordings lie beside the folder of tables."""
+    return ("samples", "sweeps") if any(name.startswith("v1.0-") for name in names) else ()
+
+
+LAYOUT = Layout(find, _media)

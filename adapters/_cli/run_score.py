@@ -93,4 +93,6 @@ def _scores(combined: Scores) -> dict[str, float]:
         scores |= {"TG_Exist": result.existence} if "existence" in result.to_dict() else {}
         scores |= {"TG_Gap": result.gap, "TG_Optimal": float(result.status == "optimal")}
     headlines = {METRICS[name].headline: fields for name, fields in combined.others.items()}
-    return scores | {key.upper(): fields[key] for key, fields in headlines.items() if fields[key] is not None}
+    return scores | {
+        key.upper(): fields[key] for key, fields in headlines.items() if fields.get(key) is not None
+    }

@@ -23,7 +23,7 @@ class Additive:
 
 def tested_metrics(method: Method) -> list[str]:
     """Those whose totals are numbers to add up, since the test needs their value for thousands of swaps."""
-    return [name for name in method.metrics if METRICS[name].summed]
+    return [name for name in method.metrics if METRICS[name].summed and METRICS[name].headline]
 
 
 def additive(metric: Metric, p: float) -> Additive:

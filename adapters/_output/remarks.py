@@ -77,7 +77,7 @@ def _is_approximate(rows: Sequence[Scores]) -> bool:
 
 
 def on_classes(average: Mapping[str, Mapping[str, float]]) -> list[str]:
-    headlines = {METRICS[name].headline: fields for name, fields in average.items()}
+    headlines = {METRICS[name].headline: fields for name, fields in average.items() if name != "count"}
     means = ", ".join(f"m{key} {100 * fields[key]:.2f}" for key, fields in headlines.items())
     return [f"ALL pools the classes' detections. The means over the classes are {means}."] * bool(means)
 

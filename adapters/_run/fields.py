@@ -10,6 +10,7 @@ from tgospa_eval._internal import METRICS, nearest
 from .._errors import InputError
 
 _USUAL_NAMES = {"CLR_TP": "TP", "CLR_FP": "FP", "CLR_FN": "FN", "CLR_Re": "Rcll", "CLR_Pr": "Prcn"}
+_USUAL_NAMES |= {"IDs": "Tracker_IDs"}  # in papers, IDs are switches
 _ALIASES = {"ids": "idsw", "recall": "rcll", "precision": "prcn", "fm": "frag"}
 _PARTS = {
     "Loc": "localisation",
@@ -43,12 +44,12 @@ def fields_of(metric: str) -> list[Field]:
 def _candidates(name: str, metrics: Iterable[str]) -> list[Field]:
     """Several metrics may have a figure of one name. A metric's own name stands for its headline figure."""
     names = {name, _ALIASES.get(name), METRICS[name].headline.lower() if name in METRICS else None}
-    return [
-        field
-        for metric in metrics
-        for field in fields_of(metric)
-        if names & {field.title.lower(), field.key.lower(), _ALIASES.get(field.key.lower(), "")}
-    ]
+    return [field for metric in metrics for field in fields_of(metric) if names & _spellings(field)]
+
+
+def _spellings(field: Field) -> set[str]:
+    key = field.title.lower() if field.metric == "count" else field.key.lower()
+    return {field.title.lower(), key, _ALIASES.get(key, key)}
 
 
 def chosen_fields(names: Sequence[str]) -> tuple[str, ...]:
@@ -82,7 +83,7 @@ def table_fields(names: Sequence[str] | None, metrics: Sequence[str], existence:
         for field in fields_of(metric)
         if (metric == "tgospa" and (existence or field.key != "existence"))
         or field.key in (METRICS[metric].headline, *METRICS[metric].beside)
-    ]
+    ] or fields_of(metrics[0])
     chosen = [] if names else default
     for name in names or ():
         chosen += default * (name == "paper")

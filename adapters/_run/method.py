@@ -187,6 +187,8 @@ def _metrics(settings: Settings, distance: str) -> dict[str, Metric]:
         if name == "tgospa" or (metric.for_boxes and distance == "iou")
     ]
     wanted = settings.metrics or metrics_for(settings.fields or (), usual)
+    if not settings.metrics and CLASS_NAMES.keys() & wanted:  # as in TrackEval
+        wanted = {*wanted, "count"}
     names = [name for name in METRICS if name in wanted]
     table_fields(settings.fields, names, False)  # refuses a field of a metric that is left out
     hosted = CLASS_NAMES if settings.engine == "trackeval" else ()

@@ -228,7 +228,10 @@ def test_the_whole_table_needs_no_extra(pair):
         prelude=blocked("trackeval", "motmetrics", "pandas", "matplotlib", "jinja2"),
     )
     assert run.cost == pytest.approx(2 * COST)
-    assert (list(run.json["combined"]), run.json["warnings"]) == (["tgospa", "hota", "clear", "identity"], [])
+    assert (list(run.json["combined"]), run.json["warnings"]) == (
+        ["tgospa", "hota", "clear", "identity", "count"],
+        [],
+    )
 
 
 @pytest.mark.parametrize(

@@ -3,18 +3,29 @@
 from __future__ import annotations
 
 from .amota import Amota
-from .base import Metric
+from .base import Metric, ratio
 from .clear import Clear
+from .count import Count
 from .hota import Hota
 from .identity import Identity
 from .inputs import MetricInput, Objects, TrackRows
 from .jf import JAndF
 from .tgospa import Tgospa
 
-__all__ = ["METRICS", "Amota", "Metric", "MetricInput", "Objects", "TrackRows", "named_metric"]
+__all__ = [
+    "METRICS",
+    "Amota",
+    "Hota",
+    "Metric",
+    "MetricInput",
+    "Objects",
+    "TrackRows",
+    "named_metric",
+    "ratio",
+]
 
 METRICS: dict[str, Metric] = {
-    metric.name: metric for metric in (Tgospa(), Hota(), Clear(), Identity(), JAndF(), Amota())
+    metric.name: metric for metric in (Tgospa(), Hota(), Clear(), Identity(), JAndF(), Amota(), Count())
 }
 
 

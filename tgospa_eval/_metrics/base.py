@@ -19,7 +19,7 @@ class Metric:
     """
 
     name: str
-    headline: str  # the figure that a table shows by default
+    headline: str  # the figure that a table shows by default; empty if none says how good a tracker is
     beside: tuple[str, ...] = ()  # and any that it shows with it
     # The figures in the order of the output. The letter says whether it is a ratio ("%"), a count ("#") or
     # any other number ("."), and the sign whether higher ("+") or lower ("-") is better, if either is.

@@ -14,7 +14,8 @@ from .base import Metric, ratio
 from .inputs import MetricInput
 from .similarities import Similarities
 
-_THRESHOLDS = np.arange(0.05, 0.99, 0.05) - EPSILON
+_ALPHAS = np.arange(0.05, 0.99, 0.05)
+_THRESHOLDS = _ALPHAS - EPSILON
 _LEVELS = len(_THRESHOLDS) + 1
 _WIDEST_ROW = 128  # numpy sums a longer row in halves
 
@@ -31,6 +32,7 @@ class Hota(Metric):
         "%+",
     )
     summed = ("HOTA_TP", "HOTA_FN", "HOTA_FP", "AssA", "AssRe", "AssPr", "LocA")
+    alphas = _ALPHAS
 
     def totals(self, given: MetricInput) -> Floats:
         found = given.similarities
@@ -60,15 +62,24 @@ class Hota(Metric):
         return totals
 
     def derived(self, sums: Mapping[str, Any]) -> dict[str, Any]:
+        curves = self.curves(sums)
+        return {name: values.mean(axis=0) for name, values in curves.items()} | self.loosest(curves)
+
+    @staticmethod
+    def curves(sums: Mapping[str, Any]) -> dict[str, Any]:
+        """The figures at each threshold."""
         matches, missed, false = sums["HOTA_TP"], sums["HOTA_FN"], sums["HOTA_FP"]
         each = {name: ratio(sums[name], matches) for name in ("AssA", "AssRe", "AssPr")}
         each["LocA"] = np.where(matches > 0, ratio(sums["LocA"], matches), 1.0)
         each["DetRe"], each["DetPr"] = ratio(matches, matches + missed), ratio(matches, matches + false)
         each["DetA"] = ratio(matches, matches + missed + false)
         each["HOTA"], each["OWTA"] = (np.sqrt(each[name] * each["AssA"]) for name in ("DetA", "DetRe"))
-        loosest = {f"{name}(0)": each[name][0] for name in ("HOTA", "LocA")}
-        loosest["HOTALocA(0)"] = each["HOTA"][0] * each["LocA"][0]
-        return {name: values.mean(axis=0) for name, values in each.items()} | loosest
+        return each
+
+    @staticmethod
+    def loosest(curves: Mapping[str, Any]) -> dict[str, Any]:
+        hota, localisation = curves["HOTA"][0], curves["LocA"][0]
+        return {"HOTA(0)": hota, "LocA(0)": localisation, "HOTALocA(0)": hota * localisation}
 
 
 def _shared_frames(found: Similarities) -> Floats:

@@ -26,7 +26,7 @@ def document(found: Comparison) -> dict[str, Any]:
             "permutations": found.permutations,
             "seed": found.seed,
             "level": ALPHA,
-            "family": len(found.comparisons) * len(run.method.metrics),
+            "family": sum(len(contrast.metrics) for contrast in found.comparisons),
             "enough_groups": len(found.groups) >= groups_needed(len(found.comparisons)),
         },
         "comparisons": [_contrast(found, contrast) for contrast in found.comparisons],

@@ -116,7 +116,8 @@ def _remarks(found: Comparison) -> list[str]:
     notes += remarks.on_input(method, found.trackers[found.baseline]._run.benchmarks)
     if method.by_class:
         notes.append("The figures are totals over the classes.")
-    if untested := [sentences.TITLES[name] for name in method.metrics if name not in tested_metrics(method)]:
+    others = (sentences.TITLES[name] for name in method.metrics if name not in tested_metrics(method))
+    if untested := [*filter(None, others)]:
         notes.append(f"There is no test for {listed(untested)}, which does not add up over sequences.")
     for contrast in found.comparisons:
         if contrast.costs and contrast.costs.status != "optimal":

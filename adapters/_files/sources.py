@@ -32,6 +32,7 @@ class Content:
 
     A sequence that has a file per frame has these as `parts`, and no bytes of its own. Tracks in memory are
     `held`, as is a sequence that was cut out of a file. `format` names the format that alone can read it.
+    A host that states every layout itself gives `parse`, which then takes the place of the formats.
     """
 
     label: str
@@ -39,6 +40,7 @@ class Content:
     parts: tuple[Content, ...] = ()
     held: Any = None
     format: str | None = None
+    parse: Callable[[Any], Any] | None = None
 
     @property
     def suffix(self) -> str:

@@ -70,6 +70,8 @@ def parse_format(text: str) -> str | Roles:
 
 def read_rows(source: Source) -> Rows:
     content = source.content
+    if content.parse:
+        return content.parse(source)
     found = content.format or (yolo.FORMAT.name if content.parts else None)
     if found and source.stated not in ("auto", found):
         seen = (

@@ -91,7 +91,7 @@ def _label_name(line: int) -> str:
     return f"label {line % (1 << _SHIFT)} of entry {line >> _SHIFT}"
 
 
-def _frames(content: Content) -> dict[int, tuple[int, list[_Label]]]:
+def frames_in(content: Content) -> dict[int, tuple[int, list[_Label]]]:
     """By frame: the entry's place and its labels."""
     frames: dict[int, tuple[int, list[_Label]]] = {}
     videos: dict[str, None] = {}
@@ -116,7 +116,10 @@ def _path_name(path: str) -> str:
 
 
 def read_video(source: Source) -> Rows:
-    frames = _frames(source.content)
+    return rows_of(source, frames_in(source.content))
+
+
+def rows_of(source: Source, frames: dict[int, tuple[int, list[_Label]]]) -> Rows:
     places, labels, corners, shapeless = [], [], [], 0
     for index, (entry, found) in frames.items():
         for line, label in enumerate(found, (entry << _SHIFT) + 1):

@@ -79,6 +79,8 @@ class _Finder:
 
     def find(self, given: Tracks, names: Sequence[str], key: str | None = None) -> list[Reader]:
         """`key` is the name under which a mapping has it."""
+        if isinstance(given, Reader):  # a host has found the file
+            return [given]
         if not is_path(given):
             return self._in_one(held_reader(given, (self.label or "the tracker") + "'s", key), names)
         path, label = as_path(given, "the tracker's output"), self.label if key is None else None

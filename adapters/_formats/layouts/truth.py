@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 from ..._errors import Flag, InputError, Remedy, Text, listed, quoted
-from ..._files.sources import Tree, as_path, is_tree, open_tree, read_file
+from ..._files.sources import Reader, Tree, as_path, is_tree, open_tree, read_file
 from ..._files.text import clean_text
 from .. import SUFFIXES, split_sequences
 from ..foreign import unread_among
@@ -49,6 +49,8 @@ def _named(name: str, found: list[Found]) -> Found:
 def _sequences(
     given: Tracks, owner: str, name: str | None, settings: Options, open_files: ExitStack
 ) -> list[Found]:
+    if isinstance(given, Reader):  # a host has found the file
+        return [Found("sequence", given)]
     if not is_path(given):
         return _split(Found("sequence", held_reader(given, owner, name)), settings)
     path, wanted = as_path(given, "the ground truth"), settings.truth_file

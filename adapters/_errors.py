@@ -101,7 +101,7 @@ class InputError(ValueError):
 
     def _with(self, before: Text = "", after: Text = "") -> InputError:
         """A copy that says more. It has no traceback, which would keep a file's bytes alive."""
-        return InputError(before, self._text, after, code=self.code)
+        return type(self)(before, self._text, after, code=self.code)
 
 
 class InputWarning(UserWarning):

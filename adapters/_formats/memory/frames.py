@@ -1,0 +1,155 @@
+"""What a tracker gives for one frame: Detections, Results, Boxes or an array."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tgospa_eval._internal import Floats, Labels
+
+from ..._errors import InputError
+from .arrays import as_array
+
+# By an array's width: that of its box, which the id follows, and then perhaps the confidence and the class.
+# These are the outputs of SORT, of Ultralytics, and of boxmot for upright and for oriented boxes.
+_BOX_WIDTHS = {5: 4, 7: 4, 8: 4, 9: 5}
+
+
+class Frame(NamedTuple):
+    """`states` are x1, y1, x2 and y2; or cx, cy, width, height and angle; or four corners' x and y."""
+
+    states: Floats
+    ids: Labels | None = None
+    confidence: Floats | None = None
+    classes: Floats | None = None
+    class_names: Labels | None = None
+    image_size: tuple[float, float] | None = None
+    path: str | None = None  # of its video or image
+
+
+def is_blank(item: Any) -> bool:
+    """An array or a list without rows, which does not show what kind the other frames are."""
+    if isinstance(item, list | tuple):
+        return not item
+    shape = getattr(item, "shape", None)
+    is_array = hasattr(item, "ndim") and not hasattr(item, "columns")
+    return is_array and isinstance(shape, tuple) and 0 in shape
+
+
+def is_detections(item: Any) -> bool:
+    return (hasattr(item, "tracker_id") and hasattr(item, "xyxy")) or hasattr(item, "orig_shape")
+
+
+def holds_detections(item: Any) -> bool:
+    return isinstance(item, list | tuple) and any(map(is_detections, item[:1]))
+
+
+def is_frame(item: Any) -> bool:
+    return is_detections(_unwrapped(item)) or _is_array_of_tracks(item)
+
+
+def _unwrapped(item: Any) -> Any:
+    """Called on one image, Ultralytics gives a list of one result."""
+    is_wrapped = isinstance(item, list | tuple) and len(item) == 1 and hasattr(item[0], "orig_shape")
+    return item[0] if is_wrapped else item
+
+
+def _is_array_of_tracks(item: Any) -> bool:
+    """By its values, since a list of arrays may also be a list of trackers, each in MOTChallenge's rows."""
+    is_array = isinstance(item, list | tuple) or getattr(item, "ndim", None) == 2
+    if not is_array or hasattr(item, "columns") or holds_detections(item):
+        return False
+    try:
+        rows = _numbers(item, "")
+    except InputError:
+        return False
+    if rows.ndim != 2 or rows.shape[1] not in _BOX_WIDTHS:
+        return False
+    boxes, ids, confidence, _ = _columns(rows)
+    is_box = boxes[:, 2:] >= boxes[:, :2] if boxes.shape[1] == 4 else np.abs(boxes[:, 4]) <= 2 * math.pi
+    are_ids = (ids == np.floor(ids)).all() and len(np.unique(ids[ids >= 0])) == (ids >= 0).sum()
+    return bool(is_box.all() and are_ids and (confidence is None or (np.abs(confidence) <= 1).all()))
+
+
+def _columns(rows: Floats) -> tuple[Floats, Floats, Floats | None, Floats | None]:
+    width = _BOX_WIDTHS[rows.shape[1]]
+    confidence, classes = rows.T[width + 1 : width + 3] if rows.shape[1] > width + 1 else (None, None)
+    return rows[:, :width], rows[:, width], confidence, classes
+
+
+def read_frame(item: Any, where: str) -> Frame:
+    """A copy, since a tracker may reuse its arrays. It does not hold on to the image."""
+    item = _unwrapped(item)
+    if is_blank(item):
+        return Frame(np.empty((0, 4)))
+    if is_detections(item):
+        try:
+            return _of_detections(item, where) if hasattr(item, "tracker_id") else _of_results(item, where)
+        except (AttributeError, TypeError) as error:
+            seen = f"{where}: its {type(item).__name__} is not as supervision's or Ultralytics' are"
+            raise InputError(f"{seen}: {error}", code="wrong-kind") from error
+    if holds_detections(item):
+        seen = f"{where}: holds {len(item)} frames, where one is expected"
+        raise InputError(
+            f"{seen}; join the lists into one, or name each video's in a mapping", code="wrong-kind"
+        )
+    if isinstance(item, list | tuple) or hasattr(item, "ndim"):
+        rows = _numbers(item, where)
+        if rows.ndim == 2 and rows.shape[1] in _BOX_WIDTHS:
+            return Frame(*_columns(rows))
+        seen = f"{where}: needs rows of x1, y1, x2, y2 and id, and perhaps the confidence and the class"
+        raise InputError(f"{seen}, not the shape {rows.shape}", code="wrong-kind")
+    seen = f"{where}: is {type(item).__name__}, not Detections, Results or an array"
+    raise InputError(f"{seen}; for a frame without any, give Detections.empty() or []", code="wrong-kind")
+
+
+def _of_detections(item: Any, where: str) -> Frame:
+    data = getattr(item, "data", None) or {}
+    states, width = (data["xyxyxyxy"], 8) if "xyxyxyxy" in data else (item.xyxy, 4)
+    columns = getattr(item, "confidence", None), getattr(item, "class_id", None), data.get("class_name")
+    return _checked_frame(where, states, width, item.tracker_id, *columns)
+
+
+def _of_results(item: Any, where: str) -> Frame:
+    """Or of their `boxes` or `obb` alone."""
+    candidates = (item, getattr(item, "obb", None), getattr(item, "boxes", None))
+    boxes = next((one for one in candidates if hasattr(type(one), "xyxy") or hasattr(one, "xyxy")), None)
+    if boxes is None:
+        seen = f"{where}: its {type(item).__name__} has no boxes"
+        raise InputError(f"{seen}; give the Results of a model that detects objects", code="wrong-shape")
+    states, width = (boxes.xywhr, 5) if hasattr(boxes, "xywhr") else (boxes.xyxy, 4)
+    frame = _checked_frame(where, states, width, boxes.id, boxes.conf, boxes.cls, None)
+    names, path = getattr(item, "names", None), getattr(item, "path", None)
+    if isinstance(names, dict) and frame.classes is not None and {*frame.classes.tolist()} <= names.keys():
+        frame = frame._replace(class_names=np.array([names[k] for k in frame.classes.tolist()], dtype=object))
+    height, width = item.orig_shape[:2]
+    return frame._replace(image_size=(width, height), path=str(path) if path else None)
+
+
+def _checked_frame(
+    where: str, states: Any, width: int, ids: Any, confidence: Any, classes: Any, names: Any
+) -> Frame:
+    states = _numbers(states, where)
+    if states.size != width * len(np.atleast_1d(states)):
+        raise InputError(f"{where}: its boxes have the shape {states.shape}", code="bad-row")
+    ids, names = (None if column is None else as_array(column, where).copy() for column in (ids, names))
+    confidence, classes = (
+        None if column is None else _numbers(column, where) for column in (confidence, classes)
+    )
+    if any(
+        column is not None and column.shape != (len(states),) for column in (ids, confidence, classes, names)
+    ):
+        raise InputError(f"{where}: its ids, confidences or classes are not one for each box", code="bad-row")
+    return Frame(states.reshape(-1, width), ids, confidence, classes, names)
+
+
+def _numbers(given: Any, where: str) -> Floats:
+    array = as_array(given, where)
+    try:
+        if array.dtype.kind in "iufO":
+            return array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{where}: needs real numbers, in rows of one length", code="bad-row")

@@ -33,6 +33,7 @@ class Limits:
     unpacked_size: int = _limit(8 * 2**30, "bytes in a zip, unpacked (default {:,})")
     zip_members: int = _limit(100_000, "members of a zip (default {:,})")
     detections_per_frame: int = _limit(5_000, "detections in a frame (default {:,})")
+    pixels: int = _limit(2**26, "pixels in a mask (default {:,}, twice those of an 8K video)")
     tracks: int = _limit(
         _Unstated(20_000),
         "tracks in a sequence, for HOTA and IDF1 (default: none; {:,} for the engine trackeval)",

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels
+from tgospa_eval._internal import Flags, Floats, Ints, Labels, Objects, number_labels
 
 from ._errors import InputError, Text, file_line
 from ._shapes import BOX, Shape
@@ -50,6 +50,7 @@ class SourceInfo:
     points_at: str | None = None  # if the columns that were read hold nothing: the roles of some that do
     normalised: bool = False  # states are in fractions of the image
     image_size: tuple[float, float] | None = None
+    has_masks: bool = False  # beside the boxes that were read
     class_names: tuple[str, ...] = ()  # of the classes from number 1, if these stand for names
     rules: str | None = None  # the benchmark whose format this is; "none" if its classes are the user's own
 
@@ -80,6 +81,7 @@ class Rows:
     line_name: Callable[[int], str] = file_line  # in memory, a "line" is a row's index
     frame_times: Ints | None = None  # for each frame, in microseconds
     observers: Floats | None = None  # for each frame, where the sensor was
+    objects: Objects | None = None  # where masks come an image at a time: the frames, and what J&F counts
 
     _: KW_ONLY  # The columns below have an entry for each row, where the file or a stage has given one.
     part_numbers: Ints | None = None  # each row's place among the `parts`

@@ -19,6 +19,7 @@ from ._masks import (
     mask_sizes,
     masks_of_codes,
     masks_of_labels,
+    masks_of_rectangles,
     moved_masks,
     outlines_of,
     union,

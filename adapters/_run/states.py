@@ -10,9 +10,9 @@ from tgospa_eval import Trajectories
 from tgospa_eval._internal import TrackRows
 
 from .._cameras import refuse_cameras
-from .._errors import Flag, InputError
+from .._errors import Flag, InputError, Remedy
 from .._rows import Rows
-from .._shapes import BOX, BOX_3D, POINT, shape_for
+from .._shapes import BOX, BOX_3D, MASK, POINT, shape_for
 
 
 def choose_shape(rows: Rows, distance: str) -> Rows:
@@ -23,8 +23,13 @@ def choose_shape(rows: Rows, distance: str) -> Rows:
         return replace(rows, states=np.empty((0, width)), chosen_shape=shape, other_shapes={})
     if shape in rows.shapes:
         rows = rows.as_shape(shape)
+    elif (converted := shape.convert(rows.shape, rows.states)) is not None:
+        rows = replace(rows, states=converted, chosen_shape=shape)
     elif rows.shape is POINT and rows.states.shape[1] == len(shape.columns):  # a table's, named one by one
         rows = replace(rows, chosen_shape=shape)
+    elif rows.shape.in_image and shape.in_image:
+        seen = f"{rows.label}: holds {rows.shape.noun}, and has no {shape.noun}; "
+        raise InputError(seen, Remedy(shape="box"), " scores both sides' bounding boxes", code="wrong-shape")
     elif rows.shape in (BOX, POINT):
         seen = f"{rows.label}: holds {rows.info.holds}, and has no {shape.noun}, which the distance "
         raise InputError(seen, f"{distance} needs. ", shape.way_in, code="wrong-shape")
@@ -47,5 +52,8 @@ def track_rows(rows: Rows) -> TrackRows:
 
 def trajectories(rows: Rows) -> Trajectories:
     refuse_cameras(rows)
+    if rows.shape is MASK:
+        seen = f"{rows.label}: holds masks, which cannot be used here; "
+        raise InputError(seen, Remedy(shape="box"), " takes their bounding boxes", code="wrong-shape")
     uncertainty = {"existence": rows.existence, "covariances": rows.covariances}
     return Trajectories(rows.frames, rows.ids, rows.states, boxes=rows.shape is BOX, **uncertainty)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from .base import Shape
 from .box import BOX
 from .box3d import BOX_3D
+from .mask import MASK
 from .oriented import ORIENTED
 from .point import POINT
 
-__all__ = ["BOX", "BOX_3D", "ORIENTED", "POINT", "SHAPES", "Shape", "shape_for"]
+__all__ = ["BOX", "BOX_3D", "MASK", "ORIENTED", "POINT", "SHAPES", "Shape", "shape_for"]
 
-SHAPES = {shape.name: shape for shape in (BOX, ORIENTED, BOX_3D, POINT)}
+SHAPES = {shape.name: shape for shape in (BOX, ORIENTED, MASK, BOX_3D, POINT)}
 
 
 def shape_for(distance: str) -> Shape:

@@ -29,6 +29,10 @@ class Shape:
         """What the distance is taken between."""
         return states
 
+    def convert(self, shape: Shape, states: Floats) -> Floats | None:
+        """Another shape's states as this one's, if they can stand in for it."""
+        return None
+
     def bounding_boxes(self, states: Floats) -> Floats:
         """Left, top, width and height, for a shape that is `in_image`."""
         raise NotImplementedError

@@ -16,6 +16,9 @@ class Box(Shape):
     way_in = "A box needs four coordinates"
     size_limits = ("area in pixels", 32**2, 96**2)  # COCO's
 
+    def convert(self, shape: Shape, states: Floats) -> Floats | None:
+        return shape.bounding_boxes(states) if shape.in_image else None
+
     def bounding_boxes(self, states: Floats) -> Floats:
         return states
 

@@ -43,6 +43,9 @@ class OrientedBox(Shape):
     def are_valid(self, states: Floats, distance: str) -> Flags:
         return states[:, 2:4].min(axis=1) >= 0
 
+    def convert(self, shape: Shape, states: Floats) -> Floats | None:
+        return self.of_boxes(states) if shape is BOX else None
+
     def bounding_boxes(self, states: Floats) -> Floats:
         size, angle = states[:, 2:4], states[:, 4:]
         around = size * np.abs(np.cos(angle)) + size[:, ::-1] * np.abs(np.sin(angle))

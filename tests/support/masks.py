@@ -1,6 +1,7 @@
 """Drawn masks, and J&F as its definition has it: on whole images, one frame at a time."""
 
 import numpy as np
+from PIL import Image
 from scipy.ndimage import binary_dilation
 from scipy.optimize import linear_sum_assignment
 
@@ -81,3 +82,26 @@ def dense_figures(truth, estimate, assign):
         figures[name], figures[f"{name}-Recall"] = values.mean(), (values > 0.5).mean()
         figures[f"{name}-Decay"] = values[:, : edges[1] + 1].mean() - values[:, edges[3] :].mean()
     return figures | {"J&F": (figures["J"] + figures["F"]) / 2}
+
+
+def drawn_video(shift=0):
+    """Eight label images of 80 by 60 pixels, in which a disc and a ring move to the right."""
+    t, y, x = np.mgrid[:8, :60, :80]
+    disc, ring = np.hypot(x - 16 - 4 * t - shift, y - 14), np.hypot(x - 25 - 3 * t - shift / 2, y - 44)
+    return ((disc < 11 + t / 4) + 2 * ((ring < 14) & (ring > 4))).astype(np.uint8)
+
+
+def rectangle(left, right):
+    mask = np.zeros((60, 80), dtype=bool)
+    mask[10:20, left:right] = True
+    return mask
+
+
+def write_pngs(folder, images, first=0, palette=True):
+    folder.mkdir(parents=True, exist_ok=True)
+    for frame, labels in enumerate(images, first):
+        image = Image.fromarray(labels.astype(np.uint8) if palette else labels)
+        if palette:
+            image.putpalette(bytes(range(256)) * 3)
+        image.save(folder / f"{frame:05}.png")
+    return folder

@@ -7,7 +7,15 @@ such objects, so rows are chosen, joined and sent to another machine like those 
 Only this package makes masks, and the kernels trust them. They are imported on first use.
 """
 
-from .making import CodeError, masks_of_codes, masks_of_labels, moved_masks, union, without
+from .making import (
+    CodeError,
+    masks_of_codes,
+    masks_of_labels,
+    masks_of_rectangles,
+    moved_masks,
+    union,
+    without,
+)
 from .packed import (
     MOST_PIXELS,
     Masks,
@@ -32,6 +40,7 @@ __all__ = [
     "mask_sizes",
     "masks_of_codes",
     "masks_of_labels",
+    "masks_of_rectangles",
     "moved_masks",
     "outlines_of",
     "union",

@@ -79,6 +79,15 @@ def masks_of_labels(
     return labels[first[:-1]], _pack(runs.take(order, axis=0), first, height, width)
 
 
+def masks_of_rectangles(corners: Ints, height: int, width: int) -> list[bytes]:
+    """From rows of left, top, right and bottom, which are cut to the image."""
+    left, top, right, bottom = np.clip(corners, 0, (width, height) * 2).T
+    right = np.where(bottom > top, np.maximum(left, right), left)
+    owner, column = expand(left, right)
+    runs = np.column_stack((top[owner], bottom[owner])) + column[:, None] * height
+    return _pack(runs, offsets(right - left), height, width)
+
+
 def _pack(runs: Ints, first: Ints, height: int, width: int) -> list[bytes]:
     """Mask k has runs[first[k]:first[k + 1]]."""
     from .kernels import lay_out

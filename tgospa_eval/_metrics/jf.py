@@ -63,7 +63,8 @@ class JAndF(Metric):
         truth = _Side.of(given.truth, ids, objects, len(ids))
         estimate = _Side.of(given.estimate, results, objects, max(len(results), len(ids)))
         tables = _scores_by_frame(truth, estimate, len(objects.frames), objects.as_given)
-        scored = np.ones(tables[0].shape, dtype=bool) if objects.scored is None else objects.scored
+        scored = objects.scored if objects.as_given else None
+        scored = np.ones(tables[0].shape, dtype=bool) if scored is None else scored
         totals = np.zeros(len(self.summed))
         for j, f, own in zip(*tables, scored, strict=True):
             if own.any():

@@ -17,8 +17,13 @@ from tgospa_eval import __version__
 HERE = Path(__file__).parent
 EXAMPLE = HERE.parents[1] / "examples/competition"
 SECOND = HERE / "9234255"
-RELEASES = [json.loads((folder / "interface.json").read_text()) for folder in (HERE, SECOND)]
-COMMANDS = json.loads((SECOND / "commands.json").read_text())
+LATER = [SECOND, HERE / "aa037e9"]
+RELEASES = [json.loads((folder / "interface.json").read_text()) for folder in (HERE, *LATER)]
+STORED = {
+    f"{folder.name}/{name}": words.split()
+    for folder in LATER
+    for name, words in json.loads((folder / "commands.json").read_text()).items()
+}
 PAIR = EXAMPLE / "reference_data", EXAMPLE / "sample_submission"
 
 
@@ -59,7 +64,7 @@ def test_options_are_still_keys_and_keywords():
 
 
 def test_this_is_another_version():
-    assert __version__ != json.loads((SECOND / "eval.json").read_text())["version"]
+    assert __version__ != json.loads((LATER[-1] / "eval.json").read_text())["version"]
 
 
 def assert_holds(released, now):
@@ -79,12 +84,11 @@ def test_result_json(command):
     assert_holds(json.loads((HERE / f"{command}.json").read_text()), cli(command, *PAIR, "--json", "-").json)
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_result_json_of_the_second_release(monkeypatch, command):
-    monkeypatch.chdir(SECOND)
-    assert_holds(
-        json.loads(Path(f"{command}.json").read_text()), cli(*COMMANDS[command].split(), "--json", "-").json
-    )
+@pytest.mark.parametrize("name", STORED)
+def test_result_json_of_later_releases(monkeypatch, name):
+    monkeypatch.chdir(SECOND)  # which has the inputs
+    stored = json.loads((HERE / f"{name}.json").read_text())
+    assert_holds(stored, cli(*STORED[name], "--json", "-").json)
 
 
 def test_the_kitti_3d_configuration(tmp_path):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from .._errors import Text
 from .._rows import Rows
 from . import bdd100k, kitti, motchallenge, nuscenes, uavdt, visdrone
 from .base import Rules
@@ -35,7 +36,7 @@ def rules_for(sequence: str, truth: Rows, choice: str) -> Rules:
     return next((rules for rules in fitting if rules.recognises(sequence, truth)), NO_RULES)
 
 
-def lookalike(sequence: str, truth: Rows) -> str | None:
+def lookalike(sequence: str, truth: Rows) -> Text | None:
     """For a file under no rules: the benchmark that it looks like, and what to pass."""
     for pattern, dataset in _IN_TRACKEVAL.items():
         if re.match(pattern, sequence, re.IGNORECASE):

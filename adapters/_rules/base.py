@@ -10,10 +10,16 @@ import numpy as np
 
 from tgospa_eval._internal import Edges, Flags
 
-from .._errors import counted
+from .._errors import InputError, Remedy, Text, counted
 from .._notes import Notes, Symptom
 from .._rows import Rows
 from .classes import mapped
+
+WITHOUT_RULES = "; for other data pass ", Remedy(benchmark="none")
+
+
+def unsuited(rows: Rows, need: str) -> InputError:
+    return InputError(f"{rows.label}: {need}", WITHOUT_RULES, code="rules-unsuited")
 
 
 class Rules:
@@ -33,7 +39,7 @@ class Rules:
         """Whether the rules apply without being asked for."""
         return False
 
-    def resemblance(self, sequence: str, truth: Rows) -> str | None:
+    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
         """A warning, if a file that is under no rules looks like this benchmark's."""
         return None
 
@@ -50,11 +56,8 @@ class Rules:
         counts = marks != 0
         if partial := int((counts & (np.abs(marks) < 1)).sum()):
             kept = f"kept {counted(partial, 'row')} with a confidence between 0 and 1"
-            notes.append(
-                Symptom(
-                    "", "", f"{truth.label}: {kept}, since only 0 means ignore; TrackEval drops such rows"
-                )
-            )
+            reason = ", since only 0 means ignore; TrackEval drops such rows"
+            notes.append(Symptom("marks-fractional", truth.label, kept, reason))
         return replace(truth, is_ignored=~counts)
 
     def classed(self, estimate: Rows, notes: Notes) -> Rows:

@@ -8,11 +8,11 @@ import numpy as np
 
 from tgospa_eval._internal import EPSILON, Edges, Flags
 
-from .._errors import InputError, listed, quoted
+from .._errors import Flag, listed, quoted
 from .._notes import Notes
 from .._rows import Rows
 from . import classes
-from .base import Rules
+from .base import WITHOUT_RULES, Rules, unsuited
 from .matching import partners
 from .regions import share_inside
 
@@ -30,9 +30,7 @@ class Bdd100k(Rules):
         if not len(truth):
             return super().marked(truth, notes)
         if truth.classes is None:
-            raise InputError(
-                f"{truth.label}: BDD100K's rules need its classes; for other files pass --benchmark none"
-            )
+            raise unsuited(truth, "BDD100K's rules need its classes")
         truth = self.classed(truth, notes)
         is_region = classes.is_among(truth, _IGNORED) | (False if truth.is_crowd is None else truth.is_crowd)
         return super().marked(replace(truth.take(~is_region), regions=truth.take(is_region)), notes)
@@ -44,8 +42,10 @@ class Bdd100k(Rules):
             raise rows.error(
                 row,
                 f"BDD100K has no class {quoted(rows.classes[row])}, only "
-                f"{listed(self.classes + _IGNORED)}; rename it with --class-map, or for custom data pass "
-                "--benchmark none",
+                f"{listed(self.classes + _IGNORED)}; rename it with ",
+                Flag("class_map"),
+                WITHOUT_RULES,
+                code="unknown-class",
             )
         return rows
 

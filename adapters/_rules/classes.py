@@ -9,8 +9,8 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Ints, Labels, number_labels, stable_order
 
-from .._errors import InputError, listed
-from .._notes import Notes, Symptom
+from .._errors import Flag, InputError, Remedy, listed
+from .._notes import Note, Notes, Symptom
 from .._rows import Rows, class_label
 
 Label = str | int
@@ -74,24 +74,26 @@ def mapped_names(names: tuple[str, ...], class_map: Mapping[str, str]) -> tuple[
 
 def note_together(rows: Rows, labels: list[Label], notes: Notes) -> None:
     if len(labels) > 1:
-        seen = f"classes {listed(labels, 12)} are evaluated together"
-        notes.append(
-            Symptom("", "", f"{rows.label}: {seen}; --per-class scores each apart, and --class takes one")
-        )
+        seen = f"classes {listed(labels, 12)} are evaluated together; "
+        ways_out = Remedy(per_class=True), " scores each apart, and ", Flag("class_id"), " takes one"
+        notes.append(Symptom("classes-together", rows.label, seen, ways_out))
 
 
 def of_class(rows: Rows, category: Label, is_truth: bool, notes: Notes) -> Rows:
     """A name in another letter case will do."""
     if rows.classes is None:
         if is_truth and len(rows):
-            raise InputError(f"{rows.label}: has no class column for --class to select from")
+            seen = f"{rows.label}: has no class column for "
+            raise InputError(seen, Flag("class_id"), " to select from", code="column-missing")
         if len(rows):
-            notes.append(f"{rows.label}: has no classes, so all its rows count as class {category}")
+            seen = f"has no classes, so all its rows count as class {category}"
+            notes.append(Note("classes-absent", rows.label, seen))
         return replace(rows, classes=np.full(len(rows), category, dtype=object))
     labels = found(rows)
     alike = [label for label in labels if str(label).lower() == str(category).lower()]
     if not alike and len(rows):
-        notes.append(f"{rows.label}: has no row of class {category}, only of {listed(labels, 12)}")
+        seen = f"has no row of class {category}, only of {listed(labels, 12)}"
+        notes.append(Note("classes-differ", rows.label, seen))
     rows = rows.take(is_among(rows, [category] if category in alike else alike))
     return renamed(rows, lambda label: category)
 

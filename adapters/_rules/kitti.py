@@ -8,11 +8,11 @@ import numpy as np
 
 from tgospa_eval._internal import EPSILON, Edges, Flags
 
-from .._errors import InputError
+from .._errors import InputError, Remedy, Text
 from .._notes import Notes
 from .._rows import Rows
 from . import classes
-from .base import Rules
+from .base import Rules, unsuited
 from .matching import on_distractors, partners
 from .regions import share_inside
 
@@ -27,23 +27,18 @@ class Kitti(Rules):
     def recognises(self, sequence: str, truth: Rows) -> bool:
         return truth.occlusion is not None
 
-    def resemblance(self, sequence: str, truth: Rows) -> str | None:
+    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
         has_regions = "dontcare" in [str(label).lower() for label in classes.found(truth)]
         if truth.info.format == "kitti" or not (has_regions or "label_02" in truth.label):
             return None
-        return (
-            "looks like KITTI's labels, but KITTI's rules are not applied; they need its own label files, "
-            "read with --truth-format kitti"
-        )
+        seen = "looks like KITTI's labels, but KITTI's rules are not applied"
+        return seen, "; they need its own label files, read with ", Remedy(truth_format="kitti")
 
     def marked(self, truth: Rows, notes: Notes) -> Rows:
         if not len(truth):
             return super().marked(truth, notes)
         if truth.occlusion is None or truth.truncation is None:
-            raise InputError(
-                f"{truth.label}: KITTI's rules need its own label format; for other files pass --benchmark "
-                "none"
-            )
+            raise unsuited(truth, "KITTI's rules need its own label format")
         # Both are levels, of which TrackEval drops any fraction.
         plain = (truth.occlusion < _MOST_OCCLUSION + 1) & (truth.truncation < 1)
         truth = self.classed(truth, notes)
@@ -55,7 +50,9 @@ class Kitti(Rules):
         if len(estimate) and (estimate.boxes[:, 2:] <= 0).any(axis=1).all():
             raise InputError(
                 f"{estimate.label}: has no 2D boxes, by which KITTI's rules choose the rows; project the 3D "
-                "boxes into the image, or score all rows with --benchmark none --per-class"
+                "boxes into the image, or score all rows with ",
+                Remedy(benchmark="none", per_class=True),
+                code="rules-unsuited",
             )
         return classes.renamed(estimate, lambda label: str(label).lower())
 

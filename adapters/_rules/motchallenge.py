@@ -9,11 +9,11 @@ import numpy as np
 
 from tgospa_eval._internal import Edges, Flags
 
-from .._errors import quoted
+from .._errors import Flag, Remedy, Text, quoted
 from .._notes import Notes, Symptom
 from .._rows import Rows, class_label
 from . import classes
-from .base import Rules
+from .base import WITHOUT_RULES, Rules
 from .matching import on_distractors, partners
 
 _PEDESTRIAN, _VEHICLE = 1, 6
@@ -45,16 +45,18 @@ class WithDistractors(Rules):
             return False
         return bool(re.match(rf"{self.name}-\d\d(?!\d)", sequence, re.IGNORECASE))
 
-    def resemblance(self, sequence: str, truth: Rows) -> str | None:
+    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
         if truth.marks is None or classes.found(truth, truth.marks != 0) != [_PEDESTRIAN]:
             return None
         ignored = set(classes.found(truth, truth.marks == 0))
         if not ignored & {*_DISTRACTORS, _VEHICLE} or not ignored <= {*_KNOWN_CLASSES}:
             return None
         return (
-            "has MOTChallenge's distractor classes, but no benchmark's rules are applied; --benchmark MOT17 "
-            "applies them, and --benchmark MOT20 "
-            + ("also excuses its class 6" if _VEHICLE in ignored else "gives the same here")
+            "has MOTChallenge's distractor classes, but no benchmark's rules are applied; ",
+            Remedy(benchmark="MOT17"),
+            " applies them, and ",
+            Remedy(benchmark="MOT20"),
+            " also excuses its class 6" if _VEHICLE in ignored else " gives the same here",
         )
 
     def marked(self, truth: Rows, notes: Notes) -> Rows:
@@ -62,15 +64,12 @@ class WithDistractors(Rules):
         if truth.classes is None:
             if len(truth):
                 fault = f"has no classes, so {self.name}'s class rules do not apply"
-                notes.append(Symptom("", "", f"{truth.label}: {fault}; TrackEval refuses such a file"))
+                notes.append(Symptom("classes-absent", truth.label, fault, "; TrackEval refuses such a file"))
             return truth
         if not (known := classes.is_among(truth, _KNOWN_CLASSES)).all():
             row = np.argmin(known)
-            raise truth.error(
-                row,
-                f"{self.name} has no class {quoted(truth.classes[row])}; "
-                "for custom data pass --benchmark none",
-            )
+            seen = f"{self.name} has no class {quoted(truth.classes[row])}"
+            raise truth.error(row, seen, WITHOUT_RULES, code="unknown-class")
         truth = truth.with_info(assumed=False)  # its name and its classes vouch for the columns
         counts = truth.is_scored & classes.is_among(truth, [_PEDESTRIAN])
         return replace(truth, is_ignored=~counts, is_distractor=classes.is_among(truth, self.distractors))
@@ -78,8 +77,10 @@ class WithDistractors(Rules):
     def classed(self, estimate: Rows, notes: Notes) -> Rows:
         if {*(found := classes.found(estimate))} - {-1, *map(class_label, self.aliases)}:
             fault = "all classes are scored as pedestrians, and TrackEval refuses a class above 1"
-            way_out = "; --class keeps only the tracker's class for people" * (len(found) > 1)
-            notes.append(Symptom("", "", f"{estimate.label}: {fault}{way_out}"))
+            way_out = "; ", Flag("class_id"), " keeps only the tracker's class for people"
+            notes.append(
+                Symptom("classes-together", estimate.label, fault, way_out if len(found) > 1 else "")
+            )
         return estimate
 
     def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:

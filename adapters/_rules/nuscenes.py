@@ -9,11 +9,11 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats, Ints, expand, number_labels, repeated_rows, stable_order
 
-from .._errors import InputError, listed, quoted
-from .._notes import Notes
+from .._errors import Flag, listed, quoted
+from .._notes import Note, Notes
 from .._rows import Rows
 from . import classes
-from .base import Rules
+from .base import Rules, unsuited
 
 _RANGES = {
     "bicycle": 40,
@@ -47,10 +47,7 @@ class NuScenes(Rules):
 
     def marked(self, truth: Rows, notes: Notes) -> Rows:
         if not self.recognises("", truth):
-            raise InputError(
-                f"{truth.label}: nuScenes' rules need its own folder of tables; for other files pass "
-                "--benchmark none"
-            )
+            raise unsuited(truth, "nuScenes' rules need its own folder of tables")
         return replace(truth, is_ignored=~_counting(truth, truth))
 
     def classed(self, estimate: Rows, notes: Notes) -> Rows:
@@ -59,7 +56,9 @@ class NuScenes(Rules):
             raise estimate.error(
                 row,
                 f"nuScenes tracks no class {quoted(estimate.classes[row])}, only "
-                f"{listed(self.classes)}; leave such boxes out, or rename them with --tracker-class-map",
+                f"{listed(self.classes)}; leave such boxes out, or rename them with ",
+                Flag("tracker_class_map"),
+                code="unknown-class",
             )
         return estimate
 
@@ -71,7 +70,10 @@ class NuScenes(Rules):
                 raise estimate.error(
                     outside[0],
                     f"frame {estimate.frames[outside[0]]} is not among the scene's samples, which are "
-                    f"numbered 0 to {len(times) - 1} (see --frame-offset)",
+                    f"numbered 0 to {len(times) - 1} (see ",
+                    Flag("frame_offset"),
+                    ")",
+                    code="frame-out-of-range",
                 )
             _note_far_away(estimate, truth, notes)
             estimate = estimate.take(_counting(estimate, truth))
@@ -86,10 +88,9 @@ def _from_ego(rows: Rows, truth: Rows) -> Floats:
 
 def _note_far_away(estimate: Rows, truth: Rows, notes: Notes) -> None:
     if (nearest := _from_ego(estimate, truth).min()) > _OUT_OF_SIGHT:
-        notes.append(
-            f"{estimate.label}: no box is within {nearest:,.0f} m of the ego vehicle, so none is scored. "
-            "nuScenes needs boxes in the map's global coordinates, not in those of the vehicle or a sensor"
-        )
+        seen = f"no box is within {nearest:,.0f} m of the ego vehicle, so none is scored. "
+        need = "nuScenes needs boxes in the map's global coordinates, not in those of the vehicle or a sensor"
+        notes.append(Note("few-matches", estimate.label, seen, need))
 
 
 def _counting(rows: Rows, truth: Rows) -> Flags:
@@ -129,11 +130,11 @@ def _rotations(quaternions: Floats) -> Floats:
 
 def _note_shared_ids(estimate: Rows, notes: Notes) -> None:
     if len(repeats := repeated_rows(estimate.frames, estimate.tracks())[1]):
-        notes.append(
-            f"{estimate.where(int(repeats[0]))}: the id {quoted(estimate.ids[repeats[0]])} is in two classes "
-            "at once. nuScenes takes them as one track when it averages scores and fills gaps, so give each "
-            "class ids of its own"
+        seen = (
+            f"the id {quoted(estimate.ids[repeats[0]])} is in two classes at once. nuScenes takes them as "
+            "one track when it averages scores and fills gaps, so give each class ids of its own"
         )
+        notes.append(Note("ids-doubtful", estimate.where(int(repeats[0])), seen))
 
 
 def _with_mean_scores(rows: Rows) -> Rows:

@@ -6,7 +6,8 @@ import re
 
 from tgospa_eval._internal import Edges, Flags
 
-from .._notes import Notes
+from .._errors import Remedy, Text
+from .._notes import Note, Notes
 from .._rows import Rows
 from .base import Rules
 from .regions import strictly_inside
@@ -16,19 +17,18 @@ class Uavdt(Rules):
     name = "UAVDT"
     only = "all vehicles as one class"
 
-    def resemblance(self, sequence: str, truth: Rows) -> str | None:
+    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
         has_file = truth.regions is not None and truth.regions.label != truth.label
         if not has_file and not re.search(r"M\d{4}_gt\.txt$", truth.label):
             return None
-        return (
-            "looks like UAVDT's ground truth, but its ignore regions are not applied; pass --benchmark UAVDT"
-        )
+        seen = "looks like UAVDT's ground truth, but its ignore regions are not applied"
+        return seen, "; pass ", Remedy(benchmark="UAVDT")
 
     def marked(self, truth: Rows, notes: Notes) -> Rows:
         if truth.regions is None:
+            seen = "has no SEQ_gt_ignore.txt beside it, so no region is ignored"
             notes.append(
-                f"{truth.label}: has no SEQ_gt_ignore.txt beside it, so no region is ignored; an empty file "
-                "says that there is none"
+                Note("rules-not-applied", truth.label, seen, "; an empty file says that there is none")
             )
         return super().marked(truth, notes)
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from tgospa_eval._internal import Edges, Flags, Floats
 
-from .._errors import InputError, quoted
+from .._errors import Remedy, Text, quoted
 from .._notes import Notes
 from .._rows import Rows
 from . import classes
-from .base import Rules
+from .base import WITHOUT_RULES, Rules, unsuited
 from .regions import half_covered
 
 _NAMES: dict[classes.Label, str] = dict(
@@ -33,13 +33,11 @@ class VisDrone(Rules):
     classes = ("pedestrian", "car", "van", "truck", "bus")
     own_numbers = True
 
-    def resemblance(self, sequence: str, truth: Rows) -> str | None:
+    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
         if not re.match(r"uav\d{7}_\d{5}_v", sequence) and not _has_its_regions(truth):
             return None
-        return (
-            "looks like VisDrone's ground truth, but its ignore regions and classes are not applied; pass "
-            "--benchmark VisDrone"
-        )
+        seen = "looks like VisDrone's ground truth, but its ignore regions and classes are not applied"
+        return seen, "; pass ", Remedy(benchmark="VisDrone")
 
     def renamed(self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: Notes) -> Rows:
         """Numbers are renamed before they become VisDrone's names, and words after."""
@@ -76,16 +74,11 @@ def _check_truth(truth: Rows) -> None:
     if not len(truth):
         return
     if truth.classes is None or truth.info.normalised or truth.info.holds != "boxes":
-        raise InputError(
-            f"{truth.label}: VisDrone's rules need boxes in pixels, with its classes in the eighth column; "
-            "for other files pass --benchmark none"
-        )
+        raise unsuited(truth, "VisDrone's rules need boxes in pixels, with its classes in the eighth column")
     if not (known := classes.is_among(truth, {*_NAMES.values(), *truth.info.class_names})).all():
         row = np.argmin(known)
-        raise truth.error(
-            row,
-            f"VisDrone has no class {quoted(truth.classes[row])}; for custom data pass --benchmark none",
-        )
+        seen = f"VisDrone has no class {quoted(truth.classes[row])}"
+        raise truth.error(row, seen, WITHOUT_RULES, code="unknown-class")
 
 
 def _named(rows: Rows) -> Rows:

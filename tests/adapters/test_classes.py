@@ -178,7 +178,7 @@ def test_files_without_3d_boxes_are_refused(score):
     assert score(BASE, flat).cost == 0
     for flags in (("iou3d",), ("ground", "-c", 2, "--gamma", 1)):
         assert "b.txt, line 2: has no real 3D box" in score(BASE, flat, "--distance", *flags).error
-        assert "a.txt: has no 3D boxes" in score(TRUTH, TRACKER, "--distance", *flags).error
+        assert "a.txt: holds boxes, and has no 3D boxes" in score(TRUTH, TRACKER, "--distance", *flags).error
     assert "has no real 3D box" in score(BASE, changed(BASE, 16, -10), "--distance", "iou3d").error
     assert "has no 2D boxes" in score(BASE, [[*row[:6], -1, -1, -1, -1, *row[10:]] for row in BASE]).error
     assert "holds boxes" in score(BASE, BASE, "--distance", "euclidean", "-c", 1, "--gamma", 1).error

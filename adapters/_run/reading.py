@@ -19,7 +19,7 @@ from .._files.sources import Content
 from .._formats import read_rows
 from .._formats.layouts.base import Facts, Found
 from .._formats.source import Side, Source
-from .._notes import Notes
+from .._notes import Note, Notes
 from .._rows import Rows, SourceInfo
 from .._rules import NO_RULES, lookalike, rules_for
 from .._rules.base import Rules
@@ -121,7 +121,7 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
     rows = naming.renamed(rows, "truth", rules, settings, notes, facts.class_names)
     advice = lookalike(files.name, rows) if is_boxes and rules is NO_RULES else None
     if advice and settings.benchmark == "auto" and settings.class_id is None:
-        notes.append(f"{rows.label}: {advice}")
+        notes.append(Note("rules-not-applied", rows.label, advice))
     elif (
         rules is NO_RULES and not advice and "mark" not in (settings.truth_format or settings.format).lower()
     ):
@@ -133,7 +133,7 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
     try:
         rows = finished(rules.marked(rows, notes), "truth", distance, rules, by_class, settings, notes)
     except InputError as error:
-        raise error._with(after=f". The file {advice}" if advice else "") from None
+        raise error._with(after=(". The file ", advice) if advice else "") from None
     naming.note_truth(rows, rules, by_class, notes)
     if is_boxes and facts.image_size:
         rows = rows.with_info(image_size=facts.image_size)

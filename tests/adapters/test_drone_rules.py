@@ -11,9 +11,9 @@ from support.data import data_path
 from support.files import COST, TRACKER, TRUTH, changed, evaluate, text, write, write_zip
 from support.video import SIZE, write_all, yolo_files
 from tgospa_adapters import motchallenge
+from tgospa_adapters._errors import spelled
 from tgospa_adapters._formats.layouts.truth import find_truth
 from tgospa_adapters._formats.source import Source
-from tgospa_adapters._errors import spelled
 from tgospa_adapters._rules import lookalike
 from tgospa_adapters._run.reading import read_side
 from tgospa_adapters._run.settings import Settings

@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from ._errors import Remedy, Text, pieces_of, spelled
+from ._errors import Remedy, Text, listed, pieces_of, spelled
+
+# The codes of all warnings, which `--ignore` takes.
+CODES = (
+    *("annotation-chosen", "cameras-differ", "columns-doubtful", "columns-unused", "corners-skewed"),
+    *("doubtful-groups", "doubtful-input", "flag-unused", "frames-outside", "frames-unlabelled"),
+    *("ids-doubtful", "length-unknown", "misplaced-option", "no-correspondences", "not-proven"),
+    *("official-differs", "placeholders", "rows-absent", "rows-repeated", "rows-skipped"),
+    *("rows-untracked", "sequence-extra", "shape-changed", "shapes-left-out", "track-gaps"),
+)
+_MOST_PLACES_NAMED = 3
 
 SHAPES = (
     "in CVAT, boxes drawn in Shape mode have no ids; merge each object's shapes into a track, or draw in "
@@ -16,14 +27,22 @@ SHAPES = (
 
 @dataclass(frozen=True, init=False)
 class Note:
-    """`place` is the file, and perhaps the line, that the text is about. It may be empty."""
+    """`places` are the files, and perhaps the lines, that the text is about: several once merged."""
 
     code: str
-    place: str
+    places: tuple[str, ...]
     text: Text
 
     def __init__(self, code: str, place: str, *text: Text) -> None:
-        vars(self).update(code=code, place=place, text=text)
+        vars(self).update(code=code or "doubtful-input", places=(place,) if place else (), text=text)
+
+    @property
+    def place(self) -> str:
+        return listed(self.places, _MOST_PLACES_NAMED) if self.places else ""
+
+    @property
+    def message(self) -> Text:
+        return (f"{self.place}: ", self.text) if self.places else self.text
 
     @property
     def remedy(self) -> Mapping[str, Any]:
@@ -31,8 +50,7 @@ class Note:
         return next((piece.options for piece in pieces_of(self.text) if isinstance(piece, Remedy)), {})
 
     def spelled(self, in_python: bool = False) -> str:
-        text = spelled(self.text, in_python)
-        return f"{self.place}: {text}" if self.place else text
+        return spelled(self.message, in_python)
 
     def __str__(self) -> str:
         return self.spelled()
@@ -51,6 +69,18 @@ class Swapped(Fault):
 
 
 Notes: TypeAlias = "list[Note | str]"
+
+
+def notes_to_give(notes: Iterable[Note | str], ignored: Collection[str] | None = None) -> tuple[Note, ...]:
+    """Those that are not ignored. Notes that differ only in their place become one."""
+    alike: dict[tuple[str, Text], list[Note]] = {}
+    for note in (Note("", "", note) if isinstance(note, str) else note for note in notes):
+        if note.code not in (ignored or ()):
+            alike.setdefault((note.code, note.text), []).append(note)
+    merged = tuple(copy(first) for first, *_ in alike.values())
+    for note, group in zip(merged, alike.values(), strict=True):
+        vars(note)["places"] = tuple(dict.fromkeys(place for each in group for place in each.places))
+    return merged
 
 
 def has_cause(notes: Iterable[Note | str]) -> bool:

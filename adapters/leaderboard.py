@@ -6,89 +6,34 @@ import os
 from collections import Counter
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from tgospa_eval import Result
 from tgospa_eval._internal import OPTIMALITY_TOLERANCE
 
-from ._api.calls import python_settings, taking_options
-from ._api.evaluation import ClassScores, assembled
+from ._api.calls import python_settings, taking_options, warn_of
 from ._api.presented import Presented
 from ._api.trackers import named_trackers
 from ._errors import InputError
 from ._formats.memory import Tracks, is_path
-from ._output import grids
-from ._output.documents import ranking_csv, ranking_document
-from ._run.method import Method, Scores
+from ._notes import Note, notes_to_give
+from ._output import documents, grids
+from ._results import Entry, EvaluationRecord, RankingRecord, Rejection
+from ._run.method import Scores
 from ._run.pool import Pool
-from ._run.reading import Readings
-from ._run.scheduler import read_reference, score_trackers
+from ._run.scheduler import Advance, read_reference, score_trackers
 from ._run.settings import Settings
 
 __all__ = ["Entry", "Ranking", "Rejection", "Scores", "rank"]
 
 
-@dataclass(frozen=True)
-class Entry:
-    """A ranked submission. `order_proven` is False if its bounds leave its place open.
+class Ranking(RankingRecord, Presented):
+    """The `entries`, best first; the `rejected`; and the `warnings` about the truth. It prints as a table."""
 
-    `removed_rows` counts, by sequence, the "truth" and "estimate" rows that the benchmark's rules took out.
-    With `classes` apart, `sequences` and `combined` sum over them.
-    """
-
-    rank: int
-    name: str
-    combined: Scores
-    sequences: Mapping[str, Scores]
-    order_proven: bool
-    removed_rows: Mapping[str, Mapping[str, int]]
-    warnings: tuple[str, ...]
-    classes: Mapping[str, ClassScores] = field(default_factory=dict)
-    _readings: Readings = field(default_factory=dict, repr=False, compare=False)
-
-    @property
-    def tgospa(self) -> Result:
-        """The combined result, by which it is ranked."""
-        assert self.combined.tgospa is not None
-        return self.combined.tgospa
-
-
-@dataclass(frozen=True)
-class Rejection:
-    """A submission that could not be scored."""
-
-    name: str
-    reason: str
-
-
-@dataclass(frozen=True, repr=False)
-class Ranking(Presented):
-    """The entries, best first; the rejections; and the warnings about the truth. It prints as a table."""
-
-    entries: tuple[Entry, ...]
-    rejected: tuple[Rejection, ...]
-    warnings: tuple[str, ...]
-    _method: Method = field(repr=False, compare=False)
-    _benchmarks: Mapping[str, str] = field(repr=False, compare=False)
-
-    @property
-    def order_proven(self) -> bool:
-        """Whether the bounds prove every entry's place."""
-        return all(entry.order_proven for entry in self.entries)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `tgospa rank --json` writes."""
-        return ranking_document(self)
-
-    def _all_warnings(self) -> list[str]:
-        return [*self.warnings, *(note for entry in self.entries for note in entry.warnings)]
-
-    def _grids(self) -> list[grids.Grid]:
-        return [grids.ranking_grid(self)]
-
-    def _csv(self) -> str:
-        return ranking_csv(self)
+    _document = documents.ranking_document
+    _grids = grids.ranking_grids
+    _csv = documents.ranking_csv
 
     def _report(self, destination: str) -> str:
         from ._output.report import ranking_report
@@ -119,40 +64,40 @@ def rank(
     if is_path(submissions):
         raise TypeError("submissions must be a list of paths, or a mapping from names to paths")
     pool = None if executor is None else Pool(executor, max_pending or 2 * (os.cpu_count() or 1))
-    return _ranked(ground_truth, submissions, python_settings(settings), pool, progress)
+    options = python_settings(settings)
+    ranking = _rank_trackers(ground_truth, submissions, options, pool, progress)
+    if options.strict:  # otherwise each entry keeps its warnings to itself
+        warn_of(ranking._notes, options)
+    return ranking
 
 
-def _ranked(
-    truth: Tracks,
-    submissions: Tracks,
-    settings: Settings,
-    pool: Pool | None,
-    progress: Callable[[int, int], None] | None,
+def _rank_trackers(
+    truth: Tracks, submissions: Tracks, settings: Settings, pool: Pool | None, progress: Advance | None
 ) -> Ranking:
-    if settings.metrics is not None and "tgospa" not in settings.metrics:
-        raise InputError("a ranking is by TGOSPA, so the metrics must include tgospa")
+    settings.require_tgospa("a ranking")
     reference = read_reference(truth, settings)
     trackers = named_trackers([submissions], reference.truths)
     reference = reference.chosen_by(tracker.tracks for tracker in trackers.values())
     setup = reference.setup
     paths = Counter(tracker.tracks for tracker in trackers.values() if is_path(tracker.tracks))
     if max(paths.values(), default=0) > 1 and not isinstance(submissions, Mapping):
-        raise InputError(f"{paths.most_common(1)[0][0]}: this submission is given twice")
+        raise InputError(f"{paths.most_common(1)[0][0]}: this submission is given twice", code="bad-option")
     entries, rejected = [], []
     for done, (name, scored) in enumerate(score_trackers(reference, trackers, pool), 1):
         if isinstance(scored, InputError):
-            rejected.append(Rejection(name, settings.worded(str(scored))))
+            refusal = Note(scored.code, "", scored._text)
+            rejected.append(Rejection(name, settings.worded(refusal), refusal))
         else:
-            found = assembled(setup, scored)
+            found = EvaluationRecord._of(setup, scored)
             scores = found.combined, found.sequences, True, found.removed_rows, tuple(found.warnings)
-            entries.append(Entry(0, name, *scores, found.classes, found._readings))
+            entries.append(Entry(0, name, *scores, found.classes, found._readings, found._notes))
         if progress:
             progress(done, len(trackers))
-    warnings = tuple(map(settings.worded, reference.notes))
-    return Ranking(_ordered(entries), tuple(rejected), warnings, setup.method, setup.benchmarks)
+    notes = notes_to_give(reference.notes, settings.ignore)
+    return Ranking(_put_in_order(entries), tuple(rejected), tuple(map(settings.worded, notes)), notes, setup)
 
 
-def _ordered(entries: list[Entry]) -> tuple[Entry, ...]:
+def _put_in_order(entries: list[Entry]) -> tuple[Entry, ...]:
     """By cost. Costs that agree to the precision of the proof are a tie, listed by name."""
     ranked: list[Entry] = []
     place, leading_cost = 0, 0.0

@@ -32,6 +32,8 @@ def load(
     class_id: str | int | None = None,
     shift: Sequence[float] | None = None,
     limits: Limits | None = None,
+    strict: bool = False,
+    ignore: Sequence[str] | None = None,
 ) -> tuple[Trajectories, Trajectories]:
     """One sequence's truth and estimate, preprocessed as TrackEval does it.
 
@@ -43,6 +45,7 @@ def load(
         class_id: Keep only this class of custom data.
         shift: (dx, dy), added to the tracker's boxes.
         limits: Other limits on the files' size.
+        strict, ignore: As for `evaluate`.
 
     Raises InputError for a file that cannot be scored, and warns with InputWarning of a doubtful one.
     """
@@ -54,6 +57,8 @@ def load(
         class_id=class_id,
         shift=shift,
         limits=limits or Limits(),
+        strict=strict,
+        ignore=ignore,
     )
     notes: Notes = []
     with find_truth(gt_file, settings) as found:
@@ -67,6 +72,6 @@ def load(
     pairs = scored(truth, whole, settings, notes)
     if len(pairs) > 1:
         raise InputError(f"{gt_file}: {truth.rules.name}'s rules score {listed(pairs)} apart; pass class_id")
-    warn_of(notes)
+    warn_of(notes, settings)
     (pair,) = pairs.values()
     return trajectories(pair.truth), trajectories(pair.estimate)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ._output.documents import csv_text
+from ._output.documents import csv_lines
 from ._output.files import write_files
 
 __all__ = ["write_csv"]
@@ -17,4 +17,4 @@ __all__ = ["write_csv"]
 def write_csv(table: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
     """Write one table of `Result.breakdown()`. The file appears whole, and no id in it acts as a formula."""
     columns = [np.asarray(column).tolist() for column in table.values()]
-    write_files({path: csv_text(list(table), zip(*columns, strict=True))})
+    write_files({path: csv_lines(list(table), zip(*columns, strict=True))})

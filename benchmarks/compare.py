@@ -17,8 +17,13 @@ from scipy import stats
 
 from tgospa_adapters import compare
 from tgospa_adapters._comparison.contrast import group_sizes, group_totals
-from tgospa_adapters._comparison.permutation import ALPHA, adjusted, permuted, swaps_for
-from tgospa_adapters._comparison.totals import additive
+from tgospa_adapters._comparison.permutation import (
+    ALPHA,
+    additive,
+    adjust_p_values,
+    permutation_test,
+    swaps_for,
+)
 from tgospa_eval import _internal
 
 METRICS = {name: additive(_internal.METRICS[name], 2) for name in ("tgospa", "hota", "clear", "identity")}
@@ -77,7 +82,7 @@ def intervals(metric, first, second, sizes, swaps, rng) -> Iterator[Sequence[flo
         return metric.value(weights @ second) - metric.value(weights @ first)
 
     count = len(sizes)
-    yield permuted(metric, first, second, sizes, swaps).interval
+    yield permutation_test(metric, first, second, sizes, swaps).interval
     others = 1 - np.eye(count)
     spread = difference(others * (sizes.sum() / (others @ sizes))[:, None]).std() * np.sqrt(count - 1)
     yield difference(np.ones(count)) + spread * stats.t.ppf([ALPHA / 2, 1 - ALPHA / 2], count - 1)
@@ -112,13 +117,13 @@ def false_alarms(count: int, others: int, studies: int, rng) -> list[str]:
         drawn, swaps = rng.integers(len(sizes), size=count), swaps_for(count, study, SWAPS)
         tests = [
             [
-                permuted(metric, first[key][drawn], other[key][drawn], sizes[drawn], swaps)
+                permutation_test(metric, first[key][drawn], other[key][drawn], sizes[drawn], swaps)
                 for key, metric in METRICS.items()
             ]
             for other in rest
         ]
         raw = np.array([[test.p_value for test in own] for own in tests]) <= ALPHA
-        alarms += raw.mean(), raw.any(), (adjusted(tests) <= ALPHA).any()
+        alarms += raw.mean(), raw.any(), (adjust_p_values(tests) <= ALPHA).any()
     return [f"{rate:.1%}" for rate in alarms / studies]
 
 

@@ -11,8 +11,8 @@ from typing import Any, ParamSpec, TypeVar
 
 from .._errors import InputError, InputWarning, spelled
 from .._limits import Limits
-from .._notes import Note
-from .._run.settings import OPTIONS, Settings, with_keywords
+from .._notes import Note, notes_to_give
+from .._run.settings import OF_ONE_COMMAND, OPTIONS, Settings, with_keywords
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -32,18 +32,23 @@ def speaking_python(function: Callable[Arguments, Returned]) -> Callable[Argumen
     return call
 
 
-def warn_of(notes: Iterable[Note | str]) -> None:
+def warn_of(notes: Iterable[Note | str], settings: Settings) -> None:
     """For a function under `speaking_python` to call, so that the warnings point at its caller."""
-    for note in notes:
-        warnings.warn(with_keywords(note), InputWarning, stacklevel=4)
+    for note in notes_to_give(notes, settings.ignore):
+        if settings.strict:
+            raise InputError(note.message, code=note.code)
+        warnings.warn(InputWarning(with_keywords(note), code=note.code), stacklevel=4)
 
 
-def python_settings(options: dict[str, Any]) -> Settings:
+def python_settings(options: dict[str, Any], own_group: str = "") -> Settings:
+    for key in options.keys() & OPTIONS.keys():
+        if OPTIONS[key].group in OF_ONE_COMMAND - {own_group} and options[key] != getattr(Settings, key):
+            raise TypeError(f"unknown option {key!r}: it is one of {OPTIONS[key].group} alone")
     return Settings.of(options | {"in_python": True})
 
 
 def taking_options(
-    *only: str,
+    *only: str, own_group: str = ""
 ) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
     """As `speaking_python`. Its signature and docstring gain these options, or all, for `help`."""
     declared = {known.name: known for known in fields(Settings)}
@@ -51,7 +56,8 @@ def taking_options(
     shown = [
         (option, declared[option.keyword])
         for option in OPTIONS.values()
-        if option.keyword in declared and (not only or option.keyword in only or option.group == "limits")
+        if option.group not in OF_ONE_COMMAND - {own_group}
+        and (not only or option.keyword in only or option.group == "limits")
     ]
 
     def decorate(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

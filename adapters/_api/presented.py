@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar
 
 from .._errors import InputError, listed
 from .._output import documents, grids
@@ -15,42 +14,42 @@ from .calls import speaking_python
 _KINDS = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex", ".html": "report"}
 
 
-class Presented(ABC):
-    warnings: Sequence[str]
+class Presented:
+    """A public class is a record, and this with the functions of `_output` that write such a record."""
 
-    @abstractmethod
-    def to_dict(self) -> dict[str, Any]: ...
+    _document: ClassVar[Callable[[Any], dict[str, Any]]]
+    _grids: ClassVar[Callable[[Any], list[grids.Grid]]]
+    _csv: ClassVar[Callable[[Any], Iterable[str]]]
 
-    @abstractmethod
-    def _grids(self) -> list[grids.Grid]: ...
+    def _report(self, destination: str) -> str:
+        """It imports the report's modules, which other outputs need not wait for."""
+        raise NotImplementedError
 
-    @abstractmethod
-    def _csv(self) -> str: ...
-
-    @abstractmethod
-    def _report(self, destination: str) -> str: ...
-
-    def _all_warnings(self) -> Sequence[str]:
-        return self.warnings
+    def to_dict(self) -> dict[str, Any]:
+        """What the command's `--json` writes."""
+        return self._document()
 
     @speaking_python
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file that the suffix names: .json, .csv, .md, .tex, or .html for the report."""
         kind = _KINDS.get(os.path.splitext(path)[1].lower())
         if kind is None:
-            raise InputError(f"{os.fspath(path)}: the name must end in {listed(_KINDS)}")
+            raise InputError(f"{os.fspath(path)}: the name must end in {listed(_KINDS)}", code="bad-output")
         write_files({path: self._text(kind, os.fspath(path))})
 
-    def _text(self, kind: str, destination: str) -> str:
+    def _text(self: Any, kind: str, destination: str) -> Iterable[str]:
         if kind == "json":
-            return documents.json_text(self.to_dict())
+            return documents.json_lines(self.to_dict())
         if kind in ("markdown", "latex"):
             return "\n".join(map(getattr(grids, kind), self._grids()))
-        return self._csv() if kind == "csv" else self._report(destination)
+        if kind == "report":
+            self._run.method.settings.require_tgospa("the report")
+            return self._report(destination)
+        return self._csv()
 
-    def _with_warnings(self) -> list[grids.Grid]:
+    def _with_warnings(self: Any) -> list[grids.Grid]:
         found = self._grids()
-        found[0].remarks += [f"Warning: {note}" for note in self._all_warnings()]
+        found[0].remarks += [f"Warning: {self._run.method.settings.worded(note)}" for note in self._notes]
         return found
 
     def __repr__(self) -> str:

@@ -18,7 +18,8 @@ from .._run.reading import distance_for, finished, read_side
 from .._run.states import trajectories
 from .calls import python_settings, taking_options, warn_of
 
-_OPTIONS = ("columns", "distance", "class_id", "class_map", "image_size", "existence", "drop_negative_ids")
+_OPTIONS = ["columns", "distance", "class_id", "class_map", "image_size", "existence", "drop_negative_ids"]
+_OPTIONS += ["strict", "ignore"]
 
 
 @taking_options(*_OPTIONS)
@@ -39,7 +40,7 @@ def read(
     if unknown := [key for key in options if key not in {*_OPTIONS, "limits"} and not key.startswith("max_")]:
         raise TypeError(f"read takes no option {unknown[0]!r}")
     if side not in ("truth", "estimate", None):
-        raise InputError(f'side must be "truth" or "estimate", not {side!r}')
+        raise InputError(f'side must be "truth" or "estimate", not {side!r}', code="bad-option")
     settings = python_settings(options | {"format": format})
     notes: Notes = []
     with find_truth(path, settings, "the") as found:
@@ -56,7 +57,7 @@ def read(
         notes.append(
             f"{rows.label}: left out {counted(len(rows.regions), 'ignore region')}; `evaluate` applies them"
         )
-    warn_of(notes)
+    warn_of(notes, settings)
     tracks = trajectories(rows)
     if side != "estimate" and _needs_rules(found[0].name, rows):
         tracks._caveat = InputWarning(

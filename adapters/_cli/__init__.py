@@ -30,7 +30,7 @@ def launch() -> int:
 def main(argv: Sequence[str]) -> int:
     """Run a command, and return its exit status."""
     try:
-        return _run(list(_expanded(argv)))
+        return _run(list(_expand(argv)))
     except OSError as error:
         # Windows reports a write to a closed pipe as an invalid argument.
         closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
@@ -43,7 +43,7 @@ def main(argv: Sequence[str]) -> int:
         return _INTERRUPTED
 
 
-def _expanded(argv: Sequence[str]) -> Iterator[str]:
+def _expand(argv: Sequence[str]) -> Iterator[str]:
     """The words with * and ? expanded, which the shells of Windows leave to the program.
 
     Brackets stand for themselves, as they do there. A word stays as it is if it names a file or an output,
@@ -66,7 +66,8 @@ def _run(argv: list[str]) -> int:
         arguments = parse(argv)
         status = command_module(arguments.command).run(arguments)
     except (ValueError, MissingExtraError) as error:
-        say("error", error)
+        for_participants = argv[:1] == ["score"]  # who have no manual to look up a code in
+        say("error", error, "" if for_participants else getattr(error, "code", ""))
         return _BAD_INPUT
     except MemoryError:
         say("error", "there is not enough memory for this input")

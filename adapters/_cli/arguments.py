@@ -15,8 +15,13 @@ OUTPUTS = {
     "latex": "write the table as LaTeX; - is standard output",
     "report": "write a self-contained HTML report",
 }
+PICTURES = ("png", "pdf", "svg", "eps")
+_RARER_OUTPUTS = {
+    "plot": ("FILE", f"draw the result, as {', '.join(PICTURES)}"),
+    "breakdown": ("FOLDER", "write costs by frame and track, spans and switches as CSV"),
+}
 # The groups of options that most commands take.
-SCORING = ("metric", "solver", "metrics", "table", "jobs")
+SCORING = ("metric", "solver", "metrics", "table", "jobs", "notes")
 READING = ("seqmap", "files", "states", "limits")
 
 _COMMON = ("preset", "c", "gamma", "metrics", "fields", "class", "seqmap")
@@ -28,27 +33,20 @@ def add_pair(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("tracker", metavar="TRACKER", help="the tracker's output: a file, a folder or a zip")
 
 
-def add_options(
-    parser: argparse.ArgumentParser, groups: Collection[str], outputs: Iterable[str], breakdown: bool = False
-) -> None:
-    """The options of these `groups`, which `Settings` declares, and these of the OUTPUTS."""
+def add_options(parser: argparse.ArgumentParser, groups: Collection[str], outputs: Iterable[str]) -> None:
+    """The options of these `groups`, which `Settings` declares, and these outputs."""
     sections = {title: parser.add_argument_group(title) for title in ("common options", "output", *_TITLES)}
     for name in outputs:
-        sections["output"].add_argument(f"--{name}", metavar="FILE", help=OUTPUTS[name])
-    if breakdown:
-        sections["output"].add_argument(
-            "--breakdown", metavar="FOLDER", help="write costs by frame and track, spans and switches as CSV"
-        )
+        metavar, meaning = _RARER_OUTPUTS.get(name) or ("FILE", OUTPUTS[name])
+        sections["output"].add_argument(f"--{name}", metavar=metavar, help=meaning)
     sections["scoring"].add_argument(
         "--config", metavar="FILE.toml", help="read options from this file; flags override it"
     )
     for option in OPTIONS.values():
         if option.group not in groups:
             continue
-        keywords: dict[str, Any] = {
-            "type": str if option.kind in (list, dict) else option.kind,
-            "metavar": option.metavar,
-        }
+        kind = str if option.kind in (list, dict) else option.kind
+        keywords: dict[str, Any] = {"type": kind, "metavar": option.metavar}
         if option.kind is bool:
             keywords = {"action": argparse.BooleanOptionalAction, "default": None}
         elif option.kind is tuple:

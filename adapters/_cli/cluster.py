@@ -2,31 +2,43 @@
 
 from __future__ import annotations
 
+from argparse import ArgumentParser
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from functools import partial
 
 from .._errors import InputError, require
+from .._run.pool import Pool
 
-_WORKER_WAIT_SECONDS = 60
+_WAIT_SECONDS = 60
+_failure = partial(InputError, code="cluster-failed")
+
+
+def add_scheduler(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="score on the Dask cluster with this scheduler"
+    )
 
 
 @contextmanager
-def dask_cluster(address: str) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many tasks to hand it at a time."""
+def dask_cluster(address: str | None) -> Iterator[Pool | None]:
+    if not address:
+        yield None
+        return
     distributed = require("distributed", "dask", "--scheduler")
     try:
         client = distributed.Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        raise _failure(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=_WORKER_WAIT_SECONDS)
+            client.wait_for_workers(1, timeout=_WAIT_SECONDS)
         except (TimeoutError, distributed.TimeoutError):
-            raise InputError(
-                f"no worker joined the scheduler at {address} in {_WORKER_WAIT_SECONDS} seconds"
+            raise _failure(
+                f"no worker joined the scheduler at {address} in {_WAIT_SECONDS} seconds"
             ) from None
         try:
-            yield client.get_executor(pure=False), 2 * max(sum(client.nthreads().values()), 2)
+            yield Pool(client.get_executor(pure=False), 2 * max(sum(client.nthreads().values()), 2))
         except (distributed.KilledWorker, CancelledError) as error:
-            raise InputError(f"the Dask cluster at {address} could not finish: {error}") from None
+            raise _failure(f"the Dask cluster at {address} could not finish: {error}") from None

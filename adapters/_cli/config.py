@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from argparse import Namespace
+from contextlib import suppress
 from typing import Any
 
 from tgospa_eval._internal import named_distance
@@ -15,9 +16,9 @@ from .._errors import InputError
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._limits import Limits
-from .._output.terminal import say
+from .._notes import Note, Notes
 from .._run.options import Option, size
-from .._run.settings import OPTIONS, Settings
+from .._run.settings import OF_ONE_COMMAND, OPTIONS, Settings
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -25,8 +26,6 @@ else:
     import tomli as tomllib
 
 HOST_TABLE = "trackeval"
-COMPARING = [key for key, option in OPTIONS.items() if option.group == "comparing"]
-_OF_ONE_COMMAND = {HOST_TABLE, *COMPARING}
 _EXPECTED = {
     str: "text",
     float: "a number",
@@ -39,12 +38,12 @@ _EXPECTED = {
 }
 
 
-def stated_options(arguments: Namespace) -> dict[str, Any]:
+def stated_options(arguments: Namespace, notes: Notes | None = None) -> dict[str, Any]:
     """What the flags state, over what the configuration file states."""
     flags = {key: value for key, value in vars(arguments).items() if key in OPTIONS and value is not None}
-    stored = {} if arguments.config is None else read_config(arguments.config)
-    for key in COMPARING:
-        if key not in vars(arguments):
+    stored = {} if arguments.config is None else read_config(arguments.config, [] if notes is None else notes)
+    for key in OPTIONS.keys() - vars(arguments):
+        if OPTIONS[key].group in OF_ONE_COMMAND:
             stored.pop(key, None)
     if "preset" in flags:
         # A preset on the command line beats the file's values too, but it cannot stand in for units.
@@ -62,86 +61,71 @@ def stated_options(arguments: Namespace) -> dict[str, Any]:
 
 def settings_from(options: dict[str, Any]) -> Settings:
     """Unlike the Python functions, the commands use every core unless told otherwise."""
-    return Settings.of(
-        {"jobs": None} | {key: value for key, value in options.items() if key not in _OF_ONE_COMMAND}
-    )
+    return Settings.of({"jobs": None} | {key: value for key, value in options.items() if key != HOST_TABLE})
 
 
 def jobs_from(options: dict[str, Any]) -> int:
-    jobs = options.get("jobs", 1)
-    if jobs < 1:
-        raise InputError(f"jobs must be at least 1, not {jobs}")
-    return jobs
+    return options.get("jobs", 1)
 
 
-def read_config(path: str) -> dict[str, Any]:
+def read_config(path: str, notes: Notes) -> dict[str, Any]:
     as_path(path, "the configuration file")
     limits = Limits(file_size=2**20)
     if os.path.isfile(path) and os.path.getsize(path) > limits.file_size:
-        raise InputError(f"{path}: is larger than {limits.file_size:,} bytes, so it is no configuration file")
+        raise _refusal(path, f"is larger than {limits.file_size:,} bytes, so it is no configuration file")
     text = clean_text(read_file(path, limits), limits)
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid TOML: {error}") from None
+        raise _refusal(path, f"is not valid TOML: {error}") from None
     options: dict[str, Any] = {}
     for written, value in table.items():
-        key, line = (
-            written.replace("-", "_").replace("labeled_", "labelled_"),
-            re.search(rf"^[ \t\"'\[]*{re.escape(written)}(?![\w-])", text, re.MULTILINE),
-        )
+        key = written.replace("-", "_").replace("labeled_", "labelled_")
+        line = re.search(rf"^[ \t\"'\[]*{re.escape(written)}(?![\w-])", text, re.MULTILINE)
         where = f"{path}, line {len(text[: line.end()].splitlines())}" if line else path
         if key in options:
-            raise InputError(f"{where}: {key} is set twice")
+            raise _refusal(where, f"{key} is set twice")
         if (key == HOST_TABLE or key.endswith("class_map")) and isinstance(value, dict):
-            _note_strays(where, written, value)
+            # A line added at the end of a file lands in its last table, where it is not taken for an option.
+            for stray in (name for name in value if name.replace("-", "_") in OPTIONS):
+                misplaced = f"{stray} stands in the table [{written}], and is no option there; move it above"
+                notes.append(Note("misplaced-option", where, misplaced))
         if key == HOST_TABLE and isinstance(value, dict):
             options[key] = value
             continue
         if key not in OPTIONS:
             close = difflib.get_close_matches(key.lower(), OPTIONS, 1)
             hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(OPTIONS)}"
-            raise InputError(f"{where}: unknown key {written!r}; {hint}")
+            raise _refusal(where, f"unknown key {written!r}; {hint}")
         try:
-            options[key] = _converted(OPTIONS[key], value)
+            options[key] = _convert(OPTIONS[key], value)
             settings_from({key: options[key]})
-            if key == "seed" and value < 0:
-                raise InputError(f"the seed must be 0 or more, not {value}")
         except (ValueError, OverflowError) as error:
-            raise InputError(f"{where}: {error}") from None
+            raise _refusal(where, str(error)) from None
     for key in ("seqmap", "groups"):
         if options.get(key):
             options[key] = os.path.join(os.path.dirname(path), options[key])
     return options
 
 
-def _note_strays(where: str, name: str, table: dict[str, Any]) -> None:
-    """A line added at the end of a file lands in its last table, where it is not taken for an option."""
-    if strays := [key for key in table if key.replace("-", "_") in OPTIONS]:
-        say(
-            "warning",
-            f"{where}: {strays[0]} stands in the table [{name}], and is no option there; move it above",
-        )
+def _refusal(where: str, why: str) -> InputError:
+    return InputError(f"{where}: {why}", code="bad-config")
 
 
-def _converted(option: Option, value: Any) -> Any:
+def _convert(option: Option, value: Any) -> Any:
     kind, given = option.kind, type(value)
+    items = {type(item) for item in value} if given is list else {None}
     if kind is float and (given in (int, float) or value == "inf"):
         return float(value)
     if kind is size and given in (int, str):
-        try:
+        with suppress(ValueError):
             return size(str(value))
-        except ValueError:
-            pass
-    elif kind is list:
-        if given is str or (given is list and all(isinstance(item, str) for item in value)):
-            return value
-    elif kind is dict:
-        if given in (str, dict):
-            return value
+    if kind is list:
+        fits = given is str or items <= {str}
     elif kind is tuple:
-        if given is list and all(type(item) in (int, float) for item in value):
-            return value
-    elif given is kind or (option.key == "class" and given is int):
-        return value
-    raise InputError(f"{option.key} must be {_EXPECTED[kind]}, not {value!r:.60}")
+        fits = items <= {int, float}
+    else:
+        fits = given is kind or (kind is dict and given is str) or (option.key == "class" and given is int)
+    if not fits:
+        raise ValueError(f"{option.key} must be {_EXPECTED[kind]}, not {value!r:.60}")
+    return value

@@ -1,23 +1,34 @@
-"""The output flags: checked before a run, and written after it."""
+"""What a command gives: its warnings, its exit status, and its files, which are checked before the run."""
 
 from __future__ import annotations
 
+import os
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
-from .._api.presented import Presented
-from .._errors import InputError
+from .._errors import Flag, InputError, require
 from .._files.sources import as_path
+from .._notes import Note, Notes, notes_to_give
 from .._output import grids, terminal
 from .._output.files import check_destination, same_file, write_files
+from .arguments import OUTPUTS, PICTURES
+from .config import settings_from, stated_options
+
+FAILED = 1  # the exit status of a run that was finished, but is not what was asked for
 
 
 class Outputs:
-    def __init__(self, arguments: Namespace, inputs: Iterable[str | None] = ()) -> None:
-        kinds = ("json", "csv", "markdown", "latex", "report", "plot")
-        self._paths = {kind: path for kind in kinds if (path := getattr(arguments, kind, None)) is not None}
-        self._taken = {path: "an input" for path in (*inputs, arguments.config) if path}
+    def __init__(self, arguments: Namespace, inputs: Iterable[str] = ()) -> None:
+        notes: Notes = []
+        self.settings, self.status = settings_from(stated_options(arguments, notes)), 0
+        self.warn(notes)
+        given = vars(arguments)
+        self._paths = {kind: path for kind in (*OUTPUTS, "plot") if (path := given.get(kind)) is not None}
+        self._taken = {
+            str(path): "an input" for path in (*inputs, arguments.config, self.settings.groups) if path
+        }
         for kind, path in self._paths.items():
             as_path(path, f"--{kind}")
             self._check_free(path, f"--{kind} {path}")
@@ -27,39 +38,54 @@ class Outputs:
         if "report" in self._paths:
             from .._output.report import check_extras
 
+            self.settings.require_tgospa(Flag("report"))
             check_extras()
+        self._picture = os.path.splitext(self._paths.get("plot", ""))[1][1:].lower() or "png"
+        if "plot" in self._paths:
+            require("matplotlib", "report", "--plot")
+        if self._picture not in PICTURES:
+            raise InputError(
+                f"--plot {arguments.plot}: the name must end in .{', .'.join(PICTURES)}", code="bad-output"
+            )
 
     def _check_free(self, path: str, label: str) -> None:
         for other, use in self._taken.items():
             if path == other if "-" in (path, other) else same_file(path, other):
-                raise InputError(f"{label}: this is also {use}")
+                raise InputError(f"{label}: this is also {use}", code="bad-output")
 
     @property
     def takes_stdout(self) -> bool:
         return "-" in self._paths.values()
 
-    def present(
-        self, result: Presented, extra: Mapping[str, str] | None = None, **others: Callable[[], str | bytes]
-    ) -> None:
-        terminal.warn(result._all_warnings())
+    def warn(self, notes: Iterable[Note | str]) -> tuple[Note, ...]:
+        """Print those that are not ignored, and return them."""
+        given = notes_to_give(notes, self.settings.ignore)
+        terminal.warn(given)
+        if given and self.settings.strict:
+            self.status = FAILED
+        return given
+
+    def present(self, result: Any, extra: Mapping[str, str] | None = None) -> int:
+        """Deliver a result that is `Presented`."""
+        self.warn(result._notes)
         makers = {kind: partial(result._text, kind, path) for kind, path in self._paths.items()}
-        self.deliver(result._grids(), {**makers, **others}, extra)
+        return self.deliver(result._grids(), makers | {"plot": getattr(result, "plot", None)}, extra)
 
     def deliver(
-        self,
-        shown: Sequence[grids.Grid],
-        makers: Mapping[str, Callable[[], str | bytes]],
-        extra: Mapping[str, str] | None = None,
-    ) -> None:
-        """Write the files, and show the grids unless standard output is one of them."""
+        self, shown: Sequence[grids.Grid], makers: Mapping[str, Any], extra: Mapping[str, str] | None = None
+    ) -> int:
+        """Write what the `makers` return, and show the grids unless standard output is one of the files."""
         for path in extra or ():
             self._check_free(path, path)
-        tables = {"markdown": lambda: grids.markdown(*shown), "latex": lambda: grids.latex(*shown)}
-        texts = {path: {**tables, **makers}[kind]() for kind, path in self._paths.items()}
-        to_stdout = texts.pop("-", None)
-        write_files({**texts, **(extra or {})})
+        contents = {path: makers[kind]() for kind, path in self._paths.items()}
+        if plot := self._paths.get("plot"):
+            from .._output.plots import render
+
+            contents[plot] = render(contents[plot], self._picture)
+        to_stdout = contents.pop("-", None)
+        write_files({**contents, **(extra or {})})
         if to_stdout is not None:
             terminal.write(to_stdout)
-        for place, grid in enumerate(shown if to_stdout is None else ()):
-            print(end="\n" * bool(place))
-            terminal.show(grid)
+        elif shown:
+            terminal.show(shown)
+        return self.status

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import re
 from collections.abc import Sequence
 from types import ModuleType
 from typing import Any, NoReturn
@@ -58,9 +59,9 @@ class Parser(argparse.ArgumentParser):
         if not self._example:
             return super().format_help()
         if self._subparsers is None:  # the usage would only list every option a first time
+            positionals = self._get_positional_actions()
             names = [
-                f"{action.metavar}{' ...' * (action.nargs == '+')}"
-                for action in self._get_positional_actions()
+                f"{each.metavar} ..." if each.nargs == "+" else f"{each.metavar}" for each in positionals
             ]
             self.usage = " ".join([self.prog, *names, "[options]"])
         return f"example: {self.prog} {self._example}\n\n{super().format_help()}"
@@ -71,14 +72,14 @@ class Parser(argparse.ArgumentParser):
         for word in words[: words.index("--")] if "--" in words else words:
             flag = word.partition("=")[0]
             if flag.startswith("--") and " " not in flag and flag not in flags:
-                close = nearest(flag.lstrip("-"), (known.lstrip("-") for known in flags))
-                by_name = {
-                    f" (did you mean {known.lstrip('-')}?)": f" (did you mean {known}?)" for known in flags
-                }
-                self.error(f"unrecognized arguments: {flag}{by_name.get(close, '')}")
+                hint = nearest(flag.lstrip("-"), (known.lstrip("-") for known in flags))
+                dashed = re.sub(
+                    r"mean (?=(\w)([\w-])?)", lambda name: "mean --" if name[2] else "mean -", hint
+                )
+                self.error(f"unrecognized arguments: {flag}{dashed}")
 
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see `{self.prog} --help`)")
+        raise InputError(f"{message} (see `{self.prog} --help`)", code="bad-option")
 
 
 def parse(argv: list[str]) -> argparse.Namespace:
@@ -122,7 +123,10 @@ def _parse_for_host(parser: Parser, command: Parser, argv: list[str]) -> argpars
         metavar="NAME",
         help="its class in TrackEval (default MotChallenge2DBox); may also be the first word",
     )
-    add_options(command, ("metric", "solver", "metrics", "jobs", "seqmap"), ("json", "csv"))
+    command.add_argument(
+        "--engine", metavar="NAME", help="builtin (default), or trackeval to have it do the run"
+    )
+    add_options(command, ("metric", "solver", "metrics", "jobs", "seqmap", "notes"), ("json", "csv"))
     if len(argv) > 1 and not argv[1].startswith("-"):
         argv = [argv[0], "--dataset", *argv[1:]]
     arguments, host_flags = parser.parse_known_args(argv)

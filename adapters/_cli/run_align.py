@@ -10,7 +10,7 @@ from tgospa_eval import Result, combine
 
 from .._errors import InputError
 from .._files.sources import Content
-from .._notes import Notes
+from .._notes import Note, Notes
 from .._output import documents, terminal
 from .._output.grids import Grid, aligned
 from .._output.text import describe, with_gap
@@ -20,32 +20,39 @@ from .._run.reading import Truth, read_estimate
 from .._run.scheduler import read_reference
 from ..align import _similar_boxes, find_translation
 from .arguments import add_options, add_pair
-from .config import settings_from, stated_options
 from .outputs import Outputs
+
+_NOTHING = (
+    "no usable correspondences: no frame has a truth box and a tracker box of similar size; "
+    "check the box format, the scale and the frame numbering, or raise --size-tolerance"
+)
+_NO_SHIFT = {"dx": None, "dy": None, "inliers": 0, "upper_bound": 0, "status": "no correspondences"}
 
 
 def arguments(parser: ArgumentParser) -> None:
     add_pair(parser)
-    for flag, default, metavar, meaning in (
-        ("--threshold", 3.0, "PIXELS", "an inlier's largest error per axis"),
-        ("--size-tolerance", 0.15, "X", "how far paired boxes' sizes may differ"),
-    ):
-        parser.add_argument(
-            flag, type=float, default=default, metavar=metavar, help=f"{meaning} (default {default:g})"
-        )
-    parser.add_argument(
-        "--bound",
-        type=str.lower,
-        choices=("counting", "lp"),
-        default="counting",
-        help="(default counting, the faster)",
+    add = parser.add_argument
+    add(
+        "--threshold",
+        type=float,
+        default=3.0,
+        metavar="PIXELS",
+        help="an inlier's error per axis (default 3)",
     )
-    add_options(parser, ("metric", "solver", "seqmap", "files", "limits"), ("json", "csv"))
+    add(
+        "--size-tolerance",
+        type=float,
+        default=0.15,
+        metavar="X",
+        help="for paired boxes' sizes (default 0.15)",
+    )
+    add("--bound", type=str.lower, choices=("counting", "lp"), default="counting", help="(default counting)")
+    add_options(parser, ("metric", "solver", "seqmap", "files", "limits", "notes"), ("json", "csv"))
 
 
 def run(arguments: Namespace) -> int:
-    settings = replace(settings_from(stated_options(arguments)), metrics=("tgospa",), fields=None, shift=None)
     outputs = Outputs(arguments, (arguments.truth, arguments.tracker))
+    settings = replace(outputs.settings, metrics=("tgospa",), fields=None, shift=None)
     reference = read_reference(arguments.truth, settings)
     method, notes = reference.method, [*reference.notes]
     found: dict[str, dict[str, Any]] = {}
@@ -53,32 +60,20 @@ def run(arguments: Namespace) -> int:
         for truth, read in zip(reference.truths.values(), readers, strict=True):
             advance(len(found), len(readers))
             if truth.distance != "iou":
-                raise InputError(
-                    f"{truth.rows.label}: holds points, but aligning needs boxes and the distance iou"
-                )
+                needs = "holds points, but aligning needs boxes and the distance iou"
+                raise InputError(f"{truth.rows.label}: {needs}", code="wrong-shape")
             found[truth.name] = _align(truth, read(), method, arguments, notes)
     if all(entry["dx"] is None for entry in found.values()):
-        raise InputError(f"{arguments.tracker}: {_NOTHING}")
-    terminal.warn(notes)
+        raise InputError(f"{arguments.tracker}: {_NOTHING}", code="no-correspondences")
     document = documents.heading(method.parameters, "iou", method.solver)
-    search = {name: getattr(arguments, name) for name in ("threshold", "size_tolerance", "bound")}
-    document |= {
-        "search": search,
-        "sequences": {name: _plain(entry) for name, entry in found.items()},
-        "warnings": notes,
-    }
+    document["search"] = {name: getattr(arguments, name) for name in ("threshold", "size_tolerance", "bound")}
+    document["sequences"] = {name: _describe(entry) for name, entry in found.items()}
+    document |= documents.messages(outputs.warn(notes))
     makers = {
-        "json": lambda: documents.json_text(document),
+        "json": lambda: documents.json_lines(document),
         "csv": lambda: documents.records_csv([_record(name, entry) for name, entry in found.items()]),
     }
-    outputs.deliver([_grid(found, method, arguments.threshold)], makers)
-    return 0
-
-
-_NOTHING = (
-    "no usable correspondences: no frame has a truth box and a tracker box of similar size; "
-    "check the box format, the scale and the frame numbering, or raise --size-tolerance"
-)
+    return outputs.deliver([_grid(found, method, arguments.threshold)], makers)
 
 
 def _align(
@@ -98,39 +93,25 @@ def _align(
     # Pairs come from all of the tracker's boxes, since which ones distractors excuse depends on the shift.
     sides = whole.truth.take(whole.truth.is_scored), whole.estimate
     source, target = _similar_boxes(*sides, arguments.size_tolerance)
-    entry: dict[str, Any] = {
-        "dx": None,
-        "dy": None,
-        "inliers": 0,
-        "upper_bound": 0,
-        "status": "no correspondences",
-    }
-    after = None
-    if len(source):
-        limit = method.settings.time_limit
-        shift = find_translation(
-            source, target, threshold=arguments.threshold, bound=arguments.bound, time_limit=limit
-        )
-        entry = {name: getattr(shift, name) for name in entry}
-        after = score(shift.dx, shift.dy)
-    else:
-        notes.append(f"{content.label}: {_NOTHING}")
-    return entry | {"correspondences": len(source), "before": score(0, 0), "after": after}
+    both = {"correspondences": len(source), "before": score(0, 0)}
+    if not len(source):
+        notes.append(Note("no-correspondences", content.label, _NOTHING))
+        return _NO_SHIFT | both | {"after": None}
+    shift = find_translation(
+        source, target, threshold=arguments.threshold, bound=arguments.bound, time_limit=settings.time_limit
+    )
+    return {name: getattr(shift, name) for name in _NO_SHIFT} | both | {"after": score(shift.dx, shift.dy)}
 
 
-def _plain(entry: dict[str, Any]) -> dict[str, Any]:
+def _describe(entry: dict[str, Any]) -> dict[str, Any]:
     return entry | {when: entry[when] and entry[when].to_dict() for when in ("before", "after")}
 
 
 def _record(name: str, entry: dict[str, Any]) -> dict[str, Any]:
-    record = {"sequence": name} | {
-        key: value for key, value in entry.items() if key not in ("before", "after")
-    }
+    record = {"sequence": name} | entry
     for when in ("before", "after"):
-        record |= {
-            f"{when}_{field}": entry[when] and getattr(entry[when], field)
-            for field in ("value", "status", "gap")
-        }
+        result = record.pop(when)
+        record |= {f"{when}_{key}": result and getattr(result, key) for key in ("value", "status", "gap")}
     return record
 
 
@@ -152,6 +133,5 @@ def _grid(found: dict[str, dict[str, Any]], method: Method, threshold: float) ->
         f"Before and after are TGOSPA at {describe(method.parameters)}.",
         "To score with a shift added to the tracker's boxes: tgospa eval --shift DX DY",
     ]
-    return Grid(
-        ["Sequence", "dx", "dy", "Inliers", "Bound", "Status", "Before", "After"], rows, remarks=remarks
-    )
+    columns = ["Sequence", "dx", "dy", "Inliers", "Bound", "Status", "Before", "After"]
+    return Grid(columns, rows, remarks=remarks)

@@ -10,19 +10,15 @@ from .._errors import InputError, MissingExtraError, install_hint
 from .._output.files import make_folder, write_files
 from .._run.scheduler import Tracker
 from .arguments import OUTPUTS, SCORING, add_options
-from .outputs import Outputs
 from .run_eval import run_evaluation
 
 _SEQUENCES = ("TUD-Campus", "TUD-Stadtmitte")
 
 
 def arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--copy-to",
-        metavar="FOLDER",
-        help="also copy the data to FOLDER/gt and FOLDER/tracker, to try the other commands",
-    )
-    add_options(parser, SCORING, OUTPUTS, breakdown=True)
+    meaning = "also copy the data to FOLDER/gt and FOLDER/tracker, to try the other commands"
+    parser.add_argument("--copy-to", metavar="FOLDER", help=meaning)
+    add_options(parser, SCORING, (*OUTPUTS, "breakdown"))
 
 
 def run(arguments: Namespace) -> int:
@@ -39,7 +35,7 @@ def run(arguments: Namespace) -> int:
         }
         for path, data in copies.items():
             if path.is_file() and path.read_bytes() != data:
-                raise InputError(f"{path}: exists already, and would be overwritten; choose a new folder")
+                raise InputError(f"{path}: exists already; choose a new folder", code="bad-output")
             make_folder(path.parent)
         write_files(copies)
-    return run_evaluation(arguments, Outputs(arguments), truth, Tracker(tracker, "demo"))
+    return run_evaluation(arguments, truth, Tracker(tracker, "demo"))

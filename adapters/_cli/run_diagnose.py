@@ -5,10 +5,9 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from .._api.diagnosis import diagnosed
+from .._api.diagnosis import diagnose_tracker
 from .._run.scheduler import Tracker
 from . import run_eval
-from .outputs import Outputs
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -21,6 +20,5 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    outputs = Outputs(arguments, (arguments.truth, arguments.tracker))
-    score = partial(diagnosed, curve=not arguments.no_confidence_curve)
-    return run_eval.run_evaluation(arguments, outputs, arguments.truth, Tracker(arguments.tracker), score)
+    score = partial(diagnose_tracker, curve=not arguments.no_confidence_curve)
+    return run_eval.run_evaluation(arguments, arguments.truth, Tracker(arguments.tracker), score)

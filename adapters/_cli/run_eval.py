@@ -6,49 +6,36 @@ import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from .._api.evaluation import Evaluation, evaluated
-from .._errors import InputError
+from .._api.evaluation import Evaluation, evaluate_tracker
+from .._errors import Flag
 from .._files.sources import as_path
-from .._formats.memory import Tracks
+from .._formats.memory import Tracks, is_path
 from .._output import documents, terminal
 from .._output.files import make_folder
 from .._run.scheduler import Tracker, read_reference
 from .arguments import OUTPUTS, READING, SCORING, add_options, add_pair
-from .config import settings_from, stated_options
 from .outputs import Outputs
 
 
 def arguments(parser: ArgumentParser) -> None:
     add_pair(parser)
-    add_options(parser, (*SCORING, *READING), OUTPUTS, breakdown=True)
+    add_options(parser, (*SCORING, *READING), (*OUTPUTS, "breakdown"))
 
 
 def run(arguments: Namespace) -> int:
-    outputs = Outputs(arguments, (arguments.truth, arguments.tracker))
-    return run_evaluation(arguments, outputs, arguments.truth, Tracker(arguments.tracker))
+    return run_evaluation(arguments, arguments.truth, Tracker(arguments.tracker))
 
 
 def run_evaluation(
-    arguments: Namespace,
-    outputs: Outputs,
-    truth: Tracks,
-    tracker: Tracker,
-    score: Callable[..., Evaluation] | None = None,
+    arguments: Namespace, truth: Tracks, tracker: Tracker, score: Callable[..., Evaluation] = evaluate_tracker
 ) -> int:
-    """`score` makes the result, where that is more than an evaluation."""
-    settings = settings_from(stated_options(arguments))
-    folder = None if arguments.breakdown is None else as_path(arguments.breakdown, "--breakdown")
-    keep = bool(arguments.report or folder)
-    if keep and "tgospa" not in (settings.metrics or ("tgospa",)):
-        raise InputError("--report and --breakdown need the metric tgospa")
-    if folder:
-        make_folder(folder)
+    """Any other `score` makes more than an evaluation, from the rows and plans."""
+    outputs, folder = Outputs(arguments, filter(is_path, (truth, tracker.tracks))), arguments.breakdown
+    if folder is not None:
+        outputs.settings.require_tgospa(Flag("breakdown"))
+        make_folder(as_path(folder, "--breakdown"))
+    keep = bool(arguments.report or folder) or score is not evaluate_tracker
     with terminal.progress("sequences") as advance:
-        if score is None:
-            evaluation = evaluated(read_reference(truth, settings, keep=keep), tracker, advance)
-        else:
-            evaluation = score(truth, tracker, settings, advance=advance)
+        evaluation = score(read_reference(truth, outputs.settings, keep=keep), tracker, advance)
     tables = documents.breakdown_csv(evaluation) if folder else {}
-    files = {os.path.join(arguments.breakdown, f"{kind}.csv"): text for kind, text in tables.items()}
-    outputs.present(evaluation, files)
-    return 0
+    return outputs.present(evaluation, {os.path.join(folder, f"{kind}.csv"): tables[kind] for kind in tables})

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from contextlib import nullcontext
 from typing import Any
 
 from tgospa_eval._internal import DISTANCES
 
 from .._errors import InputError, counted
-from .._notes import Notes
+from .._notes import Note, Notes
 from .._output import documents, terminal
-from .._output.curves import plot_over_time
-from .._output.grids import PARTS, Grid, aligned
+from .._output.grids import Grid, aligned
+from .._output.plots import plot_over_time
 from .._output.text import describe
+from .._run.fields import PARTS
 from .._run.study import Study, evaluate_study
 from .arguments import READING, add_options
-from .cluster import dask_cluster
-from .config import settings_from, stated_options
+from .cluster import add_scheduler, dask_cluster
 from .outputs import Outputs
-from .pictures import PICTURES, picture_kind, rendered
 
 _MOST_ROWS = 20
 
@@ -39,57 +37,49 @@ def arguments(parser: ArgumentParser) -> None:
         help="at each step, score all tracks so far (default), or those still alive",
     )
     parser.add_argument("--first-frame", type=int, metavar="N", help="the frame that is step 1")
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="score on the Dask cluster with this scheduler"
-    )
-    parser.add_argument("--plot", metavar="FILE", help=f"draw the curves, as {', '.join(PICTURES)}")
-    add_options(parser, ("metric", "jobs", *READING), ("json", "csv"))
+    add_scheduler(parser)
+    add_options(parser, ("metric", "jobs", "notes", *READING), ("json", "csv", "plot"))
 
 
 def run(arguments: Namespace) -> int:
-    settings = settings_from(stated_options(arguments))
-    if settings.solver != "auto" or settings.time_limit is not None:
-        raise InputError("over-time is exact at every step, and takes neither a solver nor a time limit")
     outputs = Outputs(arguments, (arguments.truth, *arguments.runs))
-    kind = "" if arguments.plot is None else picture_kind(arguments.plot)
+    settings = outputs.settings
+    if settings.solver != "auto" or settings.time_limit is not None:
+        raise InputError(
+            "over-time is exact at every step, and takes no solver or time limit", code="bad-option"
+        )
     notes: Notes = []
-    cluster = dask_cluster(arguments.scheduler) if arguments.scheduler else nullcontext((None, None))
-    with cluster as (executor, _), terminal.progress("runs") as advance:
+    with dask_cluster(arguments.scheduler) as pool, terminal.progress("runs") as advance:
         study = evaluate_study(
             *(arguments.truth, arguments.runs, settings, notes),
             mode=arguments.trajectories,
             first_frame=arguments.first_frame,
-            executor=executor,
+            executor=pool.executor if pool else None,
             advance=advance,
         )
-    curve, notes = study.curve, list(dict.fromkeys(notes))
+    curve = study.curve
     if curve.status != "optimal":
-        notes.append("the bounds did not meet at every step, so some figures may be slightly too high")
-    terminal.warn(
-        notes
-        if len(notes) <= _MOST_ROWS
-        else [*notes[:_MOST_ROWS], f"and {len(notes) - _MOST_ROWS} more, which --json lists"]
-    )
+        unproven = "the bounds did not meet at every step, so some figures may be slightly too high"
+        notes.append(Note("not-proven", "", unproven))
+    messages = documents.messages(outputs.warn(notes))
     figures = curve.to_dict()
     clock, own = ("frame", curve.frames.tolist()) if study.times is None else ("time", study.times.tolist())
     about = {"trajectories": arguments.trajectories, "runs": curve.num_runs, "status": curve.status}
     document = documents.heading(curve.parameters, study.distance, "auto") | about | figures
     columns = {"step": range(1, len(own) + 1), clock: own, **figures["steps"]}
-
-    makers: dict[str, Any] = {
-        "json": lambda: documents.json_text(document | {f"{clock}s": own, "warnings": notes}),
-        "csv": lambda: documents.csv_text(list(columns), zip(*columns.values(), strict=True)),
-        "plot": lambda: rendered(plot_over_time(curve), kind),
+    makers = {
+        "json": lambda: documents.json_lines(document | {f"{clock}s": own} | messages),
+        "csv": lambda: documents.csv_lines(list(columns), zip(*columns.values(), strict=True)),
+        "plot": lambda: plot_over_time(curve),
     }
-    outputs.deliver([_grid(study, figures, arguments.trajectories)], makers)
-    return 0
+    return outputs.deliver([_grid(study, figures, arguments.trajectories)], makers)
 
 
 def _grid(study: Study, figures: dict[str, Any], mode: str) -> Grid:
     curve, count = study.curve, len(study.curve.value)
     stride = -(-count // _MOST_ROWS)
     shown = sorted({0, *range(stride - 1, count, stride), count - 1})
-    titles = {part: title for title, part in PARTS.items()} | {"value": "TGOSPA", "existence": "Exist"}
+    titles = PARTS | {"value": "TGOSPA"}
     columns = [
         aligned([*(values[step] for step in shown), figures["overall"][part]])
         for part, values in figures["steps"].items()

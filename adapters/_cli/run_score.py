@@ -16,10 +16,10 @@ import numpy as np
 
 from tgospa_eval._internal import METRICS
 
-from .._api.evaluation import evaluated
+from .._api.evaluation import evaluate_tracker
 from .._errors import InputError
 from .._files.sources import as_path, is_tree
-from .._output import documents, terminal
+from .._output import documents
 from .._output.files import make_folder, write_files
 from .._output.grids import evaluation_grid
 from .._run.method import Scores
@@ -27,7 +27,7 @@ from .._run.scheduler import Reference, Tracker, read_reference
 from .._run.settings import Settings
 from ..trackeval import _SUMMARY
 from .arguments import READING, SCORING, add_options
-from .config import settings_from, stated_options
+from .outputs import Outputs
 
 _FILES = ("scores.json", "scores.txt")
 
@@ -39,32 +39,30 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    settings = settings_from(stated_options(arguments))
+    outputs = Outputs(arguments)
     folder, output = as_path(arguments.input, "INPUT"), as_path(arguments.output, "OUTPUT")
     for name in ("ref", "res"):
         if not (folder / name).is_dir():
-            raise InputError(f"{folder / name}: no such folder; INPUT must hold ref/ and res/")
+            raise InputError(
+                f"{folder / name}: no such folder; INPUT must hold ref/ and res/", code="not-found"
+            )
     make_folder(output)
     for name in _FILES:  # an earlier run's scores must not pass for those of a rejected submission
         with contextlib.suppress(OSError):
             (output / name).unlink()
 
-    evaluation = evaluated(
-        _reference(folder / "ref", settings), Tracker(*_submission(folder / "res"), links=False)
-    )
+    reference = _reference(folder / "ref", outputs.settings)
+    evaluation = evaluate_tracker(reference, Tracker(*_submission(folder / "res"), links=False))
     scores = _scores(evaluation.combined)
     for name, group in evaluation.classes.items():
         # A class's name comes from a file, and must not break the lines below.
         suffix = re.sub(r"[^A-Za-z0-9_]", lambda sign: f"-{ord(sign[0]):x}-", name)
         scores |= {f"{key}_{suffix}": value for key, value in _scores(group.combined).items()}
     # Codabench reads scores.txt as YAML, in which 1e-05 would be a word.
-    lines = "".join(
-        f"{key}: {np.format_float_positional(value, trim='0')}\n" for key, value in scores.items()
-    )
-    write_files({output / _FILES[0]: documents.json_text(scores), output / _FILES[1]: lines})
-    terminal.warn(evaluation.warnings)
-    terminal.show(evaluation_grid(evaluation, secret_truth=True))
-    return 0
+    lines = (f"{key}: {np.format_float_positional(value, trim='0')}\n" for key, value in scores.items())
+    write_files({output / _FILES[0]: documents.json_lines(scores), output / _FILES[1]: lines})
+    outputs.warn(evaluation._notes)
+    return outputs.deliver([evaluation_grid(evaluation, secret_truth=True)], {})
 
 
 def _reference(path: Path, settings: Settings) -> Reference:
@@ -74,7 +72,8 @@ def _reference(path: Path, settings: Settings) -> Reference:
     except InputError:
         raise InputError(
             "the competition's reference data cannot be read. This is not your submission's fault; please "
-            "tell the organisers, who can see the cause with `tgospa eval` on the reference data"
+            "tell the organisers, who can see the cause with `tgospa eval` on the reference data",
+            code="bad-reference",
         ) from None
 
 

@@ -1,29 +1,34 @@
-"""Trackers against the baseline: each metric's test, and where the cost differs."""
+"""Trackers against the baseline: each metric's test, where the cost differs, and who wins the sweep."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tgospa_eval import Result
+from tgospa_eval import Result, combine
 from tgospa_eval._internal import METRICS, OPTIMALITY_TOLERANCE, Flags, Floats
 
+from .._results import EvaluationRecord
+from .._run.fields import parts_of
 from .._run.method import Scores
-from .permutation import ALPHA, Permuted, adjusted, permuted
-from .records import Contrast, Costs, Difference, Verdict
-from .totals import Additive, additive, tested_metrics
-
-if TYPE_CHECKING:
-    from .._api.evaluation import Evaluation
+from .permutation import (
+    ALPHA,
+    Additive,
+    Permuted,
+    additive,
+    adjust_p_values,
+    permutation_test,
+    tested_metrics,
+)
+from .records import Cell, Contrast, Costs, Difference, Verdict
 
 Groups = Mapping[str, Sequence[str]]
 CauseCosts = Mapping[str, float]
 
 
-def contrasts(
-    trackers: Mapping[str, Evaluation], groups: Groups, swaps: Flags, causes: Mapping[str, CauseCosts]
+def contrast_trackers(
+    trackers: Mapping[str, EvaluationRecord], groups: Groups, swaps: Flags, causes: Mapping[str, CauseCosts]
 ) -> tuple[Contrast, ...]:
     """Each tracker against the first. `causes` has each one's cost by cause."""
     (baseline_name, baseline), *others = trackers.items()
@@ -33,18 +38,16 @@ def contrasts(
     firsts = [group_totals(metric, baseline, groups) for metric in metrics]
     tests = [
         [
-            permuted(metric, first, group_totals(metric, other, groups), sizes, swaps)
+            permutation_test(metric, first, group_totals(metric, other, groups), sizes, swaps)
             for metric, first in zip(metrics, firsts, strict=True)
         ]
         for _, other in others
     ]
     found = []
-    for (name, other), own, p_values in zip(others, tests, adjusted(tests).tolist(), strict=True):
-        costs = (
-            _costs(baseline, other, causes[baseline_name], causes[name])
-            if "tgospa" in method.metrics
-            else None
-        )
+    for (name, other), own, p_values in zip(others, tests, adjust_p_values(tests).tolist(), strict=True):
+        costs = None
+        if "tgospa" in method.metrics:
+            costs = _costs(baseline, other, causes[baseline_name], causes[name])
         differences = {
             key: _difference(key, baseline.combined, other.combined, test, p_value, costs)
             for key, test, p_value in zip(keys, own, p_values, strict=True)
@@ -74,13 +77,13 @@ def _difference(
     )
 
 
-def group_totals(metric: Additive, scored: Evaluation, groups: Groups) -> Floats:
+def group_totals(metric: Additive, scored: EvaluationRecord, groups: Groups) -> Floats:
     return np.array(
         [sum(metric.totals(scored._outcomes[name].total) for name in names) for names in groups.values()]
     )
 
 
-def group_sizes(scored: Evaluation, groups: Groups) -> Floats:
+def group_sizes(scored: EvaluationRecord, groups: Groups) -> Floats:
     """In truth detections. A group without any still holds false ones, so it cannot weigh nothing."""
     rows = [sum(scored._outcomes[name].truth_rows for name in names) for names in groups.values()]
     return np.maximum(rows, 1.0)
@@ -95,15 +98,14 @@ def _result(scores: Scores) -> Result:
     return scores.tgospa
 
 
-def _costs(baseline: Evaluation, other: Evaluation, before: CauseCosts, after: CauseCosts) -> Costs:
+def _costs(
+    baseline: EvaluationRecord, other: EvaluationRecord, before: CauseCosts, after: CauseCosts
+) -> Costs:
     first, second = _result(baseline.combined), _result(other.combined)
-    parts = ["localisation", "missed", "false", "switching"] + ["existence"] * (
-        "existence" in second.to_dict()
-    )
     causes = {name: after.get(name, 0.0) - before.get(name, 0.0) for name in {**before, **after}}
     return Costs(
         _change(first, second, "cost"),
-        {part: _change(first, second, part) for part in parts},
+        {part: _change(first, second, part) for part in parts_of([second])},
         {
             name: _change(_result(scores), _result(other.sequences[name]), "cost")
             for name, scores in baseline.sequences.items()
@@ -128,3 +130,27 @@ def _real(change: float, first: Result, second: Result) -> float:
 
 def _lowest(result: Result) -> float:
     return result.value if result.status == "optimal" else result.lower_bound
+
+
+def sweep_cells(trackers: Mapping[str, EvaluationRecord]) -> tuple[Cell, ...]:
+    swept = [
+        map(combine, zip(*(outcome.total.sweep for outcome in scored._outcomes.values()), strict=True))
+        for scored in trackers.values()
+    ]
+    return tuple(_cell(dict(zip(trackers, results, strict=True))) for results in zip(*swept, strict=True))
+
+
+def _cell(results: Mapping[str, Result]) -> Cell:
+    best = min(results.values(), key=lambda result: result.cost)
+    winners = {
+        name: result
+        for name, result in results.items()
+        if result.cost <= best.cost * (1 + OPTIMALITY_TOLERANCE)
+    }
+    losers = [result for name, result in results.items() if name not in winners]
+    margin = 1 - best.value / min(result.value for result in losers) if losers else 0.0
+    exact = all(result.status == "optimal" for result in winners.values())
+    proven = (exact or len(winners) == 1) and all(
+        result.status == "optimal" or result.lower_bound > best.upper_bound for result in losers
+    )
+    return Cell(best.parameters, results, tuple(winners), margin, proven)

@@ -8,14 +8,13 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TypeAlias
 
 from .._errors import InputError, listed, quoted
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
+from .._notes import Note, Notes
 from .._run.settings import Settings
 
-Stated: TypeAlias = str | os.PathLike[str] | Mapping[str, Iterable[str]]
 Member = tuple[str, str, str]  # where it is stated, the sequence, and its group
 
 _COPY = re.compile(r"(.+)-(?:DPM|FRCNN|SDP)")
@@ -24,22 +23,20 @@ _GROUP_TITLE = re.compile(r"groups?([ _]?(name|id))?", re.IGNORECASE)
 _FORM = "write a line SEQUENCE,GROUP for each sequence"
 
 
-def grouped(
-    sequences: Sequence[str], stated: Stated | None, settings: Settings, notes: list[str]
-) -> dict[str, tuple[str, ...]]:
+def group_sequences(sequences: Sequence[str], settings: Settings, notes: Notes) -> dict[str, tuple[str, ...]]:
     """Each group's sequences, in an order that the input's does not affect, since seeded swaps go by it."""
     videos: dict[str, list[str]] = {}
     for name in sequences:
         videos.setdefault(copy[1] if (copy := _COPY.fullmatch(name)) else name, []).append(name)
     group_of = {name: video for video, copies in videos.items() for name in copies}
-    if stated is not None:
+    if (stated := settings.groups) is not None:
         known = videos | {name: [name] for name in sequences if name not in videos}
         members = _of_mapping(stated) if isinstance(stated, Mapping) else _of_file(stated, known, settings)
-        group_of |= _assigned(members, known, settings.seqmap is not None, notes)
+        group_of |= _assign(members, known, settings.seqmap is not None, notes)
     if split := [video for video, copies in videos.items() if len({group_of[name] for name in copies}) > 1]:
+        apart = f"the copies of {listed(split, 8)} are in different groups"
         notes.append(
-            f"the copies of {listed(split, 8)} are in different groups; they show one video, so the p-values "
-            "may be too small"
+            Note("doubtful-groups", "", f"{apart}; they show one video, so the p-values may be too small")
         )
     groups: dict[str, list[str]] = {}
     for name in sorted(sequences):
@@ -47,8 +44,8 @@ def grouped(
     return {group: tuple(names) for group, names in groups.items()}
 
 
-def _assigned(
-    members: Iterable[Member], known: Mapping[str, list[str]], selective: bool, notes: list[str]
+def _assign(
+    members: Iterable[Member], known: Mapping[str, list[str]], selective: bool, notes: Notes
 ) -> dict[str, str]:
     """With a seqmap, other sequences are no fault."""
     group_of: dict[str, str] = {}
@@ -58,23 +55,21 @@ def _assigned(
         alike = spellings.setdefault(unicodedata.normalize("NFKC", group).casefold().rstrip("."), [group])
         if group not in alike:
             alike.append(group)
-            notes.append(
-                f"{where}: {quoted(group)} is spelt unlike {quoted(alike[0])}, so it is another group"
-            )
+            unlike = f"{quoted(group)} is spelt unlike {quoted(alike[0])}, so it is another group"
+            notes.append(Note("doubtful-groups", where, unlike))
         if name not in known and not selective:
             close = difflib.get_close_matches(name, known, 1)
             hint = f"did you mean {quoted(close[0])}?" if close else f"found: {listed(sorted(known), 8)}"
-            raise InputError(f"{where}: no sequence is named {quoted(name)}; {hint}")
+            raise _refusal(where, f"no sequence is named {quoted(name)}; {hint}")
         if name not in known:
             unknown.append(name)
         for sequence in known.get(name, ()):
             if group_of.setdefault(sequence, group) != group:
-                raise InputError(
-                    f"{where}: {sequence} is in the group {quoted(group_of[sequence])} already, "
-                    f"and cannot also be in {quoted(group)}"
-                )
+                already = f"{sequence} is in the group {quoted(group_of[sequence])} already"
+                raise _refusal(where, f"{already}, and cannot also be in {quoted(group)}")
     if unknown:
-        notes.append(f"the groups name sequences that the seqmap does not select: {listed(unknown, 8)}")
+        text = f"the groups name sequences that the seqmap does not select: {listed(unknown, 8)}"
+        notes.append(Note("doubtful-groups", "", text))
     return group_of
 
 
@@ -95,7 +90,7 @@ def _of_file(path: str | os.PathLike[str], known: Mapping[str, object], settings
         try:
             row = next(csv.reader([line], delimiter=sign, skipinitialspace=sign != " "), [])
         except csv.Error as error:
-            raise InputError(f"{where}: {error}; {_FORM}") from None
+            raise _refusal(where, f"{error}; {_FORM}") from None
         row = [cell.strip() for cell in row if cell or sign != " "]
         cells = [cell for cell in row if cell]
         if not cells or (cells[0] not in known and line.lstrip().startswith(("#", "sep="))):
@@ -108,14 +103,18 @@ def _of_file(path: str | os.PathLike[str], known: Mapping[str, object], settings
         elif places and places[0] > places[1]:
             cells.reverse()
         if len(cells) != 2:
-            raise InputError(f"{where}: {quoted(line)} is not a sequence and its group; {_FORM}")
+            raise _refusal(where, f"{quoted(line)} is not a sequence and its group; {_FORM}")
         name, group = cells
         if name not in known and group in known:
-            raise InputError(f"{where}: the sequence {quoted(group)} stands in the group's place; {_FORM}")
+            raise _refusal(where, f"the sequence {quoted(group)} stands in the group's place; {_FORM}")
         members.append((where, name, group))
     if not members:
-        raise InputError(f"{content.label}: lists no sequence; {_FORM}")
+        raise _refusal(content.label, f"lists no sequence; {_FORM}")
     return members
+
+
+def _refusal(where: str, why: str) -> InputError:
+    return InputError(f"{where}: {why}", code="bad-groups")
 
 
 def _separator(line: str) -> str:

@@ -7,18 +7,47 @@ nor the joint distribution of several metrics.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Floats, Ints
+from tgospa_eval._internal import METRICS, OPTIMALITY_TOLERANCE, Flags, Floats, Ints, Metric
 
-from .totals import Additive
+from .._run.method import Method, Totals
 
 ALPHA = 0.05
 MOST_SWAPS = 2**15
 _CELLS_AT_A_TIME = 2**17
+
+
+@dataclass(frozen=True)
+class Additive:
+    """A metric as totals that add up over sequences, and its `value` for sums of them along the last axis.
+
+    Values are tied within `absolute` + `relative` × their size.
+    """
+
+    totals: Callable[[Totals], Floats]
+    value: Callable[[Floats], Floats]
+    perfect: float = 1.0
+    relative: float = 1e-12
+    absolute: float = 1e-12
+
+
+def tested_metrics(method: Method) -> list[str]:
+    """Those whose totals are numbers to add up, since the test needs their value for thousands of swaps."""
+    return [name for name in method.metrics if METRICS[name].summed and METRICS[name].headline]
+
+
+def additive(metric: Metric, p: float) -> Additive:
+    def totals(found: Totals) -> Floats:
+        return metric.numbers(found.by_metric[metric.name])
+
+    if metric.name == "tgospa":
+        return Additive(totals, lambda sums: sums[..., 0] ** (1 / p), 0.0, OPTIMALITY_TOLERANCE / p, 0.0)
+    own = METRICS[metric.name]  # also where TrackEval computes the totals
+    return Additive(totals, own.headlines, 0.0 if own.lower_is_better else 1.0)
 
 
 def swaps_for(groups: int, seed: int, most: int = MOST_SWAPS) -> Flags:
@@ -58,7 +87,9 @@ class Permuted:
         return int(self.as_extreme[0]) / len(self.as_extreme)
 
 
-def permuted(metric: Additive, baseline: Floats, other: Floats, sizes: Floats, swaps: Flags) -> Permuted:
+def permutation_test(
+    metric: Additive, baseline: Floats, other: Floats, sizes: Floats, swaps: Flags
+) -> Permuted:
     """From each tracker's totals, a row per group, and the groups' positive sizes."""
     shares = np.column_stack([sizes / sizes.sum(), np.full(len(sizes), 1 / len(sizes))])
     first, second, swapped_shares = _after_swaps(metric, baseline, other, shares, swaps)
@@ -76,7 +107,7 @@ def permuted(metric: Additive, baseline: Floats, other: Floats, sizes: Floats, s
     apart = np.abs(own[1] - own[0]) > metric.absolute + metric.relative * np.abs(own).max(axis=0)
     signs = (np.sign(own[1] - own[0]) * apart).astype(np.int64)
     # A gain may come with each detection or with each group. Assuming the first alone covers too seldom where
-    # one large video gains most, as on MOT17, so the interval holds what either allows.
+    # one large video gains most, so the interval holds what either allows.
     lows, highs = zip(*(_interval(differences, share) for share in swapped_shares), strict=True)
     interval = (min(lows), max(highs)) if differences.any() else (0.0, 0.0)
     capped = False, False
@@ -122,7 +153,7 @@ def _interval(differences: Floats, shares: Floats) -> tuple[float, float]:
     return float(estimates[outside]), float(estimates[-1 - outside])
 
 
-def adjusted(trackers: Sequence[Sequence[Permuted]]) -> Floats:
+def adjust_p_values(trackers: Sequence[Sequence[Permuted]]) -> Floats:
     """p-values, by tracker and metric, that bound the chance of any false claim among them all.
 
     Hypotheses are rejected one by one, and the level is shared by the trackers that still have one, as in

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from tgospa_eval import Parameters, Result
+
+from .._notes import Note
+from .._results import EvaluationRecord
+from .._run.method import Method
+from .._run.scheduler import Setup
 
 Verdict = Literal["better", "worse", "inconclusive"]
 
@@ -55,6 +60,11 @@ class Contrast:
     metrics: Mapping[str, Difference]
     costs: Costs | None
 
+    @property
+    def status(self) -> str:
+        """Whether both trackers' TGOSPA is "optimal", or "approximate"."""
+        return self.costs.status if self.costs else "optimal"
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -74,3 +84,25 @@ class Cell:
     def status(self) -> str:
         optimal = all(result.status == "optimal" for result in self.results.values())
         return "optimal" if optimal else "approximate"
+
+
+@dataclass(frozen=True, repr=False)
+class ComparisonRecord:
+    baseline: str
+    groups: Mapping[str, tuple[str, ...]]
+    comparisons: tuple[Contrast, ...]
+    sweep: tuple[Cell, ...]
+    trackers: Mapping[str, EvaluationRecord]
+    exact: bool
+    permutations: int
+    seed: int
+    warnings: tuple[str, ...]
+    _notes: tuple[Note, ...] = field(default=(), compare=False)
+
+    @property
+    def _method(self) -> Method:
+        return self._run.method
+
+    @property
+    def _run(self) -> Setup:
+        return self.trackers[self.baseline]._run

@@ -6,20 +6,17 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tgospa_eval._internal import Columns, Ints, Labels
 
+from .._results import EvaluationRecord, Place
 from .meanings import MEANINGS
-
-if TYPE_CHECKING:
-    from .._api.evaluation import Evaluation
 
 MOST_EXAMPLES = 5
 _OCCASIONAL = ("existence", "handover")  # listed only with probabilities, and with several cameras
-Place = tuple[str, str | None]  # a sequence, and a class if the classes are apart
 
 
 @dataclass(frozen=True)
@@ -69,7 +66,7 @@ class Cause:
         return MEANINGS[self.name].settings
 
 
-def cost_by_cause(evaluation: Evaluation) -> dict[str, float]:
+def cost_by_cause(evaluation: EvaluationRecord) -> dict[str, float]:
     """The totals alone, which take less time than the examples."""
     costs: Counter[str] = Counter()
     for breakdown in evaluation._breakdowns.values():
@@ -79,7 +76,7 @@ def cost_by_cause(evaluation: Evaluation) -> dict[str, float]:
     return dict(costs)
 
 
-def causes_by_place(evaluation: Evaluation) -> dict[Place, dict[str, Cause]]:
+def causes_by_place(evaluation: EvaluationRecord) -> dict[Place, dict[str, Cause]]:
     """For an evaluation that kept its rows and plans."""
     found: dict[Place, dict[str, Cause]] = {}
     for (sequence, key), breakdown in evaluation._breakdowns.items():

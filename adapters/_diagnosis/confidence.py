@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, groupby
 
 import numpy as np
 
 from tgospa_eval._internal import OPTIMALITY_TOLERANCE, Floats
 
+from .._errors import InputError
+from .._results import EvaluationRecord, add_up
 from .._run.method import Method, Scores
 from .._run.pairing import scored
+from .._run.pool import local_pool
 from .._run.reading import Truth
+from .._run.scheduler import Advance, Reference
 from .._run.scoring import ScoredSequence
 
 _DROPPED = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85)  # about these shares of the rows
@@ -32,7 +37,33 @@ class Threshold:
     scores: Scores
 
 
-def confidences_of(outcomes: Iterable[ScoredSequence]) -> Floats:
+def confidence_curve_of(
+    evaluation: EvaluationRecord, reference: Reference, advance: Advance | None
+) -> tuple[Threshold, ...]:
+    outcomes, method = evaluation._outcomes, replace(reference.method, keep=False)
+    thresholds = thresholds_for(_confidences_of(outcomes.values()))
+    if not thresholds:
+        return ()
+    tasks = [
+        ((least, name), (reference.truths[name], outcome, method, least))
+        for least in thresholds
+        for name, outcome in outcomes.items()
+    ]
+    curve = [Threshold(method.settings.min_confidence, 0, evaluation.combined)]
+    sizes = [2 * truth.size for _, (truth, *_) in tasks]
+    with (
+        local_pool(method.settings.jobs, sizes, processes=False) as pool,
+        closing(pool.run(_rescore, tasks)) as done,
+    ):
+        for least, group in groupby(done, key=lambda task: task[0][0]):
+            sequences = {name: outcome for (_, name), outcome in group if not isinstance(outcome, InputError)}
+            curve.append(Threshold(least, thresholds[least], add_up(method, sequences)[0]))
+            if advance:
+                advance(len(curve) * len(outcomes), len(outcomes) + len(tasks))
+    return tuple(curve)
+
+
+def _confidences_of(outcomes: Iterable[ScoredSequence]) -> Floats:
     """Those of all the tracker's rows, sorted; or none, unless every row has one."""
     sides = [outcome.whole.estimate for outcome in outcomes if outcome.whole and len(outcome.whole.estimate)]
     if not sides or any(rows.confidence is None for rows in sides):
@@ -67,7 +98,7 @@ def _roundest(low: float, high: float) -> float:
     return value + 0.0  # never -0
 
 
-def rescored(truth: Truth, outcome: ScoredSequence, method: Method, least: float) -> ScoredSequence:
+def _rescore(truth: Truth, outcome: ScoredSequence, method: Method, least: float) -> ScoredSequence:
     """The sequence's totals as --min-confidence gives them: the benchmark's rules apply to what is left."""
     pair = outcome.whole
     assert pair is not None

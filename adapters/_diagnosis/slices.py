@@ -72,7 +72,7 @@ def _of_truth(charges: Charges, weight: Floats) -> dict[str, float]:
     return {name: float((column * weight).sum()) for name, column in columns.items()}
 
 
-def added(parts: Sequence[Slices | None]) -> Slices | None:
+def add_slices(parts: Sequence[Slices | None]) -> Slices | None:
     """None if any part is, since the rest would not add up to the whole."""
     if None in parts:
         return None

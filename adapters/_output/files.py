@@ -10,38 +10,39 @@ import shutil
 import stat
 import tempfile
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
 
 PathLike = str | os.PathLike[str]
+Content = bytes | Iterable[str]  # a text, whole or in pieces
 
 
 def check_destination(path: PathLike) -> None:
     """Refuse before a long run what could not be written after it."""
     folder = os.path.dirname(os.path.realpath(path))
     if os.path.isdir(path):
-        raise InputError(f"{path}: cannot be written: it is a folder")
+        raise _refusal(path, "it is a folder")
     if _is_stream(path):
         return
     if not os.path.isdir(folder):
-        raise InputError(f"{path}: cannot be written: its folder does not exist")
+        raise _refusal(path, "its folder does not exist")
     if not os.access(folder, os.W_OK):
-        raise InputError(f"{path}: cannot be written: its folder is read-only")
+        raise _refusal(path, "its folder is read-only")
     if os.name == "nt" and os.path.isfile(path):
         try:
             os.rename(path, path)  # changes nothing, but is refused while another program has the file open
         except OSError as error:
-            raise InputError(_refusal(path, error)) from None
+            raise _refusal(path, _reason(path, error)) from None
 
 
 def make_folder(path: PathLike) -> None:
     try:
         os.makedirs(path, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be made a folder: {error.strerror}") from None
+        raise InputError(f"{path}: cannot be made a folder: {error.strerror}", code="bad-output") from None
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:
@@ -62,26 +63,25 @@ def same_file(first: PathLike, second: PathLike) -> bool:
         return False
 
 
-def write_files(contents: Mapping[Any, str | bytes]) -> None:
+def write_files(contents: Mapping[Any, Content]) -> None:
     """Write all or none. Each is completed beside its destination, and only then moved into place."""
     staged: list[_Staged] = []
     path: PathLike = ""
     try:
         for path, content in contents.items():
-            data = content.encode() if isinstance(content, str) else content
             if _is_stream(path):
                 with open(path, "wb") as stream:
-                    stream.write(data)
+                    stream.writelines(as_bytes(content))
                 continue
             staged.append(_Staged(path))
-            staged[-1].write(data)
+            staged[-1].write(content)
         for file in staged:
             path = file.path
             file.place(undoable=file is not staged[-1])
     except BaseException as error:
         notes = "".join(file.undo() for file in reversed(staged))
         if isinstance(error, OSError):
-            raise InputError(_refusal(path, error) + notes) from None
+            raise _refusal(path, _reason(path, error) + notes) from None
         raise
     finally:
         for file in staged:
@@ -98,9 +98,9 @@ class _Staged:
         self._leftovers = [self._new, self._old]
         self._to_undo = False
 
-    def write(self, data: bytes) -> None:
+    def write(self, content: Content) -> None:
         with open(self._new, "xb") as file:
-            file.write(data)
+            file.writelines(as_bytes(content))
             file.flush()
             os.fsync(file.fileno())
         if os.path.isfile(self._target):
@@ -135,17 +135,27 @@ class _Staged:
                 os.unlink(path)
 
 
-def _refusal(path: PathLike, error: OSError) -> str:
+def _refusal(path: PathLike, why: str) -> InputError:
+    return InputError(f"{path}: cannot be written: {why}", code="bad-output")
+
+
+def _reason(path: PathLike, error: OSError) -> str:
     """Windows gives the same error for a file that is in use and for one that is read-only."""
     maybe_open = isinstance(error, PermissionError) and os.path.isfile(path) and os.access(path, os.W_OK)
     advice = "; if another program has it open, close it there" if maybe_open else ""
-    return f"{path}: cannot be written: {(error.strerror or str(error)).rstrip('.')}{advice}"
+    return f"{(error.strerror or str(error)).rstrip('.')}{advice}"
 
 
 def write_figure(drawing: Any, path: PathLike) -> None:
     picture = io.BytesIO()
     drawing.savefig(picture, format="png", dpi=150)
     write_files({path: picture.getvalue()})
+
+
+def as_bytes(content: Content) -> Iterable[bytes]:
+    if isinstance(content, bytes):
+        return [content]
+    return map(str.encode, [content] if isinstance(content, str) else content)
 
 
 def _is_stream(path: PathLike) -> bool:

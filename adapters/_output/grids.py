@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
-from typing import TYPE_CHECKING
+
+from rich.cells import cell_len
 
 from tgospa_eval._internal import METRICS
 
-from .._run.fields import Field, table_fields
+from .._results import EvaluationRecord, RankingRecord
+from .._run.fields import Field, parts_of, table_fields
+from .._run.method import Method, Scores
+from .._run.scheduler import Setup
 from . import remarks
-from .documents import ALL_CLASSES, COMBINED, by_camera, by_class, has_cameras
+from .documents import ALL_CLASSES, COMBINED, Scored, by_class, has_cameras, labelled_rows
 from .text import figure, for_latex, for_markdown, gap, printable
 
-if TYPE_CHECKING:
-    from .._api.evaluation import Evaluation
-    from .._run.method import Method, Scores
-    from ..leaderboard import Entry, Ranking
-
-PARTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Switch": "switching"}
 _ARROWS = {"+": " ↑", "-": " ↓"}
 _MOST_COLUMNS_IN_HALF_A_PAGE = 9
 _MOST_SEQUENCES_BY_CLASS = 30
@@ -63,16 +62,14 @@ def aligned(values: Sequence[float], digits: int = 4) -> list[str]:
 
 
 def _fields(method: Method, rows: Sequence[Scores]) -> list[Field]:
-    existence = any(scores.tgospa and "existence" in scores.tgospa.to_dict() for scores in rows)
+    existence = "existence" in parts_of(scores.tgospa for scores in rows if scores.tgospa)
     return table_fields(method.settings.fields, [*method.metrics], existence)
 
 
 def _value(scores: Scores, shown: Field) -> float | None:
-    return (
-        getattr(scores.tgospa, shown.key)
-        if shown.metric == "tgospa"
-        else scores.others[shown.metric][shown.key]
-    )
+    if shown.metric == "tgospa":
+        return getattr(scores.tgospa, shown.key)
+    return scores.others[shown.metric][shown.key]
 
 
 def score_columns(rows: Sequence[Scores], method: Method) -> dict[str, list[str]]:
@@ -93,62 +90,46 @@ def score_columns(rows: Sequence[Scores], method: Method) -> dict[str, list[str]
         cells = ["-" if value is None else cell for value, cell in zip(values, cells, strict=True)]
         columns[title + _ARROWS.get(each.kind[-1], "")] = cells
     results = [scores.tgospa for scores in rows if scores.tgospa is not None]
-    if any(each.metric == "tgospa" for each in shown) and any(
-        result.status != "optimal" for result in results
-    ):
+    if any(each.metric == "tgospa" for each in shown) and remarks.is_approximate(rows):
         columns["Status"] = [result.status for result in results]
         columns["Gap"] = ["0%" if result.status == "optimal" else gap(result) for result in results]
     return columns
 
 
-def _grid(
-    titles: list[str],
-    named: Sequence[tuple[list[str], Scores]],
-    method: Method,
-    benchmarks: Mapping[str, str],
-) -> Grid:
+def _grid(titles: list[str], named: Sequence[tuple[list[str], Scores]], run: Setup) -> Grid:
     scores = [scores for _, scores in named]
-    columns = score_columns(scores, method)
+    columns, shown = score_columns(scores, run.method), _fields(run.method, scores)
     rows = [[*labels, *cells] for (labels, _), *cells in zip(named, *columns.values(), strict=True)]
-    shown = _fields(method, scores)
-    notes, caption = (
-        remarks.on_method(method, scores, shown),
-        remarks.caption(method, benchmarks, scores, shown),
-    )
+    notes, caption = remarks.on_method(run.method, scores, shown), remarks.caption(run, scores, shown)
     return Grid([*titles, *columns], rows, len(titles), remarks=notes, caption=caption)
 
 
-def evaluation_grid(evaluation: Evaluation, *, secret_truth: bool = False, whole: bool = False) -> Grid:
+def evaluation_grid(evaluation: EvaluationRecord, *, secret_truth: bool = False, whole: bool = False) -> Grid:
     """With classes apart, a row per class is all that is shown for one sequence, or for very many."""
     count = len(evaluation.sequences)
-    brief = bool(evaluation.classes) and (count == 1 or (count > _MOST_SEQUENCES_BY_CLASS and not whole))
-    cameras = has_cameras(evaluation) and not (brief and count > 1)
-    named = []
-    for label, group in by_class(evaluation):
-        shown = [*group.sequences.items(), (COMBINED, group.combined)]
-        if brief:  # the combined scores have no cameras, but an only sequence's do
-            shown = shown[:1] if cameras else shown[-1:]
-        named += [
-            ([*label.values(), *([] if brief else [name]), *camera.values()], scores)
-            for name, together in shown
-            for camera, scores in by_camera(together, cameras)
-        ]
-    method, benchmarks, _ = evaluation._run
-    titles = {"Class": evaluation.classes, "Sequence": not brief, "Camera": cameras}
-    grid = _grid([title for title, is_shown in titles.items() if is_shown], named, method, benchmarks)
+    are_many = count > _MOST_SEQUENCES_BY_CLASS
+    if evaluation.classes and ((are_many and not whole) or (count == 1 and not has_cameras(evaluation))):
+        rows = [(label, group.combined) for label, group in by_class(evaluation)]
+    else:
+        rows = [*labelled_rows(evaluation, absent=not are_many)]
+    if evaluation.classes and count == 1 and has_cameras(evaluation):  # an only sequence is its own total
+        rows = [(labels, scores) for labels, scores in rows if labels.pop("sequence") != COMBINED]
+    titles = [key.capitalize() for key in rows[0][0]]
+    grid = _grid(titles, [([*labels.values()], scores) for labels, scores in rows], evaluation._run)
     grid.total = grid.rows.pop()
     if has_cameras(evaluation):
         grid.remarks.append(_on_cameras_apart(evaluation))
-    if brief and count > 1:
+    if "Sequence" not in titles and count > 1:
         grid.remarks.append(f"The figures combine {count} sequences. The JSON has those of each.")
-    grid.remarks += remarks.on_classes(evaluation.class_average) if len(evaluation.classes) > 1 else []
-    grid.remarks += remarks.on_reading([evaluation._readings], secret_truth)
-    grid.remarks += remarks.on_input(method, benchmarks)
-    grid.remarks += [] if secret_truth else remarks.on_removed(evaluation.removed_rows)
+    grid.remarks += remarks.on_classes(evaluation) + remarks.on_input(
+        evaluation._run, [evaluation], secret_truth
+    )
+    if not secret_truth:
+        grid.remarks += remarks.on_removed(evaluation.removed_rows)
     return grid
 
 
-def _on_cameras_apart(evaluation: Evaluation) -> str:
+def _on_cameras_apart(evaluation: EvaluationRecord) -> str:
     """What the figures would be if ids did not have to agree between cameras."""
     method = evaluation._run.method
     totals = [outcome.total for outcome in evaluation._outcomes.values()]
@@ -163,47 +144,47 @@ def _on_cameras_apart(evaluation: Evaluation) -> str:
     return f"{remark} With each camera scored alone, the totals would be {figures}." if figures else remark
 
 
-def _of_trackers(
-    titles: list[str],
-    trackers: Sequence[tuple[list[str], Evaluation | Entry]],
-    method: Method,
-    benchmarks: Mapping[str, str],
-) -> Grid:
+def evaluation_grids(evaluation: EvaluationRecord) -> list[Grid]:
+    return [evaluation_grid(evaluation)]
+
+
+def _of_trackers(titles: list[str], trackers: Sequence[tuple[list[str], Scored]], run: Setup) -> Grid:
     """Each tracker's total, and below it its classes. A tracker's last label is its name."""
-    named = []
+    named, are_apart = [], run.method.by_class
     for labels, found in trackers:
-        named.append(([*labels, *[ALL_CLASSES] * method.by_class], found.combined))
+        named.append(([*labels, ALL_CLASSES] if are_apart else labels, found.combined))
         blank = [""] * (len(labels) - 1)
         named += [([*blank, labels[-1], name], group.combined) for name, group in found.classes.items()]
-    grid = _grid([*titles, *["Class"] * method.by_class], named, method, benchmarks)
-    grid.best = _best(grid, [labels[-1] if method.by_class else "" for labels, _ in named])
-    grid.caption += " The best value of each column is bold." * bool(grid.best)
-    grid.remarks += remarks.on_reading([found._readings for _, found in trackers])
-    grid.remarks += remarks.on_input(method, benchmarks)
+    grid = _grid([*titles, "Class"] if are_apart else titles, named, run)
+    grid.best = _best(grid, [labels[-1] if are_apart else "" for labels, _ in named])
+    if grid.best:
+        grid.caption += " The best value of each column is bold."
+    grid.remarks += remarks.on_input(run, [found for _, found in trackers])
     return grid
 
 
 def _best(grid: Grid, groups: Sequence[str]) -> frozenset[tuple[int, int]]:
     """Within each group of rows, by the numbers as printed, so that two which look equal are both bold."""
-    best = set()
+    best, members = set(), defaultdict(list)
+    for row, group in enumerate(groups):
+        members[group].append(row)
     for column, title in enumerate(grid.columns):
-        choose = {"↑": max, "↓": min}.get(title[-1])
-        for group in {*groups} if choose else ():
-            cells = {k: row[column] for k, row in enumerate(grid.rows) if groups[k] == group}
-            values = {k: float(cell) for k, cell in cells.items() if cell != "-"}
-            if choose and len(cells) > 1:
-                best |= {(k, column) for k, value in values.items() if value == choose(values.values())}
+        if choose := {"↑": max, "↓": min}.get(title[-1]):
+            for rows in (rows for rows in members.values() if len(rows) > 1):
+                values = {row: float(cell) for row in rows if (cell := grid.rows[row][column]) != "-"}
+                top = choose(values.values(), default=None)
+                best |= {(row, column) for row, value in values.items() if value == top}
     return frozenset(best)
 
 
-def trackers_grid(trackers: Mapping[str, Evaluation]) -> Grid:
-    method, benchmarks, _ = next(iter(trackers.values()))._run
-    return _of_trackers(["Name"], [([name], found) for name, found in trackers.items()], method, benchmarks)
+def trackers_grid(trackers: Mapping[str, EvaluationRecord]) -> Grid:
+    run = next(iter(trackers.values()))._run
+    return _of_trackers(["Name"], [([name], found) for name, found in trackers.items()], run)
 
 
-def ranking_grid(ranking: Ranking) -> Grid:
+def ranking_grid(ranking: RankingRecord) -> Grid:
     entries = [([str(entry.rank), entry.name], entry) for entry in ranking.entries]
-    grid = _of_trackers(["Rank", "Name"], entries, ranking._method, ranking._benchmarks)
+    grid = _of_trackers(["Rank", "Name"], entries, ranking._run)
     caveats = [] if "TGOSPA ↓" in grid.columns else ["The ranks are by TGOSPA."]
     if unproven := [entry.name for entry in ranking.entries if not entry.order_proven]:
         caveats.append(f"The order is not proven, since bounds overlap, for: {', '.join(unproven)}.")
@@ -213,14 +194,14 @@ def ranking_grid(ranking: Ranking) -> Grid:
     return grid
 
 
-def _all_rows(grid: Grid) -> list[list[str]]:
-    return grid.rows + ([grid.total] if grid.total else [])
+def ranking_grids(ranking: RankingRecord) -> list[Grid]:
+    return [ranking_grid(ranking)]
 
 
-def _cells(grid: Grid, escaped: Callable[[str], str], bold: str) -> list[list[str]]:
+def _cells(grid: Grid, escaped: Callable[[str], str], bold: str = "%s") -> list[list[str]]:
     return [
         [bold % escaped(cell) if (row, k) in grid.best else escaped(cell) for k, cell in enumerate(cells)]
-        for row, cells in enumerate(_all_rows(grid))
+        for row, cells in enumerate([*grid.rows, grid.total] if grid.total else grid.rows)
     ]
 
 
@@ -241,14 +222,15 @@ def latex(grid: Grid) -> str:
         return re.sub(r"(?<!\S)-(?=\d[\d.]*(?:e[+-]\d+)?(?!\S))", "$-$", for_latex(cell))
 
     body = [*map(line, _cells(grid, signed, r"\textbf{%s}"))]
-    body[len(grid.rows) : len(grid.rows)] = [r"\midrule"] * bool(grid.total)
-    kind = "table" + "*" * (len(grid.columns) > _MOST_COLUMNS_IN_HALF_A_PAGE)
+    if grid.total:
+        body.insert(-1, r"\midrule")
+    kind = "table*" if len(grid.columns) > _MOST_COLUMNS_IN_HALF_A_PAGE else "table"
     caption = for_latex(grid.caption or " ".join(grid.remarks))
     lines = [
         r"% Needs \usepackage{booktabs}. With \usepackage{graphicx}, a wide table shrinks to fit.",
         rf"\begin{{{kind}}}",
         r"\centering\small\setlength{\tabcolsep}{4pt}\providecommand{\resizebox}[3]{#3}",
-        *[rf"\caption{{{caption}}}\medskip"] * bool(caption),
+        rf"\caption{{{caption}}}\medskip" if caption else "",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{'l' * grid.labels}{'r' * (len(grid.columns) - grid.labels)}}}",
         r"\toprule",
@@ -259,19 +241,21 @@ def latex(grid: Grid) -> str:
         r"\end{tabular}}",
         rf"\end{{{kind}}}",
     ]
-    return "\n".join(lines) + "\n"
+    return "\n".join(filter(None, lines)) + "\n"
 
 
-def plain(grid: Grid) -> str:
-    rows = [[*map(printable, row)] for row in (*grid.header, *_all_rows(grid))]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(
-            cell.ljust(widths[k]) if k < grid.labels else cell.rjust(widths[k]) for k, cell in enumerate(row)
-        )
-        for row in rows
-    ]
-    return "\n".join([*lines, "", *map(printable, grid.remarks)])
+def plain(grid: Grid, escape: Callable[[str], str] = printable) -> str:
+    """A line is as wide as it needs to be: a wrapped line can still be read, but a cropped number cannot."""
+    rows = [[*map(escape, titles)] for titles in grid.header] + _cells(grid, escape)
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+
+    def pad(column: int, cell: str) -> str:
+        room = " " * (widths[column] - cell_len(cell))
+        return cell + room if column < grid.labels else room + cell
+
+    lines = ["  ".join(map(pad, range(len(row)), row)) for row in rows]
+    lines.insert(len(grid.header), escape("─" * cell_len(lines[0])))
+    return "\n".join([*lines, "", *map(escape, grid.remarks)])
 
 
 def html(grid: Grid) -> str:

@@ -4,64 +4,58 @@ from __future__ import annotations
 
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from .grids import Grid
+from .._notes import Note
+from .files import Content, as_bytes
+from .grids import Grid, plain
 from .text import printable
 
 _PROGRESS_LINE_SECONDS = 3.0
-_PLAIN_ARROWS = str.maketrans("↑↓", "^v")
+_MOST_NOTES_OF_A_KIND = 10  # more would push everything else off the screen
+_PLAIN_SIGNS = str.maketrans("↑↓─", "^v-")
 
 
-def say(kind: str, message: object) -> None:
-    print(f"tgospa: {kind}: {printable(message)}", file=sys.stderr)
+def say(kind: str, message: object, code: str = "") -> None:
+    """The code comes first, since a message often ends in flags to copy."""
+    label = f"{kind}: [{code}]" if code else f"{kind}:"
+    print(f"tgospa: {label} {printable(message)}", file=sys.stderr)
 
 
-def warn(notes: Iterable[object]) -> None:
+def warn(notes: Iterable[Note]) -> None:
+    counts: Counter[str] = Counter()
     for note in notes:
-        say("warning", note)
+        counts[note.code] += 1
+        if counts[note.code] <= _MOST_NOTES_OF_A_KIND:
+            say("warning", note, note.code)
+    for code, count in counts.items():
+        if count > _MOST_NOTES_OF_A_KIND:
+            say(
+                "warning",
+                f"and {count - _MOST_NOTES_OF_A_KIND:,} more of this kind, which the JSON lists",
+                code,
+            )
 
 
-def write(content: str | bytes) -> None:
+def write(content: Content) -> None:
     """A file's content on standard output: UTF-8 with plain line ends, whatever the stream's own encoding."""
-    if isinstance(content, str) and not hasattr(sys.stdout, "buffer"):
-        sys.stdout.write(content)
-        return
-    sys.stdout.flush()
-    sys.stdout.buffer.write(content.encode() if isinstance(content, str) else content)
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.flush()
+        sys.stdout.buffer.writelines(as_bytes(content))
+    else:
+        sys.stdout.writelines(piece.decode() for piece in as_bytes(content))
 
 
-def show(grid: Grid) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    def cells(row: list[str]) -> list[Text]:
-        return [Text(_encodable(printable(cell))) for cell in row]
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for k, lines in enumerate(zip(*grid.header, strict=True)):
-        table.add_column(
-            _encodable("\n".join(lines)), justify="left" if k < grid.labels else "right", no_wrap=True
-        )
-    for row in grid.rows:
-        table.add_row(*cells(row))
-    if grid.total:
-        table.add_row(*cells(grid.total), style="bold")
-    # Far wider than any terminal: a wrapped line can still be read, but a cropped number cannot.
-    console = Console(width=100_000, height=25, highlight=False)
-    console.print(table)
-    console.print()
-    for remark in cells(grid.remarks):
-        console.print(remark)
+def show(grids: Iterable[Grid]) -> None:
+    print("\n\n".join(plain(grid, _encodable) for grid in grids))
 
 
 def _encodable(text: str) -> str:
-    encoding = sys.stdout.encoding or "utf-8"
+    text, encoding = printable(text), sys.stdout.encoding or "utf-8"
     if not "↑".encode(encoding, "ignore"):
-        text = text.translate(_PLAIN_ARROWS)
+        text = text.translate(_PLAIN_SIGNS)
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 

@@ -26,6 +26,8 @@ _LATEX = {
 
 def printable(text: object) -> str:
     """The text on one line, with control and invisible characters spelt out, as in \\x1b."""
+    if str(text).isprintable():
+        return str(text)
     return "".join(
         letter if letter.isprintable() or unicodedata.category(letter) == "Zs" else ascii(letter)[1:-1]
         for letter in str(text)

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from tgospa_eval import Result
 from tgospa_eval._internal import METRICS, nearest
 
-from .._errors import InputError
+from .._errors import Flag, InputError
 
 _USUAL_NAMES = {"CLR_TP": "TP", "CLR_FP": "FP", "CLR_FN": "FN", "CLR_Re": "Rcll", "CLR_Pr": "Prcn"}
 _USUAL_NAMES |= {"IDs": "Tracker_IDs"}  # in papers, IDs are switches
 _ALIASES = {"ids": "idsw", "recall": "rcll", "precision": "prcn", "fm": "frag"}
-_PARTS = {
-    "Loc": "localisation",
-    "Missed": "missed",
-    "False": "false",
-    "Switch": "switching",
-    "Exist": "existence",
+# The parts of TGOSPA's cost, with their titles.
+PARTS = {
+    "localisation": "Loc",
+    "missed": "Missed",
+    "false": "False",
+    "switching": "Switch",
+    "existence": "Exist",
 }
 _PAPER = ("deta", "assa", "idsw", "frag", "mt", "ml", "fp", "fn")
 
@@ -31,14 +33,25 @@ class Field(NamedTuple):
     kind: str
 
 
+def parts_of(results: Iterable[Result]) -> list[str]:
+    """Existence is a part of the cost only where probabilities were given."""
+    is_uncertain = any(result._has_existence for result in results)
+    return [part for part in PARTS if is_uncertain or part != "existence"]
+
+
 def fields_of(metric: str) -> list[Field]:
     if metric == "tgospa":
-        parts = (Field(title, metric, key, "cost-") for title, key in _PARTS.items())
+        parts = (Field(title, metric, key, "cost-") for key, title in PARTS.items())
         return [Field("TGOSPA", metric, "value", ".-"), *parts]
     return [
         Field(_USUAL_NAMES.get(key, key.upper() if key.islower() else key), metric, key, kind)
         for key, kind in METRICS[metric].fields.items()
     ]
+
+
+def unknown_name(kind: str, given: object, choices: Collection[str]) -> InputError:
+    hint = f"{nearest(given, choices)}; choose from {', '.join(choices)}"
+    return InputError(f"unknown {kind} {given!r}{hint}", code="bad-option")
 
 
 def _candidates(name: str, metrics: Iterable[str]) -> list[Field]:
@@ -55,12 +68,8 @@ def _spellings(field: Field) -> set[str]:
 def chosen_fields(names: Sequence[str]) -> tuple[str, ...]:
     for name in names:
         if name != "paper" and not _candidates(name, METRICS):
-            titles = dict.fromkeys(
-                ("paper", *(field.title for metric in METRICS for field in fields_of(metric)))
-            )
-            raise InputError(
-                f"unknown field {name!r}{nearest(name, titles)}; choose from {', '.join(titles)}"
-            )
+            titles = dict.fromkeys(["paper", *(field.title for each in METRICS for field in fields_of(each))])
+            raise unknown_name("field", name, titles)
     return tuple(names)
 
 
@@ -86,12 +95,12 @@ def table_fields(names: Sequence[str] | None, metrics: Sequence[str], existence:
     ] or fields_of(metrics[0])
     chosen = [] if names else default
     for name in names or ():
-        chosen += default * (name == "paper")
-        for wanted in _PAPER if name == "paper" else (name,):
-            chosen += (found := _candidates(wanted, metrics))[:1]
-            if not found and name != "paper":
-                needed = _candidates(name, METRICS)[0]
-                raise InputError(
-                    f"the field {needed.title} needs the metric {needed.metric}; add it to --metrics"
-                )
+        if name == "paper":
+            chosen += default + [field for usual in _PAPER for field in _candidates(usual, metrics)[:1]]
+        elif found := _candidates(name, metrics):
+            chosen.append(found[0])
+        else:
+            field = _candidates(name, METRICS)[0]
+            needs = f"the field {field.title} needs the metric {field.metric}"
+            raise InputError(f"{needs}; add it to ", Flag("metrics"), code="bad-option")
     return [*dict.fromkeys(chosen)]

@@ -23,19 +23,20 @@ from tgospa_eval._internal import (
 )
 from tgospa_eval.solvers import Solver
 
-from .._errors import InputError, quoted
+from .._errors import Flag, InputError, Text, quoted
 from .._files.sources import as_path
 from .._formats import NAMES, parse_format
 from .._formats.roles import Roles
 from .._limits import Limits
-from .._notes import Note
+from .._notes import CODES, Note
 from .._rows import class_label
 from .._rules import RULES
-from .fields import chosen_fields
+from .fields import chosen_fields, unknown_name
 from .keywords import Reworded
 from .options import Option, option, size
 
 BENCHMARKS = ("auto", *RULES)
+OF_ONE_COMMAND = {"comparing"}  # groups of options that the other commands lack
 ENGINES = ("builtin", "trackeval")
 _NAMES = {*DISTANCES, *BENCHMARKS, *NAMES, *ENGINES, *PRESETS, *METRICS, *SOLVERS}
 _NAMES |= {name for rules in RULES.values() for name in rules.classes}
@@ -141,6 +142,17 @@ class Settings:
     existence: bool = option(
         "states", bool, "", "the tracker's confidence is the probability that the object exists", stored=True
     )
+    strict: bool = option("notes", bool, "", "exit with 1 after any warning; in Python, raise InputError")
+    ignore: Sequence[str] | None = option(
+        "notes", list, "CODES", "give no warning that has one of these codes"
+    )
+    groups: str | os.PathLike[str] | Mapping[str, Iterable[str]] | None = option(
+        "comparing", str, "FILE", "which sequences are not independent, in lines of SEQUENCE,GROUP"
+    )
+    sweep: bool = option(
+        "comparing", bool, "", "also show who has the lowest TGOSPA over a grid of c and gamma"
+    )
+    seed: int = option("comparing", int, "N", "for the random swaps, beyond 16 groups (default 0)", 0)
     limits: Limits = field(default_factory=Limits)
     in_python: bool = False  # messages then name keywords, not flags
 
@@ -180,6 +192,9 @@ class Settings:
         return tidied | {
             "metrics": metrics and tuple(map(_metric, metrics)),
             "fields": columns and chosen_fields(columns),
+            "ignore": tuple(
+                _choice("code", code, CODES) for code in _names("ignore", self.ignore or None) or ()
+            ),
             "columns": _names("columns", self.columns),
             "benchmark": _choice("benchmark", self.benchmark, BENCHMARKS),
             "engine": _choice("engine", self.engine, ENGINES),
@@ -214,7 +229,11 @@ class Settings:
             raise InputError(f"interpolate must be a positive number of seconds, not {self.interpolate!r}")
         if self.class_id == "":
             raise InputError("the class is empty; give its name or number")
-        for name in ("existence", "per_class", "labelled_frames"):
+        if isinstance(self.seed, bool) or not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(
+                f"the seed must be a whole number, 0 or more, not {self.seed!r}", code="bad-option"
+            )
+        for name in ("existence", "per_class", "labelled_frames", "strict", "sweep"):
             if getattr(self, name) not in (True, False, None):
                 raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
 
@@ -239,6 +258,16 @@ class Settings:
         asked |= {f"the metric {name}": METRICS[name].needs_confidence for name in self.metrics or ()}
         return next((name for name, is_asked in asked.items() if is_asked), None)
 
+    @property
+    def with_tgospa(self) -> bool:
+        return "tgospa" in (self.metrics or ("tgospa",))
+
+    def require_tgospa(self, purpose: Text) -> None:
+        if not self.with_tgospa:
+            raise InputError(
+                purpose, " needs the metric tgospa; add it to ", Flag("metrics"), code="bad-option"
+            )
+
     def worded(self, message: Note | str) -> str:
         return _in_python(message) if self.in_python else str(message)
 
@@ -249,19 +278,6 @@ def _options() -> Iterable[Option]:
             yield Option("class" if known.name == "class_id" else known.name, *known.metadata["option"])
     for known in fields(Limits):
         yield Option(f"max_{known.name}", "limits", size, "N", known.metadata["help"].format(known.default))
-    yield Option(
-        "groups", "comparing", str, "FILE", "which sequences are not independent, in lines of SEQUENCE,GROUP"
-    )
-    yield Option(
-        "sweep", "comparing", bool, "", "also show who has the lowest TGOSPA over a grid of c and gamma"
-    )
-    yield Option(
-        "seed",
-        "comparing",
-        int,
-        "N",
-        "for the random swaps, where groups are too many to try all (default 0)",
-    )
 
 
 OPTIONS = {known.key: known for known in _options()}
@@ -301,7 +317,7 @@ def _choice(kind: str, given: str, choices: Sequence[str]) -> str:
     for choice in choices:
         if choice.lower() == str(given).strip().lower():
             return choice
-    raise InputError(f"unknown {kind} {given!r}{nearest(given, choices)}; choose from {', '.join(choices)}")
+    raise unknown_name(kind, given, choices)
 
 
 def _class_map(given: str | Mapping[Any, Any]) -> dict[str, str]:

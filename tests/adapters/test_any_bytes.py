@@ -15,7 +15,7 @@ from support.json_labels import bdd_label, bdd_video, key_frame, studio_task
 from support.nuscenes import box, result, tables, write_tables
 from support.video import cvat_text, write_all, yolo_files
 from tgospa_adapters import InputError, Limits
-from tgospa_adapters._api.evaluation import evaluated
+from tgospa_adapters._api.evaluation import evaluate_tracker
 from tgospa_adapters._cli.config import read_config
 from tgospa_adapters._files.sources import Content
 from tgospa_adapters._files.table import Table
@@ -179,7 +179,7 @@ def test_configuration_files(tmp_path):
     sample = (
         b'preset = "default"\nc = 0.5\nmetrics = ["tgospa"]\nshift = [1, 2]\njobs = 2\nmax_file_size = "1M"\n'
     )
-    assert outcomes(lambda data: read_config(str(write(tmp_path / "a.toml", data))), sample, 0) == {
+    assert outcomes(lambda data: read_config(str(write(tmp_path / "a.toml", data)), []), sample, 0) == {
         "result",
         "error",
     }
@@ -221,4 +221,4 @@ def test_numbers_are_read_to_the_last_bit():
 
 
 def evaluate_paths(truth, tracker, settings):
-    return evaluated(read_reference(truth, settings), Tracker(tracker))
+    return evaluate_tracker(read_reference(truth, settings), Tracker(tracker))

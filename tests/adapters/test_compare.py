@@ -19,7 +19,7 @@ from support.data import mot_folders
 from support.faults import write_faults
 from support.files import TRACKER, TRUTH, changed, cli, posix_names, process, write
 from tgospa_adapters import InputError, InputWarning, compare, diagnose, evaluate
-from tgospa_adapters._api.comparison import compared
+from tgospa_adapters._api.comparison import compare_trackers
 from tgospa_adapters._output.comparison import sentences
 from tgospa_adapters._run import scoring
 from tgospa_adapters._run.settings import Settings
@@ -184,7 +184,9 @@ def test_the_causes_differ_as_each_trackers_diagnosis_does(tmp_path):
     causes = found.comparisons[0].costs.causes
     assert causes == pytest.approx({name: after[name].cost - before[name].cost for name in after})
     assert [*causes][:2] == ["late_start", "never_found"]
-    lean = compared(truth, tmp_path / "late", [faulty], Settings(gamma=0.55))  # as the command compares
+    lean = compare_trackers(
+        truth, tmp_path / "late", [faulty], Settings(gamma=0.55)
+    )  # as the command compares
     assert lean.comparisons[0].costs.causes == causes
     assert not lean.trackers["late"]._outcomes["gap"].pairs  # without a report, it keeps no rows
 

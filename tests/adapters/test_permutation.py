@@ -7,8 +7,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tgospa_adapters._comparison.permutation import adjusted, groups_needed, permuted, swaps_for
-from tgospa_adapters._comparison.totals import Additive, additive
+from tgospa_adapters._comparison.permutation import (
+    Additive,
+    additive,
+    adjust_p_values,
+    groups_needed,
+    permutation_test,
+    swaps_for,
+)
 from tgospa_eval import _internal
 
 TGOSPA = additive(_internal.METRICS["tgospa"], 2)
@@ -28,12 +34,14 @@ def study(rng, count, gains):
 
 def against_first(sizes, trackers, swaps):
     first, *others = trackers
-    return [[permuted(key, first[key], other[key], sizes, swaps) for key in first] for other in others]
+    return [
+        [permutation_test(key, first[key], other[key], sizes, swaps) for key in first] for other in others
+    ]
 
 
 def of_costs(first, second, metric=TGOSPA):
     columns = (np.array(costs, dtype=float)[:, None] for costs in (first, second))
-    return permuted(metric, *columns, np.ones(len(first)), swaps_for(len(first), 0))
+    return permutation_test(metric, *columns, np.ones(len(first)), swaps_for(len(first), 0))
 
 
 @pytest.mark.parametrize("count", [2, 5, 9])
@@ -112,7 +120,7 @@ def test_false_alarms_keep_to_the_stated_rate(count):
     for seed in range(studies):
         tests = against_first(*study(rng, count, (0, 0, 0)), swaps_for(count, seed, 200))
         raw.append([test.p_value <= 0.05 for own in tests for test in own])
-        claims.append((adjusted(tests) <= 0.05).any())
+        claims.append((adjust_p_values(tests) <= 0.05).any())
     most = stats.binom.ppf(0.99, studies, 0.05)  # what a rate of 5% gives by chance
     assert studies * 0.02 < np.sum(raw, axis=0).min() <= np.sum(raw, axis=0).max() <= most
     assert sum(claims) <= most < np.any(raw, axis=1).sum()
@@ -131,11 +139,11 @@ def test_intervals_cover_a_true_gain(count):
 def test_adjustment():
     clear, weaker, none = (of_costs([5] * 10, other) for other in ([4] * 10, [4] * 9 + [6], [4, 6] * 5))
     p, q = clear.p_value, weaker.p_value
-    assert adjusted([[weaker] * 4]).tolist() == [[q] * 4]  # metrics that agree cost nothing
-    assert adjusted([[weaker], [none], [clear]]).tolist() == [[2 * q], [1], [3 * p]]  # Holm's
+    assert adjust_p_values([[weaker] * 4]).tolist() == [[q] * 4]  # metrics that agree cost nothing
+    assert adjust_p_values([[weaker], [none], [clear]]).tolist() == [[2 * q], [1], [3 * p]]  # Holm's
     rng = np.random.default_rng(0)
     for _ in range(20):
         tests = against_first(*study(rng, 9, (0, 0.2, 0.4)), swaps_for(9, 0))
         raw = np.array([[test.p_value for test in own] for own in tests])
-        assert (raw <= adjusted(tests)).all()
-        assert (adjusted(tests) <= 4 * raw).all()
+        assert (raw <= adjust_p_values(tests)).all()
+        assert (adjust_p_values(tests) <= 4 * raw).all()

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..._comparison.permutation import ALPHA, groups_needed
-from ..._comparison.records import Cell, Contrast, Difference
-from ..documents import heading, method_heading, records_csv, stored, tracker_document
+from ..._comparison.records import Cell, ComparisonRecord, Contrast, Difference
+from ..documents import messages, parameters_of, records_csv, run_heading, tracker_document
 from . import sentences
 
-if TYPE_CHECKING:
-    from ..._api.comparison import Comparison
+_OUTCOME = ("p_value", "adjusted_p_value", "verdict", "groups_better", "groups_worse")
 
 
-def document(found: Comparison) -> dict[str, Any]:
-    run = found.trackers[found.baseline]._run
+def document(found: ComparisonRecord) -> dict[str, Any]:
     return {
-        **method_heading(run.method, run.benchmarks),
+        **run_heading(found._run),
         "baseline": found.baseline,
         "groups": {group: list(names) for group, names in found.groups.items()},
         "test": {
@@ -32,11 +31,11 @@ def document(found: Comparison) -> dict[str, Any]:
         "comparisons": [_contrast(found, contrast) for contrast in found.comparisons],
         **({"sweep": [_cell(cell) for cell in found.sweep]} if found.sweep else {}),
         "trackers": {name: tracker_document(scored) for name, scored in found.trackers.items()},
-        "warnings": stored(found.warnings),
+        **messages(found._notes),
     }
 
 
-def _contrast(found: Comparison, contrast: Contrast) -> dict[str, Any]:
+def _contrast(found: ComparisonRecord, contrast: Contrast) -> dict[str, Any]:
     metrics = {
         key: asdict(test) | {"interval": _limits(test), "capped": [*test.capped]}
         for key, test in contrast.metrics.items()
@@ -75,38 +74,27 @@ def _cell(cell: Cell) -> dict[str, Any]:
     }
 
 
-def _parameters(found: Comparison) -> dict[str, Any]:
-    method = found._method
-    return heading(method.parameters, method.distance, method.solver)["parameters"]
+def test_records(found: ComparisonRecord) -> list[dict[str, Any]]:
+    return [
+        {"name": contrast.name, "metric": key, "against": found.baseline}
+        | {name: getattr(test, name) for name in ("baseline", "value", "difference")}
+        | dict(zip(("low", "high"), _limits(test), strict=True))
+        | {name: getattr(test, name) for name in _OUTCOME}
+        | {"groups": len(found.groups), "status": contrast.status if key == "tgospa" else None}
+        | parameters_of(found._method)
+        | dict(zip(("low_capped", "high_capped"), test.capped, strict=True))
+        for contrast in found.comparisons
+        for key, test in contrast.metrics.items()
+    ]
 
 
-def test_records(found: Comparison) -> list[dict[str, Any]]:
-    records = []
-    for contrast in found.comparisons:
-        for key, test in contrast.metrics.items():
-            record: dict[str, Any] = {"name": contrast.name, "metric": key, "against": found.baseline}
-            figures = asdict(test)
-            capped = dict(zip(("low_capped", "high_capped"), figures.pop("capped"), strict=True))
-            for field, value in figures.items():
-                record |= (
-                    dict(zip(("low", "high"), _limits(test), strict=True))
-                    if field == "interval"
-                    else {field: value}
-                )
-            status = contrast.costs.status if contrast.costs and key == "tgospa" else None
-            records.append(
-                record | {"groups": len(found.groups), "status": status} | _parameters(found) | capped
-            )
-    return records
-
-
-def csv(found: Comparison) -> str:
+def csv(found: ComparisonRecord) -> Iterator[str]:
     """The tests, and then the sweep's values under the metric "sweep"."""
     swept = [
         {"name": name, "metric": "sweep", "against": found.baseline}
         | {"baseline": cell.results[found.baseline].value, "value": result.value}
         | {"difference": result.value - cell.results[found.baseline].value, "status": cell.status}
-        | _parameters(found)
+        | parameters_of(found._method)
         | _place(cell)
         for cell in found.sweep
         for name, result in cell.results.items()

@@ -5,18 +5,13 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from tgospa_eval._internal import METRICS
 
-from ..._comparison.permutation import groups_needed
-from ..._comparison.records import Contrast, Difference
-from ..._comparison.totals import tested_metrics
+from ..._comparison.permutation import groups_needed, tested_metrics
+from ..._comparison.records import ComparisonRecord, Contrast, Difference
 from ..._errors import counted
 from ..text import figure
-
-if TYPE_CHECKING:
-    from ..._api.comparison import Comparison
 
 TITLES = {name: metric.headline.upper() for name, metric in METRICS.items()}
 _MOST_WORDS, _MOST_NAMED = 45, 3
@@ -29,7 +24,7 @@ def in_points(metric: str, value: float) -> float:
 
 def signed(value: float, digits: int = 3) -> str:
     """By significant digits, so that a limit just beside 0 is never rounded onto it."""
-    return "+" * (value > 0) + figure(value, digits)
+    return f"+{figure(value, digits)}" if value > 0 else figure(value, digits)
 
 
 def change(metric: str, test: Difference) -> str:
@@ -41,7 +36,7 @@ def limits(metric: str, test: Difference, mark: str = "*") -> str:
     if math.isinf(test.interval[0]):
         return "unbounded"
     ends = zip(test.interval, test.capped, strict=True)
-    return " to ".join(signed(in_points(metric, limit)) + mark * capped for limit, capped in ends)
+    return " to ".join(signed(in_points(metric, limit)) + (mark if capped else "") for limit, capped in ends)
 
 
 def p_text(value: float) -> str:
@@ -51,37 +46,35 @@ def p_text(value: float) -> str:
     )
 
 
-def family(found: Comparison) -> str:
+def family(found: ComparisonRecord) -> str:
     metrics, others = len(tested_metrics(found._method)), len(found.comparisons)
     return counted(metrics, "metric") + (f" of {others} trackers" if others > 1 else "")
 
 
-def conclusion(found: Comparison, contrast: Contrast) -> str:
+def conclusion(found: ComparisonRecord, contrast: Contrast) -> str:
     """One sentence that can stand alone. TGOSPA's parameters stay in the table, as one is called p."""
     drafts = [_draft(found, contrast, detail) for detail in (_INTERVALS, _DIFFERENCES, _VERDICTS)]
     return next((draft for draft in drafts if len(draft.split()) <= _MOST_WORDS), drafts[-1])
 
 
-def _draft(found: Comparison, contrast: Contrast, detail: int) -> str:
+def _draft(found: ComparisonRecord, contrast: Contrast, detail: int) -> str:
     tests, groups = contrast.metrics, len(found.groups)
     sequences = sum(map(len, found.groups.values()))
     data = counted(sequences, "sequence") + (f" in {counted(groups, 'group')}" if groups < sequences else "")
-    subject = f"On {data}, " * (detail > _VERDICTS) + contrast.name
+    subject = contrast.name if detail == _VERDICTS else f"On {data}, {contrast.name}"
     differing = max(test.groups_better + test.groups_worse for test in tests.values())
     if not differing and all(test.interval == (0, 0) for test in tests.values()):
         titles = _evidence(contrast, tests, _VERDICTS)
         return f"{subject} and {found.baseline} scored the same throughout in {titles}."
     if groups < (needed := groups_needed(len(found.comparisons))):
-        several = f" of {len(found.comparisons)} trackers" * (len(found.comparisons) > 1)
+        several = f" of {len(found.comparisons)} trackers" if len(found.comparisons) > 1 else ""
         lead, need = "there are", f"a test{several} needs {needed}"
     elif differing < groups_needed(1) and all(test.verdict == "inconclusive" for test in tests.values()):
         lead, need = "in", f"{differing}, where a test needs {groups_needed(1)}"
     else:
         return f"{subject} was {_claims(found, contrast, detail)}."
-    changes, unit = (
-        _evidence(contrast, tests, min(detail, _DIFFERENCES)),
-        "group" if groups < sequences else "sequence",
-    )
+    changes = _evidence(contrast, tests, min(detail, _DIFFERENCES))
+    unit = "group" if groups < sequences else "sequence"
     return (
         f"{subject} differed from {found.baseline} in {changes}, "
         f"but {lead} too few {unit}s to conclude anything ({need})."
@@ -91,15 +84,15 @@ def _draft(found: Comparison, contrast: Contrast, detail: int) -> str:
 def _evidence(contrast: Contrast, metrics: Iterable[str], detail: int) -> str:
     items = []
     for key in metrics:
-        test = contrast.metrics[key]
-        rough = key == "tgospa" and contrast.costs is not None and contrast.costs.status != "optimal"
-        interval = f", 95% CI {limits(key, test, ' [capped]')}" * (detail == _INTERVALS)
-        figures = f" ({change(key, test)}{interval})" * (detail > _VERDICTS)
-        items.append("approximate " * rough + TITLES[key] + figures)
+        test, title = contrast.metrics[key], TITLES[key]
+        if key == "tgospa" and contrast.status != "optimal":
+            title = f"approximate {title}"
+        interval = f", 95% CI {limits(key, test, ' [capped]')}" if detail == _INTERVALS else ""
+        items.append(title if detail == _VERDICTS else f"{title} ({change(key, test)}{interval})")
     return _joined(items)
 
 
-def _claims(found: Comparison, contrast: Contrast, detail: int) -> str:
+def _claims(found: ComparisonRecord, contrast: Contrast, detail: int) -> str:
     claims: list[str] = []
     for verdict, words, joint in (
         ("better", "significantly better", "than"),
@@ -107,17 +100,18 @@ def _claims(found: Comparison, contrast: Contrast, detail: int) -> str:
         ("inconclusive", "not shown to differ", "from"),
     ):
         if keys := [key for key, test in contrast.metrics.items() if test.verdict == verdict]:
-            against = f" {joint} {found.baseline}" * (not claims)
+            against = "" if claims else f" {joint} {found.baseline}"
             claims.append(f"{words}{against} in {_evidence(contrast, keys, detail)}")
     tests = contrast.metrics.values()
     decided = [test.adjusted_p_value for test in tests if test.verdict != "inconclusive"]
     p_values = decided or [test.adjusted_p_value for test in tests]
-    name = "adjusted " * (len(tests) * len(found.comparisons) > 1) + "p-value"
-    bound = ("largest " if decided else "smallest ") * (len({*p_values}) > 1)
+    name = "adjusted p-value" if len(tests) * len(found.comparisons) > 1 else "p-value"
+    if len({*p_values}) > 1:
+        name = f"largest {name}" if decided else f"smallest {name}"
     p_value = p_text(max(p_values) if decided else min(p_values))
-    scope = " where significant" * (0 < len(decided) < len(tests))
-    claimed = ", ".join([*claims[:-1], "and " * (len(claims) > 1) + claims[-1]])
-    return f"{claimed} (permutation test, {bound}{name} {p_value}{scope})"
+    scope = " where significant" if 0 < len(decided) < len(tests) else ""
+    claimed = f"{', '.join(claims[:-1])}, and {claims[-1]}" if len(claims) > 1 else claims[0]
+    return f"{claimed} (permutation test, {name} {p_value}{scope})"
 
 
 def _joined(items: Sequence[str]) -> str:
@@ -148,7 +142,7 @@ def _by_size(changes: Mapping[str, float]) -> list[str]:
     return [f"{name} ({signed(changes[name])})" for name in names if changes[name]]
 
 
-def on_sweep(found: Comparison) -> str:
+def on_sweep(found: ComparisonRecord) -> str:
     settled = [cell for cell in found.sweep if cell.proven]
     wins = Counter(cell.winners[0] for cell in settled if len(cell.winners) == 1)
     facts = [f"{name} has the lowest TGOSPA in {count}" for name, count in wins.most_common()]

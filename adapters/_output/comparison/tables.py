@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from tgospa_eval._internal import METRICS
 
-from ..._comparison.records import Cell, Contrast
-from ..._comparison.totals import tested_metrics
+from ..._comparison.permutation import tested_metrics
+from ..._comparison.records import Cell, ComparisonRecord, Contrast
 from ..._errors import counted, listed
 from ..._run.fields import Field, table_fields
 from .. import remarks
@@ -17,11 +16,10 @@ from ..grids import Grid, aligned, trackers_grid
 from ..text import figure
 from . import sentences
 
-if TYPE_CHECKING:
-    from ..._api.comparison import Comparison
+_CAPPED = "* marks a limit that was capped where the better tracker would be more than perfect."
 
 
-def summary(found: Comparison) -> list[Grid]:
+def summary(found: ComparisonRecord) -> list[Grid]:
     """The scores if fields were chosen, the tests, the causes and the sweep, ending in the conclusions."""
     grids = [tests_grid(found)]
     if found._method.settings.fields:
@@ -34,7 +32,7 @@ def summary(found: Comparison) -> list[Grid]:
     return grids
 
 
-def causes_grid(found: Comparison) -> Grid:
+def causes_grid(found: ComparisonRecord) -> Grid:
     """Each tracker's cost less the baseline's, by cause, the largest difference first."""
     rows = []
     for contrast in found.comparisons:
@@ -47,34 +45,24 @@ def causes_grid(found: Comparison) -> Grid:
     return Grid(["Name", "Cause", "Cost difference"], rows, labels=2, remarks=notes, caption=notes[0])
 
 
-def tests_grid(found: Comparison) -> Grid:
+def tests_grid(found: ComparisonRecord) -> Grid:
     rows = []
     for contrast in found.comparisons:
         for key, test in contrast.metrics.items():
-            rough = key == "tgospa" and contrast.costs and contrast.costs.status != "optimal"
-            values = (test.baseline, test.value)
-            rows.append(
-                [
-                    contrast.name,
-                    sentences.TITLES[key] + (" (approximate)" if rough else ""),
-                    *(
-                        (f"{100 * value:.2f}" for value in values)
-                        if METRICS[key].in_percent
-                        else aligned(values, 5)
-                    ),
-                    sentences.change(key, test),
-                    sentences.limits(key, test),
-                    f"{test.groups_better}:{test.groups_worse}",
-                    *map(sentences.p_text, (test.p_value, test.adjusted_p_value)),
-                    test.verdict,
-                ]
-            )
+            title, values = sentences.TITLES[key], [test.baseline, test.value]
+            if key == "tgospa" and contrast.status != "optimal":
+                title += " (approximate)"
+            scores = [f"{100 * value:.2f}" for value in values]
+            row = [contrast.name, title, *(scores if METRICS[key].in_percent else aligned(values, 5))]
+            row += [sentences.change(key, test), sentences.limits(key, test)]
+            row += [f"{test.groups_better}:{test.groups_worse}"]
+            rows.append([*row, *map(sentences.p_text, (test.p_value, test.adjusted_p_value)), test.verdict])
     columns = ["Name", "Metric", "Baseline", "Value", "Difference", "95% interval", "Won:lost"]
     columns += ["p-value", "Adjusted", "Verdict"]
     return Grid(columns, rows, labels=2, remarks=_remarks(found), caption=_caption(found))
 
 
-def verdicts_grid(found: Comparison, contrast: Contrast) -> Grid:
+def verdicts_grid(found: ComparisonRecord, contrast: Contrast) -> Grid:
     """One tracker's rows of the tests, cut down to the scores and the verdicts."""
     grid = tests_grid(replace(found, comparisons=(contrast,)))
     kept = [grid.columns.index(title) for title in ("Metric", "Baseline", "Value", "Verdict")]
@@ -84,36 +72,28 @@ def verdicts_grid(found: Comparison, contrast: Contrast) -> Grid:
     return Grid(["Metric", found.baseline, contrast.name, "Verdict"], rows)
 
 
-def _shown(found: Comparison) -> list[Field]:
-    return [
-        each for each in table_fields(None, tested_metrics(found._method), False) if "cost" not in each.kind
+def _shown(found: ComparisonRecord) -> list[Field]:
+    fields = table_fields(None, tested_metrics(found._method), False)
+    return [each for each in fields if "cost" not in each.kind]
+
+
+def _caption(found: ComparisonRecord) -> str:
+    text = [
+        remarks.caption(found._run, [scored.combined for scored in found.trackers.values()], _shown(found))
     ]
+    if is_capped(found):
+        text.append(_CAPPED)
+    return " ".join([*text, *(sentences.conclusion(found, contrast) for contrast in found.comparisons)])
 
 
-def _caption(found: Comparison) -> str:
-    method, benchmarks, _ = found.trackers[found.baseline]._run
-    totals = [scored.combined for scored in found.trackers.values()]
-    conclusions = [sentences.conclusion(found, contrast) for contrast in found.comparisons]
-    return " ".join(
-        [remarks.caption(method, benchmarks, totals, _shown(found)), *_on_capping(found), *conclusions]
-    )
-
-
-def _on_capping(found: Comparison) -> list[str]:
-    return [
-        "* marks a limit that was capped where the better tracker would be more than perfect."
-    ] * is_capped(found)
-
-
-def is_capped(found: Comparison) -> bool:
+def is_capped(found: ComparisonRecord) -> bool:
     return any(any(test.capped) for contrast in found.comparisons for test in contrast.metrics.values())
 
 
-def _remarks(found: Comparison) -> list[str]:
+def _remarks(found: ComparisonRecord) -> list[str]:
     method, trackers = found._method, found.trackers.values()
     notes = remarks.on_method(method, [scored.combined for scored in trackers], _shown(found))
-    notes += remarks.on_reading([scored._readings for scored in trackers])
-    notes += remarks.on_input(method, found.trackers[found.baseline]._run.benchmarks)
+    notes += remarks.on_input(found._run, [*trackers])
     if method.by_class:
         notes.append("The figures are totals over the classes.")
     others = (sentences.TITLES[name] for name in method.metrics if name not in tested_metrics(method))
@@ -125,7 +105,8 @@ def _remarks(found: Comparison) -> list[str]:
             notes.append(
                 f"For {contrast.name}, upper bounds were compared; the exact difference is {low} to {high}."
             )
-    notes += _on_capping(found)
+    if is_capped(found):
+        notes.append(_CAPPED)
     shared = [f"{group} ({len(names)})" for group, names in found.groups.items() if len(names) > 1]
     swaps = (
         f"all {found.permutations:,}" if found.exact else f"{found.permutations:,} random (seed {found.seed})"
@@ -141,7 +122,7 @@ def _remarks(found: Comparison) -> list[str]:
     ]
 
 
-def sweep_axes(found: Comparison) -> tuple[list[float], list[float], dict[tuple[float, float], Cell]]:
+def sweep_axes(found: ComparisonRecord) -> tuple[list[float], list[float], dict[tuple[float, float], Cell]]:
     """The values of c, those of gamma, and the cells by both."""
     cells = {(cell.parameters.c, cell.parameters.gamma): cell for cell in found.sweep}
     return sorted({c for c, _ in cells}), sorted({gamma for _, gamma in cells}), cells
@@ -153,13 +134,13 @@ def lead(cell: Cell) -> str:
     return (f"{figure(100 * cell.margin, 2)}%" if len(cell.winners) == 1 else "tie") + mark
 
 
-def on_marks(found: Comparison) -> str:
+def on_marks(found: ComparisonRecord) -> str:
     if all(cell.status == "optimal" for cell in found.sweep):
         return "Every TGOSPA value is exact, since its matching is proven optimal."
     return "~ marks approximate values whose bounds still prove the winner, and ? those whose bounds do not."
 
 
-def sweep_grid(found: Comparison) -> Grid:
+def sweep_grid(found: ComparisonRecord) -> Grid:
     cut_offs, penalties, cells = sweep_axes(found)
 
     def text(cell: Cell) -> str:
@@ -176,7 +157,7 @@ def sweep_grid(found: Comparison) -> Grid:
     return Grid(columns, rows, labels=len(columns), remarks=notes, caption=" ".join(notes[:2]))
 
 
-def costs_grid(found: Comparison, contrast: Contrast) -> Grid:
+def costs_grid(found: ComparisonRecord, contrast: Contrast) -> Grid:
     """Each sequence's difference in cost and in its parts, the largest first."""
     costs = contrast.costs
     assert costs is not None

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 from ..._diagnosis.causes import Example
 from ..._diagnosis.confidence import best_of
-from ..._diagnosis.findings import Findings
-from ..documents import ALL_CLASSES, COMBINED, evaluation_document
+from ..._diagnosis.findings import DiagnosisRecord
+from ..documents import ALL_CLASSES, COMBINED, evaluation_document, records_csv
 from .words import CHOSEN_HERE
 
-if TYPE_CHECKING:
-    from ..._api.diagnosis import Diagnosis
 
-
-def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
+def diagnosis_document(diagnosis: DiagnosisRecord) -> dict[str, Any]:
     """That of `eval`, with the findings beside each set of scores."""
-    document = evaluation_document(diagnosis)
-    for key, group in ((None, document), *document.get("classes", {}).items()):
-        group["combined"] |= _findings(diagnosis._findings(None, key), examples=True)
-        for sequence, scores in group["sequences"].items():
-            scores |= _findings(diagnosis._findings(sequence, key), examples=False)
+    document = evaluation_document(diagnosis, partial(_findings, diagnosis))
     for name, cause in diagnosis.causes.items():
         document["combined"]["causes"][name] |= {"meaning": cause.meaning, "settings": cause.settings}
     if curve := diagnosis.confidence_curve:
@@ -37,10 +31,11 @@ def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
     return document
 
 
-def _findings(found: Findings, examples: bool) -> dict[str, Any]:
+def _findings(diagnosis: DiagnosisRecord, sequence: str | None, key: str | None) -> dict[str, Any]:
+    found = diagnosis._findings(sequence, key)
     causes = {
         name: {"cost": cause.cost, "count": cause.count, "share": cause.share}
-        | ({"examples": [*map(_example, cause.examples)]} if examples else {})
+        | ({"examples": [*map(_example, cause.examples)]} if sequence is None else {})
         for name, cause in found.causes.items()
     }
     slices = {"visibility": found.visibility, "sizes": found.sizes}
@@ -49,16 +44,14 @@ def _findings(found: Findings, examples: bool) -> dict[str, Any]:
 
 def _example(example: Example) -> dict[str, Any]:
     """An id or a time that is no number is written as text."""
-    values = {known.name: getattr(example, known.name) for known in fields(example)}
-    if example.camera is None:
-        del values["camera"]
     return {
         name: value if value is None or isinstance(value, int | float) else str(value)
-        for name, value in values.items()
+        for name, value in vars(example).items()
+        if name != "camera" or value is not None
     }
 
 
-def cause_records(diagnosis: Diagnosis) -> list[dict[str, Any]]:
+def cause_records(diagnosis: DiagnosisRecord) -> list[dict[str, Any]]:
     """A record for each cause of each sequence and class, and of their totals."""
     return [
         ({"class": ALL_CLASSES if key is None else key} if diagnosis.classes else {})
@@ -68,3 +61,7 @@ def cause_records(diagnosis: Diagnosis) -> list[dict[str, Any]]:
         for sequence in (*diagnosis.sequences, None)
         for cause in diagnosis.causes_in(sequence, key).values()
     ]
+
+
+def causes_csv(diagnosis: DiagnosisRecord) -> Iterator[str]:
+    return records_csv(cause_records(diagnosis))

@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from ..._diagnosis.confidence import best_of
+from ..._diagnosis.findings import DiagnosisRecord
 from ..._diagnosis.meanings import CAVEAT, MEANINGS
 from ..._diagnosis.slices import Slices
+from ..._errors import Remedy
+from ..._run.fields import PARTS, parts_of
 from ..._shapes import shape_for
 from ..grids import Grid, aligned, evaluation_grid, score_columns
 from ..text import figure, with_gap
 from . import words
 
-if TYPE_CHECKING:
-    from ..._api.diagnosis import Diagnosis
-
 _EXAMPLES_SHOWN, _CAUSES_OF_A_CLASS = 3, 3
 _COUNTS = {"Matches": "num_matches", "Misses": "num_missed", "False detections": "num_false"}
-_COSTS = {"Loc": "localisation", "Missed": "missed", "False": "false", "Exist": "existence"}
 _TWO_IDS = (
     "  With several cameras, this is also an object that has different ids in two of them at once, or "
     "another id during a short visit to one. That is governed by re-identification between cameras."
@@ -27,13 +25,13 @@ _KINDS = {"localisation": "imprecise matches", "missed": "missed detections", "f
 _KINDS |= {"switching": "identity switches", "existence": "existence"}
 
 
-def summary(diagnosis: Diagnosis) -> list[Grid]:
+def summary(diagnosis: DiagnosisRecord) -> list[Grid]:
     """The combined scores, the causes, and then the details."""
     scores = replace(evaluation_grid(diagnosis), rows=[])
     return [scores, causes_grid(diagnosis), *details(diagnosis).values()]
 
 
-def details(diagnosis: Diagnosis) -> dict[str, Grid]:
+def details(diagnosis: DiagnosisRecord) -> dict[str, Grid]:
     """By title, those that the data allows."""
     grids = {}
     if len(diagnosis.classes) > 1:
@@ -50,7 +48,7 @@ def details(diagnosis: Diagnosis) -> dict[str, Grid]:
     return grids
 
 
-def causes_grid(diagnosis: Diagnosis) -> Grid:
+def causes_grid(diagnosis: DiagnosisRecord) -> Grid:
     causes = [cause for cause in diagnosis.causes.values() if cause.cost]
     costs = aligned([*(cause.cost for cause in causes), sum(cause.cost for cause in causes)], 3)
     rows = [
@@ -83,7 +81,7 @@ def causes_grid(diagnosis: Diagnosis) -> Grid:
     return Grid(["Cause", "What is counted", "Count", "Cost", "Share"], rows, 2, total, remarks, caption)
 
 
-def _classes_grid(diagnosis: Diagnosis) -> Grid:
+def _classes_grid(diagnosis: DiagnosisRecord) -> Grid:
     by_class = {name: [*diagnosis.causes_in(None, name).values()] for name in diagnosis.classes}
     costs = {name: sum(cause.cost for cause in causes) for name, causes in by_class.items()}
     names, whole = sorted(costs, key=lambda name: -costs[name]), sum(costs.values()) or 1.0
@@ -95,11 +93,11 @@ def _classes_grid(diagnosis: Diagnosis) -> Grid:
     return Grid(["Class", "Its main causes", "Cost", "Share"], rows, 2, caption="TGOSPA's cost by class.")
 
 
-def _slices_grid(diagnosis: Diagnosis, title: str, slices: Slices, remark: str) -> Grid:
+def _slices_grid(diagnosis: DiagnosisRecord, title: str, slices: Slices, remark: str) -> Grid:
     result, first = diagnosis.combined.tgospa, next(iter(slices.values()))
     assert result is not None
     counts = {name: key for name, key in _COUNTS.items() if key in first}
-    parts = {name: key for name, key in _COSTS.items() if key in first and key in result.to_dict()}
+    parts = {PARTS[key]: key for key in parts_of([result]) if key in first}
     costs = iter(aligned([figures[key] for figures in slices.values() for key in parts.values()], 3))
     rows = [
         [
@@ -116,22 +114,18 @@ def _slices_grid(diagnosis: Diagnosis, title: str, slices: Slices, remark: str) 
     return Grid(columns, rows, remarks=[remark], caption=f"TGOSPA's cost by {title.lower()}. {remark}")
 
 
-def _confidence_grid(diagnosis: Diagnosis) -> Grid:
+def _confidence_grid(diagnosis: DiagnosisRecord) -> Grid:
     curve = diagnosis.confidence_curve
     columns = score_columns([point.scores for point in curve], diagnosis._run.method)
-    rows = [
-        [
-            "none" if point.min_confidence is None else str(point.min_confidence),
-            f"{point.dropped_rows:,}",
-            *row,
-        ]
-        for point, *row in zip(curve, *columns.values(), strict=True)
-    ]
+    rows = []
+    for point, *cells in zip(curve, *columns.values(), strict=True):
+        least = "none" if point.min_confidence is None else str(point.min_confidence)
+        rows.append([least, f"{point.dropped_rows:,}", *cells])
     best, remarks = best_of(curve), ["None of these thresholds lowers TGOSPA."]
     if best is not curve[0]:
         results = (point.scores.tgospa for point in (curve[0], best))
         before, after = (with_gap(figure(result.value, 5), result) for result in results if result)
-        option = diagnosis._run.method.settings.worded(f"--min-confidence {best.min_confidence}")
+        option = Remedy(min_confidence=best.min_confidence).spelled(diagnosis._run.method.settings.in_python)
         remarks = [f"Of these, {option} is best: TGOSPA falls from {before} to {after}.", words.CHOSEN_HERE]
     caption = f"The scores when rows below a confidence are dropped. {words.CHOSEN_HERE}"
     return Grid(["Min confidence", "Rows dropped", *columns], rows, remarks=remarks, caption=caption)

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ..._diagnosis.causes import Cause, Example
 from ..._diagnosis.meanings import MEANINGS
-
-if TYPE_CHECKING:
-    from ..._api.evaluation import Evaluation
+from ..._results import EvaluationRecord
 
 CHOSEN_HERE = (
     "The best threshold was chosen on this very data, so its gain is optimistic; check it on other sequences."
@@ -36,7 +32,7 @@ def place(sequence: str, class_name: str | None) -> str:
     return sequence if class_name is None else f"{sequence}: {class_name}"
 
 
-def moment(evaluation: Evaluation, cause: str, example: Example) -> str:
+def moment(evaluation: EvaluationRecord, cause: str, example: Example) -> str:
     """When it happens, and to which tracks."""
     first, last = example.first_frame, example.last_frame
     noun = (

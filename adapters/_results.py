@@ -1,0 +1,185 @@
+"""What scoring gives, as plain records. `_output` writes them, and `_api` makes them the public classes."""
+
+from __future__ import annotations
+
+import os
+from collections import ChainMap, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from statistics import fmean
+from typing import TypeVar
+
+from tgospa_eval import Breakdown, Result
+from tgospa_eval._internal import METRICS, Columns
+
+from ._errors import listed
+from ._notes import Note, notes_to_give
+from ._rules.classes import order
+from ._run.method import Method, Scores, Totals
+from ._run.reading import Readings
+from ._run.scheduler import ScoredTracker, Setup
+from ._run.scoring import ScoredSequence, all_warnings
+
+TABLES = ("frames", "truth_tracks", "estimate_tracks", "spans", "switches", "causes", "errors")
+Place = tuple[str, str | None]  # a sequence, and a class if the classes are apart
+Record = TypeVar("Record", bound="EvaluationRecord")
+
+
+@dataclass(frozen=True)
+class ClassScores:
+    """One class's scores."""
+
+    sequences: Mapping[str, Scores]
+    combined: Scores
+
+
+def add_up(method: Method, outcomes: Mapping[str, ScoredSequence]) -> tuple[Scores, dict[str, ClassScores]]:
+    """The scores of all sequences together, and those of each class if the classes are apart."""
+    by_class: dict[str, dict[str, Totals]] = defaultdict(dict)
+    for sequence, outcome in outcomes.items():
+        for name, part in outcome.parts.items():
+            if name is not None:
+                by_class[name][sequence] = part
+    if not by_class:
+        return method.scores(method.added([outcome.total for outcome in outcomes.values()])), {}
+    # With many classes, most are absent from most sequences. All of those share one empty score.
+    absent = dict.fromkeys(outcomes, method.scores(method.nothing()))
+    classes, totals = {}, []
+    for name in sorted(by_class, key=order):
+        present = {sequence: method.scores(part) for sequence, part in by_class[name].items()}
+        totals.append(method.added([*by_class[name].values()]))
+        classes[name] = ClassScores(ChainMap(present, absent), method.scores(totals[-1]))
+    return method.scores(method.added(totals, classes=True)), classes
+
+
+@dataclass(frozen=True, repr=False)
+class EvaluationRecord:
+    """`warnings` are the `_notes` in the caller's words, which name flags or keywords."""
+
+    sequences: Mapping[str, Scores]
+    combined: Scores
+    classes: Mapping[str, ClassScores]
+    removed_rows: Mapping[str, Mapping[str, int]]
+    warnings: list[str]
+    _notes: tuple[Note, ...] = field(compare=False)
+    _run: Setup = field(compare=False)
+    _outcomes: Mapping[str, ScoredSequence] = field(compare=False)
+    _name: str = field(compare=False)
+
+    @classmethod
+    def _of(
+        cls: type[Record], run: Setup, scored: ScoredTracker, about_truth: Iterable[Note | str] = ()
+    ) -> Record:
+        method, outcomes = run.method, scored.sequences
+        combined, classes = add_up(method, outcomes)
+        found = [*scored.notes, *all_warnings(about_truth, outcomes.values(), [*classes], scored.label)]
+        notes = notes_to_give(found, method.settings.ignore)
+        return cls(
+            sequences={name: method.scores(outcome.total) for name, outcome in outcomes.items()},
+            combined=combined,
+            classes=classes,
+            removed_rows={name: outcome.removed for name, outcome in outcomes.items()},
+            warnings=[*map(method.settings.worded, notes)],
+            _notes=notes,
+            _run=run,
+            _outcomes=outcomes,
+            _name=os.path.basename(os.path.abspath(scored.label)).removeprefix("the "),
+        )
+
+    @property
+    def class_average(self) -> dict[str, dict[str, float]]:
+        """HOTA, CLEAR and Identity with each class weighing the same, as in mHOTA. Counts are summed."""
+        each = [group.combined.others for group in self.classes.values()]
+        return {
+            name: {
+                key: (sum if "#" in kind else fmean)(others[name][key] for others in each)  # type: ignore[operator]
+                for key, kind in METRICS[name].fields.items()
+            }
+            for name in self.combined.others
+            if each and METRICS[name].summed
+        }
+
+    def breakdown(self, sequence: str, class_name: str | None = None) -> dict[str, Columns]:
+        """The tables of `Result.breakdown()`, by name. With times, the frame columns hold those."""
+        outcome = self._outcomes[sequence]
+        if class_name not in outcome.parts:
+            found = listed(name for name in outcome.parts if name is not None)
+            raise ValueError(f"{sequence} has no class {class_name!r}; its classes are: {found}")
+        if self.combined.tgospa is None:
+            raise ValueError("a breakdown needs the metric tgospa")
+        breakdown, times = self._breakdowns[sequence, class_name], outcome.pairs[class_name].times
+        return {
+            kind: {
+                name: times[column] if times is not None and name.endswith("frame") else column
+                for name, column in getattr(breakdown, kind).items()
+            }
+            for kind in TABLES
+        }
+
+    @cached_property
+    def _breakdowns(self) -> dict[Place, Breakdown]:
+        """Each computes its tables when they are first asked for, and keeps them."""
+        return {
+            (name, key): part.tgospa.breakdown()
+            for name, outcome in self._outcomes.items()
+            for key, part in outcome.parts.items()
+            if part.tgospa is not None
+        }
+
+    @property
+    def _readings(self) -> Readings:
+        return {name: (outcome.read, outcome.offset) for name, outcome in self._outcomes.items()}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A ranked submission. `order_proven` is False if its bounds leave its place open.
+
+    `removed_rows` counts, by sequence, the "truth" and "estimate" rows that the benchmark's rules took out.
+    With `classes` apart, `sequences` and `combined` sum over them.
+    """
+
+    rank: int
+    name: str
+    combined: Scores
+    sequences: Mapping[str, Scores]
+    order_proven: bool
+    removed_rows: Mapping[str, Mapping[str, int]]
+    warnings: tuple[str, ...]
+    classes: Mapping[str, ClassScores] = field(default_factory=dict)
+    _readings: Readings = field(default_factory=dict, repr=False, compare=False)
+    _notes: tuple[Note, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def tgospa(self) -> Result:
+        """The combined result, by which it is ranked."""
+        assert self.combined.tgospa is not None
+        return self.combined.tgospa
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """A submission that could not be scored."""
+
+    name: str
+    reason: str
+    _note: Note = field(default=Note("bad-input", ""), repr=False, compare=False)
+
+
+@dataclass(frozen=True, repr=False)
+class RankingRecord:
+    entries: tuple[Entry, ...]
+    rejected: tuple[Rejection, ...]
+    warnings: tuple[str, ...]
+    _truth_notes: tuple[Note, ...] = field(compare=False)
+    _run: Setup = field(compare=False)
+
+    @property
+    def order_proven(self) -> bool:
+        """Whether the bounds prove every entry's place."""
+        return all(entry.order_proven for entry in self.entries)
+
+    @property
+    def _notes(self) -> tuple[Note, ...]:
+        return notes_to_give([*self._truth_notes, *(note for entry in self.entries for note in entry._notes)])

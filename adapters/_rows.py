@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any, Literal
@@ -224,9 +225,9 @@ def distinct(frames: Ints) -> Ints:
 
 
 def class_label(text: str | int) -> str | int:
-    """A class as an integer if it is one, however written."""
+    """A class as an integer if it is one, however written. In a name, accents are joined to their letters."""
     try:
-        number = float(str(text).replace(",", "."))
+        number = float(str(text).replace(",", ".").replace("_", " "))  # float would take 1_0 for 10
     except ValueError:
-        return text
+        return unicodedata.normalize("NFC", str(text))
     return int(number) if number.is_integer() else text

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from .._errors import Flag, InputError, quoted
+from .text import AS_TABLE
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 
@@ -17,6 +18,7 @@ _NO_CONTENT = re.compile(rb'[ \t\n,;|"]*\n')
 SPREADSHEET_ERROR = re.compile(
     r'[ \t"]*(?:#(?:N/?[ABDV]|[¡¿]?[^\W\da-z][^\sa-z,;|"]+[!?])|Err:[0-9]+)(?:[ \t,;|"]|$)'
 )
+_JSON_CELL = re.compile(rb'"[{\[]+""\w+"" *:')
 _MOST_TITLE_LINES = 1000
 
 
@@ -24,12 +26,12 @@ _MOST_TITLE_LINES = 1000
 class Clues:
     """What the caller knows of a table.
 
-    `key_columns` takes a line's plain names, and if they are a header gives the places of the two columns
+    `key_columns` takes a line's plain names, and if they are a header gives the places of the columns
     that identify a row, the one of numbers first. `is_list` vouches for names that spaces separate, which
     could be prose, and `is_row` for a row with few numbers.
     """
 
-    key_columns: Callable[[list[str]], tuple[int, int] | None] = lambda names: None
+    key_columns: Callable[[list[str]], tuple[int, ...] | None] = lambda names: None
     is_list: Callable[[list[str]], bool] = lambda names: False
     is_row: Callable[[list[str]], bool] = lambda fields: False
 
@@ -42,6 +44,10 @@ class Header:
     written: list[str]
     labels_lead: bool
     rows: int
+
+    def name(self, place: int) -> str:
+        """A row may have more columns than there are names."""
+        return self.names[place] if place < len(self.names) else ""
 
 
 @dataclass(frozen=True)
@@ -129,6 +135,9 @@ def detect(data: bytes, label: str, clues: Clues) -> Dialect:
             title = number, line
         offset, number = end, number + 1
     if title is not None and (header is None or offset < len(data)):
+        if _JSON_CELL.search(data, 0, offset):
+            seen = f"{label}: has JSON within its columns, as VIA's export does, and too few plain numbers"
+            raise InputError(f"{seen}; {AS_TABLE}", code="wrong-format")
         seen = f"{label}, line {title[0]}: found neither data rows nor a header, but {quoted(title[1])}; "
         raise InputError(seen, Flag("format"), " names the columns of a table", code="bad-header")
     return Dialect(declared or ",", header, [], offset, number, above, doubtful)

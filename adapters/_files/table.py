@@ -20,9 +20,9 @@ from .._errors import Flag, InputError, Text, file_line, quoted
 from .._limits import Limits
 from .dialect import NUMBER, SPREADSHEET_ERROR, Clues, detect, is_comment, split
 from .sources import Content
-from .text import NARROW, clean_bytes, with_narrow_numbers
+from .text import NARROW, clean_bytes, composed, with_narrow_numbers
 
-_TIDY_SEPARATOR = "\0"  # no text holds one
+_TIDY_SEPARATOR, _TIDY_QUOTE = "\0", "\r"  # no clean text holds either
 _NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
 _ABSENT = {*_NO_VALUE, "inf", "infinity"}
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -106,15 +106,18 @@ class Table:
             self._load(wanted)
             self._keep()
 
-    def leave_out_blanks(self, columns: Collection[int]) -> Flags:
-        """Forget the rows that are empty or NaN in all of these loaded columns, and say which they were."""
+    def blanks(self, columns: Collection[int]) -> Flags:
+        """The rows that are empty or NaN in all of these loaded columns."""
         blank: Flags = np.logical_and.reduce([np.isnan(self._values[column]) for column in columns])
         for column in columns if blank.any() else ():
             blank &= [text.lower() in _NO_VALUE for text in self.texts(column)]
-        if blank.any():
-            self._kept = ~blank
-            self._keep()
         return blank
+
+    def leave_out(self, rows: Flags) -> None:
+        """It can be done once."""
+        if rows.any():
+            self._kept = ~rows
+            self._keep()
 
     def _keep(self) -> None:
         if (kept := self._kept) is not None:
@@ -156,7 +159,7 @@ class Table:
                 if len(fields) != self.width and filled != first_filled:
                     raise self._ragged(number, filled, first_filled)
                 fields = (fields + [""] * needed)[:needed]
-                tidy.write(_TIDY_SEPARATOR.join(["r", *fields]).replace('"', "”").encode())
+                tidy.write(_TIDY_SEPARATOR.join(["r", *fields]).replace('"', _TIDY_QUOTE).encode())
             tidy.write(b"\n")
         return tidy.getvalue()
 
@@ -178,7 +181,7 @@ class Table:
         for line in io.BytesIO(self._body):
             if line.strip(blanks):
                 fields = line.split(separator) if separator else re.split(rb"[ \t]+", line.strip(blanks))
-                yield fields[column].decode().strip()
+                yield composed(fields[column].decode().replace(_TIDY_QUOTE, '"').strip())
 
     def loose(self, column: int) -> Floats:
         """The column's plain numbers, and NaN for anything else. For hints, never for scores."""

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 
 from .._errors import InputError
 from .._limits import Limits
@@ -48,6 +49,11 @@ _BY_START = {
     **{bytes((0x80, protocol)): BY_SUFFIX[".pkl"] for protocol in range(2, 6)},
 }
 _STARTS = tuple(_BY_START)
+
+
+def composed(name: str) -> str:
+    """An accent may be written with its letter or after it, and looks the same."""
+    return unicodedata.normalize("NFC", name)
 
 
 def with_narrow_numbers(text: str) -> str:

@@ -8,6 +8,7 @@ from tgospa_eval._internal import nearest
 
 from .._errors import InputError, quoted
 from .._files.sources import Content, Reader
+from .._files.text import composed
 from .._rows import Rows
 from . import (
     aicity,
@@ -112,7 +113,7 @@ def split_sequences(
             split = None  # reading it will say why
         parts = split(source) if split else {}
     once = Reader(lambda: kept.pop() if kept else read(), read.size)
-    return once, {name: Reader.of(parts[name], read.size // len(parts)) for name in sorted(parts)}
+    return once, {composed(name): Reader.of(parts[name], read.size // len(parts)) for name in sorted(parts)}
 
 
 def is_known_document(read: Reader, side: Side, settings: Options) -> bool:

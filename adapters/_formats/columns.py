@@ -8,15 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from tgospa_eval._internal import Floats, Labels
+from tgospa_eval._internal import Floats, Labels, repeated_rows
 
-from .._errors import Flag, InputError, counted
+from .._errors import Flag, InputError
 from .._files.dialect import NUMBER
 from .._files.table import Table
 from .._notes import Note
 from .._rows import Rows, SourceInfo, class_label
+from .._shapes import BOX_3D
+from . import headers, meanings
 from .clock import read_times
 from .headers import BOX_FORMS
+from .roles import Roles
 from .source import Source
 
 _LARGEST = 1e100  # areas of larger boxes would overflow
@@ -32,8 +35,9 @@ def read_columns(
 
     Beside the user's roles there is "step", for a column that may hold frames or times.
     """
-    table = source.table
-    table.load([*roles.values(), *state.values(), *also])
+    table, roles = source.table, meanings.with_mark_upright(source, roles)
+    flags = meanings.flag_columns(source, roles, state)
+    table.load([*roles.values(), *state.values(), *also, *flags])
     (key,) = (role for role in _KEYS if role in roles)
     times = None
     if key == "time" or (key == "step" and not table.is_whole(roles[key])):
@@ -45,15 +49,11 @@ def read_columns(
         clock = "steps" if key == "step" else "frames"
     labelled = None
     if info.format != "kitti":  # whose rows may still have a 3D box
-        lines, blank = table.lines, table.leave_out_blanks(state.values())
-        if blank.any():
-            seen = f"{counted(int(blank.sum()), 'row')} of {len(blank):,} with empty or NaN coordinates"
-            source.warn(
-                "rows-absent", seen, f" (first on {table.line_name(lines[blank][0])}), taken as absent"
-            )
-            labelled, frames = np.unique(frames), frames[~blank]
-            times = None if times is None else times[~blank]
-    ids = table.labels(roles["id"], "the id")
+        absent = meanings.leave_out_absent(source, roles, state, flags)
+        if absent.any():
+            labelled, frames = np.unique(frames), frames[~absent]
+            times = None if times is None else times[~absent]
+    ids = table.labels(roles["id"], "the id") if "id" in roles else np.ones_like(frames)
     states = np.column_stack([table.numbers(place, name) for name, place in state.items()])
     rows = Rows(
         table.label,
@@ -66,9 +66,31 @@ def read_columns(
         labelled=labelled,
         line_name=table.line_name,
     )
-    if info.holds == "boxes":
-        rows = as_boxes(rows, tuple(state))
-    return _with_other_columns(rows, source, roles)
+    rows = as_boxes(rows, tuple(state)) if info.holds == "boxes" else _with_units(rows, source, state)
+    rows = _with_other_columns(rows, source, roles)
+    if "id" not in roles:
+        _check_one_object(rows)
+    return rows if info.format == "kitti" else meanings.without_untracked(rows, source)
+
+
+def _with_units(rows: Rows, source: Source, state: dict[str, int]) -> Rows:
+    meanings.note_geographic(source, state)
+    header = source.table.dialect.header
+    if (
+        header is None
+        or source.settings.distance not in BOX_3D.distances
+        or len(state) != len(BOX_3D.columns)
+    ):
+        return rows
+    headings = meanings.in_radians(rows.states[:, -1], header.written[[*state.values()][-1]], source)
+    return replace(rows, states=np.column_stack((rows.states[:, :-1], headings)))
+
+
+def _check_one_object(rows: Rows) -> None:
+    if len(repeats := repeated_rows(rows.frames, rows.tracks())[1]):
+        seen = f"there is no column for the id, and a second row {rows.when(row := repeats.min())}"
+        advice = "; without ids a table is one object, so add a column named id, or track these detections"
+        raise rows.error(row, seen, advice, code="no-ids")
 
 
 def as_boxes(rows: Rows, form: tuple[str, ...]) -> Rows:
@@ -102,7 +124,7 @@ def _with_other_columns(rows: Rows, source: Source, roles: dict[str, int]) -> Ro
         if 0 <= low <= high <= 1 or (detail == "confidence" and low <= high and (low, high) != (-1, -1)):
             found[detail] = values
     if "class" in roles:
-        classes = _classes(table, roles["class"], exact=source.side == "truth" or source.needs_classes)
+        classes = _classes(source, roles["class"])
         if classes is not None:
             found["classes"] = classes
     if "camera" in roles:
@@ -134,23 +156,23 @@ def _marks(source: Source, column: int) -> Floats | None:
     return table.numbers(column, "the confidence")
 
 
-def _classes(table: Table, column: int, exact: bool) -> Labels | None:
-    """Whole numbers or words. None if the column is all −1, empty, or holds MOT15's world coordinates."""
+def _classes(source: Source, column: int) -> Labels | None:
+    """Whole numbers or names. None if the column is all −1, empty, or holds MOT15's world coordinates."""
+    table, header = source.table, source.table.dialect.header
     values = table.loose(column)
-    if np.isnan(values).any():
-        if not exact:
-            return None
-        texts = list(table.texts(column))
-        labels = {text: class_label(text) for text in set(texts)}
-        words = [label for label in labels.values() if isinstance(label, str)]
-        if any(map(NUMBER.fullmatch, words)) or all(
-            str(label).lower() in ("", "nan", "-1") for label in labels.values()
-        ):
-            return None
-        return np.array([labels[text] for text in texts], dtype=object)
-    if not (np.abs(values) < 2**53).all() or not (values == np.floor(values)).all():
+    if (np.abs(values) < 2**53).all() and (values == np.floor(values)).all():
+        return None if (values == -1).all() else values.astype(np.int64)
+    if source.side != "truth" and not source.needs_classes:
         return None
-    return None if (values == -1).all() else values.astype(np.int64)
+    texts = list(table.texts(column))
+    labels = {text: class_label(text) for text in set(texts)}
+    if all(str(label).lower() in ("", "nan", "-1") for label in labels.values()):
+        return None
+    # Only a header or the user can say that 1.1 and 1.10 are names.
+    is_named = isinstance(source.stated, Roles) or (header and header.name(column) in headers.CLASS)
+    if not is_named and any(isinstance(label, str) and NUMBER.fullmatch(label) for label in labels.values()):
+        return None
+    return np.array([labels[text] for text in texts], dtype=object)
 
 
 def shown(roles: dict[str, int], written: list[str] | None) -> tuple[str, ...]:

@@ -43,7 +43,27 @@ CLASS = (*_CLASS, "classname", "categoryname", "objectclass", "objectcategory", 
 SEQUENCE = tuple(thing + end for end in ("", "name", "id") for thing in ("sequence", "video"))
 CAMERA = tuple(thing + end for end in ("", "id", "name") for thing in ("camera", "cam"))
 VISIBILITY = ("visibility", "vis", "visibilityratio")
-IGNORE = ("ignore", "ignored", "iscrowd", "outside", "lost")
+GEOGRAPHIC = {
+    start + name + end
+    for name in ("lat", "latitude", "lon", "long", "lng", "longitude")
+    for start in ("", "gps")
+    for end in ("", "deg")
+}
+
+
+def _flags(*names: str) -> set[str]:
+    return {start + name for start in ("", "is") for name in names}
+
+
+# Where one of these is set, the row's object is not there, or may not be meant to count.
+SURELY_ABSENT = _flags("absent", "outside", "outofview", "outofframe", "deleted")
+ABSENT = SURELY_ABSENT | _flags(
+    "lost", "ignore", "ignored", "crowd", "dontcare", "missing", "invisible", "hidden"
+)
+# And so it may be where one of the others is 0.
+FLAGS = (
+    ABSENT | _flags("present", "visible", "exists", "valid", "active", "inview", "inframe") | {*VISIBILITY}
+)
 
 # Any other name that ends in "id" is a track's, as in person_id.
 _OTHER_IDS = {
@@ -93,15 +113,24 @@ def column(header: Sequence[str], names: Sequence[str], taken: Collection[int] =
     return next((k for k in places if k not in taken), None)
 
 
-def key_columns(header: list[str]) -> tuple[int, int] | None:
-    """The columns of the frame and the id."""
-    frame, label = column(header, FRAME), column(header, ID)
-    if frame is not None and header[frame - 1 : frame + 1] == ["l", "t"]:  # left and top, if they can be
+def key_columns(header: list[str]) -> tuple[int, ...] | None:
+    """The columns of the frame and the id. One object needs no id, if no column could be one."""
+    frame, label = column(header, FRAME), id_column(header)
+    if frame is None:
+        return None
+    if header[frame - 1 : frame + 1] == ["l", "t"]:  # left and top, if they can be
         frame = frame if (other := column(header, FRAME, [frame])) is None else other
-    if label is None:
-        others = [k for k, name in enumerate(header) if name.endswith("id") and name not in _OTHER_IDS]
-        label = others[0] if len(others) == 1 else None
-    return None if frame is None or label is None else (frame, label)
+    if label is not None:
+        return frame, label
+    has_place = {"x", "y"} <= {*header} or box_columns(header, [frame])
+    return (frame,) if has_place and {*header} <= {*_KNOWN, *FLAGS, *SEQUENCE, *CAMERA, ""} else None
+
+
+def id_column(header: Sequence[str]) -> int | None:
+    if (label := column(header, ID)) is not None:
+        return label
+    others = [k for k, name in enumerate(header) if name.endswith("id") and name not in _OTHER_IDS]
+    return others[0] if len(others) == 1 else None
 
 
 def box_columns(header: Sequence[str], keys: Collection[int]) -> dict[str, int] | None:
@@ -115,6 +144,12 @@ def box_columns(header: Sequence[str], keys: Collection[int]) -> dict[str, int] 
             if len(found) == len(form):
                 return found
     return None
+
+
+def missing_from_box(header: Sequence[str], keys: Collection[int]) -> list[str]:
+    """The roles that the header lacks, in the form of which it has most."""
+    lacking = ([role for role in form if column(header, _BARE[role], keys) is None] for form in BOX_FORMS)
+    return min(lacking, key=len)
 
 
 def far_corner(header: Sequence[str], taken: Collection[int]) -> list[int]:

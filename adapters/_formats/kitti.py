@@ -14,6 +14,7 @@ from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import BOX, BOX_3D
 from .columns import read_columns
 from .headers import BOX_FORMS
+from .meanings import in_radians
 from .source import Format, Source
 from .table import SUFFIXES
 
@@ -62,7 +63,10 @@ def read(source: Source) -> Rows:
         table.numbers(place, name) if source.settings.distance in ("iou3d", "ground") else table.loose(place)
         for name, place in _BOX_3D.items()
     ]
-    rows = replace(rows, classes=classes, other_shapes={BOX_3D: _upright(*box)})
+    boxes = _upright(*box)
+    if source.settings.distance == "iou3d":  # the others take no heading
+        boxes[:, 6] = in_radians(boxes[:, 6], "rotation_y", source)
+    rows = replace(rows, classes=classes, other_shapes={BOX_3D: boxes})
     is_region = classes == "dontcare"
     return replace(rows.take(~is_region), regions=rows.take(is_region))
 

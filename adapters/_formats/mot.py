@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._errors import Flag, Remedy, quoted
+from .._errors import Flag, Remedy, Text, quoted
 from .._files.dialect import NUMBER, name_lists, plain_name
 from .._notes import Note
 from .._rows import Numbering, Rows, SourceInfo
@@ -55,14 +55,20 @@ def _refuse_unknown_header(source: Source) -> None:
             if headers.mostly_known([*map(plain_name, fields)]) or (
                 as_wide and not is_comment and 2 * len(words) > len(fields)
             ):
-                raise source.table.error_at(
-                    number,
-                    f"the header {quoted(line)} names no known frame and id columns. A file needs one row "
-                    "per detection; give the columns' roles, as in ",
-                    (Remedy(format="frame=NAME,id=NAME,x=NAME,y=NAME"), ", or ", Remedy(format="mot")),
-                    " for MOTChallenge's order",
-                    code="bad-header",
-                )
+                raise source.table.error_at(number, _header_fault(line, fields), code="bad-header")
+
+
+def _header_fault(line: str, fields: list[str]) -> Text:
+    names = [*map(plain_name, fields)]
+    found = {"frame": headers.column(names, headers.FRAME), "id": headers.id_column(names)}
+    lacking = [role for role, place in found.items() if place is None]
+    stated = Remedy(format="frame=NAME,id=NAME,x=NAME,y=NAME")
+    if len(lacking) == 1:
+        seen = f"the header {quoted(line)} has no column for the {lacking[0]}"
+        return seen, "; add one, or if it has another name, give the columns' roles, as in ", stated
+    seen = f"the header {quoted(line)} names no known frame and id columns"
+    advice = ". A file needs one row per detection; give the columns' roles, as in "
+    return seen, advice, stated, ", or ", Remedy(format="mot"), " for MOTChallenge's order"
 
 
 FORMAT = Format("mot", table.SUFFIXES, lambda source: True, read, split=table.split)

@@ -13,7 +13,10 @@ from .headers import BOX_FORMS
 ONE_SIDE_EACH = Flag("truth_format"), " and ", Flag("tracker_format"), " describe one side each"
 POINT_FORMS = (("x",), ("x", "y"), ("x", "y", "z"))
 _GEOMETRY = tuple(dict.fromkeys(role for form in (*BOX_FORMS, *POINT_FORMS) for role in form))
-ROLES = ("frame", "time", "id", *_GEOMETRY, "mark", "confidence", "class", "visibility", "sequence", "camera")
+ROLES = (
+    *("frame", "time", "id", *_GEOMETRY, "mark", "confidence", "class", "visibility", "sequence", "camera"),
+    *("absent", "present"),
+)
 _SYNONYMS = {"video": "sequence", "cam": "camera", "camera_id": "camera"}
 
 
@@ -44,8 +47,8 @@ class Roles:
             fault = "a role is given twice"
         elif names and (len(names) < len(items) or not all(names.values())):
             fault = "give every role as role=name, or all by position"
-        elif "id" not in roles or ("frame" in roles) == ("time" in roles):
-            fault = "it needs id, and either frame or time"
+        elif ("frame" in roles) == ("time" in roles):
+            fault = "it needs either frame or time"
         elif geometry(roles) is None:
             boxes = " or ".join(",".join(form) for form in BOX_FORMS)
             fault = f"it needs a box as {boxes}, or a point as x[,y[,z]]"
@@ -56,12 +59,10 @@ class Roles:
 
     def clues(self, usual: Clues) -> Clues:
         if self.names:
-            keys = [plain_name(self.names.get("frame") or self.names["time"]), plain_name(self.names["id"])]
+            keys = [plain_name(self.names[role]) for role in ("frame", "time", "id") if role in self.names]
             wanted = {*map(plain_name, self.names.values())}
             return Clues(
-                lambda header: (
-                    (header.index(keys[0]), header.index(keys[1])) if {*keys} <= {*header} else None
-                ),
+                lambda header: (*map(header.index, keys),) if {*keys} <= {*header} else None,
                 lambda header: wanted <= {*header},
             )
         numeric = [place for role, place in self.places.items() if role in _GEOMETRY]

@@ -74,8 +74,9 @@ def read(source: Source) -> Rows:
     keys = None if header is None else headers.key_columns(header.names)
     assert header is not None
     assert keys is not None
-    frame, label = keys
-    roles = {"step" if header.names[frame] in headers.TIME else "frame": frame, "id": label}
+    roles = dict(
+        zip(("step" if header.names[keys[0]] in headers.TIME else "frame", "id"), keys, strict=False)
+    )
     known = {"class": headers.CLASS, "confidence": headers.CONFIDENCE}
     known |= {"visibility": headers.VISIBILITY} if source.details and source.side == "truth" else {}
     found = {role: headers.column(header.names, spellings) for role, spellings in known.items()}
@@ -83,7 +84,7 @@ def read(source: Source) -> Rows:
         role: place for role, place in found.items() if place is not None and place < source.table.width
     }
     roles |= _camera_role(source, roles.values())
-    box = headers.box_columns(header.names, (frame, label))
+    box = headers.box_columns(header.names, keys)
     if box is None and not source.columns and "x" not in header.names:
         refuse_packed_box(source, source.table.dialect.first_row)
     if source.expected == "points" or not (source.expected or box or headers.has_size(header.names)):
@@ -96,9 +97,10 @@ def read(source: Source) -> Rows:
         stated = Remedy(format="frame,id,left,top,width,height")
         source.warn("columns-doubtful", seen, stated, ", or for a centre frame,id,cx,cy,width,height")
     if box is None:
-        needed = "boxes need the columns left, top, width and height, or corners, or a centre and a size"
-        seen = f", but the header has {listed(header.written, 12)}; "
-        raise source.error(needed, seen, Flag("format"), " gives their roles", code="column-missing")
+        lacking = listed(headers.missing_from_box(header.names, keys) or headers.BOX_FORMS[0])
+        seen = f"has no column for a box's {lacking} in its header: {listed(header.written, 12)}; boxes need "
+        needed = "the columns left, top, width and height, or corners, or a centre and a size; "
+        raise source.error(seen, needed, Flag("format"), " gives their roles", code="column-missing")
     return _boxes(source, header, roles, box)
 
 
@@ -118,15 +120,8 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
     keys = [place for role, place in roles.items() if role in ("frame", "step", "id")]
     if [*keys, *box.values()] == list(range(6)):
         # MOTChallenge's own header calls the eighth column x, also where it holds the class.
-        unnamed = {k for k in (6, 7) if not "".join(named[k : k + 1])} | (
-            {7} if named[7:10] == [*_AXES] else set()
-        )
+        unnamed = {k for k in (6, 7) if not header.name(k)} | ({7} if named[7:10] == [*_AXES] else set())
         roles = {role: k for role, k in trailing_roles(source, 6).items() if k in unnamed} | roles
-    if source.side == "truth" and (ignore := headers.column(named, headers.IGNORE)) is not None:
-        seen = (
-            f"rows count whatever their {quoted(header.written[ignore])} says; only a mark of 0 means ignore"
-        )
-        source.warn("flag-unused", seen, " (see ", Flag("truth_format"), ")")
     if "z" in named and {"length", "l"} & {*named} and named[next(iter(box.values()))] == "x":
         seen = "has z and a length, but is read as 2D boxes; for 3D, pass "
         names = " with the names of x, y, z, length, width, height and heading, and "
@@ -151,7 +146,7 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
     refuse_wider_rows(source, len(named))
     keys = [named[place] for role, place in roles.items() if role in ("frame", "step", "id", "camera")]
     keys += [] if (video := _sequence_column(source)) is None else [named[video]]
-    given, features = source.truth_columns or source.columns, headers.trackpy_features(named)
+    given, features = source.truth_columns or source.columns, headers.trackpy_features(named) | headers.FLAGS
     chosen = [*map(plain_name, given or ())] or [
         name for name in named if name not in headers.NOT_COORDINATES | features and name not in keys
     ]

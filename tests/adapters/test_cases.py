@@ -15,42 +15,31 @@ from support.files import advised, evaluate
 
 CASES = Path(__file__).parents[1] / "cases"
 NOT_YET = """
-accents-two-ways
-
-dotted-classes
 
 
-header-without-frame
+
 
 height-before-width
 
-invisible-at-origin
 
 kitti-empty-truth
 
-kitti-heading-degrees
 
 label-studio-frame-rate
 
-latitude-longitude
 
-lost-flag
 
-one-object-no-id
 
 oriented-box-angle
 
 oriented-ships
 
-quote-in-class
 
 resized-video
 
 tracker-found-nothing
 
-untracked-id-uint64
 
-via-csv
 """
 
 

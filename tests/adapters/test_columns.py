@@ -97,7 +97,7 @@ def test_roles_by_name(score):
         ("coco", "unknown format 'coco'"),
         ("frame,id,x,why", "'why' is no role"),
         ("frame,id,x,x", "a role is given twice"),
-        ("frame,x,y", "it needs id"),
+        ("frame,x,y", "no column for the id"),
         ("frame,time,id,x", "either frame or time"),
         ("frame,id,left,top,width", "it needs a box as"),
         ("frame,id,cx,cy,right,bottom", "it needs a box as"),

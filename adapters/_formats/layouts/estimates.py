@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from ..._errors import Flag, InputError, Text, listed
 from ..._files.sources import Content, Reader, as_path, file_reader, is_tree, open_tree
+from ..._files.text import composed
 from ..._notes import Note, Notes
 from .. import is_known_document, split_sequences
 from ..foreign import unread_among
@@ -38,10 +39,11 @@ def find_estimates(
 
     `label` stands for the path in messages, or names the owner of tracks in memory.
     """
+    names = [*map(composed, names)]
     with ExitStack() as open_files:
         finder = _Finder(settings, hints, open_files, label, links)
         if isinstance(given, Mapping):
-            by_name = {str(name): tracks for name, tracks in given.items()}
+            by_name = {composed(str(name)): tracks for name, tracks in given.items()}
             chosen = _chosen(label or "the tracker", by_name, names, notes, is_mapping=True)
             yield [finder.find(tracks, [name], name)[0] for name, tracks in zip(names, chosen, strict=True)]
         else:
@@ -141,7 +143,7 @@ class _Finder:
             cause = f"has no single result among {files}; give its JSON file"
             raise InputError(f"{label}: {cause}", code="sequence-missing")
         if self.hints.alias and len(names) == 1:
-            names = [self.hints.alias]
+            names = [composed(self.hints.alias)]
         return _among_files(Search(search.tree, "estimate", self.settings, {*names}), names, self.notes)
 
 

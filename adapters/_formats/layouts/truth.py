@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from ..._errors import Flag, InputError, Remedy, Text, listed, quoted
 from ..._files.sources import Reader, Tree, as_path, is_tree, open_tree, read_file
-from ..._files.text import clean_text
+from ..._files.text import clean_text, composed
 from .. import SUFFIXES, split_sequences
 from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_path
@@ -111,7 +111,8 @@ def _listed(names: Collection[str], given: Tracks, settings: Options) -> list[st
     for number, line in enumerate(clean_text(read_file(seqmap, limits), limits).split("\n"), 1):
         name, place = line.strip(), f"{seqmap}, line {number}"
         if name not in names:
-            name = re.split(r"[,;\t]| +empty ", name)[0].strip(' "')  # KITTI's lines go on with "empty"
+            # KITTI's lines go on with "empty".
+            name = composed(re.split(r"[,;\t]| +empty ", name)[0].strip(' "'))
         if name in chosen:
             raise InputError(f"{place}: {name} is listed twice", code="bad-row")
         if name in names:

@@ -7,17 +7,17 @@ import re
 from array import array
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import Floats, Ints
+from tgospa_eval._internal import Ints
 
 from .._errors import InputError, Remedy, counted, listed, quoted
 from .._files.sources import Content
 from .._notes import SHAPES, Fault, Note, Notes
 from .._rows import Numbering, Rows, SourceInfo, class_label
 from .._shapes import BOX
+from .angles import with_drawn_turns
 from .columns import as_boxes
 from .foreign import xml_kind
 from .headers import BOX_FORMS
@@ -146,7 +146,9 @@ def read(source: Source) -> Rows:
     ids = np.array([number for number, _ in export.tracks], dtype=np.int64)
     classes = np.array([name for _, name in export.tracks], dtype=object)
     rows = Rows(label, lines, frames, ids[tracks], boxes[:, 5:], _INFO, classes=classes[tracks])
-    shown = _upright(as_boxes(rows.take(outside == 0), BOX_FORMS[1]), boxes[outside == 0, 4], notes)
+    shown = with_drawn_turns(as_boxes(rows.take(outside == 0), BOX_FORMS[1]), boxes[outside == 0, 4])
+    if shown.shape is not BOX:
+        shown = shown.with_info(columns=(*_INFO.columns, "rotation"))
     width, height, covered = (
         export.fact("width"),
         export.fact("height"),
@@ -207,20 +209,6 @@ def _note_gaps(rows: Rows, tracks: Ints, outside: Ints, step: int, last: int, so
         text = seen, "as false, unless you pass ", Remedy(labelled_frames=True)
         source.notes.append(Note("frames-unlabelled", rows.where(int(order[deleted.argmax()])), text))
     return bool(deleted.any() and not skips.any())
-
-
-def _upright(rows: Rows, degrees: Floats, notes: Notes) -> Rows:
-    """A rotated box's corners are given as they were before it was turned about its centre."""
-    turned = np.flatnonzero(degrees % 180)
-    if not len(turned):
-        return rows
-    seen = f"the box is rotated ({len(turned):,} in all), and is scored as the upright box around it"
-    notes.append(Note("shape-changed", rows.where(int(turned[0])), seen))
-    states, angle = rows.states.copy(), np.radians(degrees[turned, None])
-    size = states[turned, 2:]
-    around = size * np.abs(np.cos(angle)) + size[:, ::-1] * np.abs(np.sin(angle))
-    states[turned] = np.hstack((states[turned, :2] + (size - around) / 2, around))
-    return replace(rows, states=states)
 
 
 FORMAT = Format("cvat", (".xml",), recognises, read)

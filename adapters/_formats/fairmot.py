@@ -29,8 +29,10 @@ def is_frame(content: Content, limits: Limits) -> bool:
 
 
 def read(source: Source) -> Rows:
-    rows = read_frame_files(source, _INFO, range(6, 7), lambda line, _: f"{_FORM}, not {quoted(line)}")
-    labels, boxes = rows.states[:, :2], rows.states[:, 2:]
+    rows, numbers, _ = read_frame_files(
+        source, _INFO, range(6, 7), lambda line: f"{_FORM}, not {quoted(line)}"
+    )
+    labels, boxes = np.split(numbers.reshape(-1, 6), [2], axis=1)
     if (odd := (labels % 1 != 0) | (np.abs(labels) >= 2**53)).any():
         raise rows.error(odd.any(axis=1).argmax(), _FORM)
     if (beyond := np.abs(boxes) > _FARTHEST).any():

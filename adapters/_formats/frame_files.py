@@ -10,6 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from tgospa_eval._internal import Floats, Ints
+
 from .._errors import InputError
 from .._files.sources import Content
 from .._files.text import clean_bytes
@@ -26,14 +28,14 @@ def split_name(stem: str) -> tuple[str, str]:
 
 
 def read_frame_files(
-    source: Source, info: SourceInfo, widths: range, fault: Callable[[str, int], str]
-) -> Rows:
-    """Rows whose states are all of a line's numbers, padded with NaN, and whose ids are yet to be set.
+    source: Source, info: SourceInfo, widths: range, fault: Callable[[str], str]
+) -> tuple[Rows, Floats, Ints]:
+    """Rows whose ids and states are yet to be set; all lines' numbers, end to end; and how many each has.
 
     `fault` says what is wrong with a line whose count of numbers is not among the `widths`.
     """
     parts = _by_frame(source.content.parts or (source.content,))
-    values, lines, counts, padding = array("d"), array("q"), [], [math.nan] * widths[-1]
+    values, lines, lengths, counts = array("d"), array("q"), array("q"), []
     for part in parts.values():
         before, data = len(lines), clean_bytes(part, source.limits)
         is_odd = ord("#") in data or ord("_") in data  # a comment, or 1_0, which float would take
@@ -45,22 +47,24 @@ def read_frame_files(
             except ValueError:
                 row = []
             if len(row) not in widths or not math.isfinite(sum(row)) or (is_odd and b"_" in line):
-                cause = fault(line.decode().strip(), len(row))
+                cause = fault(line.decode().strip())
                 raise InputError(f"{part.label}, line {number}: {cause}", code="bad-row")
-            values.fromlist(row + padding[len(row) :])
+            values.fromlist(row)
+            lengths.append(len(row))
             lines.append(number)
         counts.append(len(lines) - before)
     places, numbers = np.repeat(np.arange(len(parts)), counts), np.array(lines, dtype=np.int64)
-    return Rows(
+    rows = Rows(
         source.label,
         numbers,
         np.array([*parts], dtype=np.int64)[places],
         numbers,
-        np.array(values).reshape(-1, widths[-1]),
+        np.empty((len(numbers), 0)),
         replace(info, numbering=Numbering(first=min(*parts, 1))),
         parts=tuple(part.label for part in parts.values()),
         part_numbers=places,
     )
+    return rows, np.array(values), np.array(lengths, dtype=np.int64)
 
 
 def frame_digits(label: str) -> str:

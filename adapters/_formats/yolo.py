@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 import re
+import sys
 from dataclasses import replace
 
 import numpy as np
 
 from tgospa_eval._internal import Floats, Ints, number_labels, repeated_rows
 
-from .._errors import InputError, Remedy, counted, quoted
+from .._errors import Remedy, counted, quoted
 from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._limits import Limits
 from .._notes import SHAPES, Note, Notes
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX
+from .angles import image_size_for, with_four_corners
 from .columns import as_boxes
 from .frame_files import frame_digits, read_frame_files
 from .headers import BOX_FORMS
 from .source import Format, Source
+from .yolo_tasks import read_long_rows
 
 _HOW = "save tracks with `yolo track save_txt=True` or model.track(..., save_txt=True)"
 _INFO = SourceInfo("yolo", BOX, normalised=True, rules="none")
-_SHORTEST, _LONGEST = 5, 7
+_SHORTEST, _LONGEST = 5, 7  # numbers in a detection model's row
 _LOW, _HIGH = -0.5, 1.5  # a tracker's box may reach beyond the image
 _HEAD = 4096
 # In other formats the second column is an id, and never a fraction.
@@ -46,41 +49,58 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Rows:
-    rows = read_frame_files(source, _INFO, range(_SHORTEST, _LONGEST + 1), _fault)
-    values, numbers = rows.states, [*map(frame_digits, rows.parts)]
-    has_confidence = not np.isnan(values[:, 6]).all()
-    of_images = any(len(number) > 1 and number[0] == "0" for number in numbers)
-    is_like_cvat = source.side == "truth" and re.search(r"\bframe_\d{6}\.txt$", rows.parts[0])
-    may_start_at_zero = of_images and int(numbers[0]) > (0 if is_like_cvat else 1)
-    rows = replace(rows, states=values[:, 1:5]).with_numbering(
-        of_images=of_images, may_start_at_zero=may_start_at_zero
-    )
-    rows = rows.with_info(
-        columns=("class", *BOX_FORMS[2], *(("confidence", "id") if has_confidence else ("id",)))
-    )
+    rows, numbers, widths = read_frame_files(source, _INFO, range(_SHORTEST, sys.maxsize), _fault)
+    is_long = widths > _LONGEST
+    long = read_long_rows(rows, numbers, widths) if 2 * is_long.sum() > len(rows) else None
+    form: tuple[str, ...]
+    if long is not None:
+        values, has_confidence = long.values, long.has_confidence
+        form = (*BOX_FORMS[2], long.kind) if long.kind == "key points" else (long.kind,)
+    elif is_long.any():
+        seen = f"the row has {widths[is_long][0]} numbers, like a polygon, key points or an oriented box, "
+        raise rows.error(
+            is_long.argmax(), seen, f"but the other rows are boxes; use a new folder, and {_HOW}"
+        )
+    else:
+        values = np.full((len(rows), _LONGEST), np.nan)
+        values[np.arange(_LONGEST) < widths[:, None]] = numbers
+        has_confidence, form = bool((widths == _LONGEST).any()), BOX_FORMS[2]
+    columns = ("class", *form, "confidence", "id") if has_confidence else ("class", *form, "id")
+    rows = _with_numbering(replace(rows, states=values[:, 1:5]).with_info(columns=columns), source)
     _check_boxes(rows, values)
     ids = _ids(rows, values, has_confidence, source)
     rows = replace(rows, ids=ids, classes=values[:, 0].astype(np.int64))
     if has_confidence:
         rows = replace(rows, confidence=values[:, 5])
     elif source.needs_confidence and len(rows):
-        seen = f"{source.label}: has no confidence for ", source.settings.confidence_option or ""
-        raise InputError(seen, "; track with save_conf=True", code="column-missing")
+        seen = "has no confidence for "
+        needed = source.settings.confidence_option or ""
+        raise source.error(seen, needed, "; track with save_conf=True", code="column-missing")
     if untracked := int((ids < 0).sum()):
-        source.notes.append(
-            Note("rows-untracked", rows.label, f"dropped {counted(untracked, 'row')} without an id")
-        )
-        rows = rows.take(ids >= 0)
-    _check_one_run(rows, source.notes)
-    return as_boxes(rows, BOX_FORMS[2])
+        source.warn("rows-untracked", f"dropped {counted(untracked, 'row')} without an id")
+    _check_one_run(rows.take(ids >= 0), source.notes)
+    rows = as_boxes(rows, BOX_FORMS[2])
+    if long is not None and long.kind == "four corners":
+        rows = _as_oriented(rows, long.points, source)
+    return rows.take(ids >= 0)
 
 
-def _fault(line: str, numbers: int) -> str:
-    if numbers > _LONGEST:
-        return (
-            f"the row has {numbers} numbers, like a polygon, key points or an oriented box; only upright "
-            f"boxes are scored, so {_HOW}, using a detection model"
-        )
+def _with_numbering(rows: Rows, source: Source) -> Rows:
+    numbers = [*map(frame_digits, rows.parts)]
+    of_images = any(len(number) > 1 and number[0] == "0" for number in numbers)
+    is_like_cvat = source.side == "truth" and re.search(r"\bframe_\d{6}\.txt$", rows.parts[0])
+    may_start_at_zero = of_images and int(numbers[0]) > (0 if is_like_cvat else 1)
+    return rows.with_numbering(of_images=of_images, may_start_at_zero=may_start_at_zero)
+
+
+def _as_oriented(rows: Rows, points: Floats, source: Source) -> Rows:
+    """In fractions of an image that is not square, the corners make no rectangle."""
+    size = image_size_for(source, rows.label)
+    rows = with_four_corners(rows, (points * size).reshape(-1, 8), source.notes)
+    return rows.with_info(normalised=False, image_size=size)
+
+
+def _fault(line: str) -> str:
     return (
         "a row must be class, cx, cy, width, height[, confidence] and id, as finite numbers between spaces, "
         f"not {quoted(line)}; {_HOW}"
@@ -115,8 +135,7 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
         ending = "a confidence and an id" if has_confidence else "an id"
         raise rows.error(
             np.argmax(odd),
-            f"the row does not end in {ending}; it may be a polygon or key "
-            f"points, or from another run. Use a new folder, and {_HOW}, with a detection model",
+            f"the row does not end in {ending}; it may be from another run. Use a new folder, and {_HOW}",
         )
     untracked = ~(ids >= 0)
     if untracked.any() and not source.settings.drop_negative_ids:

@@ -4,7 +4,7 @@ import pytest
 
 from support.files import COST, TRACKER, TRUTH, evaluate, write
 from support.video import cvat_text
-from tgospa_adapters import InputWarning, read
+from tgospa_adapters import read
 
 EXPORT = cvat_text(TRUTH)
 FIRST = '<box frame="0" outside="0"'
@@ -59,8 +59,7 @@ def test_frames_that_contradict_the_task(run):
 def test_rotated_boxes(tmp_path, degrees, box):
     rows = [[1, 1, 100.5, 50.25, 20, 40]]
     path = write(tmp_path / "a.xml", cvat_text(rows).replace(FIRST, f'{FIRST} rotation="{degrees}"'))
-    with pytest.warns(InputWarning, match="line 6: the box is rotated"):
-        assert read(path).states[0] == pytest.approx(box, abs=1e-3)
+    assert read(path, distance="iou").states[0] == pytest.approx(box, abs=1e-3)
 
 
 @pytest.mark.parametrize(

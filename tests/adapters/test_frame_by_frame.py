@@ -78,7 +78,7 @@ def test_a_frame_without_ids_has_no_tracks(form):
 
 @pytest.mark.parametrize(
     ("path", "name"),
-    [("in/{}.mp4", "{}"), ("{}/video.mp4", "{}/video"), (r"C:\{}\img1\{{}}.jpg", "{}"), ("{}", "{}")],
+    [("in/{}.mp4", "{}"), ("{}/video.mp4", "{}_video"), (r"C:\{}\img1\{{}}.jpg", "{}"), ("{}", "{}")],
 )
 def test_a_stream_over_several_videos(path, name):
     streams = results(changed(TRUTH, 5, 36), path.format("b")), results(TRACKER, path.format("a"))

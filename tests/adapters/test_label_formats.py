@@ -109,12 +109,40 @@ def test_key_frames_far_apart_keep_to_the_size_limit(tmp_path):
         studio(tmp_path, [key_frame(1), key_frame(10**9, enabled=False)])
 
 
-def test_a_turned_box_becomes_the_upright_one_around_it(tmp_path):
+def test_label_studio_turns_a_box_about_its_corner(tmp_path):
     keys = [key_frame(1, 50, enabled=False, rotation=90)]
-    with pytest.warns(InputWarning, match="rotated"):
-        assert studio(tmp_path, keys, size=(200, 100))[1][0] == pytest.approx([70, 20, 30, 20])
+    assert studio(tmp_path, keys, size=(200, 100))[1][0] == pytest.approx([70, 20, 30, 20])
     with pytest.raises(InputError, match="image_size"):
         studio(tmp_path, keys, size=None)
+
+
+def test_label_studios_videos_of_one_name_are_told_apart_by_their_folders(tmp_path):
+    paths = ("s3://b/cam1/video.mp4", "/data/local-files/?d=cam2%2Fvideo.mp4", "s3://b/cam2/other.mp4")
+    tasks = [studio_task([key_frame(1)]) | {"data": {"video": path}} for path in paths]
+    export = write_json(tmp_path / "export.json", tasks)
+    assert [*evaluate(export, export).json["sequences"]] == ["cam1_video", "cam2_video", "other"]
+
+
+@pytest.mark.parametrize("regions", [[], [{"type": "choices", "value": {}}]])
+def test_label_studios_export_without_boxes(tmp_path, regions):
+    export = write_json(tmp_path / "export.json", [studio_task() | {"annotations": [{"result": regions}]}])
+    found = evaluate(export, write(tmp_path / "a.txt", TRACKER))
+    assert (found.cost, "holds no detection" in found.err) == (23 * 0.125, True)
+    assert ("1 of 'choices'" in found.err) == bool(regions)
+
+
+@pytest.mark.parametrize("holder", ["key frame", "region", "prediction"])
+def test_the_score_of_label_studios_prediction_is_its_confidence(tmp_path, holder):
+    task = studio_task([key_frame(1)])
+    task["predictions"] = (prediction,) = studio_task([key_frame(1, 11)])["annotations"]
+    (region,) = prediction["result"]
+    prediction["score"] = 0.1
+    {"key frame": region["value"]["sequence"][0], "region": region, "prediction": prediction}[holder][
+        "score"
+    ] = 0.6
+    export = write_json(tmp_path / "export.json", [task])
+    costs = [evaluate(export, export, "--min-confidence", least).cost for least in (0.5, 0.7)]
+    assert costs == pytest.approx([8 * (2 / 11) ** 2, 8 * 0.125])
 
 
 def test_label_studios_tasks_are_sequences_and_their_predictions_a_tracker(tmp_path):

@@ -55,7 +55,7 @@ def test_frames_without_tracks(run, confidence, score):
     [
         ("0 .1 .1 .2 .1 .2 .2 .1 .2 7", "like a polygon, key points or an oriented box"),
         ("0" + " 0.5" * 55 + " 7", "like a polygon, key points or an oriented box"),
-        ("0 .1 .1 .2 .1 .2 .2", "may be a polygon or key points"),
+        ("0 .1 .1 .2 .1 .2 .2", "may be from another run"),
         ("0 .1 .1 .2 .1 7 0.9", "does not end in a confidence and an id"),
         ("0.98 tabby", "a row must be class, cx, cy"),
         ("0 .1 .1 .2", "a row must be class, cx, cy"),

@@ -10,12 +10,13 @@ from ..source import Format, Source
 
 _TRACK = re.compile(rb'"videorectangle"|"framesCount"\s*:')
 _TASK = re.compile(rb'"annotations"\s*:\s*\[\s*(?:\]|\{[^{}]*"(?:completed_by|result)")')
+_DATA = re.compile(rb'"data"\s*:\s*\{|"result"\s*:\s*\[')
 
 
 def recognises(source: Source) -> bool:
     head = source.json_head
-    # The first tasks may have no boxes.
-    return bool(_TRACK.search(head) or (_TASK.search(head) and b'"videorectangle"' in source.content.data))
+    # The first tasks may have no boxes, or all of them. COCO's annotations have neither results nor data.
+    return bool(_TRACK.search(head) or (_TASK.search(head) and _DATA.search(head)))
 
 
 def split(source: Source) -> dict[str, Content]:

@@ -12,9 +12,10 @@ from ..._errors import Flag, InputError, counted, listed, quoted
 from ..._files.json import Frame, JsonObject, Raw, decoded, document, numbered
 from ..._files.sources import Content
 from ..._notes import Note
+from ..names import video_names
 from ..source import Source
 
-_VIDEO = re.compile(r"([^/\\=?]+)\.(?:mp4|webm|mov|avi|mkv|m4v|ogv|ogg|mpe?g)(?:$|[?#&])", re.IGNORECASE)
+_VIDEO = re.compile(r"([^=?]+)\.(?:mp4|webm|mov|avi|mkv|m4v|ogv|ogg|mpe?g)(?:$|[?#&])", re.IGNORECASE)
 _UPLOAD = re.compile(r"^[0-9a-f]{8}-(?=.)")  # what Label Studio puts before an uploaded file's name
 
 
@@ -27,6 +28,7 @@ class KeyFrame(JsonObject):
     enabled: bool = True
     rotation: float = 0.0
     time: float | None = None
+    score: float | None = None
 
 
 class DrawnTrack(JsonObject):
@@ -34,18 +36,21 @@ class DrawnTrack(JsonObject):
     labels: list[str] | None = None
     framesCount: float | None = None
     duration: float | None = None
+    score: float | None = None
 
 
 class _Region(JsonObject):
     type: str
     id: str | int | None = None
     value: Raw = Raw(b"{}")
+    score: float | None = None
 
 
 class _Completion(JsonObject):
     result: list[_Region]
     was_cancelled: bool = False
     ground_truth: bool = False
+    score: float | None = None
 
 
 class _Task(JsonObject):
@@ -63,26 +68,28 @@ def _tasks(content: Content) -> list[Raw]:
     return decoded(data, list[Raw], content.label)
 
 
-def _name(task: _Task, place: int) -> str:
+def _path_of(task: _Task, place: int) -> tuple[str, ...]:
+    """The parts of its video's path, without the suffix."""
     for key, value in (task.data or {}).items():
         if isinstance(value, str) and (found := _VIDEO.search(path := unquote(value[-1000:]))):
-            return _UPLOAD.sub("", found[1]) if "upload/" in path else found[1]
-        if key == "video" and isinstance(value, str) and (stem := PurePosixPath(value[-1000:]).stem):
-            return stem
-    return f"task-{place}"
+            *folders, name = re.split(r"[/\\]", found[1])
+            return (*folders, _UPLOAD.sub("", name) if "upload/" in path else name)
+        if key == "video" and isinstance(value, str) and (file := PurePosixPath(value[-1000:])).stem:
+            return (*file.parts[:-1], file.stem)
+    return (f"task-{place}",)
 
 
 def videos_in(content: Content) -> dict[str, Content]:
     """By the names of their files."""
-    videos: dict[str, Content] = {}
+    videos: dict[tuple[str, ...], Content] = {}
     for place, task in enumerate(_tasks(content), 1):
         where = f"{content.label}, task {place}"
-        name = _name(decoded(task, _Task, where), place)
-        if name in videos:
-            seen = f"{where}: is the second task of the video {quoted(name)}"
+        path = _path_of(decoded(task, _Task, where), place)
+        if path in videos:
+            seen = f"{where}: is the second task of the video {quoted(path[-1])}"
             raise InputError(f"{seen}; export only one", code="sequence-ambiguous")
-        videos[name] = Content(where, b"", held=task, format="labelstudio")
-    return videos
+        videos[path] = Content(where, b"", held=task, format="labelstudio")
+    return dict(zip(video_names([*videos]), videos.values(), strict=True))
 
 
 def tracks_of(source: Source) -> list[tuple[int, str | int, DrawnTrack]]:
@@ -91,22 +98,21 @@ def tracks_of(source: Source) -> list[tuple[int, str | int, DrawnTrack]]:
     if len(tasks) != 1:
         seen = f"{label}: has {counted(len(tasks), 'task')}"
         raise InputError(f"{seen}; give it on its own, not in a folder", code="sequence-ambiguous")
-    regions = _choose_annotation(decoded(tasks[0], _Task, label), source).result
+    chosen = _choose_annotation(decoded(tasks[0], _Task, label), source)
+    regions = chosen.result
     others = Counter(region.type for region in regions if region.type != "videorectangle")
     if others:
         kinds = listed((f"{count:,} of {quoted(kind)}" for kind, count in others.items()), 6)
         source.notes.append(
             Note("shapes-left-out", label, f"left out the regions that are no videorectangle: {kinds}")
         )
-    return [
-        (
-            place,
-            place if region.id is None else region.id,
-            decoded(region.value, DrawnTrack, f"{label}, region {place}", _path_name),
-        )
-        for place, region in enumerate(regions, 1)
-        if region.type == "videorectangle"
-    ]
+    tracks = []
+    for place, region in enumerate(regions, 1):
+        if region.type == "videorectangle":
+            track = decoded(region.value, DrawnTrack, f"{label}, region {place}", _path_name)
+            track.score = next((one.score for one in (track, region, chosen) if one.score is not None), None)
+            tracks.append((place, place if region.id is None else region.id, track))
+    return tracks
 
 
 def _path_name(path: str) -> str:

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import Floats, expand
+from tgospa_eval._internal import expand
 
-from ..._errors import Flag, InputError, counted
+from ..._errors import counted
 from ..._files.json import first_too_large, id_array, matrix
 from ..._notes import Note
 from ..._rows import Numbering, Rows, SourceInfo, class_label
 from ..._shapes import BOX
+from ..angles import image_size_for, with_drawn_turns
 from ..source import Source
 from .tasks import DrawnTrack, tracks_of
 
@@ -36,6 +37,13 @@ def read_video(source: Source) -> Rows:
     if any(track.labels for track in tracks):
         names = [class_label(track.labels[0]) if track.labels else "unlabelled" for track in tracks]
         rows = replace(rows, classes=np.array(names, dtype=object)[owner])
+    scores = [
+        key.score if key.score is not None else track.score
+        for track, some in zip(tracks, keys, strict=True)
+        for key in some
+    ]
+    if None not in scores:
+        rows = replace(rows, confidence=np.array(scores, dtype=float))
     if (row := first_too_large(values)) is not None:
         raise rows.error(row, "a key frame has a number beyond 1e+100")
 
@@ -55,7 +63,7 @@ def read_video(source: Source) -> Rows:
     change = values[following] - values
     change[:, 4] = (change[:, 4] + 180) % 360 - 180
     rows = replace(rows.take(key), frames=every, states=values[key] + share[:, None] * change[key])
-    rows = replace(rows, states=_upright(rows, source) / 100)
+    rows = _as_boxes(rows, source)
     covered = range(int(frames.min(initial=1)), max(length, last) + 1) if length else None
     return rows.with_numbering(covered=covered)
 
@@ -82,20 +90,15 @@ def _likely_end(tracks: list[DrawnTrack], last: int, held: int, source: Source) 
     return end
 
 
-def _upright(rows: Rows, source: Source) -> Floats:
-    """In percent. A box is turned about its top left corner, by an angle that holds in pixels."""
-    boxes, degrees = rows.states[:, :4].copy(), rows.states[:, 4]
-    if not len(turned := np.flatnonzero(degrees % 360)):
-        return boxes
-    where, seen = rows.where(int(turned[0])), f"the box is rotated ({len(turned):,} in all)"
-    if source.settings.image_size is None:
-        seen = f"{where}: {seen}, so its place depends on the image's shape; pass "
-        raise InputError(seen, Flag("image_size", "W H"), code="no-image-size")
-    source.notes.append(Note("shape-changed", where, f"{seen}, and is scored as the upright box around it"))
-    size, angle = np.array(source.settings.image_size, dtype=float), np.radians(degrees[turned])
-    width, height = (boxes[turned, 2:] * size).T
-    cos, sin = np.cos(angle), np.sin(angle)
-    sides = np.array([(width * cos, width * sin), (-height * sin, height * cos)]).transpose(0, 2, 1) / size
-    boxes[turned, :2] += np.minimum(sides, 0).sum(axis=0)
-    boxes[turned, 2:] = np.abs(sides).sum(axis=0)
-    return boxes
+def _as_boxes(rows: Rows, source: Source) -> Rows:
+    """From percent. A box is turned about its top left corner, by an angle that holds in pixels."""
+    boxes, degrees = rows.states[:, :4] / 100, rows.states[:, 4]
+    if not (degrees % 360).any():
+        return replace(rows, states=boxes)
+    size = image_size_for(source, rows.where(int(np.flatnonzero(degrees % 360)[0])))
+    boxes *= (*size, *size)
+    half = (boxes[:, 2] + 1j * boxes[:, 3]) / 2  # from that corner to the centre
+    move = half * np.exp(1j * np.radians(degrees)) - half
+    boxes[:, :2] += np.column_stack((move.real, move.imag))
+    rows = replace(rows, states=boxes).with_info(normalised=False, image_size=size)
+    return with_drawn_turns(rows, degrees)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,9 +18,9 @@ from ..._notes import Note
 from ..._rows import Rows, SourceInfo
 from ..._shapes import BOX
 from ..angles import as_oriented, with_four_corners
-from ..class_names import choose_classes
 from ..columns import as_boxes
 from ..headers import BOX_FORMS
+from ..names import choose_classes, video_names
 from ..source import Source
 from .arrays import plain_ids
 from .frames import Frame, read_frame
@@ -59,10 +59,7 @@ def collect_videos(items: Iterable[Any], label: str) -> list[Video]:
         videos[video][place] = frame
     if all(len(frames) == 1 for frames in videos.values()):  # these paths name frames, not videos
         videos = {video: {place: one for frames in videos.values() for place, one in frames.items()}}
-    uses = Counter(parts[-1:] for parts in videos)
-    names = ["/".join(parts[-1:] if uses[parts[-1:]] == 1 else parts[-2:]) for parts in videos]
-    if len({*names}) < len(names):
-        names = ["/".join(parts) for parts in videos]
+    names = video_names([*videos])
     found = [_join_frames(name, frames, label) for name, frames in zip(names, videos.values(), strict=True)]
     if any(video.untracked for video in found) and not any(len(video.ids) for video in found):
         raise InputError(

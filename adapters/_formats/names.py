@@ -1,6 +1,9 @@
-"""Where a model gives each class both a number and a name, which of the two is scored."""
+"""What videos and classes are called, where the input leaves a choice."""
 
 from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,8 +13,24 @@ from .._rows import class_label
 from .source import Source
 
 
+def video_names(paths: Sequence[tuple[str, ...]]) -> list[str]:
+    """From the parts of distinct paths. Namesakes get their folders too, as in cam1_video."""
+    names, depth = [path[-1] if path else "" for path in paths], 1
+    while len(uses := Counter(names)) < len(names):
+        if (depth := depth + 1) > max(map(len, paths)):
+            return [name if uses[name] == 1 else f"{name}_{k}" for k, name in enumerate(names, 1)]
+        names = [
+            name if uses[name] == 1 else "_".join(path[-depth:])
+            for name, path in zip(names, paths, strict=True)
+        ]
+    return names
+
+
 def choose_classes(source: Source, numbers: Labels | None, names: Labels | None) -> Labels | None:
-    """The name, if the ground truth or the options speak in names. What a class map renames comes first."""
+    """Of a class's number and its name, the name if the ground truth or the options speak in names.
+
+    What a class map renames comes first.
+    """
     if names is None:
         return numbers
     settings = source.settings

@@ -1,0 +1,161 @@
+"""Oriented boxes from every source, against a polygon library; and Ultralytics's polygons and poses."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+from support.files import COST, TRACKER, TRUTH, evaluate, write
+from support.json_labels import studio_task
+from support.nuscenes import write_json
+from support.video import SIZE, cvat_text
+from tgospa_adapters import evaluate as evaluate_in_python
+
+# Frame, id, cx, cy, width, height, angle.
+SHIPS = [[t, k, 150 * k + t, 200 - t, 90, 30, 0.1 * t - 0.8 * k] for t in range(1, 7) for k in (1, 2)]
+TRACKED = [[t, k + 4, x + 2, y - 1, h + 2, w - 4, a + math.pi / 2 + 0.08] for t, k, x, y, w, h, a in SHIPS]
+IMAGE = np.zeros((*SIZE[::-1], 3), dtype=np.uint8)
+
+
+def polygon(row):
+    shapely, (x, y, w, h, angle) = pytest.importorskip("shapely"), row[2:]
+    box = shapely.box(x - w / 2, y - h / 2, x + w / 2, y + h / 2)
+    return shapely.affinity.rotate(box, angle, use_radians=True)
+
+
+def expected(truth=polygon, estimate=polygon):
+    """Each ship keeps its partner, so the cost is that of the pairs."""
+    pairs = zip(map(truth, SHIPS), map(estimate, TRACKED), strict=True)
+    return pytest.approx(sum(min(1 - (a & b).area / (a | b).area, 0.5) ** 2 for a, b in pairs), rel=1e-3)
+
+
+def around(row):
+    return polygon(row).envelope
+
+
+def upright(rows):
+    boxes = ((row[:2], around(row).bounds) for row in rows)
+    return [[*keys, left, top, right - left, bottom - top] for keys, (left, top, right, bottom) in boxes]
+
+
+def cvat(folder, rows):
+    unturned = [[t, k, x - w / 2, y - h / 2, w, h] for t, k, x, y, w, h, _ in rows]
+    angles = (math.degrees(row[6]) % 360 for row in sorted(rows, key=lambda row: row[1]))
+    content = re.sub(
+        'outside="0"', lambda found: f'{found[0]} rotation="{next(angles)}"', cvat_text(unturned)
+    )
+    return write(folder / "clip.xml", content)
+
+
+def label_studio(folder, rows):
+    tracks = {}
+    for t, k, x, y, w, h, angle in rows:
+        corner = complex(x, y) - complex(w, h) / 2 * np.exp(1j * angle)
+        percent = np.array([corner.real, corner.imag, w, h]) / (SIZE * 2) * 100
+        box = dict(zip(("x", "y", "width", "height"), percent.tolist(), strict=True))
+        tracks.setdefault(k, []).append(
+            {"frame": t, "enabled": False, "rotation": math.degrees(angle), **box}
+        )
+    return write_json(folder / "clip.json", [studio_task(*tracks.values())])
+
+
+def result(**tensors):
+    kind, torch = pytest.importorskip("ultralytics.engine.results").Results, pytest.importorskip("torch")
+    tensors = {name: torch.tensor(np.array(values), dtype=torch.float32) for name, values in tensors.items()}
+    return kind(IMAGE, "clip.mp4", {0: "person"}, **tensors)
+
+
+def arrays(_, rows):
+    return [np.array([[*row[2:], row[1], 0.9, 0, 0] for row in rows if row[0] == t]) for t in range(1, 7)]
+
+
+def results(_, rows):
+    return [result(obb=array[:, :8]) for array in arrays(_, rows)]
+
+
+def detections(_, rows):
+    return [*map(pytest.importorskip("supervision").Detections.from_ultralytics, results(_, rows))]
+
+
+def saved(folder, frames, save_conf=False):
+    for frame, one in enumerate(frames, 1):
+        one.save_txt(folder / f"labels/clip_{frame}.txt", save_conf)
+    return folder / "labels"
+
+
+SOURCES = {
+    "CVAT": cvat,
+    "Label Studio": label_studio,
+    "Results": results,
+    "OBB": lambda folder, rows: [one.obb for one in results(folder, rows)],
+    "Detections": detections,
+    "boxmot": arrays,
+    "Ultralytics's files": lambda folder, rows: saved(folder, results(folder, rows)),
+    "with confidences": lambda folder, rows: saved(folder, results(folder, rows), True),
+}
+
+
+@pytest.mark.filterwarnings("error::tgospa_adapters.InputWarning", "ignore:.*may be swapped")
+@pytest.mark.parametrize("source", SOURCES)
+def test_oriented_boxes_from_each_source(tmp_path, source):
+    truth, tracker = (SOURCES[source](tmp_path / name, rows) for name, rows in (("a", SHIPS), ("b", TRACKED)))
+    found = evaluate_in_python(cvat(tmp_path, SHIPS), tracker)
+    assert found.combined.tgospa.cost == expected()
+    found = evaluate_in_python(truth, cvat(tmp_path, TRACKED), image_size=SIZE)
+    assert found.combined.tgospa.cost == expected()
+
+
+def test_the_truth_decides_the_shape(tmp_path):
+    found = evaluate(write(tmp_path / "a.txt", upright(SHIPS)), cvat(tmp_path, TRACKED))
+    assert found.cost == expected(around, around)
+    found = evaluate(cvat(tmp_path, SHIPS), write(tmp_path / "b.txt", upright(TRACKED)))
+    assert found.cost == expected(polygon, around)
+
+
+def test_ultralytics_corners_need_the_images_size(tmp_path):
+    sides = write(tmp_path / "a.txt", upright(SHIPS)), saved(tmp_path, results(None, TRACKED))
+    assert "--image-size W H" in evaluate(*sides).error
+    assert evaluate(*sides, "--image-size", *SIZE).cost == expected(around, around)
+    assert "make no rectangle" in evaluate(*sides, "--image-size", *SIZE[::-1]).err
+
+
+def other_task(task, rows):
+    """Results with masks or key points. A row whose id is None makes its frame one without tracks."""
+    rng = np.random.default_rng(0)
+    for frame in range(1, 13):
+        own = [row for row in rows if row[0] == frame]
+        ids = [[] if any(row[1] is None for row in own) else [row[1]] for row in own]
+        corners = np.array([[x, y, x + w, y + h] for _, _, x, y, w, h, *_ in own])
+        boxes = [[*box, *track, 0.9, 0] for box, track in zip(corners, ids, strict=True)]
+        if isinstance(task, tuple):
+            points = rng.uniform(size=(len(own), *task))
+            points[:, :, :2] = corners[:, None, :2] + points[:, :, :2] * (20, 36)
+            yield result(boxes=boxes, keypoints=points)
+            continue
+        masks = np.zeros((len(own), *SIZE[::-1]))
+        for mask, (left, top, right, bottom) in zip(masks, corners.astype(int), strict=True):
+            mask[top : bottom + 1, left : right + 1] = 1
+            mask[
+                top : top + 5, left : left + {"rectangles": 0, "alike": 5, "unlike": 5 * (frame % 2)}[task]
+            ] = 0
+        yield result(boxes=boxes, masks=masks)
+
+
+@pytest.mark.parametrize("save_conf", [False, True])
+@pytest.mark.parametrize("task", ["rectangles", "alike", "unlike", (17, 3), (17, 2), (2, 2), (1, 3)], ids=str)
+def test_polygons_and_poses_score_as_boxes(tmp_path, task, save_conf):
+    truth, rows = ([[*row[:2], int(row[2]), 50, *row[4:]] for row in side] for side in (TRUTH, TRACKER))
+    rows.append([4, None, 9, 9, 20, 36])
+    truth = write(tmp_path / "a.xml", cvat_text(truth))
+    labels = saved(tmp_path, other_task(task, rows), save_conf)
+    assert "the row has no id (2 of 24" in evaluate(truth, labels).error
+    found = evaluate(truth, labels, "--drop-negative-ids", *(["--min-confidence", 0.89] if save_conf else []))
+    assert found.cost == pytest.approx(COST - 0.01 + 0.125, rel=1e-3)
+
+
+@pytest.mark.parametrize("save_conf", [False, True])
+@pytest.mark.parametrize("task", ["unlike", (17, 3)], ids=str)
+def test_polygons_and_poses_without_ids_are_no_tracks(tmp_path, task, save_conf):
+    labels = saved(tmp_path, other_task(task, [[row[0], None, *row[2:]] for row in TRACKER]), save_conf)
+    assert "no row has an id" in evaluate(write(tmp_path / "a.xml", cvat_text(TRUTH)), labels).error

@@ -23,6 +23,8 @@ def visits(browser):
     """Opens files, and afterwards checks that they logged no error and requested nothing but `images`."""
     problems, context = [], browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
 
+    context.set_default_timeout(15_000)
+
     def visit(path, images=None, address=""):
         page, allowed = context.new_page(), ("data:", path.as_uri(), (images or path).as_uri())
         page.on(

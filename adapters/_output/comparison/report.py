@@ -33,7 +33,10 @@ def comparison_report(found: Comparison, destination: str) -> str:
         above.append(Block(title, text=words, grid=tables.verdicts_grid(found, contrast), half=True))
         difference = f"The cost of {contrast.name} less that of {found.baseline}"
         if changes := _changes(found.baseline, contrast, causes):
-            key = f"A bar to the left is a gain for {contrast.name}. Click a cause to see it."
+            key = (
+                f"A tracker's cost is its TGOSPA to the power p = {found._method.parameters.p:g}. "
+                f"A bar to the left is a gain for {contrast.name}. Click a cause to see it."
+            )
             above.append(Block(f"{difference}, by cause", text=key, changes=changes, half=True))
         grid = tables.costs_grid(found, contrast)
         links = [link_to_place(row[0], tracker=contrast.name) for row in grid.rows]
@@ -59,7 +62,7 @@ def _changes(
             for tracker in (worse, better)
         )
         *_, place = sorted(own, key=lambda place: own[place] - other.get(place, 0.0))
-        link = link_to_example(causes[worse][place][name].examples[0], contrast.name, worse == baseline)
+        link = link_to_example(name, causes[worse][place][name].examples[0], contrast.name, worse == baseline)
         meaning = MEANINGS[name]
         changes.append(
             Change(meaning.title, change / widest, sentences.signed(change), meaning.sentence, link)

@@ -11,6 +11,7 @@ import numpy as np
 from tgospa_eval import Breakdown, Result
 from tgospa_eval._internal import DISTANCES, Columns, Floats, Ints, Labels, number_labels, stable_order
 
+from ..._diagnosis.causes import MOST_EXAMPLES
 from ..._diagnosis.meanings import MEANINGS
 from ..._rows import Rows
 from ..._run.method import Method
@@ -22,6 +23,7 @@ from .steps import Steps, names_of
 
 _NOMINAL_SIZE = (1600.0, 900.0)  # for boxes in fractions of an image whose size is not known
 _DETAIL = 128  # places are kept to this fraction of a small box, or of the cut-off
+_OF_MATCHES = ("localisation", "existence")
 _ANGLE, _PROBABILITY = 2**-8, 2**-10
 
 
@@ -91,6 +93,7 @@ class FootageWriter:
             pair, result = outcome.pair, outcome.result
             estimate = _Numbered(pair.estimate, self.steps.of(pair, pair.estimate.frames))
             breakdown, sides = outcome.breakdown, (pair, truth, estimate)
+            errors, imprecisions = _errors(breakdown)
             trackers.append(
                 {
                     "name": names_of([name])[0],
@@ -100,8 +103,8 @@ class FootageWriter:
                     "truthTracks": self._table(breakdown.truth_tracks, *sides),
                     "estimateTracks": self._table(breakdown.estimate_tracks, *sides),
                     "spans": self._table(breakdown.spans, *sides),
-                    "switches": self._table(breakdown.switches, *sides),
-                    "errors": self._table(_errors(breakdown), *sides),
+                    "errors": self._table(errors, *sides),
+                    "imprecisions": self._table(imprecisions, *sides),
                 }
             )
         names = self._method.columns or ()
@@ -110,6 +113,7 @@ class FootageWriter:
             "playback": playback,
             "steps": self.steps.to_dict(),
             "size": self._size if self.kind == "boxes" else None,
+            "isNominal": self._size is _NOMINAL_SIZE,
             "axes": names_of([*names]) if len(names) == self._dims else [*map(str, range(1, self._dims + 1))],
             "parts": parts_of(outcome.result for outcome in self._outcomes.values()),
             "causes": [*MEANINGS],
@@ -143,16 +147,25 @@ class FootageWriter:
                 columns["step" if name == "frame" else name.partition("_")[0]] = self.steps.of(pair, column)
             elif name.endswith("_id"):
                 columns[name.partition("_")[0]] = (truth if name == "truth_id" else estimate).numbers(column)
-            elif name not in ("kind", "detections", "matches", "switches"):
+            elif name not in ("detections", "matches"):
                 columns[name] = column
         return columns
 
 
-def _errors(breakdown: Breakdown) -> Columns:
-    """The misses, false estimates and switches. `cause` and `part` index the footage's lists of those."""
+def _errors(breakdown: Breakdown) -> tuple[Columns, Columns]:
+    """The misses, false estimates and switches; and of the matches' errors, those that a link can name.
+
+    `cause` and `part` index the footage's lists of those. `share` is how much of a truth track switches.
+    """
     errors = breakdown.errors
     columns = {name: errors[name] for name in errors if name not in ("count", "worst_frame")}
     for name, names in (("cause", MEANINGS), ("part", COLOURS)):
         columns[name] = np.select([errors[name] == each for each in names], list(range(len(names))))
-    kept = np.isin(errors["part"], ("missed", "false", "switching"))
-    return {name: column[kept] for name, column in columns.items()}
+    is_half = np.equal(errors["estimate_id"], None) | np.equal(errors["old_estimate_id"], None)  # type: ignore[call-overload]
+    columns["share"] = np.where(errors["part"] == "switching", errors["count"] * (1 + is_half), 0.0)
+    unmatched = np.flatnonzero(~np.isin(errors["part"], _OF_MATCHES))
+    worst = np.concatenate([np.flatnonzero(errors["part"] == part)[:MOST_EXAMPLES] for part in _OF_MATCHES])
+    return (
+        {name: column[unmatched] for name, column in columns.items()},
+        {name: column[worst] for name, column in columns.items()},
+    )

@@ -24,7 +24,7 @@ from .opening import Opening
 
 # Each after those that it imports.
 _MODULES = (
-    *("draw", "unpack", "footage", "marks", "camera", "labels"),
+    *("draw", "unpack", "footage", "marks", "camera", "labels", "pictures", "story"),
     *("stage", "costs", "timeline", "tables", "player", "address", "page"),
 )
 

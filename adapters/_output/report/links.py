@@ -13,13 +13,15 @@ def link_to_place(sequence: str | None, class_name: str | None = None, tracker: 
     return _link(("sequence", sequence), ("class", class_name), ("tracker", tracker))
 
 
-def link_to_example(example: Example, tracker: str | None = None, of_baseline: bool = False) -> str:
+def link_to_example(
+    cause: str, example: Example, tracker: str | None = None, of_baseline: bool = False
+) -> str:
     """In a comparison, the example is that of `tracker`, or of the baseline beside which it plays."""
-    side = "baseline" if of_baseline else "estimate"
+    side, why = ("baseline", "baseline_cause") if of_baseline else ("estimate", "cause")
     return _link(
         *(("sequence", example.sequence), ("class", example.class_name), ("frame", example.worst_frame)),
         *(("tracker", tracker), ("truth", example.truth_id)),
-        *((side, example.old_estimate_id), (side, example.estimate_id)),
+        *((side, example.old_estimate_id), (side, example.estimate_id), (why, cause)),
     )
 
 

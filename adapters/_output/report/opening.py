@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from tgospa_eval import Result
+
 from ..._diagnosis.causes import Cause, Example, causes_by_place, summed
 from ..._diagnosis.meanings import MEANINGS
 from ..diagnosis import words
@@ -50,6 +52,16 @@ class Opening:
     moments: list[Moment]
 
 
+def cost_remark(result: Result) -> str:
+    power = f"{result.parameters.p:g}"
+    if power == "1":
+        return f"The costs of all errors add up to TGOSPA, {figure(result.value, 5)}, since p is 1."
+    return (
+        f"The costs of all errors add up to {figure(result.cost, 5)}, which is TGOSPA, "
+        f"{figure(result.value, 5)}, to the power p = {power}."
+    )
+
+
 def opening_of(evaluation: Evaluation) -> Opening:
     scores, result = evaluation.combined, evaluation.combined.tgospa
     assert result is not None
@@ -58,7 +70,10 @@ def opening_of(evaluation: Evaluation) -> Opening:
     def moment(cause: Cause, example: Example) -> Moment:
         title = f"{MEANINGS[cause.name].title} in {words.place(example.sequence, example.class_name)}"
         return Moment(
-            title, words.moment(evaluation, cause.name, example), example.cost, link_to_example(example)
+            title,
+            words.moment(evaluation, cause.name, example),
+            example.cost,
+            link_to_example(cause.name, example),
         )
 
     bars = [
@@ -86,7 +101,7 @@ def opening_of(evaluation: Evaluation) -> Opening:
             if not title.startswith(shown_already) and " cost" not in title
         },
         f"TGOSPA is an error, so lower is better. {describe(result.parameters)}; {proof}.",
-        f"The cost, {figure(result.cost, 5)}, is TGOSPA to the power p.",
+        cost_remark(result),
         bars,
         worst[:_MOST_MOMENTS],
     )

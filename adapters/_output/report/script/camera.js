@@ -3,12 +3,15 @@
 import { clamp } from "./draw.js";
 
 const LEAST_ZOOM = 1 / 4, MOST_ZOOM = 2 ** 16;
+const FILLED = 0.8; // of a stage, by what must be in view, which leaves room for labels
 
 export class Camera {
   constructor(footage) {
     this.footage = footage;
     this.line = footage.kind === "points" && footage.axes.length === 1; // drawn against the steps
+    this.hasChoice = footage.kind === "points" && footage.axes.length > 2;
     this.size = footage.size;
+    this.stretch = 1;
     this.look([0, 1]);
   }
 
@@ -20,6 +23,15 @@ export class Camera {
     this.middle = [(left + right) / 2, (top + bottom) / 2];
     this.centre = this.middle;
     this.zoom = 1;
+  }
+
+  /** Takes from the first picture what the files left open: the image's size, or at least its proportions. */
+  adopt({ width, height }) {
+    if (this.footage.isNominal) this.stretch = (height / width) * (this.size[0] / this.size[1]);
+    this.hasAdopted = true;
+    if (this.size) return;
+    this.size = [width, height];
+    this.look(this.axes);
   }
 
   bounds() {
@@ -47,7 +59,7 @@ export class Camera {
 
   /** The width over the height that suits a stage. */
   get aspect() {
-    return this.line ? 2.4 : clamp(this.extent[0] / this.extent[1], 1.2, this.size ? 4 : 2.4);
+    return this.line ? 2.4 : clamp(this.extent[0] / this.extent[1] / this.stretch, 1.2, this.size ? 4 : 2.4);
   }
 
   /** Centres on the nearest detection, so that zooming in does not end in empty space. */
@@ -59,6 +71,20 @@ export class Camera {
     this.centre = places.sort((a, b) => away(a) - away(b))[0] ?? this.centre;
   }
 
+  /** The middle of some detections, each a side and a row, and the greatest zoom that has them all in view. */
+  around(detections, step, { width, height }) {
+    const points = detections.flatMap(([side, row]) =>
+      this.footage.kind === "points" ? [this.place(side, row, step)] : this.corners(side, row)
+    );
+    const ranges = [0, 1].map((axis) => points.map((point) => point[axis]))
+      .map((places) => [Math.min(...places), Math.max(...places)]);
+    const scales = this.scales(width, height).map((scale) => Math.abs(scale) / this.zoom);
+    const fits = ranges.map(([low, high], axis) =>
+      FILLED * [width, height][axis] / ((high - low) * scales[axis])
+    );
+    return { middle: ranges.map(([low, high]) => (low + high) / 2), zoom: Math.min(...fits) };
+  }
+
   zoomBy(factor) {
     this.zoom = clamp(this.zoom * factor, LEAST_ZOOM, MOST_ZOOM);
     if (this.zoom <= 1) this.centre = this.middle;
@@ -66,9 +92,11 @@ export class Camera {
 
   /** Pixels per unit. An image's y points down, and every other y up. */
   scales(width, height) {
-    const fits = [width / this.extent[0], height / this.extent[1]].map((fit) => fit * this.zoom);
+    const fits = [width / this.extent[0], height / this.extent[1] / this.stretch].map((fit) =>
+      fit * this.zoom
+    );
     const [x, y] = this.line ? fits : fits.fill(Math.min(...fits));
-    return [x, this.footage.kind === "boxes" ? y : -y];
+    return [x, this.footage.kind === "boxes" ? y * this.stretch : -y];
   }
 
   /** From the footage to a stage's pixels, and back. */

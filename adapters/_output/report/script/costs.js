@@ -27,7 +27,9 @@ export class CostChart {
     this.element = html("section", {}, head, this.drawing);
     this.drawing.addEventListener("click", (event) => {
       const step = this.stepAt(pointer(event, this.drawing)[0]);
-      player.visit(step, [tracker.marksAt(step)]);
+      const charged = tracker.switches.filter(({ first }) => first === step);
+      if (charged.length) player.visitErrors(tracker, charged);
+      else player.visit(step, [tracker.marksAt(step)]);
     });
   }
 
@@ -72,7 +74,7 @@ export class CostChart {
         ),
       )
     );
-    const places = new Set(tracker.switches.map(({ step }) => Math.round(axis.x(step + 0.5))));
+    const places = new Set(tracker.switches.map(({ first }) => Math.round(axis.x(first + 0.5))));
     const flags = svg("path", { class: "switching", d: [...places].map((x) => `M${x} 8l-3-6h6z`).join("") });
     this.title.textContent = `Cost per ${footage.noun === "time" ? "time step" : "frame"}${
       size > 1 ? `, averaged over ${size}` : ""

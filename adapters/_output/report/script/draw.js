@@ -19,6 +19,16 @@ export function svg(tag, attributes = {}, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
+/** On a phone a long list does not scroll, since it would hold the page still. This shows the whole of it. */
+export function unfolder(text, unfold) {
+  const button = html("button", { type: "button", class: "unfold" }, text);
+  button.addEventListener("click", () => {
+    button.remove();
+    unfold();
+  });
+  return button;
+}
+
 /** A cause's `title`, and what it means as `textContent`. */
 export const meaningOf = (cause) => document.getElementById("meanings").content.getElementById(cause);
 

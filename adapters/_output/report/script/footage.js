@@ -1,6 +1,6 @@
 // One sequence and class, as footage.py describes it. Steps and tracks are numbers from 0; -1 is no track.
 
-import { greatest, indices, textWidth, ticks } from "./draw.js";
+import { clamp, greatest, indices, textWidth, ticks } from "./draw.js";
 
 /** Shares above this are whole, but for rounding. */
 export const WHOLE = 1 - 1e-6;
@@ -32,6 +32,17 @@ class Side {
       stretch.row = row;
       row += stretch.last - stretch.first + 1;
     }
+    this.byTrack = grouped(this.stretches, (stretch) => stretch.track);
+  }
+
+  /** A track's row in a step, or undefined. */
+  row(track, step) {
+    const stretch = this.byTrack.get(track)?.find(({ first, last }) => first <= step && step <= last);
+    return stretch && stretch.row + step - stretch.first;
+  }
+
+  has(track, step) {
+    return this.row(track, step) !== undefined;
   }
 
   /** The detections, by track. `age` is the number of steps before this one that follow without a gap. */
@@ -46,6 +57,23 @@ class Side {
   }
 }
 
+/** An error that is both missed and false, such as a drift, comes as two rows. The costliest go first. */
+function joinedErrors(table, causes, parts) {
+  const keyOf = (row) => [row.cause, row.truth, row.estimate, row.old, row.first, row.last].join();
+  return [...grouped(records(table), keyOf).values()].map((rows) => ({
+    ...rows[0],
+    cause: causes[rows[0].cause],
+    parts: rows.map(({ part }) => parts[part]),
+    isSwitch: parts[rows[0].part] === "switching",
+    cost: rows.reduce((sum, { cost }) => sum + cost, 0),
+    seen: { first: rows[0].first, last: rows[0].last },
+  })).sort((a, b) => b.cost - a.cost);
+}
+
+/**
+ * An error lasts from its `first` step to its `last`, and shows in those of `seen`. The two differ only for a
+ * switch, which the plan may charge anywhere between two matches, even where none of its tracks is present.
+ */
 class TrackerOutput {
   constructor(data, { truth, causes, parts }) {
     Object.assign(this, { name: data.name, value: data.value, costs: data.costs, truth });
@@ -53,10 +81,27 @@ class TrackerOutput {
     this.truthTracks = records(data.truthTracks);
     this.estimateTracks = records(data.estimateTracks);
     this.spans = records(data.spans);
-    this.switches = records(data.switches);
-    this.errors = records(data.errors) // the costliest first
-      .map((error) => ({ ...error, cause: causes[error.cause], part: parts[error.part] }));
-    this.switchesAt = grouped(this.switches, (event) => event.step);
+    this.errors = joinedErrors(data.errors, causes, parts);
+    this.imprecisions = joinedErrors(data.imprecisions, causes, parts);
+    this.switches = this.errors.filter(({ isSwitch }) => isSwitch)
+      .sort((a, b) => a.first - b.first || a.truth - b.truth);
+    const spansOf = grouped(this.spans, (span) => span.truth);
+    for (const event of this.switches) {
+      const step = this.stepShowing(event, spansOf.get(event.truth) ?? []);
+      event.seen = { first: step, last: step };
+    }
+    this.switchesSeen = grouped(this.switches, ({ seen }) => seen.first);
+  }
+
+  /** Where the truth first meets its new estimate. Without one, where it is left, or last has the old one. */
+  stepShowing({ truth, old, estimate, first: step }, spans) {
+    const after = spans.find((span) => span.estimate === estimate && span.last >= step);
+    if (after) return Math.max(after.first, step);
+    if (this.truth.has(truth, step) && this.estimate.has(old, step)) return step;
+    const before = spans.findLast((span) => span.estimate === old && span.first < step);
+    if (before) return Math.min(before.last, step - 1);
+    const present = this.truth.byTrack.get(truth).map(({ first, last }) => clamp(step, first, last));
+    return present.sort((a, b) => Math.abs(a - step) - Math.abs(b - step))[0];
   }
 
   /** Each detection with its `share` that is matched and its error's `cause`; the matches; the switches. */
@@ -75,36 +120,29 @@ class TrackerOutput {
       match.estimate.share += span.share;
       matches.push(match);
     }
-    for (const { part, truth, estimate, cause } of this.errorsAt(step)) {
-      const detection = part === "missed" ? truths.get(truth) : part === "false" && estimates.get(estimate);
-      if (detection) detection.cause = cause;
+    for (const { parts, truth, estimate, cause } of this.errorsAt(step)) {
+      if (parts.includes("missed") && truths.has(truth)) truths.get(truth).cause = cause;
+      if (parts.includes("false") && estimates.has(estimate)) estimates.get(estimate).cause = cause;
     }
-    const switches = this.switchesAt.get(step) ?? [];
+    const switches = this.switchesSeen.get(step) ?? [];
     return { truths: [...truths.values()], estimates: [...estimates.values()], matches, switches };
   }
 
   errorsAt(step) {
-    return this.errors.filter(({ first, last }) => first <= step && step <= last);
+    return this.errors.filter(({ seen }) => seen.first <= step && step <= seen.last);
   }
 
-  marksOfError({ truth, old, estimate }) {
-    const [truths, estimates] = [[truth], [old, estimate]].map((tracks) =>
-      tracks.filter((track) => track >= 0)
-    );
-    return { tracker: this, truths, estimates };
+  /** Some errors, with their tracks. */
+  marksOf(errors) {
+    const tracks = (...names) =>
+      errors.flatMap((error) => names.map((name) => error[name])).filter((track) => track >= 0);
+    return { tracker: this, errors, truths: tracks("truth"), estimates: tracks("old", "estimate") };
   }
 
-  /** The tracks of some switches. */
-  marksOf(switches) {
-    const estimates = switches.flatMap((event) => [event.old, event.new]).filter((track) => track >= 0);
-    return { tracker: this, truths: switches.map((event) => event.truth), estimates };
-  }
-
-  /** The tracks that switch in a step, or else those that are missed or false in it. */
+  /** The tracks that are missed or false in a step. */
   marksAt(step) {
-    const { truths, estimates, switches } = this.at(step);
+    const { truths, estimates } = this.at(step);
     const unmatched = (side) => side.filter(({ share }) => share < WHOLE).map(({ track }) => track);
-    if (switches.length) return this.marksOf(switches);
     return { tracker: this, truths: unmatched(truths), estimates: unmatched(estimates) };
   }
 
@@ -118,8 +156,8 @@ class TrackerOutput {
 
 export class Footage {
   constructor(data) {
-    const { kind, playback, size, axes, parts, causes, images } = data;
-    Object.assign(this, { kind, playback, size, axes, parts, causes, images }, data.steps);
+    const { kind, playback, size, isNominal, axes, parts, causes, images, video } = data;
+    Object.assign(this, { kind, playback, size, isNominal, axes, parts, causes, images, video }, data.steps);
     this.truth = new Side(data.truth);
     this.trackers = data.trackers.map((tracker) => new TrackerOutput(tracker, this));
     this.longestName = greatest((this.names ?? [this.name(0), this.name(this.count - 1)]).map(textWidth));
@@ -140,10 +178,5 @@ export class Footage {
   ticks(width) {
     const first = this.first ?? 0, most = width / (this.longestName + 50);
     return ticks(first, first + this.count - 1, most, 1).map((tick) => tick - first);
-  }
-
-  image(step) {
-    const { prefix, digits, suffix } = this.images;
-    return prefix + this.name(step).padStart(digits, "0") + suffix;
   }
 }

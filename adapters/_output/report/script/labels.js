@@ -16,12 +16,12 @@ function wordsFor({ truths, estimates, matches, switches }, { probability, ids }
   const ofTruths = truths.map((truth) => {
     const own = matchesOf.get(truth) ?? [], events = switchesOf.get(truth.track) ?? [];
     const moves = events.map((event) =>
-      shared(`${name(ids[event.old])} → ${name(ids[event.new])}`, event.share)
+      shared(`${name(ids[event.old])} → ${name(ids[event.estimate])}`, event.share)
     );
     const partners = own.map(({ estimate, share }) => shared(estimated(estimate), share));
     const held = name(truth.id) + (own.length ? ` = ${partners.join(", ")}` : why(truth));
     // A switch's label names a partner only if the track is switching to it.
-    const told = own.every(({ estimate }) => events.some((event) => event.new === estimate.track));
+    const told = own.every(({ estimate }) => events.some((event) => event.estimate === estimate.track));
     const text = events.length ? `${told ? name(truth.id) : held}: ${moves.join(", ")}` : held;
     const marked = truth.marked || own.some(({ estimate }) => estimate.marked);
     return { ...truth, text, marked, state: events.length ? "switching" : truth.state };
@@ -48,17 +48,20 @@ function placesFor({ left, top, right, bottom }, width, kind) {
 export function labels(now, { tracker, footage, width, height }, all) {
   const urgency = ({ marked, state }) => 4 * marked + 2 * (state === "switching") + (state !== "matched");
   const shown = wordsFor(now, tracker.estimate).filter((label) => label.visible && (all || urgency(label)));
-  const taken = [];
+  // Seen from above, things are small enough for a label to hide one.
+  const taken = [...now.truths, ...now.estimates].filter(({ marked }) => marked && footage.kind !== "boxes");
   return shown.sort((a, b) => urgency(b) - urgency(a)).flatMap((label) => {
     const { text, state, marked, side, track } = label, size = textWidth(text) + 4;
     const needed = all || urgency(label) > 1;
     const places = placesFor(label, size, footage.kind).slice(0, needed ? Infinity : NEAREST_PLACES)
       .map(([x, y]) => [clamp(x, 0, width - size), clamp(y, 0, height - TAG)]);
     const free = ([x, y]) =>
-      !taken.some(([a, b, c]) => a < x + size && x < a + c && Math.abs(b - y) < TAG - 1);
+      !taken.some(({ left, top, right, bottom }) =>
+        left < x + size && x < right && top < y + TAG - 1 && y < bottom
+      );
     if (!needed && !places.some(free)) return [];
     const [x, y] = places.find(free) ?? places[0];
-    taken.push([x, y, size]);
+    taken.push({ left: x, top: y, right: x + size, bottom: y + TAG - 1 });
     return svg(
       "g",
       { class: `tag ${state}${marked ? " marked" : ""}`, "data-side": side, "data-track": track },

@@ -9,7 +9,7 @@ export function concerns({ truth, estimate, old }, marked) {
 }
 
 export class Marks {
-  /** Each group has a `tracker`, and lists of `truths` and `estimates`. */
+  /** Each group has a `tracker`, lists of `truths` and `estimates`, and perhaps the `errors` that are meant. */
   constructor(groups) {
     this.groups = groups;
     this.truth = new Set(groups.flatMap((group) => group.truths));
@@ -33,22 +33,33 @@ export class Marks {
     return [named("truth", this.truth, trackers[0].truth), ...estimates].filter(Boolean).join("; ");
   }
 
-  /** The costliest error of the marked tracks in a step. */
-  errorAt(trackers, step) {
-    const errors = trackers.flatMap((tracker) => {
-      const marked = this.of(tracker), chosen = this.groups.some((group) => group.tracker === tracker);
-      return chosen ? tracker.errorsAt(step).filter((error) => concerns(error, marked)) : [];
-    });
-    return errors.sort((a, b) => b.cost - a.cost)[0];
+  /** The errors that are meant and show in a step, each with its tracker. */
+  namedAt(step) {
+    return this.groups.flatMap(({ tracker, errors = [] }) =>
+      errors.filter(({ seen }) => seen.first <= step && step <= seen.last).map((error) => ({
+        tracker,
+        error,
+      }))
+    );
   }
 
-  /** The side and row of the first that is present in a step. */
-  firstAt(step) {
-    for (const { tracker, truths, estimates } of this.groups) {
-      for (const [side, tracks] of [[tracker.truth, truths], [tracker.estimate, estimates]]) {
-        const present = side.at(step), track = tracks.find((each) => present.has(each));
-        if (track !== undefined) return [side, present.get(track).row];
-      }
-    }
+  /** What the caption tells: those, or else each tracker's costliest error of the marked tracks. */
+  toldAt(trackers, step) {
+    const named = this.namedAt(step);
+    if (named.length) return named;
+    return trackers.flatMap((tracker) => {
+      const marked = this.of(tracker), error = tracker.errorsAt(step).find((each) => concerns(each, marked));
+      return error ? [{ tracker, error }] : [];
+    });
+  }
+
+  /** The side and row of each detection to keep in view: those of the errors meant, or else the first. */
+  presentAt(step) {
+    const named = this.namedAt(step).map(({ tracker, error }) => tracker.marksOf([error]));
+    const present = (named.length ? named : this.groups).flatMap(({ tracker, truths, estimates }) =>
+      [[tracker.truth, truths], [tracker.estimate, estimates]]
+        .flatMap(([side, tracks]) => tracks.map((track) => [side, side.row(track, step)]))
+    ).filter(([, row]) => row !== undefined);
+    return named.length ? present : present.slice(0, 1);
   }
 }

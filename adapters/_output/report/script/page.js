@@ -1,6 +1,6 @@
 // The page: its links, its keys, and which clip the player shows.
 
-import { addressOf, clipFor, fieldsOf, placeFor } from "./address.js";
+import { addressOf, clipFor, fieldsOf, placeFor, viewFor } from "./address.js";
 import { document } from "./draw.js";
 import { Player } from "./player.js";
 import { Footage } from "./footage.js";
@@ -21,7 +21,7 @@ const KEYS = {
 const { history, location } = globalThis;
 const theatre = document.getElementById("theatre"), clips = [...document.querySelectorAll(".clip")];
 const players = new Map();
-let current = {}, latestVisit, otherTracker = 1;
+let current = {}, latestVisit, otherTracker = 1, listedCause = "";
 
 function chooseTracker(other) {
   otherTracker = other;
@@ -64,7 +64,7 @@ async function follow(address) {
     const [step, groups] = placeFor(found ? fields : fieldsOf(""), player);
     const lacking = found ? step < 0 && `${player.footage.noun} ${fields.get("frame")}` : "such sequence";
     if (lacking) complain(`The link leads nowhere: there is no ${lacking} here.`);
-    await player.present(step, groups);
+    await player.present(step, groups, viewFor(fields));
   }
   if (visit === latestVisit) theatre.setAttribute("aria-busy", false);
 }
@@ -81,10 +81,11 @@ async function watch(address) {
 /** Browsers limit how often the address may change, so it follows the reader's actions, not each frame. */
 function keepAddress() {
   if (theatre.getAttribute("aria-busy") === "true") return;
-  history.replaceState(null, "", addressOf(current.clip, current.player));
+  history.replaceState({ listedCause }, "", addressOf(current.clip, current.player));
 }
 
 function showCause(name) {
+  listedCause = name;
   for (const list of document.querySelectorAll(".moments")) list.hidden = list.dataset.cause !== name;
   for (const bar of document.querySelectorAll(".causes a")) {
     bar.setAttribute("aria-current", bar.dataset.cause === name);
@@ -96,20 +97,27 @@ function click(event) {
   const link = target.closest("a[href]") ?? target.closest("tr.leads")?.querySelector("a");
   if (head) sortBy(head);
   if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+  // After a click with the pointer, the space bar should play, and not press the same button again.
+  if (event.detail && target.closest(".player :is(button, input, summary)")) {
+    current.player.element.focus({ preventScroll: true });
+  }
+  if (link) keepAddress(); // for the way back
   if (cause) showCause(cause.dataset.cause);
-  if (!link) return;
-  event.preventDefault();
-  history.pushState(null, "", link.hash);
-  watch(link.hash);
+  if (link) {
+    event.preventDefault();
+    history.pushState({ listedCause }, "", link.hash);
+    watch(link.hash);
+  } else if (cause) {
+    keepAddress();
+  }
 }
 
 function press(event) {
   const { key, target } = event, { player } = current, action = player?.actions[KEYS[key.toLowerCase()]];
-  if (!action || event.ctrlKey || event.metaKey || event.altKey || target.matches("select")) return;
+  if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
   const { top, bottom } = player.element.getBoundingClientRect(), within = player.element.contains(target);
   if (bottom < 0 || top > globalThis.innerHeight) return;
-  // Elsewhere the space bar scrolls the page, or presses what has the focus.
-  if (key === " " && (!within || target.matches("button, [type=checkbox]"))) return;
+  if (key === " " && target.matches("button, summary, [type=checkbox]")) return;
   event.preventDefault();
   if (!within) player.element.focus({ preventScroll: true });
   action();
@@ -118,13 +126,20 @@ function press(event) {
 document.addEventListener("click", click);
 if (theatre) {
   document.addEventListener("keydown", press);
-  for (const type of ["click", "keyup", "change", "played"]) theatre.addEventListener(type, keepAddress);
+  for (const type of ["click", "pointerup", "keyup", "change", "moved"]) {
+    theatre.addEventListener(type, keepAddress);
+  }
   theatre.querySelector("select").addEventListener("change", ({ target }) => {
-    history.pushState(null, "", addressOf(clips[target.selectedIndex]));
+    keepAddress();
+    history.pushState({ listedCause }, "", addressOf(clips[target.selectedIndex]));
     follow(location.hash);
   });
   const start = (document.querySelector(".moments a") ?? document.querySelector(".bars a[href]"))?.hash ?? "";
-  const arrive = () => (location.hash ? watch(location.hash) : follow(start));
-  globalThis.addEventListener("hashchange", arrive);
+  // At an address that the reader has been to before, the browser scrolls back to where they were.
+  const arrive = () => {
+    showCause(history.state?.listedCause ?? "");
+    return location.hash && !history.state ? watch(location.hash) : follow(location.hash || start);
+  };
+  globalThis.addEventListener("popstate", arrive);
   arrive();
 }

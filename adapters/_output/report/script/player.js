@@ -2,17 +2,18 @@
 
 import { Camera } from "./camera.js";
 import { CostChart } from "./costs.js";
-import { clamp, document, html, meaningOf, ResizeObserver } from "./draw.js";
+import { clamp, document, html, indices, ResizeObserver } from "./draw.js";
 import { Marks } from "./marks.js";
+import { Images, Video } from "./pictures.js";
 import { Stage, stageKey } from "./stage.js";
+import { storyOf } from "./story.js";
 import { errorListing, switchListing, trackListing } from "./tables.js";
 import { Timeline } from "./timeline.js";
 
-const IMAGES_AHEAD = 4;
 const PHONE_WIDTH = 760; // as in style.css
 const LEAST_PIXELS = 24, MOST_OWN_ZOOM = 16; // for a box that a link leads to
 const HINT = "Click a chart, a row or a track to go there.";
-const KEY_HINT = " Keys: ← → step, space plays, N and P jump to switches, + and − zoom.";
+const STEPS_SAMPLED = 20; // of a long error, to find a zoom that suits all of it
 
 function selector(label, names, chosen, choose) {
   const select = html("select", { "aria-label": label }, names.map((name) => html("option", {}, name)));
@@ -24,14 +25,16 @@ function selector(label, names, chosen, choose) {
 export class Player {
   step = 0;
   marks = new Marks([]);
-  images = new Map();
 
   /** `choose` is told which tracker the reader wants beside the first. */
   constructor(footage, choose) {
     Object.assign(this, { footage, choose, camera: footage.playback && new Camera(footage) });
     this.element = html("div", { class: "player", tabindex: -1 });
     this.status = html("p", { class: "remark status" });
-    this.story = html("p", { class: "story" });
+    this.story = html("div", { class: "story" });
+    this.complaint = html("p", { class: "warnings", role: "status", hidden: "" });
+    const complain = (text) => Object.assign(this.complaint, { textContent: text, hidden: false });
+    this.pictures = footage.video ? new Video(footage, complain) : footage.images && new Images(footage);
     this.controls = document.getElementById("controls").content.firstElementChild.cloneNode(true);
     this.inputs = Object.fromEntries(
       [...this.controls.querySelectorAll("[name]")].map((each) => [each.name, each]),
@@ -66,13 +69,14 @@ export class Player {
       for (const unused of [inputs.play, inputs.speed, inputs.zoomIn.parentNode, inputs.ids.parentNode]) {
         unused.remove();
       }
-    } else if (footage.kind === "points" && footage.axes.length > 2) {
-      ["across", "up"].forEach((label, k) => {
+    } else if (camera.hasChoice) {
+      this.axisChoices = ["across", "up"].map((label, k) => {
         const select = selector(label, footage.axes, k, (axis) => {
           camera.look(camera.axes.map((old, place) => (place === k ? axis : old)));
           this.layOut();
         });
         this.controls.append(html("label", {}, `${label} `, select));
+        return select;
       });
     }
   }
@@ -82,7 +86,7 @@ export class Player {
     const { trackers, playback } = this.footage, paired = trackers.length > 1;
     this.other = other;
     this.shown = paired ? [trackers[0], trackers[other]] : trackers;
-    this.marks = new Marks(this.marks.groups.map((group) => ({ ...group, estimates: [] })));
+    this.marks = new Marks(this.marks.groups.map((group) => ({ ...group, estimates: [], errors: [] })));
     const each = (make) => this.shown.map(make);
     const stages = playback ? each((tracker) => new Stage(this, tracker)) : [];
     const switches = each((tracker) => switchListing(this, tracker));
@@ -103,9 +107,11 @@ export class Player {
       { class: "top" },
       playback && panes(stages),
       this.controls,
-      this.status,
+      this.complaint,
       this.story,
+      this.status,
       key,
+      playback && document.getElementById("keys").content.cloneNode(true),
     );
     // Where the tables would fill several screens, they start folded.
     const open = this.tables?.open ?? (!paired && globalThis.innerWidth > PHONE_WIDTH);
@@ -152,53 +158,52 @@ export class Player {
     if (!this.width || !this.reached) return;
     const { step } = this.reached, { footage, inputs } = this;
     for (const view of this.views) view.draw({ ...this.reached, marks: this.marks, ids: inputs.ids.checked });
-    this.tell(this.marks.errorAt(this.shown, step));
+    this.story.replaceChildren(...storyOf(this.marks.toldAt(this.shown, step), footage));
     inputs.now.value = `${footage.noun} ${footage.name(step)}`;
     inputs.step.setAttribute("aria-valuetext", inputs.now.value);
   }
 
-  /** Says what is wrong with the marked tracks. */
-  tell(error) {
-    if (!error) return this.story.replaceChildren();
-    const { noun } = this.footage, { title, textContent } = meaningOf(error.cause);
-    const [first, last] = [error.first, error.last].map((step) => this.footage.name(step));
-    const when = first === last ? `${noun} ${first}` : `${noun}s ${first} to ${last}`;
-    this.story.replaceChildren(html("strong", {}, `${title}, ${when}.`), " ", textContent);
-  }
-
   async go(wanted) {
     const step = this.step = this.inputs.step.value = clamp(wanted, 0, this.footage.count - 1);
-    const image = this.footage.images && await this.image(step);
-    if (step !== this.step) return;
-    this.reached = { step, image };
-    if (image && !this.camera.size) {
-      this.camera.size = [image.naturalWidth, image.naturalHeight];
-      this.camera.look(this.camera.axes);
+    const journey = this.journey = Symbol(), picture = this.pictures && await this.pictures.at(step);
+    if (journey === this.journey) this.reach(step, picture);
+  }
+
+  reach(step, picture) {
+    this.step = this.inputs.step.value = step;
+    this.reached = { step, picture };
+    if (picture && !this.camera.hasAdopted) {
+      this.camera.adopt(picture);
       this.layOut();
     }
     this.follow();
     this.draw();
   }
 
-  /** A step's image once it has loaded, or undefined if it cannot. The next few start loading too. */
-  image(step) {
-    const kept = new Map();
-    for (let next = step; next <= Math.min(step + IMAGES_AHEAD, this.footage.count - 1); next++) {
-      const load = (done) => {
-        const image = html("img", { src: this.footage.image(next), alt: "", decoding: "sync" });
-        image.addEventListener("load", () => done(image));
-        image.addEventListener("error", () => done());
-      };
-      kept.set(next, this.images.get(next) ?? new Promise(load));
-    }
-    this.images = kept;
-    return kept.get(step);
+  /** When zoomed in, keeps the marked tracks in the middle, or the first of them if they do not fit. */
+  follow() {
+    const { camera, step } = this, present = camera.zoom > 1 ? this.marks.presentAt(step) : [];
+    if (!present.length) return;
+    const { middle, zoom } = camera.around(present, step, this.views[0]);
+    camera.centre = camera.zoom <= zoom ? middle : camera.place(...present[0], step);
   }
 
-  /** When zoomed in, keeps the first marked track in the middle. */
-  follow() {
-    const found = this.camera.zoom > 1 && this.marks.firstAt(this.step);
-    if (found) this.camera.centre = this.camera.place(...found, this.step);
+  /** Zooms out as far as it takes to see every track of the errors that are meant, for as long as they last. */
+  makeRoom() {
+    const { camera, marks } = this;
+    if (!(camera.zoom > 1)) return;
+    const steps = marks.namedAt(this.step).flatMap(({ error: { seen } }) =>
+      indices(STEPS_SAMPLED + 1).map((k) =>
+        Math.round(seen.first + (seen.last - seen.first) * k / STEPS_SAMPLED)
+      )
+    );
+    const fits = [...new Set(steps)].map((step) => [marks.presentAt(step), step])
+      .map((
+        [present, step],
+      ) => (present.length ? camera.around(present, step, this.views[0]).zoom : Infinity));
+    camera.zoomBy(clamp(2 ** Math.floor(Math.log2(Math.min(...fits))), 1, camera.zoom) / camera.zoom);
+    this.follow();
+    this.draw();
   }
 
   zoom(factor) {
@@ -209,29 +214,43 @@ export class Player {
   }
 
   /** Stops at a step. `groups` of tracks, if given, replace those that are marked. */
-  visit(step, groups) {
+  async visit(step, groups) {
     this.pause();
     if (groups) this.mark(groups);
     const { top, height } = this.top.firstChild.getBoundingClientRect();
     if (groups && this.footage.playback && top < -height / 2) this.top.scrollIntoView();
-    return this.go(step);
+    await this.go(step);
+    if (!groups) return;
+    this.makeRoom();
+    this.announce();
   }
 
-  /** Goes to where a link leads, and zooms in as far as it takes to make out the marked box. */
-  async present(step, groups) {
+  /** Goes to where the first of a tracker's errors shows. */
+  visitErrors(tracker, errors) {
+    return this.visit(errors[0].seen.first, [tracker.marksOf(errors)]);
+  }
+
+  /** Goes to where a link leads. Unless that has a zoom, zooms in as far as it takes to make out the marked box. */
+  async present(step, groups, { axes, zoom, centre }) {
     this.pause();
     this.layOut();
     this.mark(groups);
     await this.go(step);
     if (!this.camera) return;
-    const { camera, views: [stage] } = this, [side, row] = this.marks.firstAt(this.step) ?? [];
-    camera.look(camera.axes);
-    if (side && this.footage.kind !== "points") {
+    const { camera, footage, views: [stage] } = this, [side, row] = this.marks.presentAt(this.step)[0] ?? [];
+    camera.look(camera.hasChoice && axes?.every((axis) => axis in footage.axes) ? axes : camera.axes);
+    this.axisChoices?.forEach((select, k) => (select.selectedIndex = camera.axes[k]));
+    this.layOut();
+    if (zoom) {
+      camera.zoomBy(zoom);
+    } else if (side && footage.kind !== "points") {
       const pixels = Math.max(side.states[2][row], side.states[3][row]) *
         camera.scales(stage.width, stage.height)[0];
       camera.zoomBy(clamp(2 ** Math.ceil(Math.log2(LEAST_PIXELS / pixels)), 1, MOST_OWN_ZOOM));
-      this.follow();
+      this.makeRoom();
     }
+    this.follow();
+    if (centre && camera.zoom > 1) camera.centre = centre;
     this.draw();
   }
 
@@ -243,39 +262,54 @@ export class Player {
       clear.addEventListener("click", this.actions.unmark);
       this.status.replaceChildren(html("mark", {}, `Marked: ${names}`), " ", clear);
     } else {
-      this.status.replaceChildren(
-        HINT,
-        this.footage.playback ? html("span", { class: "keys" }, KEY_HINT) : "",
-      );
+      this.status.replaceChildren(HINT);
     }
     this.draw();
   }
 
   toSwitch(direction) {
-    const steps = this.shown.flatMap((tracker) => [...tracker.switchesAt.keys()]);
+    const steps = this.shown.flatMap((tracker) => [...tracker.switchesSeen.keys()]);
     const [step] = steps.filter((each) => direction * (each - this.step) > 0).sort((a, b) =>
       direction * (a - b)
     );
     if (step === undefined) return;
-    this.visit(step, this.shown.map((tracker) => tracker.marksOf(tracker.switchesAt.get(step) ?? [])));
+    this.visit(step, this.shown.map((tracker) => tracker.marksOf(tracker.switchesSeen.get(step) ?? [])));
   }
 
-  /** Shows every step: if images or drawing are slow, it slows down too. */
+  /** Shows every step, and slows down if images or drawing are slow. Only a video keeps its own pace. */
   async play() {
-    const run = this.run = Symbol(), last = this.footage.count - 1;
+    const run = this.run = Symbol(), last = this.footage.count - 1, { speed } = this.inputs;
     this.inputs.play.setAttribute("aria-pressed", true);
-    for (let step = this.step < last ? this.step + 1 : 0; step <= last && this.run === run; step++) {
-      const due = performance.now() + 1000 / this.inputs.speed.value;
+    let hasStreamed = false;
+    for (
+      let step = this.step < last ? this.step + 1 : 0;
+      step <= last && this.run === run;
+      step = this.step + 1
+    ) {
+      const due = performance.now() + 1000 / speed.value;
       await this.go(step);
+      if (this.run === run && this.reached.picture && step < last && !hasStreamed) {
+        hasStreamed = true;
+        await this.pictures.play?.(step, speed.value, (step, picture) => {
+          this.reach(step, picture);
+          return step < last && speed.value;
+        });
+      }
       await new Promise((done) => setTimeout(done, due - performance.now()));
     }
     if (this.run !== run) return;
     this.pause();
-    this.element.dispatchEvent(new Event("played", { bubbles: true }));
+    this.announce();
+  }
+
+  /** Tells the page that the player has come to rest, later than the reader's action. */
+  announce() {
+    this.element.dispatchEvent(new Event("moved", { bubbles: true }));
   }
 
   pause() {
     this.run = undefined;
+    this.pictures?.stop?.();
     this.inputs.play.setAttribute("aria-pressed", false);
   }
 }

@@ -52,7 +52,8 @@ export function stageKey({ kind, parts }) {
 export class Stage {
   constructor(player, tracker) {
     Object.assign(this, { player, tracker, footage: player.footage, camera: player.camera });
-    this.backdrop = html("div", { class: "backdrop" });
+    this.canvas = html("canvas", { hidden: "" });
+    this.backdrop = html("div", { class: "backdrop" }, this.canvas);
     this.drawing = svg("svg", { class: this.footage.kind, role: "img", "aria-label": "The detections" });
     this.view = html("div", { class: "view" }, this.backdrop, this.drawing);
     this.counts = html("p", { class: "counts" });
@@ -88,10 +89,10 @@ export class Stage {
     [this.width, this.height] = [this.view.clientWidth, this.view.clientHeight];
   }
 
-  draw({ step, image, marks, ids }) {
+  draw({ step, picture, marks, ids }) {
     this.projection = this.camera.projection(this.width, this.height);
     this.view.classList.toggle("zoomed", this.camera.zoom > 1);
-    this.view.classList.toggle("pictured", Boolean(image));
+    this.view.classList.toggle("pictured", Boolean(picture));
     const now = this.tracker.at(step), marked = marks.of(this.tracker);
     const all = [
       ...now.truths.map((detection) => this.placed("truth", detection, step, marked)),
@@ -107,8 +108,12 @@ export class Stage {
       svg("g", {}, all.sort((a, b) => b.area - a.area).map((detection) => this.detection(detection))),
       svg("g", {}, labels(now, this, ids)),
     );
-    this.showImage(image);
-    this.count(now, all.filter((detection) => !detection.visible).length, this.footage.images && !image);
+    this.showPicture(picture);
+    this.count(
+      now,
+      all.filter((detection) => !detection.visible).length,
+      !picture && this.player.pictures?.lack,
+    );
   }
 
   /** Adds to a detection where and how it is drawn. */
@@ -166,28 +171,33 @@ export class Stage {
     ];
   }
 
-  /** The image if there is one, and in any case where its edges are. */
-  showImage(image) {
+  /** The picture if there is one, and in any case where its edges are. */
+  showPicture(picture) {
     if (!this.camera.size) return;
     const [left, top] = this.projection.to([0, 0]), [right, bottom] = this.projection.to(this.camera.size);
     const place = { left, top, width: right - left, height: bottom - top };
     for (const [name, pixels] of Object.entries(place)) this.backdrop.style[name] = `${pixels}px`;
-    if (this.backdrop.firstChild?.src !== image?.src) this.backdrop.replaceChildren(image?.cloneNode() ?? "");
+    if (picture === this.picture) return;
+    this.picture = picture;
+    this.canvas.hidden = !picture;
+    if (!picture) return;
+    Object.assign(this.canvas, { width: picture.width, height: picture.height });
+    this.canvas.getContext("2d").drawImage(picture, 0, 0);
   }
 
-  count({ truths, estimates, matches, switches }, hidden, lacksImage) {
+  count({ truths, estimates, matches, switches }, hidden, lack) {
     const matched = matches.reduce((sum, { share }) => sum + share, 0);
     const counts = { matched, missed: truths.length - matched, false: estimates.length - matched };
     const { truth, estimate } = this.tracker;
     const moves = switches.map((event) =>
       `switch of ${truth.ids[event.truth]} from ${estimate.ids[event.old] ?? "none"} to ${
-        estimate.ids[event.new] ?? "none"
+        estimate.ids[event.estimate] ?? "none"
       }`
     );
     this.counts.textContent = [
       ...Object.entries(counts).map(([name, count]) => `${Number(count.toFixed(2)) || 0} ${name}`),
       hidden && `${hidden} out of view`,
-      lacksImage && "image not found",
+      lack,
       ...moves,
     ].filter(Boolean).join(" · ");
     this.counts.title = this.counts.textContent;

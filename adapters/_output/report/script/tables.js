@@ -1,17 +1,17 @@
 // The tables of errors, switches and tracks, and sorting for every table of the page.
 
-import { amounts, html, meaningOf, short } from "./draw.js";
+import { amounts, html, meaningOf, short, unfolder } from "./draw.js";
 import { concerns } from "./marks.js";
 import { WHOLE } from "./footage.js";
 
-const MOST_ERRORS = 100, MOST_TRACKS = 100, MOST_SWITCHES = 1000;
+const MOST_ERRORS = 100, MOST_TRACKS = 100, MOST_SWITCHES = 1000, ROWS_ON_A_PHONE = 7;
 const capital = (word) => word[0].toUpperCase() + word.slice(1);
 /** A long id, such as a token of nuScenes, must not push the costs out of view. */
 const idCell = (id = "–") => (id.length > 10 ? html("span", { title: id }, short(id, 10)) : id);
 
-/** `columns` gives each title its cells. `marksOf` and `stepOf` say where a click on an item's row leads. */
+/** `columns` gives each title its cells. A click on an item's row calls `visit` with it. */
 class Listing {
-  constructor(player, tracker, { title, items, total, columns, stepOf, marksOf, isMarked }) {
+  constructor(tracker, { title, items, total, columns, visit, isMarked }) {
     Object.assign(this, { tracker, items, isMarked });
     const heads = Object.keys(columns).map((name) =>
       html("th", { scope: "col" }, html("button", { type: "button" }, name))
@@ -22,9 +22,8 @@ class Listing {
         { tabindex: 0 },
         Object.values(columns).map((cells) => html("td", {}, cells[k])),
       );
-      const visit = () => player.visit(stepOf(item), [marksOf(item)]);
-      row.addEventListener("click", visit);
-      row.addEventListener("keydown", (event) => event.key === "Enter" && visit());
+      row.addEventListener("click", () => visit(item));
+      row.addEventListener("keydown", (event) => event.key === "Enter" && visit(item));
       return row;
     });
     const table = html("table", {}, html("thead", {}, html("tr", {}, heads)), html("tbody", {}, this.rows));
@@ -37,6 +36,8 @@ class Listing {
       { class: "listing" },
       html("h3", {}, title),
       total && html("div", { class: "scroll" }, table),
+      items.length > ROWS_ON_A_PHONE &&
+        unfolder(`Show ${shown} rows`, () => this.element.classList.add("whole")),
       remark && html("p", { class: "remark" }, remark),
     );
   }
@@ -54,7 +55,7 @@ class Listing {
 export function errorListing(player, tracker) {
   const { footage } = player, items = tracker.errors.slice(0, MOST_ERRORS);
   const ids = (side) => items.map((error) => idCell(tracker[side].ids[error[side]]));
-  return new Listing(player, tracker, {
+  return new Listing(tracker, {
     title: "Costliest errors",
     items,
     total: tracker.errors.length,
@@ -66,8 +67,7 @@ export function errorListing(player, tracker) {
       Last: items.map(({ last }) => footage.name(last)),
       Cost: amounts(items.map(({ cost }) => cost)),
     },
-    stepOf: (error) => error.first,
-    marksOf: (error) => tracker.marksOfError(error),
+    visit: (error) => player.visitErrors(tracker, [error]),
     isMarked: concerns,
   });
 }
@@ -76,23 +76,20 @@ export function switchListing(player, tracker) {
   const { footage } = player, items = tracker.switches.slice(0, MOST_SWITCHES);
   const estimates = (end) => items.map((event) => idCell(tracker.estimate.ids[event[end]]));
   const fractional = items.some(({ share }) => share < WHOLE);
-  return new Listing(player, tracker, {
+  return new Listing(tracker, {
     title: "Switches",
     items,
     total: tracker.switches.length,
     columns: {
-      [capital(footage.noun)]: items.map(({ step }) => footage.name(step)),
+      [capital(footage.noun)]: items.map(({ first }) => footage.name(first)),
       Truth: items.map(({ truth }) => idCell(footage.truth.ids[truth])),
       From: estimates("old"),
-      To: estimates("new"),
+      To: estimates("estimate"),
       ...(fractional && { Share: amounts(items.map(({ share }) => share)) }),
-      Cost: amounts(items.map(({ switching }) => switching)),
+      Cost: amounts(items.map(({ cost }) => cost)),
     },
-    stepOf: (event) => event.step,
-    marksOf: (event) => tracker.marksOf([event]),
-    isMarked: (event, marked) =>
-      marked.truth.has(event.truth) &&
-      [event.old, event.new].every((track) => track < 0 || marked.estimate.has(track)),
+    visit: (event) => player.visitErrors(tracker, [event]),
+    isMarked: concerns,
   });
 }
 
@@ -108,7 +105,7 @@ export function trackListing(player, tracker, side) {
     titles[part] ?? capital(part),
     cells.slice(k * items.length, (k + 1) * items.length),
   ]);
-  return new Listing(player, tracker, {
+  return new Listing(tracker, {
     title: `Costliest ${side} tracks`,
     items,
     total: all.length,
@@ -118,22 +115,28 @@ export function trackListing(player, tracker, side) {
       First: items.map(({ first }) => footage.name(first)),
       Last: items.map(({ last }) => footage.name(last)),
     },
-    stepOf: (track) => track.first,
-    marksOf: (track) => tracker.marksOfTrack(side, track[side]),
+    visit: (track) => player.visit(track.first, [tracker.marksOfTrack(side, track[side])]),
     isMarked: (track, marked) => marked[side].has(track[side]),
   });
 }
 
 const collator = new Intl.Collator(undefined, { numeric: true });
-const amountIn = (text) => (/^[-+]?[\d.]+(e[+-]?\d+)?(%| \(.*)?$/.test(text) ? parseFloat(text) : NaN);
+const NO_VALUE = /^[-–]?$/, LEADING_NUMBER = /^<?([-+]?\d[\d,]*\.?\d*(?:e[+-]\d+)?)(?![\w.])/;
+const WORDS = new Map([["none", -Infinity], ["inf", Infinity], ["-inf", -Infinity]]);
 
+/** As in 1,204, <0.1% and 12.3 (gap 1%). A threshold of none is below all others. */
+const amountIn = (text) => WORDS.get(text) ?? parseFloat(LEADING_NUMBER.exec(text)?.[1].replaceAll(",", ""));
+
+/** Cells without a value go last, in either direction. */
 export function sortBy(head) {
   const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
   for (const other of head.parentNode.children) other.removeAttribute("aria-sort");
   head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
   const body = head.closest("table").tBodies[0];
-  const rows = [...body.rows].map((row) => [row.cells[head.cellIndex].textContent, row]);
+  const all = [...body.rows].map((row) => [row.cells[head.cellIndex].textContent, row]);
+  const rows = all.filter(([text]) => !NO_VALUE.test(text)),
+    blank = all.filter(([text]) => NO_VALUE.test(text));
   const numeric = rows.every(([text]) => !Number.isNaN(amountIn(text)));
-  rows.sort(([a], [b]) => sign * (numeric ? amountIn(a) - amountIn(b) : collator.compare(a, b)));
-  body.append(...rows.map(([, row]) => row));
+  rows.sort(([a], [b]) => sign * ((numeric && amountIn(a) - amountIn(b)) || collator.compare(a, b)));
+  body.append(...[...rows, ...blank].map(([, row]) => row));
 }

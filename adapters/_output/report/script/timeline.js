@@ -1,6 +1,6 @@
 // A row for each truth track, coloured by the estimate that holds it. Only the rows in view are drawn.
 
-import { clamp, html, pointer, short, StepAxis, svg, textWidth } from "./draw.js";
+import { clamp, html, pointer, short, StepAxis, svg, textWidth, unfolder } from "./draw.js";
 import { grouped, WHOLE } from "./footage.js";
 
 const ROW = 16, BAR = 13, ROWS_IN_VIEW = 14;
@@ -32,12 +32,13 @@ function stacked(spans) {
 export class Timeline {
   constructor(player, tracker) {
     Object.assign(this, { player, tracker, footage: player.footage });
-    const [present, spans, switches] = [
-      grouped(tracker.truth.stretches, (stretch) => stretch.track),
+    const [spans, switches] = [
       grouped(tracker.spans, (span) => span.truth),
       grouped(tracker.switches, (event) => event.truth),
     ];
-    this.rows = [...present].sort(([, a], [, b]) => a[0].first - b[0].first).map(([track, stretches]) => (
+    this.rows = [...tracker.truth.byTrack].sort(([, a], [, b]) => a[0].first - b[0].first).map((
+      [track, stretches],
+    ) => (
       { track, stretches, bars: stacked(spans.get(track) ?? []), switches: switches.get(track) ?? [] }
     ));
     const estimates = new Set(this.rows.flatMap(({ bars }) => bars.map((bar) => bar.estimate)));
@@ -56,13 +57,16 @@ export class Timeline {
     const key = html(
       "p",
       { class: "key" },
-      this.rows.length > ROWS_IN_VIEW && html("span", {}, `scroll for all ${this.rows.length} tracks`),
+      this.rows.length > ROWS_IN_VIEW &&
+        html("span", { class: "scrolls" }, `scroll for all ${this.rows.length} tracks`),
       html("span", {}, html("i", { class: "unheld" }), "missed"),
       html("span", {}, html("i", { class: "cut" }), "switch"),
     );
     const head = html("div", { class: "head" }, html("h3", {}, "Which estimate holds each truth track"), key);
     const body = this.rows.length ? [this.scroller, this.ruler] : html("p", { class: "remark" }, "None.");
-    this.element = html("section", {}, head, body);
+    const more = this.rows.length > ROWS_IN_VIEW &&
+      unfolder(`Show all ${this.rows.length} tracks`, () => this.unfold());
+    this.element = html("section", {}, head, body, more);
     this.scroller.addEventListener("scroll", () => {
       // Only the one under the pointer leads, or the two would hold each other back.
       const others = this.scroller.matches(":hover")
@@ -74,19 +78,23 @@ export class Timeline {
     this.drawing.addEventListener("click", (event) => this.click(...pointer(event, this.drawing)));
   }
 
+  unfold() {
+    this.height = ROW * this.rows.length;
+    this.drawing.setAttribute("height", this.height);
+    this.scroller.style.height = `${this.height}px`;
+    this.drawRows();
+    this.player.draw();
+  }
+
   click(x, y) {
     const { axis, player, tracker } = this, row = this.rows[Math.floor((y + this.scroller.scrollTop) / ROW)];
     if (!row) return;
     if (x < axis.left) {
       return player.visit(row.stretches[0].first, [tracker.marksOfTrack("truth", row.track)]);
     }
-    const away = (event) => Math.abs(axis.x(event.step) - x);
+    const away = (event) => Math.abs(axis.x(event.first) - x);
     const [near] = row.switches.filter((event) => away(event) <= 3).sort((a, b) => away(a) - away(b));
-    if (near) {
-      return player.visit(near.step, [
-        tracker.marksOf(row.switches.filter(({ step }) => step === near.step)),
-      ]);
-    }
+    if (near) return player.visitErrors(tracker, row.switches.filter(({ first }) => first === near.first));
     const step = axis.step(x), holding = row.bars.filter(({ first, last }) => first <= step && step <= last);
     player.visit(step, [{ tracker, truths: [row.track], estimates: holding.map((bar) => bar.estimate) }]);
   }
@@ -111,7 +119,7 @@ export class Timeline {
 
   drawRows() {
     const top = this.scroller.scrollTop, first = Math.max(Math.floor(top / ROW), 0);
-    const rows = this.rows.slice(first, first + ROWS_IN_VIEW + 1);
+    const rows = this.rows.slice(first, first + this.height / ROW + 1);
     this.drawing.replaceChildren(
       ...rows.map((row, k) => this.row(row, ROW * (first + k) - top)),
       this.cursor,
@@ -139,7 +147,9 @@ export class Timeline {
         svg("text", { x: x + width / 2, y: ROW - 4, "text-anchor": "middle" }, text),
       ];
     });
-    const cuts = new Set(switches.map(({ step }) => clamp(Math.round(axis.x(step)), axis.left, axis.width)));
+    const cuts = new Set(
+      switches.map(({ first }) => clamp(Math.round(axis.x(first)), axis.left, axis.width)),
+    );
     return svg(
       "g",
       { class: marked ? "row marked" : "row", transform: `translate(0 ${y})`, "data-id": id },

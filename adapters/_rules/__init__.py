@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from .._errors import Text
+from .._errors import InputError, Remedy, Text
 from .._rows import Rows
-from . import bdd100k, kitti, motchallenge, nuscenes, uavdt, visdrone
+from . import bdd100k, kitti, motchallenge, mots, nuscenes, uavdt, visdrone, vos
 from .base import Rules
 
 NO_RULES = Rules()
@@ -19,6 +19,8 @@ RULES = {
         uavdt.RULES,
         bdd100k.RULES,
         nuscenes.RULES,
+        *mots.RULES,
+        *vos.RULES,
         NO_RULES,
     )
 }
@@ -31,6 +33,10 @@ def rules_for(sequence: str, truth: Rows, choice: str) -> Rules:
     """Rules for boxes do not apply to points, even if they are chosen."""
     if choice != "auto":
         rules = RULES[choice]
+        if rules is not NO_RULES and (rules.holds == "masks") != (truth.info.holds == "masks") and len(truth):
+            seen = f"{truth.label}: holds {truth.info.holds}, but {rules.name}'s rules are for {rules.holds}"
+            way_out = ("; pass ", Remedy(shape="mask")) if truth.info.has_masks else ""
+            raise InputError(seen, way_out, code="rules-unsuited")
         return NO_RULES if (rules.holds, truth.info.holds) == ("boxes", "points") else rules
     fitting = (rules for rules in RULES.values() if rules.holds == truth.info.holds)
     return next((rules for rules in fitting if rules.recognises(sequence, truth)), NO_RULES)

@@ -18,7 +18,6 @@ from . import (
     foreign,
     kitti,
     labelstudio,
-    masks,
     matlab,
     memory,
     mot,
@@ -27,12 +26,14 @@ from . import (
     tensors,
     yolo,
 )
+from .masks import mots, png
 from .roles import ONE_SIDE_EACH, Roles
 from .source import JSON_HEAD, Format, Options, Side, Source
 
 # The first that recognises a file reads it. Those that are no delimited text come first.
 FORMATS = (
     memory.FORMAT,
+    png.FORMAT,
     matlab.FORMAT,
     tensors.FORMAT,
     cvat.FORMAT,
@@ -40,11 +41,11 @@ FORMATS = (
     labelstudio.FORMAT,
     bdd100k.FORMAT,
     fairmot.FORMAT,
+    mots.FORMAT,
     foreign.FORMAT,
     yolo.FORMAT,
     table.FORMAT,
     kitti.FORMAT,
-    masks.FORMAT,
     aicity.FORMAT,
     mot.FORMAT,
 )

@@ -46,6 +46,7 @@ class Options(Protocol):
     class_id: str | int | None
     per_class: bool
     labelled_frames: bool
+    frame_offset: int | None
     drop_negative_ids: bool
 
     @property

@@ -125,7 +125,7 @@ REFUSED = {
     ),
     "unknown header": ("kuva,kohde,a,b,c,d\n" + text(TRACKER), "line 1: the header .* --format mot"),
     "spreadsheet error as id": (with_cell(4, 1, "#REF!"), "line 5: the id is a spreadsheet's error"),
-    "masks": ("0 2001 2 375 1242 WSV:2d;1O10000O\n", "line 1: .* like a mask.* `tgospa trackeval"),
+    "masks": ("0 2001 2 375 1242 WSV:2d;1O10000O\n", "line 1: the mask has runs that add up to less"),
 }
 
 

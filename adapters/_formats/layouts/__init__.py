@@ -7,13 +7,14 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from . import flat, motchallenge, nuscenes, videos
+from . import flat, images, motchallenge, nuscenes, videos
 
 # The first that finds a sequence has the folder.
 LAYOUTS = (
     motchallenge.LAYOUT,
     nuscenes.LAYOUT,
     videos.FAIRMOT,
+    images.LAYOUT,
     flat.LAYOUT,
 )
 

@@ -1,0 +1,97 @@
+"""The text of MOTS and KITTI MOTS: frame, id, class, the image's height and width, and COCO's runs."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from tgospa_eval._internal import CodeError, Ints, as_masks, expand, masks_of_codes
+
+from ..._errors import InputError, quoted
+from ..._files.dialect import NUMBER
+from ..._files.text import clean_bytes
+from ..._rows import Rows, SourceInfo
+from ..._shapes import MASK
+from ..source import Format, Source
+from .images import IGNORE_ID, check_pixels, split_regions
+
+_COLUMNS = ("frame", "id", "class", "height", "width", "runs")
+_ROW = re.compile(rb"(?:\s*#.*\n)*\s*(?:-?\d+(?:\.0*)?[ \t]+){5}([0-o]+)[ \t]*(?:[\r\n]|\Z)")
+_MOST_DIGITS = 18  # which 64 bits hold
+_HEAD = 1 << 16
+
+
+def recognises(source: Source) -> bool:
+    """A code has no point or minus sign, and only the tiniest image's is all digits."""
+    head = bytes(source.content.data[:_HEAD]).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
+    row = _ROW.match(head)
+    return row is not None and not NUMBER.fullmatch(row[1].decode()) and row[1] not in (b"NaN", b"None")
+
+
+def read(source: Source) -> Rows:
+    data = clean_bytes(source.content, source.limits)
+    lines, begin, end = _fields(data, source.label)
+    frames, ids, classes, height, width = (
+        _whole_numbers(data, begin[:, k], end[:, k], lines, source.label, name)
+        for k, name in enumerate(_COLUMNS[:5])
+    )
+    info = SourceInfo(FORMAT.name, MASK, _COLUMNS)
+    rows = Rows(source.label, lines, frames, ids, np.empty((len(lines), 1)), info, classes=classes)
+    if not len(rows):
+        return rows
+    check_pixels(int(height[0]), int(width[0]), rows.where(0), source.limits)
+    if (other := (height != height[0]) | (width != width[0])).any():
+        row = np.argmax(other)
+        sizes = (
+            f"{width[row]} by {height[row]} pixels, but that of line {lines[0]} has {width[0]} by {height[0]}"
+        )
+        raise rows.error(row, f"the mask has {sizes}; a sequence has one size", code="mask-size")
+    try:
+        masks = masks_of_codes(data, begin[:, 5], end[:, 5], height, width)
+    except CodeError as error:
+        way_out = "write the height, the width and the `counts` of pycocotools' encode, decoded to text"
+        raise rows.error(error.row, f"the mask {error}; {way_out}", code="bad-mask") from None
+    rows = replace(rows, states=as_masks(masks)).with_info(image_size=(int(width[0]), int(height[0])))
+    return split_regions(rows, (ids == IGNORE_ID) & (classes == IGNORE_ID // 1000), source)
+
+
+def _fields(data: bytes, label: str) -> tuple[Ints, Ints, Ints]:
+    """Each row's line, and where its six fields begin and end."""
+    text = np.frombuffer(data, np.uint8)
+    gaps = np.flatnonzero(text <= ord(" "))
+    is_break = text[gaps] == ord("\n")
+    begin, line = np.append(0, gaps[:-1] + 1), np.cumsum(is_break) - is_break + 1
+    begin, end, line = (column[gaps > begin] for column in (begin, gaps, line))
+    first = np.flatnonzero(np.diff(line, prepend=0))
+    counts, is_row = np.diff(first, append=len(line)), text[begin[first]] != ord("#")
+    if (odd := is_row & (counts != len(_COLUMNS))).any():
+        row = np.argmax(odd)
+        raise InputError(
+            f"{label}, line {line[first[row]]}: a row must be frame, id, class, height, width and the mask's "
+            f"runs, between spaces, but this has {counts[row]} fields",
+            code="bad-row",
+        )
+    first = first[is_row]
+    places = expand(first, first + len(_COLUMNS))[1].reshape(-1, len(_COLUMNS))
+    return line[first], begin[places], end[places]
+
+
+def _whole_numbers(data: bytes, begin: Ints, end: Ints, lines: Ints, label: str, name: str) -> Ints:
+    text, length = np.frombuffer(data, np.uint8), end - begin
+    numbers, is_odd = np.zeros(len(begin), dtype=np.int64), length > _MOST_DIGITS
+    for place in range(min(length.max(initial=0), _MOST_DIGITS)):
+        digits = np.where(place < length, text[np.maximum(end - 1 - place, 0)] - ord("0"), 0)
+        is_odd |= digits > 9
+        numbers += digits.astype(np.int64) * 10**place
+    for row in np.flatnonzero(is_odd).tolist():
+        field = data[begin[row] : end[row]].decode()
+        if not (found := re.fullmatch(r"(-?[0-9]{1,18})(\.0*)?", field)):
+            cause = f"the {name} must be a whole number, not {quoted(field)}"
+            raise InputError(f"{label}, line {lines[row]}: {cause}", code="bad-row")
+        numbers[row] = int(found[1])
+    return numbers
+
+
+FORMAT = Format("mots", (".txt",), recognises, read)

@@ -1,0 +1,173 @@
+"""A PNG for each frame, whose palette index, grey level or colour is the id; or a folder for each object."""
+
+from __future__ import annotations
+
+import io
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tgospa_eval._internal import Ints, Objects, as_masks, mask_areas, mask_boxes
+
+from ..._errors import InputError
+from ..._files.sources import Content, decoding
+from ..._rows import Numbering, Rows, SourceInfo
+from ..._shapes import MASK
+from ..frame_files import frame_digits
+from ..source import Format, Source
+from .images import VOID, Encoder, read_labels
+
+NAME = "png"
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_JPEG = b"\xff\xd8\xff"
+_GREY = 0x010101
+_MEANINGS = {"P": "palette index", "RGB": "colour", "RGBA": "colour"}  # else the grey level
+# So many labels that are only scattered pixels are no objects. A palette is seldom the result of blending.
+_FRINGES, _FRINGES_IN_PALETTE = 4, 32
+_EXACTLY = "Save each id as one exact value, and resize masks only by the nearest neighbour"
+
+
+def read(source: Source) -> Rows:
+    is_by_object = any("/" in part.label[len(source.label) + 1 :] for part in source.content.parts[:1])
+    files = _by_frame(source.content.parts or (source.content,), is_by_object)
+    encoder, wanted, meanings = Encoder(source.limits), _wanted(source), set()
+    table, masks = [], []
+    for place, ((frame, owner), part) in enumerate(files.items()):
+        if wanted is not None and frame not in wanted and place:
+            continue
+        image, mode = _decode(part, encoder)
+        labels, found = encoder.encode(image, part.label)
+        _check_labels(labels, found, mode, is_by_object, part.label)
+        if found:
+            meanings.add("16-bit grey level" if mode.startswith("I") else _MEANINGS.get(mode, "grey level"))
+        is_colour = _MEANINGS.get(mode) == "colour"
+        table += [(frame, owner if is_by_object else label, place, is_colour) for label in labels.tolist()]
+        masks += found
+    frames, ids, places, are_colours = np.array(table, dtype=np.int64).reshape(-1, 4).T.copy()
+    objects = _listed(np.array([*files]), is_by_object)
+    numbering = Numbering(first=min(int(objects.frames[0]), 1), of_images=True)
+    columns = ("a folder for each object",) if is_by_object else tuple(sorted(meanings))
+    info = SourceInfo(NAME, MASK, columns, numbering=numbering, image_size=encoder.size)
+    parts = tuple(part.label for part in files.values())
+    known: dict[str, Any] = {
+        "parts": parts,
+        "part_numbers": places,
+        "labelled": objects.frames,
+        "objects": objects,
+    }
+    rows = Rows(source.label, np.zeros_like(frames), frames, ids, as_masks(masks), info, **known)
+    if is_by_object:
+        return rows
+    if are_colours.any():
+        ids[are_colours > 0] = _ids_of_colours(ids[are_colours > 0])
+    return read_labels(rows, source, "16-bit grey level" in meanings)
+
+
+def _by_frame(parts: tuple[Content, ...], is_by_object: bool) -> dict[tuple[int, int], Content]:
+    """By frame and object."""
+    files: dict[tuple[int, int], Content] = {}
+    for part in parts:
+        if not 0 < len(digits := frame_digits(part.label)) <= 18:
+            cause = (
+                "the name ends in no frame number; name the masks as in SEQ/00000.png, and remove any other"
+            )
+            raise InputError(f"{part.label}: {cause}", code="bad-file")
+        owner = int(re.split(r"[/\\]", part.label)[-2]) if is_by_object else 0
+        if (first := files.setdefault((int(digits), owner), part)) is not part:
+            raise InputError(
+                f"{part.label}: is frame {int(digits)}, and so is {first.label}", code="bad-file"
+            )
+    return dict(sorted(files.items()))
+
+
+def _listed(keys: Ints, is_by_object: bool) -> Objects:
+    frames, step = np.unique(keys[:, 0], return_inverse=True)
+    if not is_by_object:
+        return Objects(frames)
+    ids, owner = np.unique(keys[:, 1], return_inverse=True)
+    has_file = np.zeros((len(ids), len(frames)), dtype=bool)
+    has_file[owner, step] = True
+    return Objects(frames, ids, scored=has_file)
+
+
+def _wanted(source: Source) -> set[int] | None:
+    """A tracker's frames that the ground truth has too. Some data sets label only one frame in five."""
+    truth = source.truth
+    if truth is None or truth.info.format != NAME or source.settings.frame_offset:
+        return None
+    return {*truth.labelled_frames.tolist()}
+
+
+def _decode(part: Content, encoder: Encoder) -> tuple[NDArray[Any], str]:
+    from PIL.PngImagePlugin import PngImageFile
+
+    if part.data.startswith(_JPEG):
+        raise InputError(
+            f"{part.label}: is a JPEG, whose compression changes the labels along every edge. Save the masks "
+            "as PNG from the original arrays; or, if these are the video's frames, give the masks' folder",
+            code="bad-mask",
+        )
+    with decoding(part.label, "is not a readable PNG"), PngImageFile(io.BytesIO(part.data)) as file:
+        encoder.admit(*file.size, part.label)
+        pixels, mode = np.asarray(file), file.mode
+    if part.data.rfind(b"IEND") < 0:  # Pillow fills in what is lacking, if some library has told it to
+        raise InputError(f"{part.label}: is not a readable PNG: it is cut short", code="bad-file")
+    if mode == "1":
+        return (pixels.view(np.uint8) > 0) * np.uint8(VOID), mode
+    return (pixels if pixels.ndim == 2 else _flatten(pixels, part.label)), mode
+
+
+def _flatten(pixels: NDArray[np.uint8], label: str) -> NDArray[Any]:
+    """One number for each pixel. What is transparent is background."""
+    image: NDArray[Any] = pixels[..., 0]
+    if pixels.shape[2] > 2:
+        image = image.astype(np.int32) << 16 | pixels[..., 1].astype(np.int32) << 8 | pixels[..., 2]
+    if pixels.shape[2] == 3 or (alpha := pixels[..., -1]).all():
+        return image
+    if ((alpha > 0) & (alpha < alpha.max())).any():
+        raise InputError(f"{label}: is anti-aliased, or partly transparent. {_EXACTLY}", code="bad-mask")
+    image = image * (alpha > 0)
+    white = VOID * _GREY if pixels.shape[2] > 2 else VOID
+    return image if image.any() else (alpha > 0) * white  # black on nothing
+
+
+def _check_labels(labels: Ints, masks: list[bytes], mode: str, is_by_object: bool, label: str) -> None:
+    least = _FRINGES_IN_PALETTE if mode == "P" else _FRINGES
+    if len(labels) > least and _count_fringes(masks) >= max(least, len(labels) / 2):
+        seen = f"has {len(labels):,} values, most of them on scattered pixels"
+        cause = f"{seen}, so it is anti-aliased, was once a JPEG, or is no mask. {_EXACTLY}"
+        raise InputError(f"{label}: {cause}", code="bad-mask")
+    if is_by_object and len(labels) > 1:
+        raise InputError(
+            f"{label}: has {len(labels)} labels, but lies in VIDEO/NUMBER, which is the folder of one "
+            "object; if the numbered folders are sequences, give the folder that holds them",
+            code="bad-mask",
+        )
+
+
+def _count_fringes(masks: list[bytes]) -> int:
+    """The masks that are a pixel or two, or else many pieces of less than a line across their box."""
+    area, (width, height) = mask_areas(as_masks(masks)), mask_boxes(as_masks(masks))[:, 2:].T
+    is_scattered = (area < width * height / 5) & (area <= 2 * (width + height))
+    return int(np.count_nonzero((area <= 2) | is_scattered | (area < width * height / 20)))
+
+
+def _ids_of_colours(colours: Ints) -> Ints:
+    """Greys are their levels, and the usual palette's colours their indices, so that both sides agree."""
+    distinct, places = np.unique(colours, return_inverse=True)
+    usual = {}
+    for index in range(256):  # PASCAL VOC deals the index's bits out to red, green and blue, highest first
+        channels = [sum((index >> 3 * k + c & 1) << 7 - k for k in range(3)) for c in range(3)]
+        for three_quarters in (192, 191):  # DAVIS has the latter
+            usual[
+                int.from_bytes([three_quarters if level == 192 else level for level in channels], "big")
+            ] = index
+    if not (distinct % _GREY).any():
+        return colours // _GREY
+    ids = [usual.get(colour, colour if colour % _GREY else colour // _GREY) for colour in distinct.tolist()]
+    return np.array(ids)[places] if len({*ids}) == len(ids) else colours
+
+
+FORMAT = Format(NAME, (), lambda source: source.content.data[:8] == SIGNATURE, read)

@@ -19,6 +19,7 @@ Outcome = TypeVar("Outcome")
 
 _BYTES_PER_PROCESS = 6 << 20  # scoring less than this takes no longer than starting a process
 _BYTES_PER_THREAD = 1 << 16
+_BYTES_PER_THREADED_TASK = 1 << 15  # smaller tasks are mostly Python, so threads would wait for each other
 _IDLE_PROCESS = 400 << 20
 _MEMORY_PER_BYTE = 8
 _TRACKEVAL_MEMORY_PER_BYTE = 40  # it runs in processes, and keeps a matrix for each frame
@@ -76,6 +77,8 @@ def _is_done(task: Future[Any] | InputError) -> bool:
 
 def default_jobs(sizes: Sequence[int], processes: bool) -> int:
     """For tasks that read so many bytes each: the cores, as far as the work and the memory go."""
+    if not processes and sum(sizes) < _BYTES_PER_THREADED_TASK * len(sizes):
+        return 1
     worthwhile = sum(sizes) // (_BYTES_PER_PROCESS if processes else _BYTES_PER_THREAD)
     jobs, memory = 0, usable_memory()
     for size in sorted(sizes, reverse=True)[: min(usable_cores(), worthwhile)]:

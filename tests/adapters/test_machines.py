@@ -157,7 +157,7 @@ def test_threads_and_processes_give_the_same_document(tmp_path, engine):
     one, two = (
         cli("eval", truth, tracker, "--json", "-", "--engine", engine, "--jobs", jobs).json for jobs in (1, 2)
     )
-    assert (one, len(one["warnings"])) == (two, 6)
+    assert (one, len(one["warnings"])) == (two, 1)
 
 
 @pytest.mark.parametrize("kind", ["csv", "markdown", "latex"])

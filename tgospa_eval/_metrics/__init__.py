@@ -19,6 +19,7 @@ __all__ = [
     "Metric",
     "MetricInput",
     "Objects",
+    "Tgospa",
     "TrackRows",
     "named_metric",
     "ratio",

@@ -17,6 +17,7 @@ from .similarities import Similarities
 _ALPHAS = np.arange(0.05, 0.99, 0.05)
 _THRESHOLDS = _ALPHAS - EPSILON
 _LEVELS = len(_THRESHOLDS) + 1
+_CELLS_AT_ONCE = 1 << 14  # of thresholds by pairs: few enough to stay in the processor's cache
 _WIDEST_ROW = 128  # numpy sums a longer row in halves
 
 
@@ -51,19 +52,24 @@ class Hota(Metric):
         closeness = np.bincount(level * blocks + (np.arange(len(match)) >> 10), similarity, _LEVELS * blocks)
         closeness = closeness.reshape(_LEVELS, blocks).sum(axis=1)
 
-        totals, count = np.zeros((len(self.summed), len(_THRESHOLDS))), np.zeros(len(pairs))
-        for k in range(_LEVELS - 1, 0, -1):
-            count += by_level[k]
-            matches, squares = count.sum(), count * count
-            unmatched = [len(side.track) - matches for side in (found.truth, found.estimate)]
-            wholes = truth_length + estimate_length - count, truth_length, estimate_length
-            association = [(squares / whole).sum() for whole in wholes]
-            totals[:, k - 1] = [matches, *unmatched, *association, closeness[k:].sum()]
+        count = np.cumsum(by_level[::-1], axis=0, out=by_level[::-1])[-2::-1]  # by threshold and pair
+        totals = np.empty((len(self.summed), len(_THRESHOLDS)))
+        totals[0] = count.sum(axis=1)
+        totals[1], totals[2] = len(found.truth.track) - totals[0], len(found.estimate.track) - totals[0]
+        totals[6] = closeness[:0:-1].cumsum()[::-1]
+        stride = max(_CELLS_AT_ONCE // max(len(pairs), 1), 1)
+        for first in range(0, len(_THRESHOLDS), stride):
+            some = count[first : first + stride].astype(np.float64)
+            squares, wholes = (
+                some * some,
+                (truth_length + estimate_length - some, truth_length, estimate_length),
+            )
+            totals[3:6, first : first + stride] = [(squares / whole).sum(axis=1) for whole in wholes]
         return totals
 
     def derived(self, sums: Mapping[str, Any]) -> dict[str, Any]:
         curves = self.curves(sums)
-        return {name: values.mean(axis=0) for name, values in curves.items()} | self.loosest(curves)
+        return {name: each.sum(axis=0) / len(each) for name, each in curves.items()} | self.loosest(curves)
 
     @staticmethod
     def curves(sums: Mapping[str, Any]) -> dict[str, Any]:

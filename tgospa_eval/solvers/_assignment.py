@@ -9,6 +9,7 @@ from .._problem import Plan, Problem, connected
 from .._scipy import assignment
 from ._base import Solution
 
+_FEW_LINKS = 64  # matching so many takes about as long as the call itself
 _DENSE_CELLS = 1 << 20  # a larger component goes to the sparse routine
 
 
@@ -42,19 +43,31 @@ def solve_limit(problem: Problem) -> Solution:
     return Solution(plan, float(gain[chosen].sum()))
 
 
+def have_no_rivals(left: Ints, right: Ints) -> bool:
+    """Whether the links are a matching as they stand. Only a few are looked at, since many never are."""
+    return len(left) <= _FEW_LINKS and len({*left.tolist()}) == len({*right.tolist()}) == len(left)
+
+
 def best_matching(left: Ints, right: Ints, gain: Floats, whole_cells: int = 0) -> Flags:
     """Which links of a bipartite graph make a matching of the largest gain. No gain is negative.
 
     A graph whose matrix has at most `whole_cells` is not split, which saves importing SciPy's graphs.
     """
+    if have_no_rivals(left, right):
+        return np.ones(len(left), dtype=bool)
     left, right = (np.unique(side, return_inverse=True)[1] for side in (left, right))
     is_small = (left.max() + 1) * (right.max() + 1) <= whole_cells
     component = np.zeros_like(left) if is_small else connected(left, right)
     sizes = np.bincount(component)
     chosen = sizes[component] == 1
+    # Small components are solved several at a time, side by side in one matrix. Single links go in group 0.
+    shared = np.where(sizes > 1, sizes, 0)
+    is_first = (np.diff(shared.cumsum() // _FEW_LINKS, prepend=-1) > 0) | (sizes > _FEW_LINKS)
+    component = np.where(sizes > 1, is_first.cumsum(), 0)[component]
+    sizes = np.bincount(component)
     (row, heights), (column, widths) = (_local_numbers(side, component) for side in (left, right))
     order, stops = np.argsort(component, kind="stable"), np.cumsum(sizes)
-    for k in np.flatnonzero(sizes > 1).tolist():
+    for k in (np.flatnonzero(sizes[1:]) + 1).tolist():
         links = order[stops[k] - sizes[k] : stops[k]]
         i, j, shape = row[links], column[links], (heights[k], widths[k])
         if shape[0] * shape[1] <= _DENSE_CELLS:

@@ -8,7 +8,8 @@ from typing import ClassVar
 import numpy as np
 
 from ..._arrays import Flags
-from ..._problem import Problem
+from ..._problem import Plan, Problem
+from .._assignment import have_no_rivals
 from .._base import Control, Solution, Solver
 from .approach import Approach
 from .matching import match_frames
@@ -48,6 +49,10 @@ class Auto(Solver):
     name: ClassVar[str] = "auto"
 
     def _solve(self, problem: Problem, control: Control) -> Solution:
+        if have_no_rivals(problem.pairs.truth, problem.pairs.estimate):  # then all can be held throughout
+            pair = np.arange(len(problem.pairs))
+            plan = Plan(pair, np.zeros_like(pair), np.full_like(pair, problem.num_frames), np.ones(len(pair)))
+            return Solution(plan, float(problem.gain.sum()))
         search = searched(problem, control)
         return Solution(search.segments.to_plan(search.best_share), search.best_bound)
 

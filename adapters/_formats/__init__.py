@@ -16,6 +16,7 @@ from . import (
     cvat,
     fairmot,
     foreign,
+    jsonsink,
     kitti,
     labelstudio,
     matlab,
@@ -40,6 +41,7 @@ FORMATS = (
     nuscenes.FORMAT,
     labelstudio.FORMAT,
     bdd100k.FORMAT,
+    jsonsink.FORMAT,
     fairmot.FORMAT,
     mots.FORMAT,
     foreign.FORMAT,
@@ -115,6 +117,15 @@ def split_sequences(
         parts = split(source) if split else {}
     once = Reader(lambda: kept.pop() if kept else read(), read.size)
     return once, {composed(name): Reader.of(parts[name], read.size // len(parts)) for name in sorted(parts)}
+
+
+def is_empty_table(content: Content, settings: Options) -> bool:
+    """Whether a tracker's file or object has no rows, and so nothing by which to name its sequences."""
+    source = Source(content=content, side="estimate", settings=settings, notes=[])
+    found = format_of(source)
+    if found is jsonsink.FORMAT:
+        return not len(found.read(source))
+    return found.split is table.split and not source.table.width
 
 
 def is_known_document(read: Reader, side: Side, settings: Options) -> bool:

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import math
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from tgospa_eval._internal import Floats
 
-from .._errors import Flag, InputError
+from .._errors import Flag, InputError, quoted
 from .._notes import Note, Notes
 from .._rows import Rows
-from .._shapes import ORIENTED
+from .._shapes import BOX, ORIENTED
+from . import headers
+from .meanings import DEGREES, RADIANS, UNWRAPPED
+from .roles import ANGLE_ROLES, Roles
 from .source import Source
 
 _LARGEST = 1e100  # areas of larger boxes would overflow
 _SKEW = 0.05  # of a box's diagonal; corners that were rounded to whole pixels stay closer than this
+_FULL_TURN = 1.01 * math.tau  # with room for rounding
+_NUMBER = re.compile(r"-?\d+\.?\d*(?:e[+-]?\d+)?")
 
 
 def as_oriented(rows: Rows, states: Floats) -> Rows:
@@ -62,3 +69,63 @@ def with_four_corners(rows: Rows, corners: Floats, notes: Notes) -> Rows:
         )
         notes.append(Note("corners-skewed", rows.where(int(is_skewed.argmax())), seen))
     return as_oriented(rows, states)
+
+
+def with_table_angles(rows: Rows, source: Source, roles: dict[str, int], box: dict[str, int]) -> Rows:
+    """A table's boxes, turned by its column of angles, or else taken from four corners if it has those."""
+    table, header = source.table, source.table.dialect.header
+    if rows.shape is not BOX:
+        return rows
+    is_stated = isinstance(source.stated, Roles)
+    for role in roles.keys() & ANGLE_ROLES:
+        name = "".join(header.written[roles[role] :][:1]) if header else ""
+        angles = table.numbers(roles[role], "the angle")
+        unit = _unit_of(angles, name, source) if role == "angle" else role
+        if header and not is_stated and header.name(next(iter(box.values()))) == "x":
+            seen = "x and y are taken as the left and top of each box before it is turned"
+            source.warn("columns-doubtful", seen, "; if they are its centre, name them cx and cy")
+        shown = [f"{one} in {unit}" if one.partition("=")[0] == "angle" else one for one in rows.info.columns]
+        return with_angles(
+            rows.with_info(columns=tuple(shown)), np.radians(angles) if unit == "degrees" else angles
+        )
+    names = header.names[: table.width] if header else []
+    if isinstance(source.stated, Roles):
+        if (
+            source.stated.names
+            and (place := headers.column(names, headers.ANGLE, roles.values())) is not None
+        ):
+            seen = f"the boxes are upright, since {quoted(names[place])} has no role; to turn them, add "
+            source.warn("columns-unused", seen, f"angle={names[place]} to ", Flag("format"))
+        return rows
+    if (corners := _corners_in_table(source, names)) is None:
+        return rows
+    kept = (one for one in rows.info.columns if one.partition("=")[0] not in box)
+    return with_four_corners(rows.with_info(columns=(*kept, "four corners")), corners, source.notes)
+
+
+def _unit_of(angles: Floats, name: str, source: Source) -> str:
+    if DEGREES.search(name) or RADIANS.search(name):
+        return "degrees" if DEGREES.search(name) else "radians"
+    largest = np.abs(angles).max(initial=0)
+    unit, other = ("degrees", "radians") if largest > _FULL_TURN else ("radians", "degrees")
+    if largest <= UNWRAPPED if unit == "degrees" else largest > 0 and not (angles % 1).any():
+        seen = f"its angles are taken as {unit}, but could be {other}; "
+        way_out = "name their column angle_deg or angle_rad, or give it the role degrees or radians in "
+        source.warn("units-assumed", seen, way_out, Flag("format"))
+    return unit
+
+
+def _corners_in_table(source: Source, names: list[str]) -> Floats | None:
+    """From the columns x1, y1 to x4, y4, or from the one in which supervision lists all eight numbers."""
+    table = source.table
+    for first in (0, 1):
+        wanted = [f"{axis}{first + corner}" for corner in range(4) for axis in "xy"]
+        if {*wanted} <= {*names}:
+            return np.column_stack([table.numbers(names.index(name), name) for name in wanted])
+    if "xyxyxyxy" not in names:
+        return None
+    corners = [[*map(float, _NUMBER.findall(text))] for text in table.texts(names.index("xyxyxyxy"))]
+    for row, numbers in enumerate(corners):
+        if len(numbers) != 8:
+            raise table.error(row, f"xyxyxyxy must hold x and y of four corners, not {len(numbers)} numbers")
+    return np.array(corners).reshape(-1, 8)

@@ -17,8 +17,10 @@ from .._notes import Note
 from .._rows import Rows, SourceInfo, class_label
 from .._shapes import BOX_3D
 from . import headers, meanings
+from .angles import with_table_angles
 from .clock import read_times
 from .headers import BOX_FORMS
+from .names import choose_classes
 from .roles import Roles
 from .source import Source
 
@@ -37,7 +39,9 @@ def read_columns(
     """
     table, roles = source.table, meanings.with_mark_upright(source, roles)
     flags = meanings.flag_columns(source, roles, state)
-    table.load([*roles.values(), *state.values(), *also, *flags])
+    names = table.dialect.header.names[: table.width] if table.dialect.header else []
+    companions = [place for place, name in enumerate(names) if name in headers.COMPANIONS]
+    table.load([*roles.values(), *state.values(), *also, *flags, *companions])
     (key,) = (role for role in _KEYS if role in roles)
     times = None
     if key == "time" or (key == "step" and not table.is_whole(roles[key])):
@@ -67,7 +71,7 @@ def read_columns(
         line_name=table.line_name,
     )
     rows = as_boxes(rows, tuple(state)) if info.holds == "boxes" else _with_units(rows, source, state)
-    rows = _with_other_columns(rows, source, roles)
+    rows = with_table_angles(_with_other_columns(rows, source, roles), source, roles, state)
     if "id" not in roles:
         _check_one_object(rows)
     return rows if info.format == "kitti" else meanings.without_untracked(rows, source)
@@ -125,11 +129,21 @@ def _with_other_columns(rows: Rows, source: Source, roles: dict[str, int]) -> Ro
             found[detail] = values
     if "class" in roles:
         classes = _classes(source, roles["class"])
+        if (place := _class_name_column(source, roles["class"])) is not None:
+            classes = choose_classes(source, classes, np.array([*table.texts(place)], dtype=object))
         if classes is not None:
             found["classes"] = classes
     if "camera" in roles:
         found["cameras"] = _cameras(table, roles["camera"])
     return replace(rows, **found)
+
+
+def _class_name_column(source: Source, numbers: int) -> int | None:
+    """Beside a column of the classes' numbers, as supervision writes them."""
+    table, header = source.table, source.table.dialect.header
+    if header is None or isinstance(source.stated, Roles) or header.name(numbers) != "classid":
+        return None
+    return headers.column(header.names[: table.width], ["classname"])
 
 
 def _cameras(table: Table, column: int) -> Labels | None:
@@ -218,7 +232,7 @@ def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
     """For columns that were taken by place. If they hold nothing, others that vary may hold points."""
     rows, keys = rows.with_info(placed=True), {role: roles[role] for role in (*_KEYS, "id") if role in roles}
     if rows.info.holds == "boxes":
-        is_void = 5 * int(np.count_nonzero(np.minimum(*rows.states.T[2:]) <= 0)) >= len(rows)
+        is_void = 5 * int(np.count_nonzero(rows.states[:, 2:4].min(axis=1) <= 0)) >= len(rows)
     else:
         is_void = bool((rows.states == rows.states[:1]).all())
     if not is_void or not len(rows):

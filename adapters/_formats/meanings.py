@@ -24,9 +24,9 @@ from .source import Source
 _WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _STAND_INS = (0, -1)  # for a coordinate
 _UNTRACKED = (2**64 - 1, 2**32 - 1)  # -1 as an unsigned number, as DeepStream writes it
-_DEGREES = re.compile(r"°|deg(ree)?s?\W*$", re.IGNORECASE)
-_RADIANS = re.compile(r"rad(ian)?s?\W*$", re.IGNORECASE)
-_UNWRAPPED = 4 * math.pi  # a filter's heading in radians may drift past one turn, but seldom past two
+DEGREES = re.compile(r"°|deg(ree)?s?\W*$", re.IGNORECASE)
+RADIANS = re.compile(r"rad(ian)?s?\W*$", re.IGNORECASE)
+UNWRAPPED = 4 * math.pi  # a filter's heading in radians may drift past one turn, but seldom past two
 _MANY = 0.25  # of the rows; headings in degrees are seldom all within a few of 0
 
 
@@ -60,6 +60,13 @@ def leave_out_absent(source: Source, roles: dict[str, int], state: dict[str, int
     table, header = source.table, source.table.dialect.header
     absent = table.blanks(state.values())
     _note_absent(source, absent, "with empty or NaN coordinates")
+    if (
+        source.side != "truth"
+        and header is not None
+        and "id" in roles
+        and header.name(roles["id"]) == "trackerid"
+    ):
+        absent |= _untracked_in_sink(source, roles["id"])
     for place in flags:
         values = _flag_values(table, place)
         if place in (roles.get("absent"), roles.get("present")):
@@ -90,6 +97,17 @@ def leave_out_absent(source: Source, roles: dict[str, int], state: dict[str, int
             )
     table.leave_out(absent)
     return absent
+
+
+def _untracked_in_sink(source: Source, column: int) -> Flags:
+    """supervision leaves tracker_id empty in a frame that has no tracks."""
+    untracked = source.table.blanks([column])
+    if untracked.any() and untracked.all():
+        seen = "no row has a tracker_id, so these are detections; save what the tracker's update returns"
+        raise source.error(seen, code="no-ids")
+    if untracked.any():
+        source.warn("rows-untracked", f"left out {counted(int(untracked.sum()), 'row')} without a tracker_id")
+    return untracked
 
 
 def _is_certain(source: Source, name: str) -> bool:
@@ -157,11 +175,11 @@ def note_geographic(source: Source, state: dict[str, int]) -> None:
 
 def in_radians(headings: Floats, name: str, source: Source) -> Floats:
     """`name` is their column's, as it is written. It may give the unit; else their size decides."""
-    if _DEGREES.search(name):
+    if DEGREES.search(name):
         return np.radians(headings)
     sizes = np.abs(headings[~np.isnan(headings)])
     largest = sizes.max(initial=0)
-    if _RADIANS.search(name) or not _UNWRAPPED < largest <= 360 or (sizes > math.tau).mean() < _MANY:
+    if RADIANS.search(name) or not UNWRAPPED < largest <= 360 or (sizes > math.tau).mean() < _MANY:
         return headings
     seen = f"{quoted(name)} is too large for radians, and is taken as degrees"
     source.warn("units-assumed", seen, "; if it is in radians, wrap it to between -pi and pi")

@@ -13,11 +13,18 @@ from .headers import BOX_FORMS
 ONE_SIDE_EACH = Flag("truth_format"), " and ", Flag("tracker_format"), " describe one side each"
 POINT_FORMS = (("x",), ("x", "y"), ("x", "y", "z"))
 _GEOMETRY = tuple(dict.fromkeys(role for form in (*BOX_FORMS, *POINT_FORMS) for role in form))
+ANGLE_ROLES = ("angle", "degrees", "radians")  # the last two state the unit too
 ROLES = (
     *("frame", "time", "id", *_GEOMETRY, "mark", "confidence", "class", "visibility", "sequence", "camera"),
-    *("absent", "present"),
+    *("absent", "present", *ANGLE_ROLES),
 )
-_SYNONYMS = {"video": "sequence", "cam": "camera", "camera_id": "camera"}
+_SYNONYMS = {
+    "video": "sequence",
+    "cam": "camera",
+    "camera_id": "camera",
+    "rotation": "angle",
+    "theta": "angle",
+}
 
 
 def geometry(roles: Collection[str]) -> tuple[str, ...] | None:
@@ -52,6 +59,8 @@ class Roles:
         elif geometry(roles) is None:
             boxes = " or ".join(",".join(form) for form in BOX_FORMS)
             fault = f"it needs a box as {boxes}, or a point as x[,y[,z]]"
+        elif sum(role in ANGLE_ROLES for role in roles) > (geometry(roles) in BOX_FORMS):
+            fault = "only a box can have an angle, and only one"
         if fault:
             raise InputError(f"the format {quoted(text)}: {fault}", code="bad-option")
         places = {} if names else {item[0].lower(): k for k, item in enumerate(items) if item != ["_"]}

@@ -126,6 +126,8 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
         seen = "has z and a length, but is read as 2D boxes; for 3D, pass "
         names = " with the names of x, y, z, length, width, height and heading, and "
         source.warn("columns-doubtful", seen, Flag("columns"), names, Remedy(distance="iou3d"))
+    elif (angle := headers.column(named[: table.width], headers.ANGLE)) is not None:
+        roles = roles | {"angle": angle}
     # With one name too few, the first column may be an index, as R writes it.
     info = SourceInfo("table", BOX, shown(roles | box, header.written), assumed=table.width == len(named) + 1)
     corner = [k for k in headers.far_corner(named, box.values()) if k < table.width]

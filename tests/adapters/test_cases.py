@@ -30,14 +30,14 @@ label-studio-frame-rate
 
 
 
-oriented-box-angle
 
-oriented-ships
+
+
 
 
 resized-video
 
-tracker-found-nothing
+
 
 
 """

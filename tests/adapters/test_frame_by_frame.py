@@ -103,6 +103,44 @@ def test_class_names_are_used_where_the_truth_has_names(named_truth, form):
     assert cost(numbered, form(), per_class=True, benchmark="none") == NEAR
 
 
+def sunk(path, frames, **extra):
+    with getattr(pytest.importorskip("supervision"), f"{path.suffix[1:].upper()}Sink")(str(path)) as sink:
+        for number, frame in enumerate(frames):
+            sink.append(frame, {key: value(number) for key, value in extra.items()})
+    return path
+
+
+@pytest.mark.parametrize("name", ["sink.csv", "sink.json"])
+def test_supervisions_sinks(tmp_path, named_truth, name):
+    path, numbered = tmp_path / name, {"frame": lambda number: number % 12}
+    assert cost(named_truth, sunk(path, detections(), **numbered), per_class=True) == NEAR
+    with pytest.warns(InputWarning, match="left out 1 row without a tracker_id"):
+        found = cost(named_truth, sunk(path, detections(untracked=[4]), **numbered))
+    assert found == pytest.approx(COST + 0.125 - 0.01)
+    with pytest.raises(InputError, match="no row has a tracker_id"):
+        evaluate(named_truth, sunk(path, detections(untracked=range(13)), **numbered))
+    with pytest.raises(InputError, match="frame"):
+        evaluate(named_truth, sunk(path, detections()))
+    sunk(path, [*detections()] * 2, video=lambda number: "ab"[number // 12], **numbered)
+    assert cost({"a": named_truth, "b": named_truth}, path) == pytest.approx(2 * COST)
+
+
+@pytest.mark.parametrize("truth", [TRUTH, {"a": TRUTH, "b": TRUTH}])
+def test_a_trial_that_tracks_nothing_misses_all(tmp_path, truth):
+    frame, names = pytest.importorskip("pandas").DataFrame, ["sequence", "frame", "id", "x", "y", "w", "h"]
+    files = {
+        "a.csv": ",".join(names),
+        "b.csv": ",".join(names[1:]),
+        "c.csv": frame().to_csv(),
+        "d.json": "[]",
+    }
+    paths = [write(tmp_path / name, content) for name, content in files.items()]
+    for nothing in (frame(), frame(columns=names), frame(columns=names[1:]), [], np.empty((0, 6)), *paths):
+        with pytest.warns(InputWarning, match="is empty"):
+            found = evaluate(truth, nothing, min_confidence=0.5)
+        assert found.combined.tgospa.cost == 24 * 0.125 * len(found.sequences)
+
+
 @pytest.mark.parametrize("class_map", ["0=walker", "person=walker"])
 def test_a_class_map_takes_the_number_or_the_name(named_truth, class_map):
     maps = {"tracker_class_map": class_map, "truth_class_map": "person=walker"}

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from support.files import COST, TRACKER, TRUTH, evaluate, write
+from support.files import COST, TRACKER, TRUTH, changed, cli, evaluate, text, write
 from support.json_labels import studio_task
 from support.nuscenes import write_json
 from support.video import SIZE, cvat_text
@@ -84,7 +84,29 @@ def saved(folder, frames, save_conf=False):
     return folder / "labels"
 
 
+def table(folder, rows, angle="angle"):
+    return write(folder / "clip.csv", f"frame,id,cx,cy,w,h,{angle}\n" + text(rows))
+
+
+def corners(folder, rows):
+    rows = [[*row[:2], *np.ravel(polygon(row).exterior.coords[:4]).tolist()] for row in rows]
+    return write(folder / "clip.csv", "frame,id,x1,y1,x2,y2,x3,y3,x4,y4\n" + text(rows))
+
+
+def sunk(folder, rows, kind):
+    path = folder / f"clip.{kind.lower()}"
+    with getattr(pytest.importorskip("supervision"), f"{kind}Sink")(str(path)) as sink:
+        for frame, one in enumerate(detections(folder, rows), 1):
+            sink.append(one, {"frame": frame})
+    return path
+
+
 SOURCES = {
+    "radians": table,
+    "degrees": lambda folder, rows: table(folder, changed(rows, 6, math.degrees), "Rotation"),
+    "four corners": corners,
+    "CSVSink": lambda folder, rows: sunk(folder, rows, "CSV"),
+    "JSONSink": lambda folder, rows: sunk(folder, rows, "JSON"),
     "CVAT": cvat,
     "Label Studio": label_studio,
     "Results": results,
@@ -96,14 +118,16 @@ SOURCES = {
 }
 
 
-@pytest.mark.filterwarnings("error::tgospa_adapters.InputWarning", "ignore:.*may be swapped")
+@pytest.mark.filterwarnings("error::tgospa_adapters.InputWarning", "ignore:.*(swapped|a confidence between)")
 @pytest.mark.parametrize("source", SOURCES)
 def test_oriented_boxes_from_each_source(tmp_path, source):
     truth, tracker = (SOURCES[source](tmp_path / name, rows) for name, rows in (("a", SHIPS), ("b", TRACKED)))
-    found = evaluate_in_python(cvat(tmp_path, SHIPS), tracker)
-    assert found.combined.tgospa.cost == expected()
-    found = evaluate_in_python(truth, cvat(tmp_path, TRACKED), image_size=SIZE)
-    assert found.combined.tgospa.cost == expected()
+    for sides in ((table(tmp_path / "c", SHIPS), tracker), (truth, table(tmp_path / "d", TRACKED))):
+        offset = 0 if source != "CVAT" else -1 if sides[0] is truth else 1
+        assert (
+            evaluate_in_python(*sides, image_size=SIZE, frame_offset=offset).combined.tgospa.cost
+            == expected()
+        )
 
 
 def test_the_truth_decides_the_shape(tmp_path):
@@ -111,6 +135,49 @@ def test_the_truth_decides_the_shape(tmp_path):
     assert found.cost == expected(around, around)
     found = evaluate(cvat(tmp_path, SHIPS), write(tmp_path / "b.txt", upright(TRACKED)))
     assert found.cost == expected(polygon, around)
+
+
+@pytest.mark.parametrize(
+    ("name", "angle", "stated", "unit", "is_doubtful"),
+    [
+        ("theta", 1.5, None, "radians", False),
+        ("theta", -30, None, "degrees", False),
+        ("angle (deg)", 1.5, None, "degrees", False),
+        ("angle_rad", 30, None, "radians", False),
+        ("angle", 7.5, None, "degrees", True),
+        ("angle", 2, None, "radians", True),
+        ("turn", 2, "degrees", "degrees", False),
+        ("turn", 30, "rotation", "degrees", False),
+    ],
+)
+def test_the_unit_of_a_tables_angles(tmp_path, name, angle, stated, unit, is_doubtful):
+    truth = table(
+        tmp_path / "a",
+        [[1, 1, 50, 50, 90, 9, math.radians(angle) if unit == "degrees" else angle]],
+        "angle_rad",
+    )
+    flags = ["--tracker-format", f"frame,id,cx,cy,width,height,{stated}"] if stated else []
+    sides = truth, table(tmp_path, [[1, 1, 50, 50, 90, 9, angle]], name), *flags
+    assert evaluate(*sides).cost == pytest.approx(0, abs=1e-12)
+    run = cli("eval", *sides)
+    assert unit in " ".join(run.out.split()).partition("Tracker read as")[2]
+    assert ("could be" in run.err) == is_doubtful
+
+
+def test_doubtful_and_faulty_tables(tmp_path):
+    truth, content = table(tmp_path / "a", SHIPS), table(tmp_path, TRACKED).read_text()
+
+    def run(content, *flags):
+        return evaluate(truth, write(tmp_path / "b.csv", content), *flags)
+
+    assert "name them cx and cy" in run(content.replace("cx,cy", "x,y")).err
+    assert (
+        "add angle=angle"
+        in run(content, "--tracker-format", "frame=frame,id=id,cx=cx,cy=cy,width=w,height=h").err
+    )
+    assert "line 14: the angle" in run(content + "7,1,9,9,9,9,\n").error
+    assert "line 14: the oriented box has a negative" in run(content + "7,1,9,9,-9,9,0\n").error
+    assert "only a box can have an angle" in run(content, "--format", "frame,id,x,y,angle").error
 
 
 def test_ultralytics_corners_need_the_images_size(tmp_path):

@@ -14,7 +14,7 @@ from ..._errors import Flag, InputError, Text, listed
 from ..._files.sources import Content, Reader, as_path, file_reader, is_tree, open_tree
 from ..._files.text import composed
 from ..._notes import Note, Notes
-from .. import is_known_document, split_sequences
+from .. import is_empty_table, is_known_document, split_sequences
 from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_path
 from ..source import Options
@@ -103,6 +103,8 @@ class _Finder:
         content = read()
         if parts:
             return self._among_parts(content.label, parts, names)
+        if is_empty_table(content, self.settings):
+            return [Reader.of(content, 0)] * len(names)
         noun, way = (
             ("file", "a folder or a zip") if content.held is None else ("sequence", "a mapping by name")
         )

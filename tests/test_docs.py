@@ -1,6 +1,7 @@
 """The docs' examples run, and their links lead somewhere."""
 
 import re
+import runpy
 import shutil
 from pathlib import Path
 
@@ -40,6 +41,12 @@ def test_examples_run(page, tmp_path, monkeypatch):
     names = {}
     for example in examples(page):
         exec(compile(example, str(page), "exec"), names)
+
+
+@pytest.mark.parametrize(("script", "host"), [("stone_soup", "stonesoup"), ("train_smoother", "torch")])
+def test_example_programs_run(script, host):
+    pytest.importorskip(host)
+    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -42,12 +42,13 @@ def host_config(
     config: dict[str, Any] = {}
     for key, value in stored.items():
         if key not in defaults:
-            raise InputError(f"{source}: unknown key {key!r} in [trackeval]; see `{parser.prog} --help`")
+            seen = f"{source}: unknown key {key!r} in [trackeval]"
+            raise InputError(f"{seen}; see `{parser.prog} --help`", code="bad-option")
         words = [f"--{key}", *map(str, value)] if isinstance(value, list) else [f"--{key}={value}"]
         try:
             config |= {key: value} if isinstance(value, dict) else vars(parser.parse_args(words))
         except InputError as error:
-            raise InputError(f"{source}: in [trackeval], {error}") from None
+            raise error._with(before=f"{source}: in [trackeval], ") from None
     config |= vars(parser.parse_args(flags))
     if isinstance(config.get("SEQ_INFO"), list):
         config["SEQ_INFO"] = dict.fromkeys(config["SEQ_INFO"])

@@ -12,6 +12,7 @@ from typing import Any
 from tgospa_eval._internal import nearest
 
 from .._errors import InputError, MissingExtraError
+from ..trackeval import datasets, metrics
 
 _PACKAGES = {"cv2": "opencv-python", "skimage": "scikit-image", "PIL": "pillow"}
 _NEEDS = {"JAndF": ("pycocotools", "cv2", "skimage")}  # imported only once a sequence is scored
@@ -53,6 +54,17 @@ def script_for(dataset: Any) -> Script:
     return _SCRIPTS.get(dataset.__name__, _UNKNOWN)
 
 
+def builtin_dataset(name: str) -> Any:
+    """None if only TrackEval has it."""
+    return next(
+        (getattr(datasets, known) for known in datasets.__all__ if _plain(known) == _plain(name)), None
+    )
+
+
+def is_builtin_metric(name: str) -> bool:
+    return _plain(name) in map(_plain, metrics.__all__)
+
+
 def dataset_named(trackeval: Any, name: str) -> Any:
     try:
         return _class_named("dataset", name, trackeval.datasets)
@@ -66,13 +78,17 @@ def dataset_named(trackeval: Any, name: str) -> Any:
         raise
 
 
-def metric_named(trackeval: Any, name: str, script: Script, config: dict[str, Any]) -> Any:
+def metric_named(trackeval: Any, name: str) -> Any:
     kind = _class_named("metric", name, trackeval.metrics)
     _check_modules(kind.__name__, _NEEDS.get(kind.__name__, ()))
+    return kind
+
+
+def build_metric(kind: Any, script: Script, config: dict[str, Any]) -> Any:
     if "config" not in inspect.signature(kind).parameters:
         return kind()
     own = copy.deepcopy(script.track_map) if kind.__name__ == "TrackMAP" else {}
-    metric = kind(own | {key: config[key] for key in ("THRESHOLD", "PRINT_CONFIG")})
+    metric = kind(own | {key: config[key] for key in ("METRICS", "THRESHOLD", "PRINT_CONFIG")})
     if kind.__name__ == "IDEucl":
         metric.eval_sequence = partial(_ideucl, copy.copy(metric))
     return metric
@@ -109,4 +125,5 @@ def _class_named(kind: str, name: str, module: Any) -> Any:
     for known, found in classes.items():
         if _plain(known) == _plain(name):
             return found
-    raise InputError(f"unknown {kind} {name!r}{nearest(name, classes)}; choose from {', '.join(classes)}")
+    choices = f"{nearest(name, classes)}; choose from {', '.join(classes)}"
+    raise InputError(f"unknown {kind} {name!r}{choices}", code="bad-option")

@@ -1,4 +1,4 @@
-"""`tgospa trackeval`: TrackEval's own run of any of its datasets, with TGOSPA added."""
+"""`tgospa trackeval`: in the place of TrackEval's run scripts, with TGOSPA added."""
 
 from __future__ import annotations
 
@@ -7,50 +7,63 @@ import io
 import logging
 import re
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, MissingExtraError, install_hint, listed
+from .. import trackeval as builtin
+from .._errors import InputError, InputWarning, MissingExtraError, install_hint, listed
+from .._notes import Note
 from .._output import documents, terminal
 from .._run.host_metrics import CLASS_NAMES, import_trackeval
 from .._run.settings import OPTIONS, Settings
-from ..trackeval import _COMBINED, TGOSPA
-from .config import HOST_TABLE, jobs_from, settings_from, stated_options
+from ..trackeval import TGOSPA
+from ..trackeval._metric import COMBINED
+from ..trackeval.eval import LEAST_THRESHOLD, announce_hand_over
+from .config import HOST_TABLE, jobs_from, stated_options
 from .host_flags import host_config, host_parser
-from .host_scripts import Script, dataset_named, metric_named, missing_module, script_for
-from .outputs import Outputs
+from .host_scripts import (
+    build_metric,
+    builtin_dataset,
+    dataset_named,
+    is_builtin_metric,
+    metric_named,
+    missing_module,
+    script_for,
+)
+from .outputs import FAILED, Outputs
 
 _METRICS = ("tgospa", *CLASS_NAMES)
 _OF_TGOSPA = [key for key, option in OPTIONS.items() if option.group in ("metric", "solver")]
 
 
 def run(arguments: Namespace) -> int:
-    options = stated_options(arguments)
-    settings = settings_from(options)
+    outputs, options = Outputs(arguments), stated_options(arguments, [])
+    settings, notes = outputs.settings, list[Note]()
     stored = dict(options.pop(HOST_TABLE, {}))
-    unused = options.keys() - {*_OF_TGOSPA, "metrics", "jobs", "seqmap", "benchmark"}
-    if unused - {"distance"} or settings.distance not in (None, "iou"):
-        raise InputError(
-            f"{arguments.config}: TrackEval reads its own files, and cannot apply {listed(sorted(unused))}"
-        )
-    if foreign := [name for name in settings.metrics or () if name not in _METRICS]:
-        raise InputError(f"TrackEval has no metric {foreign[0]}; `tgospa eval` computes it")
-    trackeval = import_trackeval("tgospa trackeval")
+    _check_options(options, settings, arguments.config)
     stored_name = stored.pop("dataset", "MotChallenge2DBox")
-    dataset = dataset_named(trackeval, str(arguments.dataset or stored_name))
+    name = str(arguments.dataset or stored_name)
+    trackeval: Any = builtin
+    reason = None
+    if settings.engine == "trackeval":
+        trackeval = import_trackeval("the engine trackeval")
+    elif builtin_dataset(name) is None:
+        reason = f"the data set {name} is not built in"
+        trackeval = import_trackeval(f"{reason}, so this run")
+    dataset = dataset_named(trackeval, name)
     script = script_for(dataset)
     if settings.distance not in (None, script.distance):
-        raise InputError(
-            f"{arguments.config}: {dataset.__name__} has a similarity of its own; leave out distance"
-        )
+        seen = f"{arguments.config}: {dataset.__name__} has a similarity of its own"
+        raise InputError(f"{seen}; leave out distance", code="bad-option")
 
     # TrackEval's default error log lies inside site-packages.
     run_defaults = trackeval.Evaluator.get_default_eval_config() | {"LOG_ON_ERROR": None}
     dataset_defaults = dataset.get_default_dataset_config()
-    names = [CLASS_NAMES.get(name, "TGOSPA") for name in settings.metrics or _METRICS]
+    names = [CLASS_NAMES[name] for name in settings.metrics or _METRICS if name in CLASS_NAMES]
     names += [] if settings.metrics else script.extras
     defaults = run_defaults | dataset_defaults | {"METRICS": names, "THRESHOLD": script.threshold}
     parser = host_parser(dataset.__name__, defaults)
@@ -58,81 +71,108 @@ def run(arguments: Namespace) -> int:
         print(arguments.own_help, parser.format_help(), sep="\n")
         return 0
     parser.check_flags(arguments.host_flags, arguments.own_flags)
-    outputs = Outputs(arguments)
-    config = defaults | _translated(options, settings, dataset_defaults)
-    if settings.benchmark != "auto":
-        key, value = (
-            ("DO_PREPROC", False) if settings.benchmark == "none" else ("BENCHMARK", settings.benchmark)
-        )
-        config[key] = value
-        if key not in dataset_defaults:
-            terminal.say("warning", f"{dataset.__name__} keeps its own rules; benchmark has no effect on it")
     stated = host_config(parser, arguments.host_flags, stored, defaults, arguments.config)
-    config |= stated
+    config = defaults | _translate(options, settings, dataset) | stated
     # Flags in this package's spelling still override the file's table.
-    config |= _translated(
-        {key: options[key] for key in ("jobs", "seqmap") if getattr(arguments, key)},
-        settings,
-        dataset_defaults,
-    )
-    if arguments.metrics:
-        config["METRICS"] = names
+    flags = {key: options[key] for key in ("jobs", "seqmap") if getattr(arguments, key)}
+    config |= _translate(flags, settings, dataset) | ({"METRICS": names} if arguments.metrics else {})
 
-    keywords = {key: getattr(settings, key) for key in _OF_TGOSPA}
-    tgospa = TGOSPA(**keywords)
+    if trackeval is builtin and (reason := _lacking(config)):
+        trackeval = import_trackeval(f"{reason}, so this run")
+        dataset = dataset_named(trackeval, name)
+        dataset_defaults = dataset.get_default_dataset_config()
+        config = dataset_defaults | config
+        if config["OUTPUT_FOLDER"] == defaults["OUTPUT_FOLDER"]:  # copies of TrackEval differ in this default
+            config["OUTPUT_FOLDER"] = dataset_defaults["OUTPUT_FOLDER"]
+    tgospa = TGOSPA(**{key: getattr(settings, key) for key in _OF_TGOSPA})
     unasked = () if settings.metrics or "METRICS" in stated else script.extras
-    with contextlib.redirect_stdout(
-        sys.stderr if outputs.takes_stdout else sys.stdout
-    ):  # each prints its settings
-        metrics = [*_host_metrics(trackeval, script, config, unasked)]
-    metrics += [tgospa] if "tgospa" in (settings.metrics or _METRICS) else []
-    with _hosted(trackeval, outputs.takes_stdout):
+    kinds = [*_metric_classes(trackeval, config["METRICS"], unasked)]
+    if reason:
+        announce_hand_over(reason)
+    with (
+        contextlib.redirect_stdout(sys.stderr if outputs.takes_stdout else sys.stdout),
+        _warnings_given(outputs, notes) if trackeval is builtin else _hosted(trackeval),
+    ):  # Each prints its settings, in the order of TrackEval's scripts.
         evaluator = trackeval.Evaluator({key: config[key] for key in run_defaults})
         data = dataset({key: config[key] for key in dataset_defaults})
+        metrics = [build_metric(kind, script, config) for kind in kinds]
+        metrics += [tgospa] if "tgospa" in (settings.metrics or _METRICS) else []
         results, messages = evaluator.evaluate([data], metrics)
 
     (results,), (messages,) = results.values(), messages.values()
-    _, sequences, _ = data.get_eval_info()  # forks add other keys to the results
-    scores = {
-        tracker: _scores(result, sequences, metrics)
-        for tracker, result in results.items()
-        if result is not None
-    }
-    rejected = [
-        {"name": tracker, "reason": messages[tracker]} for tracker in results if tracker not in scores
-    ]
+    rejected = [{"name": tracker, "reason": messages[tracker]} for tracker in results if not results[tracker]]
+
+    def scores() -> dict[str, Any]:
+        _, sequences, _ = data.get_eval_info()  # forks add other keys to the results
+        has_count = "count" in settings.metrics if settings.metrics else True
+        shown = [*metrics, trackeval.metrics.Count()] if has_count else metrics
+        return {tracker: _scores(result, sequences, shown) for tracker, result in results.items() if result}
+
     document = documents.heading(tgospa.parameters, script.distance, str(settings.solver))
-    document |= {"dataset": dataset.__name__, "trackers": scores, "rejected": rejected}
+    document |= {"dataset": dataset.__name__} | documents.messages(notes)
     makers = {
-        "json": lambda: documents.json_text(document),
-        "csv": lambda: documents.records_csv([*_records(scores)]),
+        "json": lambda: documents.json_text(document | {"trackers": scores(), "rejected": rejected}),
+        "csv": lambda: documents.records_csv([*_records(scores())]),
     }
-    outputs.deliver([], makers)
-    return 1 if rejected else 0
+    status = outputs.deliver([], makers)
+    return FAILED if rejected else status
 
 
-def _translated(
-    options: dict[str, Any], settings: Settings, dataset_defaults: dict[str, Any]
-) -> dict[str, Any]:
-    """--jobs and --seqmap in TrackEval's terms."""
+def _check_options(options: dict[str, Any], settings: Settings, source: str) -> None:
+    unused = options.keys() - {
+        *_OF_TGOSPA,
+        "metrics",
+        "engine",
+        "jobs",
+        "seqmap",
+        "benchmark",
+        "strict",
+        "ignore",
+    }
+    if unused - {"distance"} or settings.distance not in (None, "iou"):
+        seen = (
+            f"{source}: files are read as TrackEval reads them, which cannot apply {listed(sorted(unused))}"
+        )
+        raise InputError(seen, code="bad-option")
+    if foreign := [name for name in settings.metrics or () if name not in (*_METRICS, "count")]:
+        seen = f"the metric {foreign[0]} is one of `tgospa eval`; --METRICS names TrackEval's own"
+        raise InputError(seen, code="bad-option")
+
+
+def _translate(options: dict[str, Any], settings: Settings, dataset: Any) -> dict[str, Any]:
+    """Our options in TrackEval's terms."""
     config: dict[str, Any] = {}
+    keys = dataset.get_default_dataset_config().keys()
     if "jobs" in options:
         config |= {"USE_PARALLEL": jobs_from(options) > 1, "NUM_PARALLEL_CORES": jobs_from(options)}
     if "seqmap" in options:
-        if "SEQMAP_FILE" not in dataset_defaults:
-            raise InputError("this dataset takes no seqmap file; select sequences with its own flags")
+        if "SEQMAP_FILE" not in keys:
+            seen = "this dataset takes no seqmap file; select sequences with its own flags"
+            raise InputError(seen, code="bad-option")
         config["SEQMAP_FILE"] = settings.seqmap
+    if "benchmark" in options and settings.benchmark != "auto":
+        rules = {"DO_PREPROC": False} if settings.benchmark == "none" else {"BENCHMARK": settings.benchmark}
+        if not rules.keys() <= keys:
+            terminal.say("warning", f"{dataset.__name__} keeps its own rules; benchmark has no effect on it")
+        config |= rules
     return config
 
 
-def _host_metrics(
-    trackeval: Any, script: Script, config: dict[str, Any], unasked: tuple[str, ...]
-) -> Iterator[Any]:
-    for name in config["METRICS"]:
-        if name.lower() in ("tgospa", "count"):
-            continue
+def _lacking(config: dict[str, Any]) -> str | None:
+    """Why the real TrackEval has to compute the metrics, if it has to."""
+    if foreign := [name for name in config["METRICS"] if not is_builtin_metric(name)]:
+        return f"the metric {foreign[0]} is not built in"
+    if not config["THRESHOLD"] >= LEAST_THRESHOLD:
+        return f"a THRESHOLD of {config['THRESHOLD']} is not built in"
+    return None
+
+
+def _metric_classes(trackeval: Any, names: list[str], unasked: tuple[str, ...]) -> Iterator[Any]:
+    """As in TrackEval's scripts, the usual ones keep their order, on which parsers of the output rely."""
+    given = {name.lower(): name for name in names if name.lower() not in ("tgospa", "count")}
+    for name in (given[key] for key in dict.fromkeys((*CLASS_NAMES, *given)) if key in given):
         try:
-            yield metric_named(trackeval, name, script, config)
+            yield metric_named(trackeval, name)
         except MissingExtraError as error:
             if name not in unasked:
                 raise
@@ -140,17 +180,26 @@ def _host_metrics(
 
 
 @contextlib.contextmanager
-def _hosted(trackeval: Any, to_stderr: bool) -> Iterator[None]:
+def _warnings_given(outputs: Outputs, notes: list[Note]) -> Iterator[None]:
+    """They come last, where a long output does not hide them."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            yield
+        finally:
+            found = (warning.message for warning in caught if isinstance(warning.message, InputWarning))
+            notes += outputs.warn(Note(warning.code, "", str(warning)) for warning in found)
+
+
+@contextlib.contextmanager
+def _hosted(trackeval: Any) -> Iterator[None]:
     """TrackEval prints a traceback before it raises; one line takes its place."""
     held, stderr = io.StringIO(), sys.stderr
     timing = trackeval._timing.DO_TIMING  # a serial run leaves it on, which breaks a later parallel one
     notices = logging.StreamHandler(stderr)
     logging.getLogger("tgospa_eval").addHandler(notices)
     try:
-        with (
-            contextlib.redirect_stdout(stderr if to_stderr else sys.stdout),
-            contextlib.redirect_stderr(held),
-        ):
+        with contextlib.redirect_stderr(held):
             yield
     except (BrokenPipeError, MemoryError, RuntimeError):
         raise
@@ -196,7 +245,7 @@ def _scores(result: dict[str, Any], sequences: list[str], metrics: list[Any]) ->
             },
             "combined": entry(by_metric),
         }
-        for cls, by_metric in result[_COMBINED].items()
+        for cls, by_metric in result[COMBINED].items()
     }
 
 

@@ -238,7 +238,7 @@ def test_the_whole_table_needs_no_extra(pair):
     ("module", "arguments", "extra"),
     [
         ("trackeval", "eval GT TRACKER --engine trackeval", "trackeval"),
-        ("trackeval", "trackeval", "trackeval"),
+        ("trackeval", "trackeval TAO", "trackeval"),
         ("motmetrics", "demo", "motmetrics"),
         ("jinja2", "eval GT TRACKER --report a.html", "report"),
         ("distributed", "rank GT TRACKER --scheduler 127.0.0.1:1", "dask"),

@@ -5,6 +5,7 @@ import pytest
 
 from support import hosts
 from support.data import data_path, mot_folders
+from support.drop_in import assert_drop_in
 from support.files import cli, write, write_benchmark
 from tgospa_adapters import InputError, evaluate
 from tgospa_eval._distances.overlap import iou_matrix
@@ -36,11 +37,11 @@ def assert_same_scores(ours, theirs):
                 assert first.others[name] == pytest.approx(second.others[name], rel=1e-12, abs=1e-12)
 
 
-def assert_same_run(ours, dataset):
-    """Against TrackEval from its own reading of the files onwards."""
-    metrics = hosts.host_metrics(trackeval)
-    theirs = hosts.run(trackeval, dataset, metrics)
-    for metric in metrics:
+def assert_same_run(ours, benchmark, tracker, output):
+    """Against TrackEval from its own reading of the files onwards. That slow run tests the drop-in too."""
+    results = assert_drop_in(*hosts.settings(benchmark, tracker), output)
+    theirs = next(iter(results.values()))[tracker]
+    for metric in hosts.host_metrics(trackeval):
         name = metric.get_name()
         for key, group in (ours.classes or {"pedestrian": ours}).items():
             for sequence, scores in (*group.sequences.items(), ("COMBINED_SEQ", group.combined)):
@@ -65,7 +66,7 @@ def assert_same_run(ours, dataset):
 )
 def test_real_trackers(tmp_path, benchmark, tracker):
     ours = evaluate(*mot_folders(benchmark, tracker), metrics=OTHERS)
-    assert_same_run(ours, hosts.dataset(trackeval, benchmark, tracker, tmp_path))
+    assert_same_run(ours, benchmark, tracker, tmp_path)
 
 
 def test_kitti(tmp_path):
@@ -73,13 +74,13 @@ def test_kitti(tmp_path):
     ours = evaluate(
         data_path("data/gt/kitti", name), data_path("data/trackers/kitti", name, "CIWT"), metrics=OTHERS
     )
-    assert_same_run(ours, hosts.dataset(trackeval, name, "CIWT", tmp_path))
+    assert_same_run(ours, name, "CIWT", tmp_path)
 
 
 def test_bdd100k(tmp_path):
     name = "bdd100k_val"
     folders = data_path("data/gt/bdd100k", name), data_path("data/trackers/bdd100k", name, "qdtrack")
-    assert_same_run(evaluate(*folders, metrics=OTHERS), hosts.dataset(trackeval, name, "qdtrack", tmp_path))
+    assert_same_run(evaluate(*folders, metrics=OTHERS), name, "qdtrack", tmp_path)
 
 
 def both_engines(*pair, **options):

@@ -250,7 +250,7 @@ def test_command_errors(folders, tmp_path):
         in command(folders, "--config", write(tmp_path / "a.toml", "frame_offset = 1")).error
     )
     write(tmp_path / "trackers/mine/data/two.txt", TRACKER * 2)
-    run = command(folders)
+    run = command(folders, "--engine", "trackeval")
     assert (run.status, len(run.err.splitlines())) == (2, 1)
     assert "same ID more than once" in run.err
 

@@ -1,4 +1,4 @@
-"""`tgospa trackeval` against TrackEval's evaluator on every dataset, and on faulty installations."""
+"""The engine trackeval against TrackEval's evaluator on every dataset, and on faulty installations."""
 
 import math
 import sys
@@ -35,7 +35,7 @@ soccernet = pytest.mark.skipif("SoccerNetGS" not in SHIPPED, reason="needs sn-tr
 def command(name, config, *flags):
     own = (word for key, value in config.items() for word in (f"--{key}", value))
     quiet = "--PLOT_CURVES", "False", "--PRINT_CONFIG", "False"
-    return cli("trackeval", name, *own, *quiet, "--json", "-", *flags)
+    return cli("trackeval", name, *own, *quiet, "--engine", "trackeval", "--json", "-", *flags)
 
 
 def combined(run):
@@ -89,7 +89,7 @@ def test_head_tracking_matches_from_an_iou_of_0_4(tmp_path):
 
 def test_track_map_by_name_has_youtube_vis_ranges(tmp_path):
     found = combined(command("YouTubeVIS", write_dataset("YouTubeVIS", tmp_path), "--METRICS", "TrackMAP"))
-    assert found.keys() == {"trackmap", "tgospa"}
+    assert found.keys() == {"trackmap", "tgospa", "count"}
     assert found["trackmap"]["AP_area_s"] == found["trackmap"]["AP_all"] > 0
 
 
@@ -124,7 +124,7 @@ def test_a_metric_whose_package_is_missing(tmp_path, monkeypatch):
     assert message in command("DAVIS", config, "--METRICS", "JAndF").error
     run = command("DAVIS", config)
     assert f"warning: JAndF is left out; {message}" in run.err
-    assert combined(run).keys() == {"hota", "clear", "identity", "tgospa"}
+    assert combined(run).keys() == {"hota", "clear", "identity", "tgospa", "count"}
 
 
 def test_a_dataset_that_is_missing(monkeypatch):

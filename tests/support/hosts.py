@@ -7,20 +7,28 @@ from .data import data_path, expected_values
 QUIET = dict.fromkeys(("PRINT_CONFIG", "TIME_PROGRESS", "PLOT_CURVES"), False) | {"LOG_ON_ERROR": None}
 
 
-def dataset(trackeval, benchmark, tracker, output, **config):
+def settings(benchmark, tracker):
+    """The name of TrackEval's class for one of the real benchmarks, and its configuration."""
     name, _, split = benchmark.partition("-")
     kind, folder = {
         "kitti_2d_box_train": ("Kitti2DBox", "kitti/kitti_2d_box_train"),
         "bdd100k_val": ("BDD100K", "bdd100k/bdd100k_val"),
         "MOTS": ("MOTSChallenge", "mot_challenge"),
     }.get(name, ("MotChallenge2DBox", "mot_challenge"))
-    config |= {
+    config = {
         "GT_FOLDER": str(data_path("data/gt", folder)),
         "TRACKERS_FOLDER": str(data_path("data/trackers", folder)),
+        "TRACKERS_TO_EVAL": [tracker],
     }
-    config |= {"TRACKERS_TO_EVAL": [tracker], "OUTPUT_FOLDER": str(output), "PRINT_CONFIG": False}
+    if kind == "MotChallenge2DBox":
+        config |= {"BENCHMARK": name, "SPLIT_TO_EVAL": split}
+    return kind, config
+
+
+def dataset(trackeval, benchmark, tracker, output, **config):
+    kind, own = settings(benchmark, tracker)
     return getattr(trackeval.datasets, kind)(
-        config | ({"BENCHMARK": name, "SPLIT_TO_EVAL": split} if split else {})
+        config | own | {"OUTPUT_FOLDER": str(output), "PRINT_CONFIG": False}
     )
 
 

@@ -12,20 +12,24 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from tgospa_eval import Result, Trajectories, combine
-from tgospa_eval._internal import Scene, check_time_limit, evaluate, resolve_parameters, resolve_solver
+from tgospa_eval import Result, combine
+from tgospa_eval._internal import (
+    METRICS,
+    MetricInput,
+    Scene,
+    check_time_limit,
+    evaluate,
+    resolve_parameters,
+    resolve_solver,
+)
 from tgospa_eval.solvers import Solver
 
-from ._errors import MissingExtraError
-from ._output.text import describe, figure, printable
-
-__all__ = ["TGOSPA", "trajectories"]
+from .._errors import MissingExtraError
+from .._output.text import describe, figure, printable
+from ._metric import COMBINED, with_options
 
 _Fields = dict[str, float]
 
-_COMBINED = "COMBINED_SEQ"
 _MOST_BARS = 30  # some datasets have a thousand sequences, and a plot for each of hundreds of classes
 _COUNTS = {"TG_TP": "num_matches", "TG_FN": "num_missed", "TG_FP": "num_false", "TG_IDSW": "num_switches"}
 _SUMMARY = {
@@ -118,10 +122,10 @@ class TGOSPA:
 
     def print_table(self, table_res: Mapping[str, _Fields], tracker: str, cls: str) -> None:
         """Print a table in TrackEval's layout, then the parameters, and any row that is only approximate."""
-        names = [*sorted(name for name in table_res if name != _COMBINED), _COMBINED]
+        names = [*sorted(name for name in table_res if name != COMBINED), COMBINED]
         rows = [[f"{self.get_name()}: {tracker}-{cls}", *self.summary_fields]]
         rows += [
-            ["COMBINED" if name == _COMBINED else name, *self._summary_row(table_res[name])] for name in names
+            ["COMBINED" if name == COMBINED else name, *self._summary_row(table_res[name])] for name in names
         ]
         rows = [[printable(row[0]), *row[1:]] for row in rows]
         widths = [max(10, *(len(cell) + 1 for cell in column)) for column in zip(*rows, strict=True)]
@@ -137,7 +141,7 @@ class TGOSPA:
 
     def summary_results(self, table_res: Mapping[str, _Fields]) -> dict[str, str]:
         """The combined row, for the summary file."""
-        return dict(zip(self.summary_fields, self._summary_row(table_res[_COMBINED]), strict=True))
+        return dict(zip(self.summary_fields, self._summary_row(table_res[COMBINED]), strict=True))
 
     def detailed_results(self, table_res: Mapping[str, _Fields]) -> dict[str, _Fields]:
         """Every field of every sequence, for the detailed file."""
@@ -147,11 +151,11 @@ class TGOSPA:
         self, table_res: Mapping[str, _Fields], tracker: str, cls: str, output_folder: str
     ) -> None:
         """Save the four costs per sequence as CLASS_TGOSPA.png. The order is that of the Evaluator's call."""
-        from ._output.files import write_figure
-        from ._output.plots import plot_costs
+        from .._output.files import write_figure
+        from .._output.plots import plot_costs
 
-        results = {name: self._result(fields) for name, fields in table_res.items() if name != _COMBINED}
-        results = results or {cls: self._result(table_res[_COMBINED])}
+        results = {name: self._result(fields) for name, fields in table_res.items() if name != COMBINED}
+        results = results or {cls: self._result(table_res[COMBINED])}
         shown = sorted(results, key=lambda name: -results[name].cost)[:_MOST_BARS]
         title = f"{tracker}: {cls}" + (f", costliest {len(shown)}" if len(shown) < len(results) else "")
         try:
@@ -162,6 +166,13 @@ class TGOSPA:
         path = os.path.join(output_folder, f"{cls}_{self.get_name()}.png")
         os.makedirs(os.path.dirname(path), exist_ok=True)
         write_figure(drawing, path)
+
+    def _totals(self, given: MetricInput) -> _Fields:
+        stated = {"parameters": self.parameters, "solver": self._solver, "time_limit": self._time_limit}
+        return self._fields(METRICS["tgospa"].totals(with_options(given, **stated)))
+
+    def _of_sequence(self, totals: _Fields, num_frames: int) -> _Fields:
+        return totals
 
     def _solve(self, truth_ids: Any, estimate_ids: Any, similarities: Any) -> Result:
         scene = Scene.from_similarities(truth_ids, estimate_ids, similarities, self.parameters.c)
@@ -192,51 +203,3 @@ class TGOSPA:
             value = results_[name + self._suffix] * (100 if name == "TG_Score" else 1)
             row.append(f"{value:.2f}".rstrip("0").rstrip(".") if name in _COUNTS else figure(value, 5))
         return row
-
-
-def trajectories(
-    dataset: Any, tracker: str, sequence: str, cls: str = "pedestrian"
-) -> tuple[Trajectories, Trajectories]:
-    """One class of a box dataset's sequence, after the dataset's own preprocessing, as truth and estimate.
-
-    Boxes become (left, top, width, height). Frames are TrackEval's timesteps and ids its relabelled
-    ones, both counted from 0.
-    """
-    trackers, sequences, classes = dataset.get_eval_info()
-    for kind, given, known in (
-        ("tracker", tracker, trackers),
-        ("sequence", sequence, sequences),
-        ("class", cls, classes),
-    ):
-        if given not in known:
-            raise ValueError(f"the dataset has no {kind} {given!r}; it has {', '.join(map(str, known))}")
-    data = dataset.get_preprocessed_seq_data(dataset.get_raw_seq_data(tracker, sequence), cls)
-    corners, sides = _has_corner_boxes(dataset, data), []
-    for side in ("gt", "tracker"):
-        ids = data[f"{side}_ids"]
-        boxes = np.concatenate(
-            [np.empty((0, 4)), *(np.reshape(frame, (-1, 4)) for frame in data[f"{side}_dets"])]
-        )
-        if corners:
-            boxes[:, 2:] -= boxes[:, :2]
-        frames = np.repeat(np.arange(len(ids)), [len(frame) for frame in ids])
-        sides.append(Trajectories(frames, np.concatenate([[], *ids]).astype(np.int64), boxes, boxes=True))
-    return sides[0], sides[1]
-
-
-def _has_corner_boxes(dataset: Any, data: Mapping[str, Any]) -> bool:
-    """No dataset declares its box format, so ask it for an IoU that tells the two formats apart."""
-    refusal = ValueError(
-        f"{dataset.get_name()} does not compare boxes by IoU alone; use the TGOSPA metric on it"
-    )
-    for frame in (*data["gt_dets"], *data["tracker_dets"]):
-        if len(frame) and np.shape(frame)[1:] != (4,):  # masks, or points
-            raise refusal
-    probe = dataset._calculate_similarities(np.array([[1.0, 1, 3, 3]]), np.array([[1.0, 1, 2, 2]]))
-    if not np.isclose(probe, (1 / 4, 4 / 9)).any():
-        raise refusal
-    # SoccerNetGS, for one, sets the similarity to 0 where teams or jerseys differ.
-    for *boxes, scores in zip(data["gt_dets"], data["tracker_dets"], data["similarity_scores"], strict=True):
-        if np.size(scores) and not np.allclose(dataset._calculate_similarities(*boxes), scores):
-            raise refusal
-    return bool(np.isclose(probe, 1 / 4).all())

@@ -1,0 +1,141 @@
+"""Each data set's files, read by the places of their columns and with TrackEval's meaning.
+
+The rows are left in a form in which the benchmark's rules do just what TrackEval's preprocessing does.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError, counted, listed, quoted
+from .._files.table import Table
+from .._formats.columns import as_boxes
+from .._formats.headers import BOX_FORMS
+from .._formats.source import Source
+from .._rows import Numbering, Rows, SourceInfo
+from .._rules import classes
+from .._shapes import BOX
+
+_SIZES, _CORNERS = BOX_FORMS[:2]
+_MARK, _CLASS = 6, 7  # MOTChallenge's columns after the box
+_MOT_CLASSES = range(1, 14)
+_TYPE, _TRUNCATION, _OCCLUSION, _LEFT = 2, 3, 4, 6  # KITTI's columns
+_KITTI_CLASSES = ("car", "van", "truck", "pedestrian", "person", "cyclist", "tram", "misc", "dontcare")
+_KITTI_DISTRACTORS = {"car": "van", "pedestrian": "person"}
+
+
+class Stated(NamedTuple):
+    """What the data set says of a sequence. `length` is None where only the truth's file tells it."""
+
+    rules: str
+    classes: Collection[str]
+    length: int | None
+
+
+def _read_mot(stated: Stated, source: Source) -> Rows:
+    table, is_truth = source.table, source.side == "truth"
+    extra = (_MARK, _CLASS) if is_truth else (_CLASS,) if table.width > _CLASS else ()
+    rows = _in_range(_read_boxes(table, "mot", _SIZES, 2, extra), 1, stated.length)
+    if (negative := rows.ids < 0).any():
+        raise rows.error(
+            row := negative.argmax(),
+            f"id {rows.ids[row]} is negative, which TrackEval would take for another id; remove such rows",
+            code="ids-negative",
+        )
+    if not extra:
+        return rows
+    kinds = np.trunc(table.numbers(_CLASS, "the class"))
+    if not is_truth:
+        if (other := kinds > 1).any():
+            seen = f"has class {kinds[other.argmax()]:g} in column 8, but only pedestrians are scored"
+            raise rows.error(other.argmax(), f"{seen}; write 1 or -1 there", code="class-unknown")
+        return rows
+    written = table.numbers(_MARK, "the mark")
+    rows = replace(rows, marks=np.trunc(written))
+    if dropped := int(((written != 0) & (np.abs(written) < 1)).sum()):
+        seen = f"ignored {counted(dropped, 'row')} with a mark between 0 and 1 in column 7, as TrackEval does"
+        source.warn("rows-skipped", seen)
+    if stated.rules == "MOT15":
+        return rows
+    if (unknown := (kinds < _MOT_CLASSES.start) | (kinds >= _MOT_CLASSES.stop)).any():
+        seen = f"has class {kinds[unknown.argmax()]:g} in column 8, which is none of MOTChallenge's 1 to 13"
+        raise rows.error(
+            unknown.argmax(), f"{seen}; for other data set DO_PREPROC to False", code="class-unknown"
+        )
+    return replace(rows, classes=kinds.astype(np.int64))
+
+
+def _read_kitti(stated: Stated, source: Source) -> Rows:
+    table, is_truth = source.table, source.side == "truth"
+    rows = _read_boxes(table, "kitti", _CORNERS, _LEFT, (_TYPE, _TRUNCATION, _OCCLUSION))
+    rows = replace(rows, classes=np.array([*table.texts(_TYPE)], dtype=object))
+    rows = classes.renamed(rows, lambda name: "car" if str(name).lower() == "car_2" else str(name).lower())
+    wanted = {*stated.classes}
+    if is_truth:
+        truncation, occlusion = (table.numbers(place, "the level") for place in (_TRUNCATION, _OCCLUSION))
+        regions = rows.take(classes.is_among(rows, ["dontcare"]))
+        rows = replace(rows, truncation=truncation, occlusion=occlusion, regions=regions)
+        wanted |= {_KITTI_DISTRACTORS[name] for name in stated.classes}
+    if dropped := int(((rows.ids < 0) & classes.is_among(rows, wanted)).sum()):
+        source.warn(
+            "rows-skipped", f"dropped {counted(dropped, 'row')} with a negative id, as TrackEval does"
+        )
+    rows = rows.take(rows.ids >= 0)
+    if not (known := classes.is_among(rows, _KITTI_CLASSES)).all():
+        seen = f"KITTI has no class {quoted(classes.found(rows, ~known)[0])}, only {listed(_KITTI_CLASSES)}"
+        raise rows.error(known.argmin(), seen, code="class-unknown")
+    rows = _in_range(rows, 0, stated.length)
+    return rows.take(classes.is_among(rows, wanted))
+
+
+def _read_bdd100k(stated: Stated, source: Source) -> Rows:
+    """Frames go by their order, whatever their numbers."""
+    from .._formats.bdd100k.frames import frames_in, rows_of
+
+    frames = frames_in(source.content)
+    if source.truth is not None and len(frames) != (length := source.truth.numbering.length):
+        seen = f"lists {counted(len(frames), 'frame')}, but the ground truth lists {length}"
+        raise source.error(f"{seen}; list the empty frames too", code="frames-missing")
+    rows = rows_of(source, frames)
+    return replace(rows, frames=np.searchsorted(sorted(frames), rows.frames)).with_numbering(
+        length=len(frames)
+    )
+
+
+def _read_boxes(table: Table, name: str, form: tuple[str, ...], left: int, extra: Sequence[int]) -> Rows:
+    dialect, places = table.dialect, [0, 1, *range(left, left + 4), *extra]
+    if dialect.header or dialect.above or dialect.indexed:
+        seen = "there is text above this row, but TrackEval's files have no header"
+        raise InputError(f"{table.at()}: {seen}; remove it, or use `tgospa eval`", code="wrong-format")
+    if 0 < table.width <= max(places):
+        seen = f"the row has {table.width} columns, but TrackEval needs {max(places) + 1}"
+        raise InputError(f"{table.at()}: {seen}; `tgospa eval` reads other layouts", code="wrong-format")
+    table.load(places)
+    frames, ids = table.whole_numbers(0, "the frame"), table.whole_numbers(1, "the id")
+    states = np.column_stack([table.numbers(place, role) for place, role in enumerate(form, left)])
+    return as_boxes(Rows(table.label, table.lines, frames, ids, states, SourceInfo(name, BOX)), form)
+
+
+def _in_range(rows: Rows, first: int, length: int | None) -> Rows:
+    assert length is not None
+    last = first + length - 1
+    if (outside := (rows.frames < first) | (rows.frames > last)).any():
+        raise rows.error(
+            row := outside.argmax(),
+            f"frame {rows.frames[row]} is outside the sequence, whose frames are {first} to {last}; "
+            f"the file has {rows.frames.min()} to {rows.frames.max()}",
+            code="frame-out-of-range",
+        )
+    return rows.with_info(numbering=Numbering(first=first, length=length))
+
+
+# By the name of the rules.
+READERS: dict[str, Callable[[Stated, Source], Rows]] = {
+    **dict.fromkeys(("MOT15", "MOT17", "MOT20"), _read_mot),
+    "KITTI": _read_kitti,
+    "BDD100K": _read_bdd100k,
+}

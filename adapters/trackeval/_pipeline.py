@@ -1,0 +1,114 @@
+"""A data set's trackers through the pipeline, with everything stated so that nothing is guessed."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from tgospa_eval._internal import Metric, MetricInput
+
+from .._errors import InputError, InputWarning, Text, pieces_of, spelled
+from .._files.sources import Content, Reader, file_reader, open_tree
+from .._formats.layouts import media_among
+from .._notes import Note, notes_to_give
+from .._run.machine import usable_cores
+from .._run.scheduler import Advance, Reference, Tracker, read_reference, score_trackers
+from .._run.scoring import all_warnings
+from .._run.settings import Settings
+from ._dataset import BuiltinDataset
+from ._files import READERS, Stated
+from ._host import TrackEvalException
+from ._metric import Fields
+
+
+class _Together(Metric):
+    """TrackEval's metrics each have options of their own, and combine their results themselves."""
+
+    def __init__(self, metrics: Mapping[str, Any]) -> None:
+        self._metrics = metrics
+
+    def totals(self, given: MetricInput) -> dict[str, Fields]:
+        return {name: metric._totals(given) for name, metric in self._metrics.items()}
+
+    def add(self, parts: Sequence[Any], *, classes: bool = False) -> None:
+        return None
+
+
+class DatasetScorer:
+    """It reads the ground truth once, when the first tracker needs it."""
+
+    def __init__(self, dataset: BuiltinDataset, metrics: Mapping[str, Any], jobs: int) -> None:
+        self._dataset, self._metrics = dataset, metrics
+        _, self._sequences, self._classes = dataset.get_eval_info()
+        self._settings = Settings(benchmark=dataset._rules(), frame_offset=0, jobs=min(jobs, usable_cores()))
+        self._reference: Reference | None = None
+
+    def score(self, tracker: str, advance: Advance | None) -> dict[str, dict[str, dict[str, Fields]]]:
+        """By sequence, class and metric."""
+        try:
+            return self._score(self._reference or self._read_truth(), tracker, advance)
+        except InputError as error:
+            raise TrackEvalException(_worded(error._text), code=error.code) from None
+
+    def _score(self, reference: Reference, tracker: str, advance: Advance | None) -> dict[str, Any]:
+        with self._readers(tracker) as readers:
+            given = {tracker: Tracker(readers, self._dataset.get_display_name(tracker) or None)}
+            with closing(score_trackers(reference, given, advance=advance)) as outcomes:
+                _, found = next(outcomes)
+        if isinstance(found, InputError):
+            raise found
+        _warn([*found.notes, *all_warnings((), found.sequences.values(), [*self._classes], found.label)])
+
+        def row(sequence: str, cls: str) -> dict[str, Fields]:
+            parts, length = found.sequences[sequence].parts, reference.truths[sequence].rows.numbering.length
+            totals = parts[None if None in parts else cls].by_metric["together"]
+            return {name: metric._of_sequence(totals[name], length) for name, metric in self._metrics.items()}
+
+        return {sequence: {cls: row(sequence, cls) for cls in self._classes} for sequence in found.sequences}
+
+    def _read_truth(self) -> Reference:
+        with self._readers(None) as readers:
+            reference = read_reference(readers, self._settings)
+        _warn(reference.notes)
+        method = replace(reference.method, metrics={"together": _Together(self._metrics)})
+        self._reference = replace(reference, method=method)
+        return self._reference
+
+    @contextmanager
+    def _readers(self, tracker: str | None) -> Iterator[Any]:
+        """A reader for each sequence of a tracker, or of the truth."""
+        dataset, limits = self._dataset, self._settings.limits
+        paths = {sequence: dataset._path(tracker, sequence) for sequence in self._sequences}
+        with ExitStack() as open_files:
+            if dataset.data_is_zipped:
+                tree = open_files.enter_context(
+                    open_tree(Path(paths[self._sequences[0]]), limits, media_among)
+                )
+                members = {str(path): read for path, read in tree.files}
+                if missing := [name for name in paths if f"{name}.txt" not in members]:
+                    raise InputError(f"{tree.label}: has no {missing[0]}.txt at its top", code="file-missing")
+                readers = {sequence: members[f"{sequence}.txt"] for sequence in paths}
+            else:
+                readers = {sequence: file_reader(Path(path), limits) for sequence, path in paths.items()}
+            yield {
+                name: Reader(partial(self._content, name, read), read.size) for name, read in readers.items()
+            }
+
+    def _content(self, sequence: str, read: Reader) -> Content:
+        stated = Stated(self._settings.benchmark, self._classes, self._dataset.seq_lengths.get(sequence))
+        return replace(read(), parse=partial(READERS[stated.rules], stated))
+
+
+def _warn(notes: Iterable[Note | str]) -> None:
+    for note in notes_to_give(notes):
+        warnings.warn(InputWarning(_worded(note.message), code=note.code), stacklevel=2)
+
+
+def _worded(text: Text) -> str:
+    names_options = any(not isinstance(piece, str) for piece in pieces_of(text))
+    return spelled(text) + (" (these options are those of `tgospa eval`)" if names_options else "")

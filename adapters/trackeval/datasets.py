@@ -1,0 +1,215 @@
+"""What stands for `trackeval.datasets`: where each benchmark's files lie, and which sequences it has."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from functools import cached_property
+from typing import Any, ClassVar
+
+from .._errors import InputWarning, quoted
+from ._dataset import BuiltinDataset, list_folder, one_path, read_lines
+from ._host import HostClass, TrackEvalException, host_attribute
+
+__all__ = ["BDD100K", "Kitti2DBox", "MotChallenge2DBox"]
+
+BURST, BURST_OW, DAVIS, HeadTrackingChallenge, KittiMOTS, MOTSChallenge = (
+    HostClass("datasets", name)
+    for name in ("BURST", "BURST_OW", "DAVIS", "HeadTrackingChallenge", "KittiMOTS", "MOTSChallenge")
+)
+PersonPath22, RobMOTS, TAO, TAO_OW, YouTubeVIS = (
+    HostClass("datasets", name) for name in ("PersonPath22", "RobMOTS", "TAO", "TAO_OW", "YouTubeVIS")
+)
+
+
+def _folders(path: str, output: str | None = None) -> dict[str, Any]:
+    folders = {"GT_FOLDER": f"data/gt/{path}", "TRACKERS_FOLDER": f"data/trackers/{path}"}
+    return folders | {"OUTPUT_FOLDER": output, "TRACKERS_TO_EVAL": None}
+
+
+def _numbered(names: str) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names.split(", "), 1)}
+
+
+_READING = {"INPUT_AS_ZIP": False, "PRINT_CONFIG": True}
+_NAMING = {"TRACKER_SUB_FOLDER": "data", "OUTPUT_SUB_FOLDER": "", "TRACKER_DISPLAY_NAMES": None}
+_SEQMAPS = dict.fromkeys(("SEQMAP_FOLDER", "SEQMAP_FILE", "SEQ_INFO"))
+_MOT_LAYOUT = {**_SEQMAPS, "GT_LOC_FORMAT": "{gt_folder}/{seq}/gt/gt.txt", "SKIP_SPLIT_FOL": False}
+
+
+class _MotLayout(BuiltinDataset):
+    """A folder for each sequence, with its seqinfo.ini, and a seqmap of names under a heading."""
+
+    @cached_property
+    def gt_set(self) -> str:
+        """The benchmark and the split, as in MOT17-train."""
+        return f"{self.config.get('BENCHMARK', 'MOTS')}-{self.config['SPLIT_TO_EVAL']}"
+
+    def _folder(self, stated: str) -> str:
+        return os.path.join(stated, "" if self.config["SKIP_SPLIT_FOL"] else self.gt_set)
+
+    def _truth_path(self, sequence: str) -> str:
+        return _located(self, sequence)
+
+    def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
+        stated = self.config["SEQ_INFO"] or self._seqmap()
+        stated = stated if isinstance(stated, dict) else dict.fromkeys(stated)
+        return [*stated], {name: self._length(name) if n is None else n for name, n in stated.items()}
+
+    def _seqmap(self) -> list[str]:
+        path = _seqmap_path(
+            self.config, os.path.join(self.config["GT_FOLDER"], "seqmaps"), f"{self.gt_set}.txt"
+        )
+        heading, *names = (line.partition(",")[0].strip(' \t"') for line in read_lines(path))
+        if heading and heading not in names and os.path.isfile(self._truth_path(heading)):
+            text = f"{path}: {heading} is not scored, since TrackEval takes the first line for a heading"
+            warnings.warn(InputWarning(text, code="sequence-extra"), stacklevel=2)
+        return [*filter(None, names)]
+
+    def _length(self, sequence: str) -> int:
+        path = os.path.join(self.gt_fol, sequence, "seqinfo.ini")
+        if not os.path.isfile(path):
+            raise TrackEvalException(
+                f"ini file does not exist: {path}; SEQ_INFO can give lengths", code="file-missing"
+            )
+        for line in read_lines(path):
+            if stated := re.fullmatch(r"\s*seqlength\s*[=:]\s*([0-9]{1,18})\s*", line, re.IGNORECASE):
+                return int(stated[1])
+        raise TrackEvalException(f"{path}: has no seqLength with a count of frames", code="bad-file")
+
+
+class MotChallenge2DBox(_MotLayout):
+    """MOT15 to MOT20, and the many benchmarks in their layout, such as DanceTrack."""
+
+    _defaults: ClassVar = {
+        **_folders("mot_challenge/"),
+        **{"CLASSES_TO_EVAL": ["pedestrian"], "BENCHMARK": "MOT17", "SPLIT_TO_EVAL": "train"},
+        **{**_READING, "DO_PREPROC": True, **_NAMING, **_MOT_LAYOUT},
+    }
+    _fixed: ClassVar = {
+        "valid_classes": ["pedestrian"],
+        "class_name_to_class_id": _numbered(
+            "pedestrian, person_on_vehicle, car, bicycle, motorbike, non_mot_vehicle, static_person, "
+            "distractor, occluder, occluder_on_ground, occluder_full, reflection, crowd"
+        ),
+        "valid_class_numbers": [*range(1, 14)],
+    }
+
+    def __init__(self, config: dict[str, Any] | None = None) -> None:
+        super().__init__(config)
+        self.benchmark, self.do_preproc = self.config["BENCHMARK"], self.config["DO_PREPROC"]
+
+    def _rules(self) -> str:
+        """Any name but these two has MOT17's."""
+        if not self.do_preproc:
+            return "MOT15"
+        return self.benchmark if self.benchmark in ("MOT15", "MOT20") else "MOT17"
+
+
+class Kitti2DBox(BuiltinDataset):
+    """KITTI's cars and pedestrians, by their boxes in the image."""
+
+    _defaults: ClassVar = {
+        **_folders("kitti/kitti_2d_box_train", output=""),
+        **{"CLASSES_TO_EVAL": ["car", "pedestrian"], "SPLIT_TO_EVAL": "training", **_READING, **_NAMING},
+    }
+    _fixed: ClassVar = {
+        "valid_classes": ["car", "pedestrian"],
+        "class_name_to_class_id": _numbered(
+            "car, van, truck, pedestrian, person, cyclist, tram, misc, dontcare"
+        )
+        | {"car_2": 1},
+        **{"max_occlusion": 2, "max_truncation": 0, "min_height": 25},
+    }
+
+    def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
+        name = f"evaluate_tracking.seqmap.{self.config['SPLIT_TO_EVAL']}"
+        lengths = _kitti_seqmap(_seqmap_path({}, self.gt_fol, name))
+        return [*lengths], lengths
+
+    def _truth_path(self, sequence: str) -> str:
+        return os.path.join(self.gt_fol, "label_02", f"{sequence}.txt")
+
+    def _rules(self) -> str:
+        return "KITTI"
+
+
+_BDD_CLASSES = ["pedestrian", "rider", "car", "bus", "truck", "train", "motorcycle", "bicycle"]
+_BDD_GROUPS = {
+    "HUMAN": ("pedestrian", "rider"),
+    "VEHICLE": ("car", "truck", "bus", "train"),
+    "BIKE": ("motorcycle", "bicycle"),
+}
+
+
+class BDD100K(BuiltinDataset):
+    """BDD100K's eight classes, with their averages and their three super-categories."""
+
+    _defaults: ClassVar = {
+        **_folders("bdd100k/bdd100k_val"),
+        **{"CLASSES_TO_EVAL": _BDD_CLASSES, "SPLIT_TO_EVAL": "val", **_READING, **_NAMING},
+    }
+    _fixed: ClassVar = {
+        "valid_classes": _BDD_CLASSES,
+        "distractor_classes": ["other person", "trailer", "other vehicle"],
+        "class_name_to_class_id": _numbered(
+            "pedestrian, rider, other person, car, bus, truck, train, trailer, other vehicle, "
+            "motorcycle, bicycle"
+        ),
+    }
+    _suffix = ".json"
+    should_classes_combine = use_super_categories = True
+
+    def __init__(self, config: dict[str, Any] | None = None) -> None:
+        super().__init__(config)
+        self.super_categories = {
+            group: [name for name in members if name in self.class_list]
+            for group, members in _BDD_GROUPS.items()
+        }
+
+    def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
+        return [name.removesuffix(".json") for name in list_folder(self.gt_fol)], {}
+
+    def _truth_path(self, sequence: str) -> str:
+        return os.path.join(self.gt_fol, f"{sequence}.json")
+
+    def _rules(self) -> str:
+        return "BDD100K"
+
+
+def _located(dataset: BuiltinDataset, sequence: str) -> str:
+    pattern = dataset.config["GT_LOC_FORMAT"]
+    try:
+        return pattern.format(gt_folder=dataset.gt_fol, seq=sequence)
+    except (LookupError, ValueError):
+        raise TrackEvalException(
+            f"GT_LOC_FORMAT may hold {{gt_folder}} and {{seq}}, but is {quoted(pattern)}", code="bad-option"
+        ) from None
+
+
+def _seqmap_path(config: dict[str, Any], usual_folder: str, name: str) -> str:
+    folder = usual_folder if config.get("SEQMAP_FOLDER") is None else one_path(config["SEQMAP_FOLDER"])
+    path = one_path(config.get("SEQMAP_FILE") or os.path.join(folder, name))
+    if not os.path.isfile(path):
+        raise TrackEvalException(f"no seqmap found: {path}", code="file-missing")
+    return path
+
+
+def _kitti_seqmap(path: str) -> dict[str, int]:
+    """Each sequence with the number in its fourth column."""
+    numbers = {}
+    for place, line in enumerate(read_lines(path), 1):
+        if not (fields := line.replace(",", " ").split()):
+            continue
+        if len(fields) < 4 or not re.fullmatch("[0-9]{1,18}", fields[3]):
+            raise TrackEvalException(
+                f"{path}, line {place}: must be like '0000 empty 000000 000154', not {quoted(line)}",
+                code="bad-file",
+            )
+        numbers[fields[0]] = int(fields[3])
+    return numbers
+
+
+def __getattr__(name: str) -> Any:
+    return host_attribute("datasets", name)

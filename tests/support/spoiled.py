@@ -63,7 +63,7 @@ def _in(rows, frames):
     return [row for row in rows if row[0] in frames]
 
 
-def _renumbered(rows, first, step=1):
+def renumbered(rows, first, step=1):
     return changed(_in(rows, range(first, 10**6, step)), 0, lambda frame: (frame - first) // step + 1)
 
 
@@ -96,18 +96,18 @@ def deleted_frames(truth, tracker, random):
 
 
 def mot_export_after_a_frame_step(truth, tracker, random):
-    return Spoiled((_renumbered(truth, 1, random.choice([2, 3, 5])), tracker), "frame step")
+    return Spoiled((renumbered(truth, 1, random.choice([2, 3, 5])), tracker), "frame step")
 
 
 def mot_export_after_a_late_start(truth, tracker, random):
     first = random.randint(15, 45)
-    clean = _renumbered(truth, first), _renumbered(tracker, first)
+    clean = renumbered(truth, first), renumbered(tracker, first)
     return Spoiled((clean[0], tracker), "--frame-offset", clean=clean)
 
 
 def vid_stride(truth, tracker, random):
     step = random.choice([2, 3, 5])
-    return Spoiled((_cvat(truth), _yolo(_renumbered(tracker, step, step))), "vid_stride")
+    return Spoiled((_cvat(truth), _yolo(renumbered(tracker, step, step))), "vid_stride")
 
 
 def shape_mode(truth, tracker, random):

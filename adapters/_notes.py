@@ -16,6 +16,9 @@ CODES = (
     *("ids-doubtful", "length-unknown", "misplaced-option", "no-correspondences", "not-proven"),
     *("official-differs", "placeholders", "rows-absent", "rows-repeated", "rows-skipped"),
     *("rows-untracked", "sequence-extra", "shape-changed", "shapes-left-out", "track-gaps"),
+    *("classes-absent", "classes-differ", "few-matches", "frames-offset", "frames-part", "frames-rate"),
+    *("frames-skipped", "flat-boxes", "like-truth", "no-rows", "rows-ignored", "rules-not-applied"),
+    *("rules-unsuited", "scale-differs", "sides-swapped", "times-differ", "wide-cut-off"),
 )
 _MOST_PLACES_NAMED = 3
 

@@ -13,8 +13,8 @@ from ._formats.layouts.estimates import find_estimates
 from ._formats.layouts.truth import find_truth
 from ._limits import Limits
 from ._notes import Notes
-from ._run.pairing import aligned, scored
-from ._run.reading import read_estimate, read_truth
+from ._run.reading import read_truth
+from ._run.scoring import prepare_pair
 from ._run.settings import Settings
 from ._run.states import trajectories
 
@@ -68,8 +68,7 @@ def load(
             )
         truth = read_truth(found[0], settings, notes)
     with find_estimates(tracker_file, [truth.name], settings, [], found[0].hints) as (read,):
-        whole = aligned(truth, read_estimate(truth, read(), settings, notes), settings, notes)
-    pairs = scored(truth, whole, settings, notes)
+        pairs = prepare_pair(truth, read(), settings, notes).pairs
     if len(pairs) > 1:
         raise InputError(f"{gt_file}: {truth.rules.name}'s rules score {listed(pairs)} apart; pass class_id")
     warn_of(notes, settings)

@@ -1,10 +1,11 @@
 """How good the advice is: clips of real tracks, each spoiled in several ways and then scored.
 
-    python benchmarks/advice.py [CLIPS] [--boxes] [--show]
+    python benchmarks/advice.py [CLIPS] [--boxes] [--ragged] [--show]
 
 The advice is right if it names the very remedy or rate, and wrong if it names another. It is vague if there
 is a message that names none, and silent if there is no message. A clean clip should get no message at all.
-The faults are in the frame numbers, or with --boxes in the boxes. --show prints what was not right.
+The faults are in the frame numbers, or with --boxes in the boxes. With --ragged the tracker lacks a few
+frames at each end, so that the sides' ends give nothing away. --show prints what was not right.
 """
 
 from __future__ import annotations
@@ -39,7 +40,7 @@ def frame_faults(truth: Table, tracker: Table, random: Random) -> Iterator[Fault
     yield "One frame late", truth, moved(tracker, 1), r"pass --frame-offset -1\b"
     yield "One frame early", moved(truth, 1), tracker, r"pass --frame-offset 1\b"
     yield "2 to 30 frames late", truth, moved(tracker, far), rf"pass --frame-offset -{far}\b"
-    yield "The truth is a late part", renumbered(truth, first), tracker, rf"--frame-offset {1 - first} --lab"
+    yield "The truth is a late part", renumbered(truth, first), tracker, rf"pass --frame-offset {1 - first}\b"
     yield "The truth has a frame step", renumbered(truth, 1, step), tracker, f"truth seems .* in {step},"
     yield "The tracker has a frame step", truth, renumbered(tracker, step, step), f"it seems .* in {step},"
 
@@ -74,8 +75,8 @@ def judge(said: str, right: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("clips", type=int, nargs="?", default=400)
-    parser.add_argument("--boxes", action="store_true")
-    parser.add_argument("--show", action="store_true")
+    for flag in ("--boxes", "--ragged", "--show"):
+        parser.add_argument(flag, action="store_true")
     arguments = parser.parse_args()
     data()
     counts: dict[str, Counter[str]] = defaultdict(Counter)
@@ -84,10 +85,15 @@ def main() -> None:
         for seed in range(arguments.clips):
             random = Random(seed)
             sides = clip(random)
+            if arguments.ragged:
+                kept = range(random.randint(1, 6), random.randint(85, 91))
+                sides = sides[0], [row for row in sides[1] if row[0] in kept]
             if said := messages(Path(folder), *sides):
                 alarms += 1
                 print(f"{seed}, clean: {said}", file=sys.stderr)
-            for name, truth, tracker, right in (box_faults if arguments.boxes else frame_faults)(*sides, random):
+            for name, truth, tracker, right in (box_faults if arguments.boxes else frame_faults)(
+                *sides, random
+            ):
                 said = messages(Path(folder), truth, tracker)
                 verdict = judge(said, right)
                 counts[name][verdict] += 1

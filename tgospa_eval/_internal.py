@@ -32,4 +32,5 @@ from ._scene import Detections, Scene
 from ._scipy import assignment
 from ._solve import OPTIMALITY_TOLERANCE, evaluate
 from ._trajectories import Framed
+from ._traps import are_corners
 from .solvers._by_name import SOLVERS, resolve_solver

@@ -11,15 +11,18 @@ from ._distances import DISTANCES, Distance
 from ._trajectories import Trajectories
 
 _SAMPLE = 2000
+_NEARLY_ALL = 0.98  # a few boxes may have been clipped to nothing
+_STEADIER = 0.5  # taken as corners, the sizes must vary less than this share of what they do as given
+_SEVERAL, _SPREAD = 5, 0.1  # so many tracks, spread over this share of their size, do not all hug the origin
 
 
 def are_corners(boxes: Floats, tracks: int) -> bool:
     """A right edge is always beyond the left one, and moves with it; a width does neither."""
     corner, size = boxes[:, :2], boxes[:, 2:]
-    if (size > corner).all(axis=1).mean() < 0.98:
+    if (size > corner).all(axis=1).mean() < _NEARLY_ALL:
         return False
-    # Large boxes near the origin can look so by chance, the more easily the fewer they are.
-    return bool((size - corner).var(axis=0).sum() < size.var(axis=0).sum() * (0.5 if tracks >= 8 else 0.1))
+    is_steadier = (size - corner).var(axis=0).sum() < _STEADIER * size.var(axis=0).sum()
+    return bool(is_steadier or (tracks >= _SEVERAL and corner.std(axis=0).sum() > _SPREAD * size.mean()))
 
 
 def are_overlaps(distances: Floats) -> bool:

@@ -12,9 +12,9 @@ from .._formats.memory import Tracks
 from .._formats.source import Source
 from .._notes import Notes
 from .._rows import Rows
-from .._rules import NO_RULES, rules_for
+from .._rules import rules_for
 from .._run.pairing import in_pixels
-from .._run.reading import distance_for, finished, read_side
+from .._run.reading import read_side
 from .._run.states import trajectories
 from .calls import python_settings, taking_options, warn_of
 
@@ -49,8 +49,6 @@ def read(
         rows = read_side(
             Source(content=found[0].read(), side=side or "either", settings=settings, notes=notes), settings
         )
-    distance = distance_for(rows, settings)
-    rows = finished(rows, side or "either", distance, NO_RULES, False, settings, notes)
     if settings.image_size is not None:
         rows = in_pixels(rows, tuple(settings.image_size))
     if rows.regions is not None and len(rows.regions):

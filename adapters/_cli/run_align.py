@@ -16,8 +16,9 @@ from .._output.grids import Grid, aligned
 from .._output.text import describe, with_gap
 from .._run import pairing
 from .._run.method import Method
-from .._run.reading import Truth, read_estimate
+from .._run.reading import Truth
 from .._run.scheduler import read_reference
+from .._run.scoring import prepare_pair
 from ..align import _similar_boxes, find_translation
 from .arguments import add_options, add_pair
 from .outputs import Outputs
@@ -80,14 +81,14 @@ def _align(
     truth: Truth, content: Content, method: Method, arguments: Namespace, notes: Notes
 ) -> dict[str, Any]:
     settings = method.settings
+    found: Notes = []
     # As a shift of nothing, so that normalised boxes are brought to pixels.
-    whole = pairing.aligned(
-        truth, read_estimate(truth, content, settings, notes), replace(settings, shift=(0, 0)), notes
-    )
+    whole = prepare_pair(truth, content, replace(settings, shift=(0, 0)), found).whole
+    notes += [note for note in found if getattr(note, "code", "") != "few-matches"]  # as a shift would cause
 
     def score(dx: float, dy: float) -> Result:
         moved = replace(whole, estimate=whole.estimate.moved(dx, dy))
-        pairs = pairing.scored(truth, moved, settings, []).values()
+        pairs = pairing.apply_rules(truth, moved, settings, []).values()
         return combine([method.tgospa(pair.truth, pair.estimate) for pair in pairs or [moved]])
 
     # Pairs come from all of the tracker's boxes, since which ones distractors excuse depends on the shift.

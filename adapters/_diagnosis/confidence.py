@@ -15,7 +15,7 @@ from tgospa_eval._internal import OPTIMALITY_TOLERANCE, Floats
 from .._errors import InputError
 from .._results import EvaluationRecord, add_up
 from .._run.method import Method, Scores
-from .._run.pairing import scored
+from .._run.pairing import apply_rules
 from .._run.pool import local_pool
 from .._run.reading import Truth
 from .._run.scheduler import Advance, Reference
@@ -104,7 +104,7 @@ def _rescore(truth: Truth, outcome: ScoredSequence, method: Method, least: float
     assert pair is not None
     if pair.estimate.confidence is None or (kept := pair.estimate.confidence >= least).all():
         return outcome
-    pairs = scored(truth, replace(pair, estimate=pair.estimate.take(kept)), method.settings, [])
+    pairs = apply_rules(truth, replace(pair, estimate=pair.estimate.take(kept)), method.settings, [])
     parts = {name: method.totals(each.truth, each.estimate) for name, each in pairs.items()}
     total = parts.get(None) or method.added([*parts.values()] or [method.nothing()], classes=True)
     return replace(outcome, parts=parts, total=total)

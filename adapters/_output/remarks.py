@@ -30,6 +30,7 @@ _STATED = {
     "image_size": "image size {0[0]:g} by {0[1]:g}",
     "interpolate": "tracks interpolated over at most {:g} s",
     "existence": "confidences taken as existence probabilities",
+    "scale": "the tracker scaled by {:g}",
     "shift": "boxes shifted by ({0[0]:g}, {0[1]:g})",
 }
 _FILTERS = {

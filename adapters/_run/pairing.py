@@ -1,4 +1,4 @@
-"""A sequence's two sides, brought to the same frames and scale, and cut to the rows that are scored."""
+"""A sequence's two sides, brought to the same scale and frames, and cut to the rows that are scored."""
 
 from __future__ import annotations
 
@@ -8,18 +8,16 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Ints, Labels
 
-from .._cameras import agree_on_cameras, camera_by_camera, note_other_cameras
-from .._checks import fit, frames
-from .._checks.timing import Timing, best_timing
-from .._checks.trial import Placed, Ruler
-from .._errors import InputError
-from .._notes import Fault, Notes, has_cause, likeliest_first, without_symptoms
-from .._rows import Rows, distinct
+from .._cameras import agree_on_cameras, camera_by_camera
+from .._errors import Flag, InputError, counted
+from .._notes import Note, Notes, Symptom
+from .._rows import Rows
 from .._rules import NO_RULES, classes
 from .._rules.matching import overlapping
-from .._shapes import BOX_3D
+from .._shapes import POINT
 from . import times
 from .reading import Truth
+from .refusals import find_frame_outside, find_frame_zero
 from .settings import Settings
 
 
@@ -32,220 +30,147 @@ class Pair:
     times: Labels | None = None
     instants: Ints | None = None  # the same in microseconds
     offset: int = 0  # what was added to the tracker's frames
-    unlabelled: int = 0  # the tracker's rows that --labelled-frames left out
-    unconfident: int = 0  # and those that --min-confidence did
+    unlabelled: int = 0  # the tracker's rows that lay in frames which are not scored
+    unconfident: int = 0  # and those below the least confidence
 
 
-def aligned(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
-    """All rows, before the rules. Whatever is doubtful about the two together is noted here."""
-    rows, estimate = _on_one_scale(truth.rows, estimate, truth.distance, settings)
-    rows, estimate = agree_on_cameras(rows, estimate, notes)
-    note_other_cameras(rows, estimate, True, notes)
+def align_states(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
+    """Both sides in the same units and cameras, with the tracker scaled and shifted as asked."""
+    rows, sides = truth.rows, [side for side in (truth.rows, estimate) if len(side)]
+    normalised = [side for side in sides if side.info.normalised]
+    if size := settings.image_size or rows.info.image_size or estimate.info.image_size:
+        rows, estimate = in_pixels(rows, tuple(size)), in_pixels(estimate, tuple(size))
+    # IoU is the same on any scale.
+    elif normalised and (len(normalised) < len(sides) or truth.distance != "iou" or settings.shift):
+        seen = f"{normalised[-1].label}: its boxes are fractions of an image whose size is not known; pass "
+        raise InputError(seen, Flag("image_size", "W H"), code="no-image-size")
+    if settings.scale is not None and len(estimate):
+        estimate = _scale(estimate, settings.scale)
     if settings.shift is not None and len(estimate):
         estimate = estimate.moved(*settings.shift)
-    if len(estimate):
-        fit.note_likeness(rows, estimate, notes)
-    if settings.interpolate or any(side.numbering.timed and len(side) for side in (rows, estimate)):
-        pair = _by_time(replace(truth, rows=rows), estimate, settings, notes)
-    else:
-        pair = _by_frame(replace(truth, rows=rows), estimate, settings, notes)
-    confidence = pair.estimate.confidence
-    if settings.min_confidence is None or confidence is None or not len(confidence):
-        return pair
-    # Only now, so that a high threshold is not mistaken for a tracker that covers too few frames.
-    kept = pair.estimate.take(confidence >= settings.min_confidence)
-    if not len(kept):
-        highest = confidence.max()
-        notes.append(f"{kept.label}: --min-confidence leaves no row; the highest confidence is {highest:g}")
-    return replace(pair, estimate=kept, unconfident=len(pair.estimate) - len(kept))
-
-
-def _on_one_scale(truth: Rows, estimate: Rows, distance: str, settings: Settings) -> tuple[Rows, Rows]:
-    sides = [side for side in (truth, estimate) if len(side)]
-    normalised = [side for side in sides if side.info.normalised]
-    size = settings.image_size or truth.info.image_size or estimate.info.image_size
-    if size is not None:
-        return in_pixels(truth, tuple(size)), in_pixels(estimate, tuple(size))
-    if normalised and (len(normalised) < len(sides) or distance != "iou" or settings.shift):
-        raise InputError(
-            f"{normalised[-1].label}: its boxes are fractions of an image whose size is not known; "
-            "pass --image-size W H"
-        )
-    return truth, estimate  # IoU is the same on any scale
+    return Pair(*agree_on_cameras(rows, estimate, notes))
 
 
 def in_pixels(rows: Rows, size: tuple[float, ...]) -> Rows:
-    if not rows.info.normalised:
-        return rows
-    return rows.with_info(image_size=size).scaled(*size)
+    return rows.with_info(image_size=size).scaled(*size) if rows.info.normalised else rows
 
 
-def _by_frame(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
-    rows, stated = truth.rows, settings.frame_offset is not None
-    lengths = [side.numbering.length for side in (estimate, rows) if side.info.holds == "points"]
-    if not stated and len(lengths) == 2 and None not in lengths and lengths[0] != lengths[1]:
+def _scale(rows: Rows, factor: float) -> Rows:
+    if rows.shape.in_image:
+        return rows.scaled(factor, factor)
+    if rows.shape is not POINT:
         raise InputError(
-            f"{estimate.label}: has {lengths[0]} frames, but the ground truth has {lengths[1]}; "
-            "pad the shorter tensor with NaN"
+            f"{rows.label}: ", Flag("scale"), f" does not apply to {rows.shape.noun}", code="bad-option"
         )
-    offset = (
-        _offset_by_format(rows, estimate) if settings.frame_offset is None else int(settings.frame_offset)
+    covariances = None if rows.covariances is None else rows.covariances * factor**2
+    return replace(rows, states=rows.states * factor, covariances=covariances)
+
+
+def align_frames(pair: Pair, by_class: bool, settings: Settings, notes: Notes) -> Pair:
+    """The tracker on the truth's frames, or both sides on one clock."""
+    truth, estimate, offset = pair.truth, pair.estimate, settings.frame_offset
+    if settings.interpolate or any(side.numbering.timed and len(side) for side in (truth, estimate)):
+        if offset:
+            seen = f"{estimate.label}: has times, to which "
+            raise InputError(seen, Flag("frame_offset"), " does not apply", code="bad-option")
+        truth, estimate = times.set_one_clock(truth, estimate)
+        if settings.interpolate and len(estimate):
+            estimate = times.interpolate(
+                truth, estimate, settings.interpolate, by_class, settings.limits, notes
+            )
+        return Pair(truth, estimate)
+    if offset is None:
+        lengths = [side.numbering.length for side in (estimate, truth) if not side.shape.in_image]
+        if len({*lengths} - {None}) > 1:
+            seen = f"{estimate.label}: has {lengths[0]} frames, but the ground truth has {lengths[1]}"
+            raise InputError(f"{seen}; pad the shorter tensor with NaN", code="frames-missing")
+        # A file that has frame 0 counts from there in any case.
+        offset = truth.first_frame - estimate.first_frame if count_apart(truth, estimate) else 0
+    return (
+        Pair(truth, replace(estimate, frames=estimate.frames + offset), offset=int(offset))
+        if offset
+        else pair
     )
-    estimate = replace(estimate, frames=estimate.frames + offset) if offset else estimate
-    timing, advice = Timing(fits=False), None
-    if len(rows) and len(estimate):
-        timing = _timing(truth, estimate, settings)
-        advice = frames.renumbering(timing, rows, truth.frames, estimate, offset, settings.labelled_frames)
-        if not stated:
-            frames.check_first_frames(rows, estimate, timing, advice)
-    inside = frames.within(estimate, rows.numbering.covered, [] if settings.labelled_frames else notes)
-    if truth.frames is not None and not (stated and settings.labelled_frames):
-        frames.check_range(inside, truth.frames, offset, advice)
-    if advice:
-        _note_renumbering(truth, estimate, timing, advice, notes)
-    elif len(rows) and len(inside):
-        _note_frames(truth, inside, timing, settings, notes)
-        if not stated and _count_apart(rows, estimate):
-            frames.note_guessed_start(rows, inside, timing, offset, notes)
-    kept = _labelled(rows, inside, settings)
-    return Pair(rows, kept, offset=offset, unlabelled=len(estimate) - len(kept))
 
 
-def _offset_by_format(truth: Rows, estimate: Rows) -> int:
-    """Between formats that fix their first frame. A file that has frame 0 counts from there in any case."""
-    return truth.first_frame - estimate.first_frame if _count_apart(truth, estimate) else 0
-
-
-def _count_apart(truth: Rows, estimate: Rows) -> bool:
+def count_apart(truth: Rows, estimate: Rows) -> bool:
+    """Whether they are of two formats that each fix their first frame."""
     kinds = {(side.info.format, side.numbering.of_images) for side in (truth, estimate)}
-    are_fixed = None not in (truth.numbering.first, estimate.numbering.first)
-    return are_fixed and len(kinds) > 1 and len(estimate) > 0
-
-
-def comparable(truth: Truth, estimate: Rows, settings: Settings) -> tuple[Rows, Rows, Ruler]:
-    """Both sides with the states that the distance is taken between, for a trial of some advice."""
-    distance, rows, parameters = truth.distance, truth.rows, settings.parameters(truth.distance)
-    if rows.shape is BOX_3D:  # a row that does not count need have no 3D box
-        rows = rows.take(rows.is_scored)
-    return rows, estimate, Ruler.of(distance, parameters.c, parameters.p)
-
-
-def _timing(truth: Truth, estimate: Rows, settings: Settings) -> Timing:
-    if "frame_offset" in truth.rules.defaults:  # the benchmark ties each row to its frame
-        return Timing(fits=False)
-    rows, estimate, ruler = comparable(truth, estimate, settings)
-    if not len(rows):
-        return Timing(fits=False)
-    sides = Placed(rows.frames, rows.states), Placed(estimate.frames, estimate.states)
-    timing = best_timing(*sides, rows.is_scored, ruler)
-    if settings.frame_offset is not None and timing.rate is None and abs(timing.step) == 1:
-        return replace(timing, step=0)  # the user has said which it is
-    return timing
-
-
-def _note_renumbering(truth: Truth, estimate: Rows, timing: Timing, advice: str, notes: Notes) -> None:
-    needed, tracked = _needed(truth, estimate), distinct(estimate.frames)
-    is_half = timing.step > 1 and any("val" in name.lower() for name in truth.other_files)
-    if timing.rate is None and is_half and frames.covers_part(needed, tracked):  # that file is renumbered too
-        frames.note_coverage(needed, estimate, tracked, truth.other_files, True, notes)
-        return
-    notes.append(Fault("", "", f"{estimate.label}: {advice}"))
-    if timing.rate is None:
-        frames.note_coverage(needed, estimate, tracked + timing.step, (), False, notes)
-
-
-def _note_frames(truth: Truth, estimate: Rows, timing: Timing, settings: Settings, notes: Notes) -> None:
-    rows, tracked = truth.rows, distinct(estimate.frames)
-    told = settings.labelled_frames or rows.numbering.has_deleted
-    if not told and rows.numbering.clock == estimate.numbering.clock == "steps":
-        told = frames.note_few_shared_times(rows, estimate, notes)
-    if not told and truth.frames is None and settings.frame_offset is None:
-        told = frames.note_outside(rows, estimate, timing, notes)
-    if rows.info.holds == "points" and rows.numbering.length is not None:
-        return  # a tensor states its frames, and so that nothing was there
-    if not told:
-        frames.note_unlabelled(rows, estimate, tracked, timing, notes)
-    is_first_half = len(timing.refuted) == 2
-    frames.note_coverage(
-        _needed(truth, estimate), estimate, tracked, truth.other_files, not is_first_half, notes
+    return (
+        None not in (truth.numbering.first, estimate.numbering.first) and len(kinds) > 1 and len(estimate) > 0
     )
 
 
-def _needed(truth: Truth, estimate: Rows) -> Ints:
-    """The frames in which this tracker should find something."""
-    wanted = truth.rows.is_scored
-    if truth.by_class:
-        wanted = wanted & classes.is_among(truth.rows, set(classes.found(estimate)))
-    return distinct(truth.rows.frames[wanted])
-
-
-def _labelled(truth: Rows, estimate: Rows, settings: Settings) -> Rows:
-    if not settings.labelled_frames:
-        return estimate
-    return estimate.take(np.isin(estimate.frames, truth.labelled_frames))
-
-
-def _by_time(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
-    if settings.frame_offset:
-        raise InputError(f"{estimate.label}: has times, to which --frame-offset does not apply")
-    rows, estimate = times.on_one_clock(truth.rows, estimate)
-    if len(rows) and len(estimate):
-        if not settings.interpolate:
-            kept = _labelled(rows, estimate, settings)
-            frames.note_few_shared_times(rows, kept if len(kept) else estimate, notes)
-        needed = _needed(replace(truth, rows=rows), estimate)
-        frames.note_coverage(needed, estimate, distinct(estimate.frames), truth.other_files, False, notes)
-    if settings.interpolate and len(estimate):
-        estimate = times.interpolated(
-            rows, estimate, settings.interpolate, truth.by_class, settings.limits, notes
+def drop_uncovered(pair: Pair, settings: Settings, notes: Notes) -> Pair:
+    """Without the tracker's rows in frames that the truth says were never open to labelling."""
+    covered, frames = pair.truth.numbering.covered, pair.estimate.frames
+    if covered is None or pair.estimate.numbering.timed:
+        return pair
+    inside = (
+        (frames >= covered.start) & (frames < covered.stop) & ((frames - covered.start) % covered.step == 0)
+    )
+    if (outside := int((~inside).sum())) and not settings.labelled_frames:
+        text = (
+            f"left out {counted(outside, 'row')} of {len(frames):,}, in frames that the ground truth says it "
+            "does not cover. That is right if the whole video was tracked and a part labelled; otherwise "
+            "check the video and its frame numbers"
         )
-    kept = _labelled(rows, estimate, settings)
-    return Pair(*times.as_steps(rows, kept), unlabelled=len(estimate) - len(kept))
+        notes.append(Symptom("frames-outside", pair.estimate.label, text))
+    return replace(pair, estimate=pair.estimate.take(inside), unlabelled=outside)
 
 
-def scored(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> dict[str | None, Pair]:
+def find_stray_frames(truth: Truth, pair: Pair, settings: Settings) -> InputError | None:
+    """The refusal of a tracker's frames that the sequence cannot have, as yet without its way out."""
+    is_stated = settings.frame_offset is not None
+    if pair.estimate.numbering.timed or (is_stated and settings.labelled_frames):
+        return None
+    from_zero = None if is_stated else find_frame_zero(pair.truth, pair.estimate)
+    return from_zero or find_frame_outside(pair.estimate, truth.frames, pair.offset)
+
+
+def select_rows(pair: Pair, settings: Settings, notes: Notes) -> Pair:
+    """The tracker's rows that the options leave. Times become steps."""
+    if settings.labelled_frames:
+        kept = pair.estimate.take(np.isin(pair.estimate.frames, pair.truth.labelled_frames))
+        pair = replace(pair, estimate=kept, unlabelled=pair.unlabelled + len(pair.estimate) - len(kept))
+    if any(side.numbering.timed and side.times is not None for side in (pair.truth, pair.estimate)):
+        pair = Pair(*times.number_steps(pair.truth, pair.estimate), unlabelled=pair.unlabelled)
+    confidence = pair.estimate.confidence
+    if settings.min_confidence is None or confidence is None or not len(confidence):
+        return pair
+    kept = pair.estimate.take(confidence >= settings.min_confidence)
+    if not len(kept):
+        seen = f" leaves no row; the highest confidence is {confidence.max():g}"
+        notes.append(Note("no-rows", kept.label, Flag("min_confidence"), seen))
+    return replace(pair, estimate=kept, unconfident=len(pair.estimate) - len(kept))
+
+
+def apply_rules(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> dict[str | None, Pair]:
     """The rows that the rules leave, by class. The only key is None unless the classes are apart."""
-    rows, estimate = truth.rules.revised(pair.truth, pair.estimate, notes)
-    pair = replace(pair, truth=rows, estimate=estimate)
-    has_rules = truth.rules.name != NO_RULES.name and truth.rules.holds == "boxes"
-    groups: dict[str | None, Pair] = {}
-    overlaps = possible = 0
+    rules, pairs = truth.rules, {}
 
-    def excused(rows: Rows, estimate: Rows) -> Flags:
-        nonlocal overlaps
-        edges = overlapping(rows, estimate)
-        overlaps += int(np.count_nonzero(np.bincount(edges.estimate)))
-        return truth.rules.excused(rows, estimate, edges)
+    def excuse(rows: Rows, estimate: Rows) -> Flags:
+        return rules.excused(rows, estimate, overlapping(rows, estimate))
 
-    for name, group in _groups(truth, pair, settings, notes).items():
-        rows, estimate = group.truth, group.estimate
-        if len(estimate) and (truth.distance == "iou" or has_rules):
-            possible += min(len(estimate), int(rows.is_scored.sum()))
-            estimate = estimate.take(~camera_by_camera(rows, estimate, excused))
-        groups[name] = replace(group, truth=rows.take(rows.is_scored), estimate=estimate)
-    if truth.distance == "iou" and fit.are_few(overlaps, possible):
-        fit.note_few_matches(pair.estimate.label, True, notes)
-        if not has_cause(notes):
-            fit.note_other_boxes(pair.truth, pair.estimate, notes)
-    is_moot = len(pair.truth) and not pair.truth.is_scored.any()  # the truth's warning says why
-    notes[:] = without_symptoms(notes) if is_moot else likeliest_first(notes)
-    return groups
+    revised = rules.revised(pair.truth, pair.estimate, notes)
+    groups = _split_classes(truth, *revised, settings) if truth.by_class else {None: revised}
+    for name, (rows, estimate) in groups.items():
+        if len(estimate) and rules.name != NO_RULES.name and rules.holds == "boxes":
+            estimate = estimate.take(~camera_by_camera(rows, estimate, excuse))
+        pairs[name] = replace(pair, truth=rows.take(rows.is_scored), estimate=estimate)
+    return pairs
 
 
-def _groups(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> dict[str | None, Pair]:
-    counting = classes.found(pair.truth, pair.truth.is_scored)
-    if not truth.by_class:
-        if len(counting) < 2 and truth.rules.name == NO_RULES.name:  # else the truth's warning says it
-            classes.note_together(pair.estimate, classes.found(pair.estimate), notes)
-        return {None: pair}
-    names = [*truth.rules.classes] or [*map(str, dict.fromkeys(counting + classes.found(pair.estimate)))]
-    if settings.class_id is not None and truth.rules.classes:
+def _split_classes(
+    truth: Truth, rows: Rows, estimate: Rows, settings: Settings
+) -> dict[str | None, tuple[Rows, Rows]]:
+    names = [*truth.rules.classes]
+    if not names:
+        names = [*map(str, dict.fromkeys(classes.found(rows, rows.is_scored) + classes.found(estimate)))]
+    elif settings.class_id is not None:
         names = [str(settings.class_id).lower()]
     if len(names) > settings.limits.tracks:
-        raise settings.limits._refusal("tracks", pair.estimate.label, "the number of classes")
-    truths, estimates = classes.apart(pair.truth), classes.apart(pair.estimate)
-    no_truth, no_estimate = (side.take(np.empty(0, dtype=np.int64)) for side in (pair.truth, pair.estimate))
-    return {
-        name: replace(pair, truth=truths.get(name, no_truth), estimate=estimates.get(name, no_estimate))
-        for name in names
-    }
+        raise settings.limits._refusal("tracks", estimate.label, "the number of classes")
+    truths, estimates = classes.apart(rows), classes.apart(estimate)
+    no_truth, no_estimate = (side.take(np.empty(0, dtype=np.int64)) for side in (rows, estimate))
+    return {name: (truths.get(name, no_truth), estimates.get(name, no_estimate)) for name in names}

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from tgospa_eval._internal import DISTANCES, PRESETS, number_labels
+from tgospa_eval._internal import PRESETS, number_labels
 
-from .._checks import columns, frames
-from .._checks.ids import checked, in_frame_order
-from .._errors import InputError
+from .._advice.columns import review_file
+from .._advice.cut_off import find_wide_cut_off
+from .._advice.truth import review_truth
+from .._errors import Flag, InputError, Remedy
 from .._files.sources import Content
 from .._formats import read_rows
 from .._formats.layouts.base import Facts, Found
@@ -23,13 +24,14 @@ from .._notes import Note, Notes
 from .._rows import Rows, SourceInfo
 from .._rules import NO_RULES, lookalike, rules_for
 from .._rules.base import Rules
-from .._shapes import BOX_3D
-from . import naming
 from .fields import metrics_for
+from .naming import check_options, choose_class, rename_classes
+from .refusals import drop_negative_ids, find_frame_outside, refuse_repeats, sort_by_frame
 from .settings import Settings
 from .states import choose_shape
 
-_FLAGS = {"truth": "--truth-format", "estimate": "--tracker-format", "either": "--format"}
+_FORMAT_OPTIONS = {"truth": "truth_format", "estimate": "tracker_format", "either": "format"}
+_LARGEST_FRACTION = 1.5  # a normalised box may reach somewhat beyond the image
 
 
 @dataclass(frozen=True)
@@ -49,40 +51,42 @@ class Truth:
     facts: Facts = field(default_factory=Facts)
     size: int = 0  # of its file
 
-    @property
-    def other_files(self) -> tuple[str, ...]:
-        return self.facts.other_files
-
     @cached_property
     def reading(self) -> Reading:
         return Reading.of(self.rows, self.by_class)
 
 
 def read_side(source: Source, settings: Settings) -> Rows:
-    """The rows under no rules, with classes renamed."""
-    return naming.renamed(_as_given(source), source.side, NO_RULES, settings, source.notes)
+    """One side alone and under no rules: its rows, checked."""
+    side, notes = source.side, source.notes
+    rows = rename_classes(_read(source), side, NO_RULES, settings, notes)
+    return _check(rows, side, distance_for(rows, settings), NO_RULES, False, settings, notes)
 
 
-def _as_given(source: Source) -> Rows:
+def _read(source: Source) -> Rows:
     rows, settings, side = read_rows(source), source.settings, source.side
     if source.needs_confidence and len(rows) and rows.confidence is None:
+        seen = f"{rows.label}: has no confidence for ", settings.confidence_option or ""
         raise InputError(
-            f"{rows.label}: has no confidence for {settings.confidence_option}; save it, or name its column "
-            "with --tracker-format"
+            seen, "; save it, or name its column with ", Flag("tracker_format"), code="column-missing"
         )
     if settings.existence and side != "truth":
         rows = _with_existence(rows)
-    if settings.image_size is not None and rows.info.holds == "boxes" and len(rows):
-        rows = rows.with_info(normalised=rows.info.normalised or bool(np.abs(rows.states).max() <= 1.5))
+    if (
+        settings.image_size
+        and rows.info.holds == "boxes"
+        and len(rows)
+        and np.abs(rows.boxes).max() <= _LARGEST_FRACTION
+    ):
+        rows = rows.with_info(normalised=True)
     return rows
 
 
 def _with_existence(rows: Rows) -> Rows:
     values = np.empty(0) if rows.confidence is None else rows.confidence
     if len(bad := np.flatnonzero((values < 0) | (values > 1))):
-        raise rows.error(
-            bad[0], f"the confidence {values[bad[0]]:g} is no probability; --existence needs it from 0 to 1"
-        )
+        seen = f"the confidence {values[bad[0]]:g} is no probability; "
+        raise rows.error(bad[0], seen, Flag("existence"), " needs it from 0 to 1")
     return replace(rows, existence=values)
 
 
@@ -106,40 +110,39 @@ def with_defaults(settings: Settings, rules: Rules) -> Settings:
 
 def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = False) -> Truth:
     source = Source(content=files.read(), side="truth", settings=settings, notes=notes, details=details)
-    rows = _as_given(source)
+    rows = _read(source)
     if files.read_regions and rows.info.holds == "boxes":
-        rows = replace(rows, regions=_as_given(replace(source, content=files.read_regions())))
+        rows = replace(rows, regions=_read(replace(source, content=files.read_regions())))
     del source  # and with it the file's bytes
     rows = rows.with_labelled_frames()
     rules, is_boxes = rules_for(files.name, rows, settings.benchmark), rows.info.holds == "boxes"
     settings = with_defaults(settings, rules)
     distance = distance_for(rows, settings)
-    naming.check_options(rows, rules, settings)
+    check_options(rows, rules, settings)
     if not is_boxes and settings.shift is not None:
-        raise InputError(f"{rows.label}: holds points, but --shift applies to boxes")
+        raise InputError(
+            f"{rows.label}: holds points, but ", Flag("shift"), " applies to boxes", code="bad-option"
+        )
     facts = files.read_facts()
-    rows = naming.renamed(rows, "truth", rules, settings, notes, facts.class_names)
-    advice = lookalike(files.name, rows) if is_boxes and rules is NO_RULES else None
-    if advice and settings.benchmark == "auto" and settings.class_id is None:
-        notes.append(Note("rules-not-applied", rows.label, advice))
-    elif (
-        rules is NO_RULES and not advice and "mark" not in (settings.truth_format or settings.format).lower()
-    ):
-        columns.note_marks(rows, notes)
-    if settings.distance is None and is_boxes:
-        columns.note_cut_off(rows, settings.c, rules is NO_RULES, notes)
-
+    rows = rename_classes(rows, "truth", rules, settings, notes, facts.class_names)
+    likeness = lookalike(files.name, rows) if is_boxes and rules is NO_RULES else None
+    if likeness and settings.benchmark == "auto" and settings.class_id is None:
+        notes.append(Note("rules-not-applied", rows.label, likeness))
     by_class = bool(settings.per_class or rules.classes)
     try:
-        rows = finished(rules.marked(rows, notes), "truth", distance, rules, by_class, settings, notes)
+        rows = _check(rules.marked(rows, notes), "truth", distance, rules, by_class, settings, notes)
     except InputError as error:
-        raise error._with(after=(". The file ", advice) if advice else "") from None
-    naming.note_truth(rows, rules, by_class, notes)
+        raise error._with(after=(". The file ", likeness) if likeness else "") from None
+    if settings.advice:
+        are_marks_stated = "mark" in (settings.truth_format or settings.format).lower()
+        review_truth(rows, rules, by_class, not likeness and not are_marks_stated, notes)
+        if settings.distance is None and (note := find_wide_cut_off(rows, settings.c, rules is NO_RULES)):
+            notes.append(note)
     if is_boxes and facts.image_size:
         rows = rows.with_info(image_size=facts.image_size)
     stated = _stated_frames(rows, facts.length if is_boxes and facts.part is None else None)
-    if stated is not None:
-        frames.check_range(rows, stated)
+    if refusal := find_frame_outside(rows, stated):
+        raise refusal
     return Truth(files.name, distance, rules, rows, by_class, stated, facts, files.size)
 
 
@@ -161,38 +164,39 @@ def read_estimate(
 ) -> Rows:
     """The tracker's rows, on its own frames and before any are excused."""
     known: dict[str, Any] = {"truth": truth.rows, "by_class": truth.by_class, "details": details}
-    rows = _as_given(Source(content=content, side="estimate", settings=settings, notes=notes, **known))
-    rows = naming.renamed(rows, "estimate", truth.rules, settings, notes, truth.rows.info.class_names)
+    rows = _read(Source(content=content, side="estimate", settings=settings, notes=notes, **known))
+    rows = rename_classes(rows, "estimate", truth.rules, settings, notes, truth.rows.info.class_names)
     if rows.covariances is not None and truth.distance != "wasserstein" and settings.distance is None:
-        notes.append(f"{rows.label}: the covariances are not used; --distance wasserstein uses them")
+        way_out = Remedy(distance="wasserstein"), " uses them"
+        notes.append(Note("columns-unused", rows.label, "the covariances are not used; ", way_out))
     if not len(rows):
-        notes.append(f"{rows.label}: is empty, so all of the ground truth is missed")
-    rows = finished(rows, "estimate", truth.distance, truth.rules, truth.by_class, settings, notes)
+        notes.append(Note("no-rows", rows.label, "is empty, so all of the ground truth is missed"))
+    rows = _check(rows, "estimate", truth.distance, truth.rules, truth.by_class, settings, notes)
     dims = [side.states.shape[1] for side in (rows, truth.rows) if len(side)]
     if len(set(dims)) > 1:
-        raise InputError(f"{rows.label}: has {dims[0]} coordinates, but the ground truth has {dims[1]}")
+        raise InputError(
+            f"{rows.label}: has {dims[0]} coordinates, but the ground truth has {dims[1]}", code="wrong-shape"
+        )
     return rows
 
 
-def finished(
+def _check(
     rows: Rows, side: Side, distance: str, rules: Rules, by_class: bool, settings: Settings, notes: Notes
 ) -> Rows:
     """The rows of the chosen class, in frame order and checked."""
-    rows = naming.chosen(rows, side, rules, settings, notes)
+    rows = choose_class(rows, side, rules, settings, notes)
     if by_class and len(rows) and rows.classes is None:
-        raise InputError(
-            f"{rows.label}: has no classes, but they are scored apart; name their column with "
-            f"{_FLAGS[side]}, or take all rows as one with --class NAME"
-        )
-    rows = choose_shape(rows, distance)
-    limits = settings.limits
-    drop, is_truth = settings.drop_negative_ids, side == "truth"
-    rows = checked(rows, limits, drop_negative=drop, by_class=by_class, is_truth=is_truth, notes=notes)
-    columns.note_columns(rows, _FLAGS[side], notes)
-    if rows.info.holds == "boxes" and DISTANCES[distance].states == "boxes":
-        # A 3D box that has just left the image is clipped to nothing.
-        columns.note_flat_boxes(rows, _FLAGS[side], 0.01 * (BOX_3D in rows.shapes), notes)
-    return rows if rows.regions is None else replace(rows, regions=in_frame_order(rows.regions, limits))
+        seen = f"{rows.label}: has no classes, but they are scored apart; name their column with "
+        way_out = Flag(_FORMAT_OPTIONS[side]), ", or take all rows as one with ", Flag("class_id", "NAME")
+        raise InputError(seen, way_out, code="column-missing")
+    rows = drop_negative_ids(choose_shape(rows, distance), settings.drop_negative_ids, side == "truth", notes)
+    rows = sort_by_frame(rows, settings.limits)
+    refuse_repeats(rows, by_class)
+    if settings.advice:
+        review_file(rows, _FORMAT_OPTIONS[side], notes)
+    return (
+        rows if rows.regions is None else replace(rows, regions=sort_by_frame(rows.regions, settings.limits))
+    )
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,77 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from .._checks.classes import Meeting, class_advice, meetings
-from .._checks.fit import are_few, note_few_matches
-from .._errors import InputError, listed
+from .._advice.classes import ClassOverlap, count_overlaps, find_class_map, find_lone_classes
+from .._advice.pair import explain_refusal, review_pair
+from .._advice.trial import Ruler, Sides
+from .._errors import InputError
 from .._files.sources import Content
-from .._notes import Note, Notes, Swapped, Symptom, has_cause, likeliest_first, without_symptoms
+from .._notes import Note, Notes, Swapped, Symptom, has_cause, without_symptoms
 from .._rows import Rows
-from .._rules import classes
+from .._rules import NO_RULES, classes
 from .method import Method, Totals
-from .pairing import Pair, aligned, comparable, scored
+from .pairing import (
+    Pair,
+    align_frames,
+    align_states,
+    apply_rules,
+    count_apart,
+    drop_uncovered,
+    find_stray_frames,
+    select_rows,
+)
 from .reading import Reading, Truth, read_estimate
 from .settings import Settings
+
+
+class Prepared(NamedTuple):
+    """A tracker's rows after each stage."""
+
+    submitted: Rows  # on its own frames
+    sides: Sides  # on the truth's, as the advice sees them
+    whole: Pair  # what the options leave
+    pairs: dict[str | None, Pair]  # and what the rules leave of that, by class
+
+
+def prepare_pair(
+    truth: Truth, content: Content, settings: Settings, notes: Notes, details: bool = False
+) -> Prepared:
+    """The way of a tracker's rows from its file to the metrics, for every command."""
+    own: Notes = []
+    submitted = read_estimate(truth, content, settings, own, details)
+    aligned = align_states(truth, submitted, settings, own)
+    aligned = align_frames(aligned, truth.by_class, settings, own)
+    covered = drop_uncovered(aligned, settings, own)
+    if refusal := find_stray_frames(truth, covered, settings):
+        raise explain_refusal(refusal, _describe(truth, aligned, covered, settings))
+    whole = select_rows(covered, settings, own)
+    pairs = apply_rules(truth, whole, settings, own)
+    sides = _describe(truth, aligned, whole, settings)
+    notes += review_pair(sides, own) if settings.advice else own
+    return Prepared(submitted, sides, whole, pairs)
+
+
+def _describe(truth: Truth, aligned: Pair, kept: Pair, settings: Settings) -> Sides:
+    rows, estimate, is_stated = aligned.truth, aligned.estimate, settings.frame_offset is not None
+    return Sides(
+        truth=rows,
+        estimate=estimate,
+        scored_frames=kept.estimate.frames,
+        ruler=Ruler.of(rows, truth.distance, settings.c, settings.p),
+        by_class=truth.by_class,
+        has_rules=truth.rules.name != NO_RULES.name,
+        frames=truth.frames,
+        other_files=truth.facts.other_files,
+        offset=aligned.offset,
+        scale=settings.scale or 1,
+        is_offset_stated=is_stated,
+        is_offset_by_format=not is_stated and count_apart(rows, estimate),
+        are_frames_sure=rows.numbering.timed or "frame_offset" in truth.rules.defaults,
+        labelled_only=settings.labelled_frames,
+        is_interpolated=settings.interpolate is not None,
+    )
 
 
 @dataclass(frozen=True)
@@ -33,7 +92,7 @@ class ScoredSequence:
     classes: dict[str, set[str]]  # if they are apart: those of each side, and those "known" to the rules
     truth_rows: int  # those that were scored
     whole: Pair | None  # both sides before the rules, if the method keeps them
-    meetings: Counter[Meeting]  # which of the truth's classes the tracker's lie on, where classes matter
+    overlaps: Counter[ClassOverlap]  # which of the truth's classes the tracker's lie on, where classes matter
 
 
 def score_sequence(truth: Truth, content: Content, method: Method) -> ScoredSequence | InputError:
@@ -43,79 +102,65 @@ def score_sequence(truth: Truth, content: Content, method: Method) -> ScoredSequ
     except InputError as error:
         return error._with()
     except ValueError as error:  # a solver's refusal
-        return InputError(f"{content.label}: {error}")
+        return InputError(f"{content.label}: {error}", code="not-solved")
     except MemoryError:
-        return InputError(f"{content.label}: scoring it needs more memory than there is")
+        return InputError(f"{content.label}: scoring it needs more memory than there is", code="not-solved")
 
 
 def _score(truth: Truth, content: Content, method: Method) -> ScoredSequence:
     notes: Notes = []
-    settings = method.settings
-    submitted = read_estimate(truth, content, settings, notes, method.keep)
-    whole = aligned(truth, submitted, settings, notes)
-    pairs = scored(truth, whole, settings, notes)
+    prepared = submitted, _, whole, pairs = prepare_pair(truth, content, method.settings, notes, method.keep)
     parts = {name: method.totals(pair.truth, pair.estimate) for name, pair in pairs.items()}
-    total = (
-        parts[None] if None in parts else method.added([*parts.values()] or [method.nothing()], classes=True)
-    )
-    if method.distance != "iou" and total.tgospa and total.tgospa.status == "optimal":
-        possible = sum(min(len(pair.truth), len(pair.estimate)) for pair in pairs.values())
-        if are_few(total.tgospa.num_matches, possible):
-            note_few_matches(content.label, False, notes)
-
-    regions = 0 if truth.rows.regions is None else len(truth.rows.regions)
-    kept = sum(len(pair.truth) for pair in pairs.values())
-    removed = {
-        "truth": regions + len(truth.rows) - sum(_as_read(pair.truth) for pair in pairs.values()),
-        "estimate": len(whole.estimate) - sum(_as_read(pair.estimate) for pair in pairs.values()),
-    } | ({"unlabelled": whole.unlabelled} if settings.labelled_frames else {})
-    removed |= {} if settings.min_confidence is None else {"low_confidence": whole.unconfident}
-    read = {
-        "truth": truth.reading,
-        "estimate": Reading.of(submitted, truth.by_class),
-    }
-    present = {
-        "truth": {name for name, pair in pairs.items() if name is not None and len(pair.truth)},
-        "estimate": {*map(str, classes.found(submitted) if truth.by_class else ())},
-    }
-    present["known"] = present["truth"] | {*truth.rules.classes}
+    total = parts.get(None) or method.added([*parts.values()] or [method.nothing()], classes=True)
+    in_truth = {name for name, pair in pairs.items() if name is not None and len(pair.truth)}
+    in_estimate = {*map(str, classes.found(submitted) if truth.by_class else ())}
     return ScoredSequence(
-        parts,
-        total,
-        pairs if method.keep else {},
-        likeliest_first(notes),
-        removed,
-        read,
-        whole.offset,
-        present,
-        kept,
-        whole if method.keep else None,
-        _meetings(truth, content, whole, settings, notes),
+        parts=parts,
+        total=total,
+        pairs=pairs if method.keep else {},
+        notes=notes,
+        removed=_count_removed(truth.rows, prepared, method.settings),
+        read={"truth": truth.reading, "estimate": Reading.of(submitted, truth.by_class)},
+        offset=whole.offset,
+        classes={"truth": in_truth, "estimate": in_estimate, "known": in_truth | {*truth.rules.classes}},
+        truth_rows=sum(len(pair.truth) for pair in pairs.values()),
+        whole=whole if method.keep else None,
+        overlaps=_count_overlaps(truth, content, prepared.sides, method.settings, notes),
     )
 
 
-def _meetings(
-    truth: Truth, content: Content, whole: Pair, settings: Settings, notes: Notes
-) -> Counter[Meeting]:
+def _count_removed(truth: Rows, prepared: Prepared, settings: Settings) -> dict[str, int]:
+    def as_read(sides: Iterable[Rows]) -> int:
+        return sum(len(rows) if rows.is_filled is None else int((~rows.is_filled).sum()) for rows in sides)
+
+    whole, pairs = prepared.whole, prepared.pairs.values()
+    removed = {
+        "truth": len(truth.regions or ()) + len(truth) - as_read(pair.truth for pair in pairs),
+        "estimate": len(whole.estimate) - as_read(pair.estimate for pair in pairs),
+    }
+    if settings.labelled_frames:
+        removed["unlabelled"] = whole.unlabelled
+    if settings.min_confidence is not None:
+        removed["low_confidence"] = whole.unconfident
+    return removed
+
+
+def _count_overlaps(
+    truth: Truth, content: Content, sides: Sides, settings: Settings, notes: Notes
+) -> Counter[ClassOverlap]:
     wanted = settings.class_id
-    if has_cause(notes) or truth.rules.follows_ids or (wanted is None and not truth.by_class):
+    if not settings.advice or has_cause(notes) or truth.rules.follows_ids:
         return Counter()
-    if wanted is not None:
-        if len(whole.estimate) and not any(isinstance(note, Symptom) for note in notes):
-            return Counter()
-        # The rows that were wanted may be among those of the other classes.
-        settings, truth = replace(settings, class_id=None), replace(truth, by_class=True)
-        try:
-            whole = aligned(truth, read_estimate(truth, content, settings, []), settings, [])
-        except InputError:
-            return Counter()
-    only = str(wanted) if truth.rules.aliases else None
-    return meetings(*comparable(replace(truth, rows=whole.truth), whole.estimate, settings), only)
-
-
-def _as_read(rows: Rows) -> int:
-    """The number of rows, without those that the rules added to fill gaps."""
-    return len(rows) - (0 if rows.is_filled is None else int(rows.is_filled.sum()))
+    if wanted is None:
+        return count_overlaps(sides, None) if truth.by_class else Counter()
+    if len(sides.estimate) and not any(isinstance(note, Symptom) for note in notes):
+        return Counter()
+    try:  # the rows that were wanted may be among those of the other classes
+        settings = replace(settings, class_id=None, advice=False)
+        sides = prepare_pair(replace(truth, by_class=True), content, settings, []).sides
+    except InputError:
+        return Counter()
+    return count_overlaps(sides, str(wanted) if truth.rules.aliases else None)
 
 
 def all_warnings(
@@ -124,35 +169,16 @@ def all_warnings(
     """A tracker's warnings in all sequences, but for those that another explains. `names` are classes."""
     notes = [note for outcome in outcomes for note in outcome.notes]
     if swapped := [note for note in notes if isinstance(note, Swapped)]:  # said once for all sequences
-        return [
-            swapped[0],
-            *without_symptoms([*(note for note in notes if note not in swapped), *about_truth]),
-        ]
-    met: Counter[Meeting] = Counter()
+        others = (note for note in notes if not isinstance(note, Swapped))
+        return [swapped[0], *without_symptoms([*others, *about_truth])]
+    overlaps: Counter[ClassOverlap] = Counter()
     for outcome in outcomes:
-        met.update(outcome.meetings)
+        overlaps.update(outcome.overlaps)
+    truth, estimate, known = (
+        {name for outcome in outcomes for name in outcome.classes[key]}
+        for key in ("truth", "estimate", "known")
+    )
     numbered = next((outcome.read["truth"].info.class_names for outcome in outcomes), ())
-    known = {*numbered, *(meeting.truth for meeting in met if meeting.truth)}
-    known |= {name for outcome in outcomes for name in outcome.classes["known"]}
-    if advice := class_advice(met, known, numbered):
-        return [*about_truth, f"{label}: {advice}", *without_symptoms(notes)]
-    return [*about_truth, *notes, *one_sided_classes(outcomes, names, label)]
-
-
-def one_sided_classes(outcomes: Collection[ScoredSequence], names: list[str], label: str) -> list[str]:
-    truth, estimate = (
-        {name for outcome in outcomes for name in outcome.classes[side]} for side in ("truth", "estimate")
-    )
-    missed, false = (
-        [name for name in names if name in side] for side in (truth - estimate, estimate - truth)
-    )
-    facts = []
-    if missed and estimate:
-        facts.append(f"has no row of class {listed(missed, 12)}, so all of that is missed")
-    if false:
-        facts.append(f"has class {listed(false, 12)}, which the ground truth lacks, so all of that is false")
-    if not facts:
-        return []
-    if unscored := sorted(estimate - {*names}, key=classes.order):
-        facts.append(f"has class {listed(unscored, 12)}, which the rules do not score")
-    return [f"{label}: {'; it '.join(facts)}. --class takes one class alone"]
+    if class_map := find_class_map(label, overlaps, known, numbered):
+        return [*about_truth, class_map, *without_symptoms(notes)]
+    return [*about_truth, *notes, *filter(None, [find_lone_classes(label, names, truth, estimate)])]

@@ -123,6 +123,9 @@ class Settings:
         "files", bool, "", "drop rows with a negative id instead of refusing them", stored=True
     )
     per_class: bool = option("states", bool, "", "score each class apart, and sum them")
+    scale: float | None = option(
+        "states", float, "X", "multiply the tracker's boxes or points by this, before any shift", stored=True
+    )
     shift: Sequence[float] | None = option(
         "states", tuple, "DX DY", "add this to the tracker's boxes; `tgospa align` finds it", stored=True
     )
@@ -153,6 +156,7 @@ class Settings:
         "comparing", bool, "", "also show who has the lowest TGOSPA over a grid of c and gamma"
     )
     seed: int = option("comparing", int, "N", "for the random swaps, beyond 16 groups (default 0)", 0)
+    advice: bool = True  # whether to look for mistakes in input that can be scored
     limits: Limits = field(default_factory=Limits)
     in_python: bool = False  # messages then name keywords, not flags
 
@@ -221,6 +225,8 @@ class Settings:
         offset = self.frame_offset
         if offset is not None and not (isinstance(offset, Integral) and abs(offset) < 2**62):
             raise InputError(f"the frame offset must be a whole number below 2**62, not {offset!r}")
+        if self.scale is not None and not _are_numbers([self.scale], 1, 0):
+            raise InputError(f"the scale must be a positive number, not {self.scale!r}", code="bad-option")
         if self.shift is not None and not _are_numbers(self.shift, 2, -1e100):
             raise InputError(f"the shift must be two finite numbers, dx and dy, not {self.shift!r}")
         if self.image_size is not None and not _are_numbers(self.image_size, 2, 0):
@@ -252,11 +258,13 @@ class Settings:
         return {**(self.class_map or {}), **(one_sided or {})}
 
     @property
-    def confidence_option(self) -> str | None:
+    def confidence_option(self) -> Text | None:
         """What needs the tracker's confidences, if anything does."""
-        asked = {"--existence": self.existence, "--min-confidence": self.min_confidence is not None}
-        asked |= {f"the metric {name}": METRICS[name].needs_confidence for name in self.metrics or ()}
-        return next((name for name, is_asked in asked.items() if is_asked), None)
+        if self.existence or self.min_confidence is not None:
+            return Flag("existence" if self.existence else "min_confidence")
+        return next(
+            (f"the metric {name}" for name in self.metrics or () if METRICS[name].needs_confidence), None
+        )
 
     @property
     def with_tgospa(self) -> bool:

@@ -21,10 +21,9 @@ from .._formats.layouts.truth import find_truth
 from .._formats.matlab import chosen_variable, note_norm
 from .._formats.structs import Estimates, is_cell, unpack_runs
 from .._notes import Notes
-from . import times
-from .pairing import aligned, scored
 from .pool import Pool, local_pool
-from .reading import Truth, read_estimate, read_truth
+from .reading import Truth, read_truth
+from .scoring import prepare_pair
 from .settings import Settings
 from .states import trajectories
 
@@ -151,9 +150,7 @@ def _runs(
             for row, run in enumerate(runs, 1):
                 yield _Read(f"{where}, row {row}", tracks, run, start, length)
             return
-    estimate = read_estimate(truth, content, settings, notes)
-    whole = aligned(truth, estimate, settings, notes)
-    groups = scored(truth, whole, settings, notes)
+    estimate, _, whole, groups = prepare_pair(truth, content, settings, notes)
     if len(groups) != 1:
         raise InputError(
             f"{content.label}: a curve is of one class; choose from {listed(groups)} with --class"
@@ -166,9 +163,7 @@ def _runs(
             length = length or estimate.numbering.length
         yield _Read(content.label, *sides, first, length)
         return
-    own, other = (rows.frames for rows in times.on_one_clock(truth.rows, estimate))
-    instants = np.unique(own) if settings.interpolate or settings.labelled_frames else np.union1d(own, other)
-    yield _Read(content.label, *sides, 0, None, instants, whole.times)
+    yield _Read(content.label, *sides, 0, None, whole.instants, whole.times)
 
 
 def _check_cell(where: str, truth: Truth, settings: Settings, notes: Notes) -> None:

@@ -8,31 +8,28 @@ import numpy as np
 
 from tgospa_eval._internal import Ints, Labels, expand, stable_order
 
-from .._errors import InputError, counted
+from .._errors import Flag, InputError, counted
 from .._formats.clock import MOST_SECONDS
 from .._limits import Limits
-from .._notes import Notes
+from .._notes import Note, Notes
 from .._rows import MICROSECONDS, Rows
 from .._shapes import BOX_3D
 
 _HEADING = 6
 
 
-def on_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
+def set_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
     """Both sides in microseconds."""
     truth, estimate = _timed(truth), _timed(estimate)
     clocks = {side.numbering.clock for side in (truth, estimate) if len(side)}
     if len(clocks) > 1:
-        raise InputError(
-            f"{estimate.label}: has {estimate.numbering.clock}, but the ground truth has "
-            f"{truth.numbering.clock}; "
-            "write both alike, or name the column's role, frame or time, with --format"
-        )
+        seen = f"has {estimate.numbering.clock}, but the ground truth has {truth.numbering.clock}"
+        way_out = "write both alike, or name the column's role, frame or time, with "
+        raise InputError(f"{estimate.label}: {seen}; {way_out}", Flag("format"), code="times-differ")
     if clocks == {"frames"}:
-        raise InputError(
-            f"{estimate.label}: has frames, but --interpolate needs times; call the column time on both "
-            "sides, in the header or in --format"
-        )
+        seen = f"{estimate.label}: has frames, but "
+        way_out = " needs times; call the column time on both sides, in the header or in "
+        raise InputError(seen, Flag("interpolate"), way_out, Flag("format"), code="times-differ")
     return truth, estimate
 
 
@@ -49,13 +46,8 @@ def _timed(rows: Rows) -> Rows:
     )
 
 
-def interpolated(
-    truth: Rows,
-    estimate: Rows,
-    seconds: float,
-    by_class: bool,
-    limits: Limits,
-    notes: Notes,
+def interpolate(
+    truth: Rows, estimate: Rows, seconds: float, by_class: bool, limits: Limits, notes: Notes
 ) -> Rows:
     """The estimate at the truth's times: its own rows there, and points between samples close enough."""
     times, first_row = np.unique(truth.frames, return_index=True)
@@ -89,12 +81,12 @@ def interpolated(
     used = np.zeros(len(estimate), dtype=bool)
     used[order[sample]] = used[following[sample[share > 0]]] = True
     if not used.all():
-        notes.append(
-            f"{estimate.label}: {counted(int((~used).sum()), 'row')} of {len(estimate):,} went unused "
-            f"(first on {estimate.line_name(estimate.lines[~used].min())}): no time of the ground truth "
-            "lies at them, or between them and a sample of their track within --interpolate's "
-            f"{seconds:g} s"
+        seen = (
+            f"{counted(int((~used).sum()), 'row')} of {len(estimate):,} went unused (first on "
+            f"{estimate.line_name(estimate.lines[~used].min())}): no time of the ground truth lies at them, "
+            f"or between them and a sample of their track within the {seconds:g} s of "
         )
+        notes.append(Note("rows-skipped", estimate.label, seen, Flag("interpolate")))
     states, written = before.states + share[:, None] * change, _written(truth)[first_row[step]]
     return replace(before, frames=times[step], states=states, times=written, existence=existence)
 
@@ -103,7 +95,7 @@ def _written(rows: Rows) -> Labels:
     return rows.frames if rows.times is None else rows.times
 
 
-def as_steps(truth: Rows, estimate: Rows) -> tuple[Rows, Rows, Labels, Ints]:
+def number_steps(truth: Rows, estimate: Rows) -> tuple[Rows, Rows, Labels, Ints]:
     """Both sides on steps from 0, and each step's time as the user wrote it and in microseconds."""
     times, first_row, steps = np.unique(
         np.concatenate((truth.frames, estimate.frames)), return_index=True, return_inverse=True

@@ -263,5 +263,5 @@ SPOILERS = [
     value
     for name, value in dict(globals()).items()
     if getattr(value, "__module__", "") == __name__
-    if name[0].islower() and value is not clip
+    if name[0].islower() and value not in (clip, renumbered)
 ]

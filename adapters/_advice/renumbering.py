@@ -1,0 +1,138 @@
+"""The suspects in the frame numbers: an offset, and another rate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from .._errors import Flag, Remedy, Text
+from .._notes import Fault, Note
+from .._rows import distinct
+from .coverage import runs_beyond
+from .trial import MUCH_GAIN, NO_CHANGE, SOME_GAIN, Change, Trial, sample_of
+
+_LONGEST = 2**40  # frames that span more would lose digits when stretched
+_ANCHORS = 12  # the frames that are looked for in all of the other side, and the most rows of each
+_PAIRS = 2_000_000  # that the search for one anchor may compare
+_LIKELY = 2  # up to so many frames, an offset is a common slip
+_SEVERAL, _LONG = 2, 10  # objects per frame and frames, from which on equal lateness is no chance
+_STRIDES, _ROUNDS = (1, -1, 2, -2, 4, -4, 8, -8), 20  # of the way downhill
+_SAME_RATE, _MOST_RATE = 1.1, 1000  # nearer to 1, a rate is a tracker that starts late
+
+
+def applies(trial: Trial) -> bool:
+    span = max(int(frames[-1]) - int(frames[0]) for frames in (trial.labelled, trial.tracked))
+    return not trial.sides.are_frames_sure and span <= _LONGEST
+
+
+def propose_offsets(trial: Trial) -> Iterator[Change]:
+    first, last = trial.ends()
+    # A tracker may be late for one object, but not begin and end equally late for several.
+    if first == last != 0 and len(trial.estimate.frames) >= _SEVERAL * len(trial.tracked) >= _SEVERAL * _LONG:
+        yield Change(first, gain=0)
+    yield from sorted(map(Change, (first, last)), key=lambda change: trial[change].sum())
+    step = _find_step(trial, 1)
+    yield Change(step, gain=SOME_GAIN if abs(step) <= _LIKELY else MUCH_GAIN)
+
+
+def propose_rates(trial: Trial) -> Iterator[Change]:
+    """By how the anchors advance, and by the sides' lengths. Whole numbers come first."""
+    pairs = combinations(_find_anchors(trial), 2)
+    slopes = [(there - here) / (last - first) for (first, here), (last, there) in pairs if last != first]
+    spans = [int(frames[-1] - frames[0]) + 1 for frames in (trial.labelled, trial.tracked)]
+    seen = [
+        rate for rate in (np.median(slopes or 0), spans[0] / spans[1]) if 1 / _MOST_RATE < rate < _MOST_RATE
+    ]
+    whole = [round(rate) if rate > 1 else 1 / round(1 / rate) for rate in seen]
+    for rate in dict.fromkeys(map(float, (*whole, *seen))):
+        if (times := max(rate, 1 / rate)) >= _SAME_RATE:
+            step, (first, last) = _find_step(trial, rate), trial.ends(rate)
+            if rate in whole and abs(first - last) < times:  # both ends meet
+                meeting = Change(step if abs(step - first) < times else first, rate, gain=0)
+                if trial.is_better(meeting, NO_CHANGE):
+                    yield meeting
+            yield Change(step, rate, gain=MUCH_GAIN)
+
+
+@lru_cache(maxsize=1)
+def _find_anchors(trial: Trial) -> list[tuple[int, int]]:
+    """Some frames of the tracker and of the truth that are most like each other."""
+    own, other, anchors = trial.own, trial.other, []
+    each = min(max(_PAIRS // len(other.frames), 1), _ANCHORS)
+    chosen, numbers = own.take(sample_of(own.frames, _ANCHORS, _ANCHORS * each)), distinct(other.frames)
+    for frame in distinct(chosen.frames).tolist():
+        states = chosen.states[chosen.frames == frame][:each]
+        ruler = trial.sides.ruler._replace(reach=trial.sides.ruler.reach / 2)
+        edges = ruler.find_edges(
+            states, np.array([0, len(states)]), other.states, np.array([0, len(other.frames)])
+        )
+        gains = np.zeros((len(numbers), len(states)))
+        np.maximum.at(
+            gains, (numbers.searchsorted(other.frames[edges.estimate]), edges.truth), 1 - edges.distance
+        )
+        if gains.any():
+            alike = int(numbers[gains.sum(axis=1).argmax()])
+            anchors.append((alike, frame) if trial.of_truth else (frame, alike))
+    return anchors
+
+
+def _find_step(trial: Trial, rate: float) -> int:
+    """Downhill from the best of the steps that the anchors and the ends propose."""
+    steps = {0, *trial.ends(rate), *(trial.step_between(*anchor, rate) for anchor in _find_anchors(trial))}
+    for _ in range(_ROUNDS):
+        trial.measure(Change(step, rate) for step in steps)
+        best = min(sorted(steps), key=lambda step: (trial[Change(step, rate)].sum(), abs(step)))
+        if (around := {best + stride for stride in _STRIDES}) <= steps:
+            break
+        steps |= around
+    return best
+
+
+def explain_offset(trial: Trial, change: Change) -> Note:
+    sides, step = trial.sides, change.step
+    is_sharp = abs(step) == 1 or step in trial.ends()
+    is_sharp = is_sharp or all(trial.is_better(change, Change(step + by), 0) for by in (1, -1))
+    far = "one frame" if abs(step) == 1 else f"{'' if is_sharp else 'about '}{abs(step):,} frames"
+    seen = f"it fits the ground truth clearly better {far} {'later' if step > 0 else 'earlier'}"
+    way_out: Text = "; if it counts frames differently, pass ", Remedy(frame_offset=sides.offset + step)
+    if not is_sharp:
+        suspects = "; a frame step in CVAT; Ultralytics's vid_stride"
+        part = ", but no numbering stands out. Suspects: one side is a part of the video, numbered anew ("
+        way_out = part, Flag("frame_offset"), ")", suspects
+    elif not sides.labelled_only and runs_beyond(sides, step):
+        part = ", and runs beyond it, as when a part of a video was labelled and numbered anew; pass "
+        way_out = part, Remedy(frame_offset=sides.offset + step, labelled_frames=True)
+    elif abs(step) == 1:
+        way_out = way_out, ", and otherwise ", Remedy(frame_offset=sides.offset)
+    return Fault("frames-offset", sides.estimate.label, seen, way_out)
+
+
+def explain_rate(trial: Trial, change: Change) -> Note:
+    sides, first = trial.sides, int(trial.tracked[0])
+    times = round(max(change.rate, 1 / change.rate), 2)
+    # As the files have them, frame n of the side with fewer frames is the other's `times` * n + `start`.
+    start = round(first * (1 - times)) + (change.step if change.rate > 1 else -change.step)
+    start += round(times * sides.offset) if change.rate > 1 else -sides.offset
+    frame = f"{times:g}n {'+' if start > 0 else '-'} {abs(start)}" if start else f"{times:g}n"
+    text: Text
+    if times % 1:
+        text = (
+            f"it fits the ground truth only at another frame rate, with about {times:g} of the other's "
+            f"frames for each of {'this file' if change.rate > 1 else 'the ground truth'}'s; label and track "
+            "the video at the same rate"
+        )
+    elif change.rate < 1:
+        text = (
+            f"its frame {frame} fits the ground truth's frame n, so the truth seems to have one frame in "
+            f"{times:g}, renumbered, as in CVAT's MOT export of a task with a frame step; export it as "
+            '"CVAT for video 1.1", which keeps the numbers'
+        )
+    else:
+        text = (
+            f"its frame n fits the ground truth's frame {frame}, so it seems to have one frame in {times:g}, "
+            "renumbered, as with Ultralytics's vid_stride; track every frame"
+        )
+    return Fault("frames-rate", sides.estimate.label, text)

@@ -11,9 +11,9 @@ import numpy as np
 from tgospa_eval import Parameters, Result, combine
 from tgospa_eval._internal import METRICS, Metric, MetricInput, resolve_solver
 
+from .._advice.cut_off import suggest_cut_off
 from .._cameras import Camera, camera_order, lay_end_to_end, split_cameras
-from .._checks.scale import suggested_scale
-from .._errors import InputError, listed
+from .._errors import Flag, InputError, Text, listed
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX_3D, POINT
 from .bounds import bounds_logger
@@ -81,12 +81,13 @@ class Method:
         try:
             parameters = settings.parameters(truth.distance)
         except ValueError as error:  # which may surprise someone whose boxes were not recognised
-            how = f" ({listed(columns, 8)}); for boxes, see --format" if columns else ""
-            is_guessed = settings.distance is None and info.shape is not BOX_3D
-            read = f"{truth.rows.label}: is read as points{how}. " * is_guessed
-            rows = truth.rows
-            hint = suggested_scale(rows.frames, rows.tracks(truth.by_class), rows.states, truth.distance)
-            raise InputError(f"{read}For the distance {truth.distance}, {error}{hint}") from None
+            read: Text = ""
+            if settings.distance is None and info.shape is not BOX_3D:
+                how = (f" ({listed(columns, 8)}); for boxes, see ", Flag("format")) if columns else ""
+                read = f"{truth.rows.label}: is read as points", how, ". "
+            hint = suggest_cut_off(truth.rows, truth.by_class, truth.distance)
+            seen = f"For the distance {truth.distance}, {error}"
+            raise InputError(read, seen, hint, code="bad-option") from None
         metrics = _metrics(settings, truth.distance)
         if any(metric.needs_confidence for metric in metrics.values()):  # perhaps only --fields asks for it
             settings = replace(settings, metrics=tuple(metrics))

@@ -19,13 +19,11 @@ NOT_YET = """
 
 
 
-height-before-width
 
 
 kitti-empty-truth
 
 
-label-studio-frame-rate
 
 
 
@@ -35,7 +33,6 @@ label-studio-frame-rate
 
 
 
-resized-video
 
 
 

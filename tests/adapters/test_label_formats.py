@@ -48,6 +48,12 @@ def test_bdd100k_excuses_unmatched_boxes_over_half_inside_a_region(tmp_path, reg
     assert (found.cost, found.json["removed_rows"]["clip"]) == (0.125, {"truth": 1, "estimate": 1})
 
 
+def test_bdd100k_scores_a_label_that_is_marked_as_ignored_and_says_so(tmp_path):
+    truth = [bdd_label(1, 0), bdd_label(2, 50, attributes={"ignored": True})]
+    found = bdd(tmp_path, bdd_video([truth]), bdd_video([[bdd_label(1, 1)]]))
+    assert warned(found, "ignored: true is on 1 label") == pytest.approx(0.125 + (2 / 21) ** 2)
+
+
 def test_bdd100k_in_a_file_for_each_video_or_in_one(tmp_path):
     videos = {name: bdd_video([[bdd_label(1, 0)], [], [bdd_label(1, 9)]], name) for name in "ab"}
     for name, frames in videos.items():

@@ -159,7 +159,7 @@ BAD_RESULTS = {
     "infinite": (changed(tracking_score=math.inf), f"{ITEM}, tracking_score: must be a finite number"),
     "huge": (changed(size=[1, 1e200, 1]), f"{ITEM}: the box has a number beyond"),
     "short": (changed(rotation=[1, 0]), f"{ITEM}, rotation: must be a list of 4 numbers"),
-    "id twice": (changed(tracking_id="1"), "id '1' appears twice in frame 1"),
+    "id twice": (changed(tracking_id="1"), "put the camera before each id"),
     "detections": (
         DETECTIONS,
         "item 1 of sample 'a0': the key 'tracking_id' is missing. This is a detection",

@@ -31,6 +31,7 @@ class _Corners(JsonObject):
 class _Attributes(JsonObject):
     Crowd: bool | int | None = None
     crowd: bool | int | None = None
+    ignored: bool | int | None = None
 
 
 class _Label(JsonObject):
@@ -140,6 +141,14 @@ def rows_of(source: Source, frames: dict[int, tuple[int, list[_Label]]]) -> Rows
     marks = [label.attributes for label in labels]
     classes = np.array([names[label.category] for label in labels], dtype=object)
     is_crowd = np.array([bool(mark and (mark.Crowd or mark.crowd)) for mark in marks], dtype=bool)
+    ignored = sum(bool(mark and mark.ignored and not (mark.Crowd or mark.crowd)) for mark in marks)
+    if ignored and source.side == "truth":
+        seen = f"ignored: true is on {counted(ignored, 'label')}, which will count all the same"
+        source.warn(
+            "official-differs",
+            seen,
+            ", as in TrackEval. BDD100K's own toolkit takes those as ignore regions; for that, mark them as crowd",
+        )
     lines, indices = np.array(places, dtype=np.int64).reshape(-1, 2).T.copy()
     ids = id_array([label.id for label in labels])
     rows = Rows(source.label, lines, indices, ids, matrix(corners, 4), _INFO, line_name=_label_name)

@@ -7,7 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from ..._errors import InputError, quoted
+from tgospa_eval._internal import repeated_rows
+
+from ..._errors import InputError, counted, quoted
 from ..._files.json import Id, JsonObject, Raw, decoded, document, first_too_large, id_array, numbered
 from ..._files.sources import Content
 from ..._notes import Note, Notes
@@ -86,4 +88,20 @@ def read_scene(content: Content, notes: Notes) -> Rows:
     if counts.max() > _MOST_BOXES:
         seen = f"a sample has {counts.max():,} boxes. All are scored, but nuScenes' own scorer refuses"
         notes.append(Note("official-differs", rows.label, f"{seen} more than {_MOST_BOXES}"))
+    _refuse_repeats(rows)
     return with_states(rows)
+
+
+def _refuse_repeats(rows: Rows) -> None:
+    """A negative id stands for no track, and is dealt with later."""
+    originals, repeats = repeated_rows(rows.frames, rows.tracks(by_class=True))
+    for first, second in zip(originals.tolist(), repeats.tolist(), strict=True):
+        if isinstance(track := rows.ids[second], str) or track >= 0:
+            raise rows.error(
+                second,
+                f"the tracking_id {quoted(track)} is that of {rows.line_name(rows.lines[first])} too "
+                f"({counted(len(repeats), 'repeat')} in this scene), but a track has one box in a sample. "
+                "If each camera was tracked apart, as in CenterTrack, put the camera before each id, as in 2-17; "
+                "otherwise keep the box with the higher score",
+                code="id-repeated",
+            )

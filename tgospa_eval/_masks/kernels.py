@@ -72,6 +72,30 @@ def decode(
 
 
 @kernel
+def set_flags(flags: Any, words: Any) -> Ints:
+    """As numpy's flatnonzero, but quicker where few are set. `words` are the same bytes, eight at a time."""
+    places, found = np.empty(len(words) // 4, np.uint32), np.uint64(0)
+    for k in range(np.uint64(len(places))):
+        first = np.uint64(4) * k
+        places[found] = k
+        some = (
+            words[first]
+            | words[first + np.uint64(1)]
+            | words[first + np.uint64(2)]
+            | words[first + np.uint64(3)]
+        )
+        found += np.uint64(some != 0)
+    result, out = np.empty(32 * np.int64(found) + 1, np.int64), np.uint64(0)
+    for place in places[:found]:
+        for word in range(np.uint64(4 * np.int64(place)), np.uint64(4 * np.int64(place) + 4)):
+            if words[word]:
+                for k in range(np.uint64(8) * word, np.uint64(8) * word + np.uint64(8)):
+                    result[out] = k
+                    out += np.uint64(flags[k])
+    return result[:out]
+
+
+@kernel
 def runs_down_columns(
     begins: Ints, labels: Ints, rows: int, columns: int, height: int, origin: int
 ) -> tuple[Ints, Ints]:

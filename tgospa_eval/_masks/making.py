@@ -54,7 +54,7 @@ def masks_of_labels(
 
     The image may be a part of one of this `size`, from this `corner`. Both give the row first.
     """
-    from .kernels import runs_down_columns
+    from .kernels import runs_down_columns, set_flags
 
     (height, width), (top, left) = size or image.shape, corner
     rows, columns = image.shape
@@ -63,9 +63,10 @@ def masks_of_labels(
         raise ValueError(f"a mask cannot have {height} by {width} pixels")
     # Comparing whole rows is quick, where walking down each column would miss the processor's cache.
     pixels = image.ravel()
-    begins = np.concatenate(
-        (np.arange(columns), np.flatnonzero(pixels[columns:] != pixels[:-columns]) + columns)
-    )
+    differs = np.empty(-(-len(pixels) // 32) * 32, dtype=bool)
+    differs[:columns], differs[len(pixels) :] = True, False
+    np.not_equal(pixels[columns:], pixels[:-columns], out=differs[columns : len(pixels)])
+    begins = set_flags(differs, differs.view(np.uint64))
     labels, runs = runs_down_columns(
         begins, pixels[begins].astype(np.int64), rows, columns, height, left * height + top
     )
@@ -73,7 +74,7 @@ def masks_of_labels(
         return labels, []
     if (labels == labels[0]).all():
         return labels[:1], _pack(runs, np.array([0, len(labels)]), height, width)
-    order = labels.astype(image.dtype).argsort(kind="stable")  # in linear time, for a narrow type
+    order = labels.astype(pixels.dtype).argsort(kind="stable")  # in linear time, for a narrow type
     labels = labels[order]
     first = np.concatenate(([0], np.flatnonzero(labels[1:] != labels[:-1]) + 1, [len(labels)]))
     return labels[first[:-1]], _pack(runs.take(order, axis=0), first, height, width)
@@ -99,8 +100,8 @@ def _finish(words: Words, start: Ints) -> list[bytes]:
     from .kernels import fill_headers
 
     fill_headers(words, start)
-    data = words.data
-    return [data[low:high].tobytes() for low, high in pairwise(start.tolist())]
+    data = words[: start[-1]].tobytes()
+    return [data[low:high] for low, high in pairwise((4 * start).tolist())]
 
 
 def _size(mask: bytes) -> list[int]:

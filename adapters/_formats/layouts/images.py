@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from pathlib import Path
+from functools import partial
+from pathlib import Path, PurePosixPath
 
-from ..._files.sources import File, joint_reader
-from ..frame_files import split_name
+from ..._files.sources import Reader, Tree, joint_reader
 from ..masks import png
 from . import flat
-from .base import Found, Layout, Search
+from .base import Facts, Found, Layout, Search
 
-_SUFFIXES = (".png", ".jpg", ".jpeg")  # a JPEG is found only to be refused
+Folder = tuple[str, ...]
+
+_PNG = re.compile(r".*[0-9](?P<rest>[^0-9]*)\.png", re.IGNORECASE)
+_JPEG = re.compile(r".*[0-9](?P<rest>[^0-9]*)\.jpe?g", re.IGNORECASE)  # found only to be refused
+_FRAMES = "JPEGImages"
 _OBJECT = re.compile(r"[0-9]{1,3}")  # as SAM 2 names them; KITTI's sequences have four digits
 _ANNOTATIONS = re.compile(r"annotations.*", re.IGNORECASE)
 _OF_SEQUENCES = re.compile(r"annotations.*|[0-9]+p|full-resolution|data|gt|masks", re.IGNORECASE)
@@ -20,46 +24,58 @@ _NO_TRACKS = re.compile(r"meta.*|.*results.*|.*seqmap.*", re.IGNORECASE)
 
 
 def find(search: Search) -> list[Found]:
-    """Beside files that could hold the tracks, images are more likely the video's frames."""
-    tree, stated = search.tree, search.settings.format_for(search.side)
-    images = [(file, read) for file, read in tree.files if file.name.lower().endswith(_SUFFIXES)]
-    if stated not in ("auto", png.NAME) or not images:
-        return []
-    numbered = [(file, read) for file, read in images if split_name(file.stem)[1]]
-    pngs = [(file, read) for file, read in numbered if file.suffix.lower() == ".png"]
-    labels = [(file, read) for file, read in pngs if any(map(_ANNOTATIONS.fullmatch, file.parts[:-1]))]
-    others = (file for file, _ in flat.data_files(tree) if not _NO_TRACKS.fullmatch(file.stem))
-    if not labels and stated == "auto" and next(others, None) and not _are_asked_for(pngs, search):
-        return []
-    if not pngs and search.side == "estimate" and not _are_asked_for(numbered, search):
-        return []  # a tracker's pictures of its boxes
-    folders = {file.parent for file, _ in labels or pngs or numbered}
-    sequences: dict[tuple[tuple[str, ...], bool], list[File]] = defaultdict(list)
-    for file, read in images:
-        # Among frames, a name without a number may be a frame's copy. A plot's has no digit at all.
-        if (
-            file.parent in folders
-            and any(map(str.isdigit, file.stem))
-            and (not pngs or file.suffix.lower() == ".png")
-        ):
-            parts = file.parts[:-1]
-            is_object = _is_object(parts, search)
-            sequences[parts[:-1] if is_object else parts, is_object].append((file, read))
+    tree, sequences = search.tree, defaultdict[tuple[Folder, bool], list[Reader]](list)
+    for folder, readers in _folders_of_masks(search).items():
+        is_object = _is_object(folder, search)
+        sequences[folder[:-1] if is_object else folder, is_object] += readers
     found = []
-    for (parts, _), files in sequences.items():
-        path, readers = "/".join(parts), [read for _, read in files]
-        read = joint_reader(f"{tree.label}/{path}".rstrip("/"), readers, tree.limits, png.NAME)
-        name = parts[-1] if parts else tree.name
-        is_alone = len(sequences) == len(search.names) == 1 and not parts
-        found.append(Found(next(iter(search.names)) if is_alone else name, read, path))
+    for (folder, _), readers in sequences.items():
+        name, path = (tree.name, *folder)[-1], "/".join(folder)
+        if len(sequences) == len(search.names) == 1 and not folder:
+            (name,) = search.names
+        read = joint_reader(f"{tree.label}/{path}" if path else tree.label, readers, tree.limits, png.NAME)
+        found.append(Found(name, read, path, partial(_facts, tree, folder)))
     return found
 
 
-def _are_asked_for(pngs: list[File], search: Search) -> bool:
-    return any(folder in search.names for file, _ in pngs for folder in file.parts[-3:-1])
+def _folders_of_masks(search: Search) -> dict[Folder, list[Reader]]:
+    """Beside files that could hold the tracks, images are more likely the video's frames."""
+    tree, stated = search.tree, search.settings.format_for(search.side)
+    if stated not in ("auto", png.NAME):
+        return {}
+    pngs = _numbered(tree, _PNG)
+    if labels := {folder: own for folder, own in pngs.items() if any(map(_ANNOTATIONS.fullmatch, folder))}:
+        return labels
+    images = pngs or _numbered(tree, _JPEG)
+    if not images or any(name in search.names for folder in images for name in folder[-2:]):
+        return images
+    if not pngs and search.side == "estimate":  # a tracker's pictures of its boxes
+        return {}
+    has_tracks = any(not _NO_TRACKS.fullmatch(file.stem) for file, _ in flat.data_files(tree))
+    return {} if has_tracks and stated == "auto" else images
 
 
-def _is_object(folders: tuple[str, ...], search: Search) -> bool:
+def _numbered(tree: Tree, pattern: re.Pattern[str]) -> dict[Folder, list[Reader]]:
+    """A name such as "00007 copy.png" is among them, for the format to refuse. A plot's has no digit."""
+    return {
+        folder.parts: [read for name, read in files.items() if pattern.fullmatch(name)]
+        for folder, files in tree.by_folder.items()
+        if any(found["rest"] == "" for found in map(pattern.fullmatch, files) if found)
+    }
+
+
+def _facts(tree: Tree, folder: Folder) -> Facts:
+    """DAVIS, YouTube-VOS, MOSE and SA-V keep the frames in a like tree beside the masks'."""
+    folders = (*tree.folders, *folder)
+    root = tree.on_disk(PurePosixPath(*folder))
+    for up, name in enumerate(reversed(folders)):
+        if root and _ANNOTATIONS.fullmatch(name) and up < len(root.parents):
+            beside = sorted(root.parents[up].glob(f"{_FRAMES}*"))
+            return Facts(images=beside[0].joinpath(*folders[len(folders) - up :]) if beside else None)
+    return Facts()
+
+
+def _is_object(folders: Folder, search: Search) -> bool:
     """Directly in the ground truth's folder, or in one named like Annotations, a number is a sequence's."""
     if not folders or not _OBJECT.fullmatch(folders[-1]):
         return False
@@ -70,7 +86,7 @@ def _is_object(folders: tuple[str, ...], search: Search) -> bool:
 
 
 def media(folder: Path, names: list[str]) -> list[str]:
-    return [name for name in names if name.startswith("JPEGImages")]
+    return [name for name in names if name.startswith(_FRAMES)]
 
 
 LAYOUT = Layout(find, media, for_tracker=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+import zlib
 from typing import Any
 
 import numpy as np
@@ -33,11 +34,11 @@ def read(source: Source) -> Rows:
     is_by_object = any("/" in part.label[len(source.label) + 1 :] for part in source.content.parts[:1])
     files = _by_frame(source.content.parts or (source.content,), is_by_object)
     encoder, wanted, meanings = Encoder(source.limits), _wanted(source), set()
-    table, masks = [], []
+    decoder, table, masks = _Decoder(encoder), [], []
     for place, ((frame, owner), part) in enumerate(files.items()):
         if wanted is not None and frame not in wanted and place:
             continue
-        image, mode = _decode(part, encoder)
+        image, mode = decoder.decode(part)
         labels, found = encoder.encode(image, part.label)
         _check_labels(labels, found, mode, is_by_object, part.label)
         if found:
@@ -100,23 +101,54 @@ def _wanted(source: Source) -> set[int] | None:
     return {*truth.labelled_frames.tolist()}
 
 
-def _decode(part: Content, encoder: Encoder) -> tuple[NDArray[Any], str]:
-    from PIL.PngImagePlugin import PngImageFile
+class _Decoder:
+    """It decodes images of one byte per pixel into one array, since copying them out would add a third."""
 
-    if part.data.startswith(_JPEG):
-        raise InputError(
-            f"{part.label}: is a JPEG, whose compression changes the labels along every edge. Save the masks "
-            "as PNG from the original arrays; or, if these are the video's frames, give the masks' folder",
-            code="bad-mask",
-        )
-    with decoding(part.label, "is not a readable PNG"), PngImageFile(io.BytesIO(part.data)) as file:
-        encoder.admit(*file.size, part.label)
-        pixels, mode = np.asarray(file), file.mode
-    if part.data.rfind(b"IEND") < 0:  # Pillow fills in what is lacking, if some library has told it to
-        raise InputError(f"{part.label}: is not a readable PNG: it is cut short", code="bad-file")
-    if mode == "1":
-        return (pixels.view(np.uint8) > 0) * np.uint8(VOID), mode
-    return (pixels if pixels.ndim == 2 else _flatten(pixels, part.label)), mode
+    def __init__(self, encoder: Encoder) -> None:
+        self._encoder, self._pixels = encoder, np.empty((0, 0), np.uint8)
+
+    def decode(self, part: Content) -> tuple[NDArray[Any], str]:
+        """A number for each pixel, valid until the next call; and Pillow's name for the kind of image."""
+        from PIL.PngImagePlugin import PngImageFile
+
+        if part.data.startswith(_JPEG):
+            raise InputError(
+                f"{part.label}: is a JPEG, whose compression changes the labels along every edge. Save the "
+                "masks as PNG from the original arrays; or, if these are a video's frames, give its masks",
+                code="bad-mask",
+            )
+        with decoding(part.label, "is not a readable PNG"):
+            _check_chunks(part.data)
+            file = PngImageFile(io.BytesIO(part.data))
+            self._encoder.admit(*file.size, part.label)
+            pixels = self._load(file) if file.mode in ("P", "L") else np.asarray(file)
+        if file.mode == "1":
+            return (pixels.view(np.uint8) > 0) * np.uint8(VOID), file.mode
+        return (pixels if pixels.ndim == 2 else _flatten(pixels, part.label)), file.mode
+
+    def _load(self, file: Any) -> NDArray[np.uint8]:
+        from PIL import Image
+
+        if not self._pixels.size:
+            self._pixels = np.empty(file.size[::-1], np.uint8)
+        self._pixels.fill(0)
+        file.im = target = Image.frombuffer(file.mode, file.size, self._pixels, "raw", file.mode, 0, 1).im
+        file.load()
+        return self._pixels if file.im is target else np.asarray(file)  # a Pillow that makes its own
+
+
+def _check_chunks(data: bytes) -> None:
+    """Pillow's decoding looks at no checksum, and some libraries tell it to fill in what is lacking."""
+    if not data.startswith(SIGNATURE):
+        raise ValueError("it does not begin like one")
+    start, kind = len(SIGNATURE), b""
+    while kind != b"IEND":
+        kind, end = data[start + 4 : start + 8], start + 8 + int.from_bytes(data[start : start + 4], "big")
+        if end + 4 > len(data):
+            raise ValueError("it is cut short")
+        if zlib.crc32(data[start + 4 : end]) != int.from_bytes(data[end : end + 4], "big"):
+            raise ValueError("a checksum is wrong")
+        start = end + 4
 
 
 def _flatten(pixels: NDArray[np.uint8], label: str) -> NDArray[Any]:

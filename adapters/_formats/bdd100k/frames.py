@@ -147,7 +147,8 @@ def rows_of(source: Source, frames: dict[int, tuple[int, list[_Label]]]) -> Rows
         source.warn(
             "official-differs",
             seen,
-            ", as in TrackEval. BDD100K's own toolkit takes those as ignore regions; for that, mark them as crowd",
+            ", as in TrackEval. BDD100K's own toolkit takes those as ignore regions; ",
+            "for that, mark them as crowd",
         )
     lines, indices = np.array(places, dtype=np.int64).reshape(-1, 2).T.copy()
     ids = id_array([label.id for label in labels])

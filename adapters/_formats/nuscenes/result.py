@@ -101,7 +101,7 @@ def _refuse_repeats(rows: Rows) -> None:
                 second,
                 f"the tracking_id {quoted(track)} is that of {rows.line_name(rows.lines[first])} too "
                 f"({counted(len(repeats), 'repeat')} in this scene), but a track has one box in a sample. "
-                "If each camera was tracked apart, as in CenterTrack, put the camera before each id, as in 2-17; "
-                "otherwise keep the box with the higher score",
+                "If each camera was tracked apart, as in CenterTrack, put the camera before each id, "
+                "as in 2-17; otherwise keep the box with the higher score",
                 code="id-repeated",
             )

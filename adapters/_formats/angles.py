@@ -21,6 +21,7 @@ from .source import Source
 
 _LARGEST = 1e100  # areas of larger boxes would overflow
 _SKEW = 0.05  # of a box's diagonal; corners that were rounded to whole pixels stay closer than this
+_LARGEST_FRACTION = 1.5  # of the image, since a box may reach beyond it
 _FULL_TURN = 1.01 * math.tau  # with room for rounding
 _NUMBER = re.compile(r"-?\d+\.?\d*(?:e[+-]?\d+)?")
 
@@ -74,33 +75,49 @@ def with_four_corners(rows: Rows, corners: Floats, notes: Notes) -> Rows:
 def with_table_angles(rows: Rows, source: Source, roles: dict[str, int], box: dict[str, int]) -> Rows:
     """A table's boxes, turned by its column of angles, or else taken from four corners if it has those."""
     table, header = source.table, source.table.dialect.header
+    names = header.names[: table.width] if header else []
     if rows.shape is not BOX:
         return rows
-    is_stated = isinstance(source.stated, Roles)
-    for role in roles.keys() & ANGLE_ROLES:
-        name = "".join(header.written[roles[role] :][:1]) if header else ""
-        angles = table.numbers(roles[role], "the angle")
-        unit = _unit_of(angles, name, source) if role == "angle" else role
-        if header and not is_stated and header.name(next(iter(box.values()))) == "x":
+    if role := next((role for role in ANGLE_ROLES if role in roles), None):
+        if not isinstance(source.stated, Roles) and names[next(iter(box.values()))] == "x":
             seen = "x and y are taken as the left and top of each box before it is turned"
             source.warn("columns-doubtful", seen, "; if they are its centre, name them cx and cy")
-        shown = [f"{one} in {unit}" if one.partition("=")[0] == "angle" else one for one in rows.info.columns]
-        return with_angles(
-            rows.with_info(columns=tuple(shown)), np.radians(angles) if unit == "degrees" else angles
-        )
-    names = header.names[: table.width] if header else []
+        return _turn_by_column(_in_pixels(rows, source), source, role, roles[role])
     if isinstance(source.stated, Roles):
-        if (
-            source.stated.names
-            and (place := headers.column(names, headers.ANGLE, roles.values())) is not None
-        ):
+        place = headers.column(names, headers.ANGLE, roles.values())
+        if source.stated.names and place is not None:
             seen = f"the boxes are upright, since {quoted(names[place])} has no role; to turn them, add "
             source.warn("columns-unused", seen, f"angle={names[place]} to ", Flag("format"))
         return rows
     if (corners := _corners_in_table(source, names)) is None:
         return rows
     kept = (one for one in rows.info.columns if one.partition("=")[0] not in box)
-    return with_four_corners(rows.with_info(columns=(*kept, "four corners")), corners, source.notes)
+    rows = _in_pixels(replace(rows, states=corners).with_info(columns=(*kept, "four corners")), source)
+    return with_four_corners(rows, rows.states, source.notes)
+
+
+def _in_pixels(rows: Rows, source: Source) -> Rows:
+    """Fractions of an image have another unit on each axis, so they are scaled before any box is turned."""
+    if not len(rows) or np.abs(rows.states).max() > _LARGEST_FRACTION:
+        return rows
+    if size := source.settings.image_size:
+        states = (rows.states.reshape(-1, 2) * size).reshape(len(rows), -1)
+        return replace(rows, states=states).with_info(image_size=(size[0], size[1]))
+    if (rows.states[:, 2:4] < 1).all():
+        seen = (
+            "its boxes look like fractions of the image, whose shape changes how turned boxes overlap; pass "
+        )
+        source.warn("units-doubtful", seen, Flag("image_size", "W H"))
+    return rows
+
+
+def _turn_by_column(rows: Rows, source: Source, role: str, column: int) -> Rows:
+    header, angles = source.table.dialect.header, source.table.numbers(column, "the angle")
+    name = header.written[column] if header and column < len(header.written) else ""
+    unit = _unit_of(angles, name, source) if role == "angle" else role
+    shown = (f"{one} in {unit}" if one.partition("=")[0] == "angle" else one for one in rows.info.columns)
+    rows = rows.with_info(columns=tuple(shown))
+    return with_angles(rows, np.radians(angles) if unit == "degrees" else angles)
 
 
 def _unit_of(angles: Floats, name: str, source: Source) -> str:

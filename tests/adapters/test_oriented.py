@@ -164,6 +164,14 @@ def test_the_unit_of_a_tables_angles(tmp_path, name, angle, stated, unit, is_dou
     assert ("could be" in run.err) == is_doubtful
 
 
+def test_a_table_in_fractions_of_the_image(tmp_path):
+    fractions = [[*row[:2], *(np.array(row[2:6]) / (SIZE * 2)).tolist(), row[6]] for row in TRACKED]
+    tracker, truth = table(tmp_path, fractions), write(tmp_path / "a.txt", upright(SHIPS))
+    assert evaluate(table(tmp_path / "a", SHIPS), tracker, "--image-size", *SIZE).cost == expected()
+    assert evaluate(truth, tracker, "--image-size", *SIZE).cost == expected(around, around)
+    assert "look like fractions" in evaluate(tracker, tracker).err
+
+
 def test_doubtful_and_faulty_tables(tmp_path):
     truth, content = table(tmp_path / "a", SHIPS), table(tmp_path, TRACKED).read_text()
 

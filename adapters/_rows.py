@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Floats, Ints, Labels, Objects, number_labels
+from tgospa_eval._internal import Flags, Floats, Ints, Labels, Objects, corners_of, number_labels
 
 from ._errors import InputError, Text, file_line
 from ._shapes import BOX, Shape
@@ -90,6 +90,7 @@ class Rows:
     cameras: Labels | None = None
     classes: Labels | None = None
     own_classes: Labels | None = None  # before any renaming
+    far_corners: Floats | None = None  # a box's right and bottom, if rounding loses any of the file's
     marks: Floats | None = None  # 0 means that the row is ignored
     confidence: Floats | None = None
     existence: Floats | None = None
@@ -149,6 +150,14 @@ class Rows:
         if self.shape.in_image or not len(self):
             return self.shape.bounding_boxes(self.states) if len(self) else np.empty((0, 4))
         raise InputError(f"{self.label}: has no boxes in the image, by which the rules choose rows")
+
+    @property
+    def corners(self) -> Floats:
+        """The `boxes` by their edges. At a tie, it matters that left + (right − left) is not always right."""
+        corners = corners_of(boxes := self.boxes)
+        if (far := self.far_corners) is not None:  # they lapse once a box has been moved or resized
+            np.copyto(corners[:, 2:], far, where=far - boxes[:, :2] == boxes[:, 2:])
+        return corners
 
     def moved(self, dx: float, dy: float) -> Rows:
         return self._with_shapes(lambda shape, states: shape.moved(states, dx, dy))

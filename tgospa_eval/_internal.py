@@ -6,7 +6,7 @@ from ._cameras import CameraSteps
 from ._causes import CAUSES, Charges
 from ._columns import number_labels, real_array
 from ._distances import DISTANCES, Edges, close_states, named_distance, rounding_slack
-from ._distances.overlap import EPSILON, areas, iou, iou_matrix
+from ._distances.overlap import EPSILON, areas, corners_of, iou, iou_matrix, iou_of_corners
 from ._hints import nearest
 from ._masks import (
     MOST_PIXELS,

@@ -111,6 +111,8 @@ def as_boxes(rows: Rows, form: tuple[str, ...]) -> Rows:
     first, second = states[:, :2], states[:, 2:]
     if form == BOX_FORMS[1]:
         states = np.hstack((first, second - first))
+        if (first + states[:, 2:] != second).any():
+            rows = replace(rows, far_corners=second.copy())
     elif form == BOX_FORMS[2]:
         states = np.hstack((first - second / 2, second))
     return replace(rows, states=states)

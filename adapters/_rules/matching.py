@@ -12,7 +12,7 @@ from tgospa_eval._internal import (
     assignment,
     close_states,
     frame_starts,
-    iou_matrix,
+    iou_of_corners,
 )
 
 from .._rows import Rows
@@ -47,9 +47,10 @@ def partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) -> Ints:
         return result
 
     _, truth_start, estimate_start = frame_starts(truth.frames, estimate.frames)
+    corners, other_corners = truth.corners, estimate.corners
     for frame in np.unique(np.searchsorted(truth_start, doubtful, side="right") - 1):
         rows, columns = slice(*truth_start[frame : frame + 2]), slice(*estimate_start[frame : frame + 2])
-        scores = iou_matrix(truth.boxes[rows], estimate.boxes[columns])
+        scores = iou_of_corners(corners[rows, None], other_corners[None, columns])
         scores[scores < 0.5 - EPSILON] = 0.0
         i, j = assignment(-scores)
         result[columns.start + j] = np.where(scores[i, j] > 0, rows.start + i, -1)

@@ -19,7 +19,7 @@ from .._rows import Rows
 
 
 def _touching(rows: Rows, regions: Rows | None) -> tuple[Ints, Floats]:
-    """For each box and region that overlap in a frame: the box's row, and the region."""
+    """For each box and region that overlap in a frame: the box's row, and the region's corners."""
     if regions is None or not len(regions) or not len(rows):
         return np.empty(0, dtype=np.int64), np.empty((0, 4))
     order, region_order = stable_order(rows.frames), stable_order(regions.frames)
@@ -27,11 +27,11 @@ def _touching(rows: Rows, regions: Rows | None) -> tuple[Ints, Floats]:
     states, ordered = rows.boxes[order], regions.boxes[region_order]
     states[:, 2:] = np.maximum(states[:, 2:], 1)  # a box without area may lie inside too
     box, region, _ = close_states(states, start, ordered, region_start, "iou", 1.0)
-    return order[box], ordered[region]
+    return order[box], regions.corners[region_order[region]]
 
 
-def _shares(boxes: Floats, regions: Floats) -> Floats:
-    area, _, common = areas(boxes, regions)
+def _shares(corners: Floats, regions: Floats) -> Floats:
+    area, _, common = areas(corners, regions)
     return np.divide(common, area, out=np.zeros_like(area), where=area > EPSILON)
 
 
@@ -39,22 +39,22 @@ def share_inside(rows: Rows, regions: Rows | None) -> Floats:
     """The largest share of each box that lies inside one region."""
     box, region = _touching(rows, regions)
     shares = np.zeros(len(rows))
-    np.maximum.at(shares, box, _shares(rows.boxes[box], region))
+    np.maximum.at(shares, box, _shares(rows.corners[box], region))
     return shares
 
 
 def strictly_inside(rows: Rows, regions: Rows | None) -> Flags:
     """Whether a region holds the box, with no edge in common."""
     box, region = _touching(rows, regions)
-    low, size = rows.boxes[box, :2], rows.boxes[box, 2:]
-    holds = ((low > region[:, :2]) & (low + size < region[:, :2] + region[:, 2:])).all(axis=1)
+    corners = rows.corners[box]
+    holds = ((corners[:, :2] > region[:, :2]) & (corners[:, 2:] < region[:, 2:])).all(axis=1)
     return np.bincount(box[holds], minlength=len(rows)) > 0
 
 
 def half_covered(rows: Rows, regions: Rows | None) -> Flags:
     """Whether the regions together cover at least half of the box."""
     box, region = _touching(rows, regions)
-    shares = _shares(rows.boxes[box], region)
+    shares = _shares(rows.corners[box], region)
     covered = np.bincount(box[shares >= 0.5], minlength=len(rows)) > 0
     # Regions may overlap each other, so the sum of the shares is only a bound.
     doubtful = ~covered & (np.bincount(box, shares, len(rows)) > 0.5 - 1e-9)
@@ -68,7 +68,7 @@ def half_covered(rows: Rows, regions: Rows | None) -> Flags:
 
 def _union(box: Floats, regions: Floats) -> float:
     """The area of the box that the regions cover, on the grid of their edges."""
-    corners = regions[:, :2], regions[:, :2] + regions[:, 2:]
+    corners = regions[:, :2], regions[:, 2:]
     low, high = (np.clip(corner, box[:2], box[:2] + box[2:]) for corner in corners)
     xs, ys = (np.unique((low[:, axis], high[:, axis])) for axis in (0, 1))
     columns = (low[:, :1] <= xs[:-1]) & (xs[1:] <= high[:, :1])

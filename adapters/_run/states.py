@@ -47,7 +47,10 @@ def choose_shape(rows: Rows, distance: str) -> Rows:
 
 def track_rows(rows: Rows) -> TrackRows:
     """What a metric is given."""
-    return TrackRows(rows.frames, rows.ids, rows.states, rows.existence, rows.covariances, rows.confidence)
+    corners = rows.corners if rows.far_corners is not None and rows.shape is BOX else None
+    return TrackRows(
+        rows.frames, rows.ids, rows.states, rows.existence, rows.covariances, rows.confidence, corners
+    )
 
 
 def trajectories(rows: Rows) -> Trajectories:

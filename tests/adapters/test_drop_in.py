@@ -6,6 +6,7 @@ import re
 import sys
 import types
 import zipfile
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
@@ -22,10 +23,10 @@ QUIET = {"PRINT_CONFIG": False, "PRINT_RESULTS": False, "PLOT_CURVES": False, "T
 Refusal = trackeval.utils.TrackEvalException
 
 
-def boxes(rng, step=10.0, share=0.7):
+def boxes(rng, share):
     """(frame from 0, id, left, top, width, height) on a grid, so that ties are common."""
     return [
-        (frame, track, *(step * rng.integers((0, 0, 2, 2), (4, 2, 5, 6))).tolist())
+        (frame, track, *(10.0 * rng.integers((0, 0, 2, 2), (5, 4, 7, 7))).tolist())
         for frame in range(FRAMES)
         for track in rng.permutation(6).tolist()
         if rng.random() < share
@@ -51,14 +52,14 @@ def mot(folder, seed=0, truth_file="gt.txt"):
     return _folders(folder) | {"SKIP_SPLIT_FOL": True, "SEQMAP_FILE": str(seqmap)}
 
 
-def kitti(folder, seed=0, step=10.0):
+def kitti(folder, seed=0):
     rng = np.random.default_rng(seed)
     kinds = ["Car", "car", "Car_2", "Van", "Pedestrian", "Pedestrian", "Person", "Cyclist", "DontCare"]
     for name, shares in SHARES.items():
         for path, share, rest in zip(("gt/label_02", "trackers/mine/data"), shares, (7, 1), strict=True):
             rows = [
                 [t, k - 1, rng.choice(kinds), *rng.choice([0, 0, 0, 0.5, 1, 3], 2), 0, x, y, x + w, y + h]
-                for t, k, x, y, w, h in boxes(rng, step, share)
+                for t, k, x, y, w, h in boxes(rng, share)
             ]
             write(folder / path / f"{name}.txt", text([row + [1] * rest for row in rows], " "))
     seqmap = "".join(f"{name} empty 000000 {FRAMES:06}\n" for name in SHARES)
@@ -66,13 +67,13 @@ def kitti(folder, seed=0, step=10.0):
     return _folders(folder)
 
 
-def bdd100k(folder, seed=0, step=10.0):
+def bdd100k(folder, seed=0):
     """The tracker numbers its frames otherwise, and lists them backwards."""
     rng = np.random.default_rng(seed)
     for name, shares in SHARES.items():
         for path, share, first in zip(("gt", "trackers/mine/data"), shares, (0, 5), strict=True):
             frames = [{"index": first + t, "labels": []} for t in range(FRAMES)]
-            for t, k, x, y, w, h in boxes(rng, step, share):
+            for t, k, x, y, w, h in boxes(rng, share):
                 label = {"id": f"{k:04}", "category": rng.choice(["car", "car", "rider", "bus", "trailer"])}
                 label["box2d"] = {"x1": x, "y1": y, "x2": x + w, "y2": y + h}
                 frames[t]["labels"].append(label | {"attributes": {"Crowd": bool(rng.random() < 0.1)}})
@@ -115,6 +116,35 @@ WRITERS = {MOT: mot, "Kitti2DBox": kitti, "BDD100K": bdd100k}
 )
 def test_every_flag_keeps_its_meaning(tmp_path, name, options):
     assert_drop_in(name, WRITERS[name](tmp_path, seed=len(str(options))) | options, tmp_path)
+
+
+def test_corners_at_exact_ties(tmp_path):
+    """Each frame has a box for which left + (right - left) is not right, and another box or a region."""
+    grid = [round(10.1 * k, 1) for k in range(9)]
+    lossy = [(a, b) for a, b in combinations(range(9), 2) if grid[a] + (grid[b] - grid[a]) != grid[b]]
+    truth, tracker = [], []
+    for a, b in lossy:
+        for other in combinations(range(9), 2):
+            for kind, is_swapped in product(("Car", "DontCare"), (False, True)):
+                spans = ((a, b), other)[:: -1 if is_swapped else 1]
+                for rows, label, (left, right) in zip((truth, tracker), (kind, "Car"), spans, strict=True):
+                    rows.append(
+                        [len(rows), len(rows), label, 0, 0, 0, grid[left], 0, grid[right], 30.3, *[1] * 7]
+                    )
+    config = scene(tmp_path, "Kitti2DBox")
+    write(tmp_path / "gt/evaluate_tracking.seqmap.training", f"0000 empty 000000 {len(truth):06}\n")
+    pair = (
+        write(tmp_path / "gt/label_02/0000.txt", text(truth, " ")),
+        write(tmp_path / KITTI_TRACKER, text(tracker, " ")),
+    )
+    expected = real_script("Kitti2DBox", config)[0]
+    assert_same_results(script(trackeval, "Kitti2DBox", config)[0], expected)
+    found, theirs = (
+        cli("eval", *pair, "--json", "-").json["combined"],
+        expected["Kitti2DBox"]["mine"]["0000"]["car"],
+    )
+    assert found["identity"]["IDTP"] == theirs["Identity"]["IDTP"]
+    assert found["count"]["Dets"] == theirs["Count"]["Dets"]
 
 
 @pytest.mark.parametrize("name", [MOT, "Kitti2DBox"])

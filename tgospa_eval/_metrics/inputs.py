@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from .._cameras import CameraSteps
 from .._columns import number_labels
 from .._distances import DISTANCES, Edges, close_states
 from .._distances.by_name import function_of
+from .._distances.overlap import corners_of
 from .._distances.search import States
 from .._parameters import Parameters
 from .._scene import Detections
@@ -31,6 +32,7 @@ class TrackRows(NamedTuple):
     existence: Floats | None = None
     covariances: Floats | None = None
     confidence: Floats | None = None
+    corners: Floats | None = None  # of boxes that were given so, where their sizes do not add up to them
 
 
 class Objects(NamedTuple):
@@ -86,9 +88,17 @@ class MetricInput:
         _, truth, estimate = self.detections
         if self.distance in ("iou", "iou_mask") and len(truth.track) and len(estimate.track):
             overlaps = function_of(DISTANCES[self.distance].family, "overlaps")
-            sides = States(self.truth.states, truth.start), States(self.estimate.states, estimate.start)
+            boxes = self.truth.states, self.estimate.states
+            if self.truth.corners is not None or self.estimate.corners is not None:
+                boxes = _corners(self.truth), _corners(self.estimate)
+                overlaps = partial(overlaps, are_corners=True)
+            sides = States(boxes[0], truth.start), States(boxes[1], estimate.start)
             return Similarities.of(truth, estimate, overlaps(*sides))
         reach = 2 * self.parameters.c if DISTANCES[self.distance].has_units else 1.0
         rows, columns, distance = self.edges(reach)
         order = np.argsort(rows * len(estimate.track) + columns, kind="stable")  # a crowd's come unsorted
         return Similarities.of(truth, estimate, Edges(rows, columns[order], 1 - distance[order] / reach))
+
+
+def _corners(rows: TrackRows) -> Floats:
+    return corners_of(rows.states) if rows.corners is None else rows.corners

@@ -9,11 +9,8 @@ from tgospa_eval import Trajectories
 
 from ._api.calls import speaking_python, warn_of
 from ._errors import InputError, listed
-from ._formats.layouts.estimates import find_estimates
-from ._formats.layouts.truth import find_truth
 from ._limits import Limits
-from ._notes import Notes
-from ._run.reading import read_truth
+from ._run.scheduler import read_reference
 from ._run.scoring import prepare_pair
 from ._run.settings import Settings
 from ._run.states import trajectories
@@ -60,15 +57,12 @@ def load(
         strict=strict,
         ignore=ignore,
     )
-    notes: Notes = []
-    with find_truth(gt_file, settings) as found:
-        if len(found) > 1:
-            raise InputError(
-                f"{gt_file}: load takes one sequence, not {listed(files.name for files in found)}"
-            )
-        truth = read_truth(found[0], settings, notes)
-    with find_estimates(tracker_file, [truth.name], settings, [], found[0].hints) as (read,):
-        pairs = prepare_pair(truth, read(), settings, notes).pairs
+    reference = read_reference(gt_file, settings)
+    if len(reference.truths) > 1:
+        raise InputError(f"{gt_file}: load takes one sequence, not {listed(reference.truths)}")
+    (truth,), notes = reference.truths.values(), [*reference.notes]
+    with reference.readers(tracker_file, []) as (read,):
+        pairs = prepare_pair(truth, read(), reference.method.settings, notes).pairs
     if len(pairs) > 1:
         raise InputError(f"{gt_file}: {truth.rules.name}'s rules score {listed(pairs)} apart; pass class_id")
     warn_of(notes, settings)

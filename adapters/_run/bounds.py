@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from tgospa_eval import Progress
 
+from .._errors import Flag, spelled
 from .settings import Settings
 
 SECONDS = 3.0  # before the first line, between two, and after any compiling
@@ -16,9 +17,7 @@ _log = logging.getLogger("tgospa_adapters")
 
 def bounds_logger(label: str, settings: Settings) -> Callable[[Progress], None]:
     """For one solve. One that is slow only because its kernels are being compiled stays quiet."""
-    due, advice = SECONDS, settings.worded("--time-limit SECONDS stops with the best result so far")
-    if settings.time_limit is not None:
-        advice = settings.worded(f"--time-limit stops it after {settings.time_limit:g} s")
+    due = SECONDS
 
     def log(progress: Progress) -> None:
         nonlocal due
@@ -30,9 +29,20 @@ def bounds_logger(label: str, settings: Settings) -> Callable[[Progress], None]:
         if seconds_since_compiling() < SECONDS:
             return
         due = progress.seconds + max(SECONDS, progress.seconds / 10)
+        if settings.time_limit is None:
+            advice = Flag("time_limit", "SECONDS"), " stops with the best result so far"
+        else:
+            advice = Flag("time_limit"), f" stops it after {settings.time_limit:g} s"
         _log.warning(
             "tgospa: progress: %s: after %.0f s, TGOSPA is between %.9g and %.9g (gap %.3g%%); %s",
-            *(ascii(label)[1:-1], progress.seconds, low, high, 100 * (1 - low / high), advice),
+            *(
+                ascii(label)[1:-1],
+                progress.seconds,
+                low,
+                high,
+                100 * (1 - low / high),
+                spelled(advice, settings.in_python),
+            ),
         )
 
     return log

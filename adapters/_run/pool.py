@@ -11,7 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from .._errors import InputError
+from .._errors import Flag, InputError
 from .machine import usable_cores, usable_memory
 
 Key = TypeVar("Key")
@@ -130,7 +130,9 @@ def _processes(count: int) -> Iterator[Executor]:
                 "the worker processes could not start. Each imports the main script, so that must be a file "
                 'with its work under `if __name__ == "__main__":`. With jobs=1 no process is started'
             ) from None
-        raise InputError("a worker process died, perhaps for lack of memory; try fewer --jobs") from None
+        raise InputError(
+            "a worker process died, perhaps for lack of memory; try fewer ", Flag("jobs"), code="not-solved"
+        ) from None
     finally:
         for worker in workers:
             worker.terminate()

@@ -14,15 +14,14 @@ import numpy as np
 from tgospa_eval import Curve, Trajectories, over_time
 from tgospa_eval._internal import Ints, Labels
 
-from .._errors import InputError, listed
+from .._errors import Flag, InputError, listed, spelled
 from .._files.sources import Content
-from .._formats.layouts.estimates import find_estimates
-from .._formats.layouts.truth import find_truth
 from .._formats.matlab import chosen_variable, note_norm
 from .._formats.structs import Estimates, is_cell, unpack_runs
 from .._notes import Notes
 from .pool import Pool, local_pool
-from .reading import Truth, read_truth
+from .reading import Truth
+from .scheduler import read_reference
 from .scoring import prepare_pair
 from .settings import Settings
 from .states import trajectories
@@ -38,6 +37,7 @@ _NOT_FOR_CELLS = (
     "per_class",
     "tracker_format",
 )
+_FIRST_FRAME = Flag("first_frame")
 
 
 @dataclass(frozen=True)
@@ -78,21 +78,21 @@ def evaluate_study(
 ) -> Study:
     """A ground truth with several sequences is a truth per run, and each path then has a file for each."""
     runs: list[_Read] = []
-    with find_truth(truth_path, settings) as found:
-        truths = [read_truth(files, settings, notes) for files in found]
-    distance = truths[0].distance
-    if any(truth.distance != distance for truth in truths):
-        raise InputError(f"{truth_path}: boxes and points cannot be evaluated in one study")
-    parameters = settings.parameters(distance)
+    reference = read_reference(truth_path, replace(settings, metrics=("tgospa",), fields=None)).chosen_by(
+        paths
+    )
+    method = reference.method
+    notes += reference.notes
     for path in paths:
-        names, others = [truth.name for truth in truths], [] if settings.seqmap else notes
-        with find_estimates(path, names, settings, others, found[0].hints) as readers:
-            for truth, read in zip(truths, readers, strict=True):
-                runs += _runs(truth, read(), settings, first_frame, notes)
+        with reference.readers(path, notes) as readers:
+            for truth, read in zip(reference.truths.values(), readers, strict=True):
+                runs += _runs(truth, read(), method.settings, first_frame, notes)
     written = None
     if any(run.instants is not None for run in runs):
         if first_frame is not None:
-            raise InputError("the files have times, to which --first-frame does not apply")
+            raise InputError(
+                "the files have times, to which ", _FIRST_FRAME, " does not apply", code="bad-option"
+            )
         runs, written = _on_common_times(runs)
     first = _agreed(runs, "first", "counts from frame") if first_frame is None else first_frame
     advance(0, len(runs))
@@ -102,18 +102,18 @@ def evaluate_study(
             [run.estimate for run in runs],
             jobs=settings.jobs,
             executor=executor,
-            distance=distance,
+            distance=method.distance,
             trajectories=mode,
             first_frame=first,
             num_frames=_length(runs, first),
             callback=lambda done: advance(done, len(runs)),
-            **vars(parameters),
+            **vars(method.parameters),
         )
     except InputError:
         raise
     except ValueError as error:
         raise InputError(_in_terms_of_files(str(error), runs)) from None
-    return Study(curve, distance, written)
+    return Study(curve, method.distance, written)
 
 
 def score_study(
@@ -152,9 +152,8 @@ def _runs(
             return
     estimate, _, whole, groups = prepare_pair(truth, content, settings, notes)
     if len(groups) != 1:
-        raise InputError(
-            f"{content.label}: a curve is of one class; choose from {listed(groups)} with --class"
-        )
+        seen = f"{content.label}: a curve is of one class; choose from {listed(groups)} with "
+        raise InputError(seen, Flag("class_id"), code="bad-option")
     (pair,) = groups.values()
     sides = trajectories(pair.truth), trajectories(pair.estimate)
     if whole.times is None:
@@ -169,11 +168,12 @@ def _runs(
 def _check_cell(where: str, truth: Truth, settings: Settings, notes: Notes) -> None:
     for name in _NOT_FOR_CELLS:
         if getattr(settings, name):
-            raise InputError(f"{where}: is a cell array, to which --{name.replace('_', '-')} does not apply")
+            raise InputError(
+                f"{where}: is a cell array, to which ", Flag(name), " does not apply", code="bad-option"
+            )
     if truth.rows.numbering.timed or truth.rows.info.holds != "points":
         raise InputError(f"{where}: is a cell array, which needs a ground truth of points in numbered frames")
-    if truth.rows.info.format != "struct":  # which has had this warning
-        note_norm(where, settings.distance, settings.parameters(truth.distance).p, notes)
+    note_norm(where, settings.distance, settings.parameters(truth.distance).p, notes)
 
 
 def _on_common_times(runs: Sequence[_Read]) -> tuple[list[_Read], Labels]:
@@ -217,4 +217,4 @@ def _in_terms_of_files(message: str, runs: Sequence[_Read]) -> str:
     def named(found: re.Match[str]) -> str:
         return "the ground truth" if found[1] else runs[int(found[2]) - 1].label
 
-    return re.sub(r"(truth of )?run (\d+)", named, message.replace("first_frame", "--first-frame"))
+    return re.sub(r"(truth of )?run (\d+)", named, message.replace("first_frame", spelled(_FIRST_FRAME)))

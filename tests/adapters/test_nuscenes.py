@@ -280,6 +280,12 @@ def test_compare(files, tmp_path):
     assert "has nothing for scene-b" in cli("compare", truth, tracker, lazy).error
 
 
+def test_over_time_takes_the_benchmarks_defaults_and_the_covered_scenes(files):
+    curve = run(*files(), "--class", "car", command="over-time").json
+    assert [curve["parameters"][name] for name in ("distance", "c", "p", "gamma")] == ["ground", 2, 2, 4]
+    assert (curve["runs"], curve["steps"]["value"]) == (2, pytest.approx([1] * 5))  # every box is 1 m off
+
+
 def test_diagnose(files):
     ghost = [box(frame, "2", 30, tracking_score=0.1) for frame in (0, 2)]
     found = run(*files(tracker=TRACKER + ghost), command="diagnose").json

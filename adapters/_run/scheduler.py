@@ -8,12 +8,11 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, replace
 from itertools import groupby
-from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import InputError, listed
 from .._files.sources import Content, Reader
-from .._formats.layouts.base import Found, Hints
+from .._formats.layouts.base import Facts, Found, Hints
 from .._formats.layouts.estimates import find_estimates, sequences_covered
 from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks, is_path
@@ -29,11 +28,11 @@ Advance = Callable[[int, int], None]
 
 
 class Setup(NamedTuple):
-    """What a result keeps of its reference. `folders` are the sequences' own, where they are on disk."""
+    """What a result keeps of its reference."""
 
     method: Method
     benchmarks: Mapping[str, str]
-    folders: Mapping[str, Path | None]
+    facts: Mapping[str, Facts]
 
 
 @dataclass(frozen=True)
@@ -52,9 +51,7 @@ class Reference:
     @property
     def setup(self) -> Setup:
         benchmarks = {name: truth.rules.name for name, truth in self.truths.items()}
-        return Setup(
-            self.method, benchmarks, {name: truth.facts.folder for name, truth in self.truths.items()}
-        )
+        return Setup(self.method, benchmarks, {name: truth.facts for name, truth in self.truths.items()})
 
     def chosen_by(self, trackers: Iterable[Tracks]) -> Reference:
         """The sequences that the trackers cover, if they may choose. If they differ, most of them decide."""

@@ -119,6 +119,16 @@ class Settings:
     frame_offset: int | None = option(
         "files", int, "N", "add this to the tracker's frame numbers", stored=True
     )
+    frame_rate: float | None = option(
+        "files",
+        float,
+        "X",
+        "the video's frames per second, for labels made at another rate and for the report",
+        stored=True,
+    )
+    video: str | os.PathLike[str] | None = option(
+        "files", str, "PATH", "a video, or a folder with one per sequence, to show in the report"
+    )
     drop_negative_ids: bool = option(
         "files", bool, "", "drop rows with a negative id instead of refusing them", stored=True
     )
@@ -231,6 +241,10 @@ class Settings:
             raise InputError(f"the shift must be two finite numbers, dx and dy, not {self.shift!r}")
         if self.image_size is not None and not _are_numbers(self.image_size, 2, 0):
             raise InputError(f"the image size must be a positive width and height, not {self.image_size!r}")
+        if self.frame_rate is not None and not _are_numbers([self.frame_rate], 1, 0):
+            raise InputError(f"the frame rate must be a positive number, not {self.frame_rate!r}")
+        if self.video is not None:
+            as_path(self.video, "the video")
         if self.interpolate is not None and not _are_numbers([self.interpolate], 1, 0):
             raise InputError(f"interpolate must be a positive number of seconds, not {self.interpolate!r}")
         if self.class_id == "":

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Floats
+from tgospa_eval._internal import Flags, Floats, Ints
 
 from .._errors import Text
 
@@ -52,6 +52,10 @@ class Shape:
     def drawn(self, states: Floats) -> Floats:
         """What the report's player is given."""
         return states
+
+    def outlines(self, states: Floats) -> list[list[Ints]] | None:
+        """The polygons that the player draws for each row, if that is no box or point."""
+        return None
 
     def __reduce__(self) -> str:
         """Shapes are compared by identity, so a worker process takes its own, by the name in its module."""

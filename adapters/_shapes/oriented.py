@@ -61,5 +61,9 @@ class OrientedBox(Shape):
     def sizes(self, states: Floats) -> Floats:
         return states[:, 2] * states[:, 3]
 
+    def drawn(self, states: Floats) -> Floats:
+        """The box as it was before the turn, and the angle."""
+        return np.hstack((states[:, :2] - states[:, 2:4] / 2, states[:, 2:]))
+
 
 ORIENTED = OrientedBox()

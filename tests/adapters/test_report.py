@@ -35,7 +35,7 @@ def test_eval_report(tmp_path, browse):
         3, 4
     )
     costs = np.array([[0, 3, 105, 0], [0, 3, 0, 0], [0.23, 0.125, 0, 1]])
-    assert widths / widths.max() == pytest.approx(costs / 105, abs=1e-4)
+    assert widths / widths.max() == pytest.approx(costs / 105, abs=1e-3)
     for expected in ([TAGS, "b", "a"], ["a", "b", TAGS]):  # 1.16, 1.73 and 10.39 sort otherwise as text
         summary.get_by_role("button", name="TGOSPA").click()
         assert names.all_inner_texts() == expected

@@ -1,10 +1,30 @@
 """Reports in a real browser, and what their players show."""
 
+import base64
+import json
 import os
 import shutil
+import zlib
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
+
+
+def unpacked(footage):
+    """What the page's script is given, without a browser."""
+    head, _, planes = zlib.decompress(base64.b64decode(footage)).partition(b"\0")
+
+    def array(item):
+        if "packed" not in item:
+            return item
+        offset, count, width, unit = item["packed"]
+        folded = 256 ** np.arange(width) @ np.frombuffer(planes, np.uint8, width * count, offset).reshape(
+            width, count
+        )
+        return np.cumsum((folded >> 1) ^ -(folded & 1)) * unit
+
+    return json.loads(head, object_hook=array)
 
 
 @contextmanager
@@ -20,18 +40,18 @@ def chromium():
 
 @contextmanager
 def visits(browser):
-    """Opens files, and afterwards checks that they logged no error and requested nothing but `images`."""
+    """Opens files, and afterwards checks that they logged no error and requested nothing but what is `linked`."""
     problems, context = [], browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
 
     context.set_default_timeout(15_000)
 
-    def visit(path, images=None, address=""):
-        page, allowed = context.new_page(), ("data:", path.as_uri(), (images or path).as_uri())
+    def visit(path, linked=None, address=""):
+        page, allowed = context.new_page(), ("data:", path.as_uri(), (linked or path).as_uri())
         page.on(
             "console",
             lambda message: (
                 message.type == "error"
-                and not (images and "ERR_FILE_NOT_FOUND" in message.text)
+                and not (linked and "ERR_FILE_NOT_FOUND" in message.text)
                 and problems.append(message.text)
             ),
         )

@@ -18,7 +18,6 @@ class Facts:
     image_size: tuple[float, float] | None = None
     frame_rate: float | None = None
     class_names: tuple[str, ...] = ()  # from number 1
-    folder: Path | None = None
     images: Path | None = None  # the folder in which its frames would be
     image_suffix: str | None = None
     part: str | None = None  # the file's name, if it holds a part of the video and may number that anew

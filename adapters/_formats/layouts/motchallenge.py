@@ -86,7 +86,6 @@ def _read_facts(tree: Tree, file: PurePosixPath) -> Facts:
     labels = tree.reader(file.with_name("labels.txt"))
     return replace(
         read_info(tree, folder),
-        folder=tree.on_disk(folder),
         class_names=_class_names(tree, labels) if labels else (),
         part=None if is_whole else file.name,
         other_files=parts_among(tree.by_folder[file.parent].keys() - {file.name}),

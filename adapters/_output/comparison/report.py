@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from ..._comparison.records import Contrast
-from ..._diagnosis.causes import Cause, Place, causes_by_place
+from ..._comparison.records import ComparisonRecord, Contrast
+from ..._diagnosis.causes import Cause, causes_by_place
 from ..._diagnosis.meanings import MEANINGS
+from ..._results import Place
 from ..grids import trackers_grid
 from ..report import Block, Change, page, picture, playback_clips
 from ..report.links import link_to_example, link_to_place
 from . import sentences, tables
 from .pictures import plot_comparison
 
-if TYPE_CHECKING:
-    from ..._api.comparison import Comparison
 
-
-def comparison_report(found: Comparison, destination: str) -> str:
+def comparison_report(found: ComparisonRecord, destination: str) -> str:
     """It opens on each conclusion and its causes. The player follows, and then the tests and the sweep."""
     causes = {name: causes_by_place(evaluation) for name, evaluation in found.trackers.items()}
     above: list[Block] = []

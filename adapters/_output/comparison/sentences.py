@@ -10,6 +10,7 @@ from tgospa_eval._internal import METRICS
 
 from ..._comparison.permutation import groups_needed, tested_metrics
 from ..._comparison.records import ComparisonRecord, Contrast, Difference
+from ..._diagnosis.meanings import MEANINGS
 from ..._errors import counted
 from ..text import figure
 
@@ -126,7 +127,9 @@ def explanation(contrast: Contrast) -> list[str]:
     parts, sequences = _by_size(costs.parts), _by_size(costs.sequences)
     text = f"The TGOSPA cost of {contrast.name} differs by {signed(costs.difference)}"
     text += f", from {_joined(parts)}." if parts else "."
-    if causes := _by_size(costs.causes)[:_MOST_NAMED]:
+    if causes := _by_size({MEANINGS[name].title.lower(): cost for name, cost in costs.causes.items()})[
+        :_MOST_NAMED
+    ]:
         text += f" By cause, it differs most in {_joined(causes)}."
     if len(costs.sequences) > 1 and sequences:
         lower, higher = (sum(sign * value > 0 for value in costs.sequences.values()) for sign in (-1, 1))

@@ -11,6 +11,7 @@ from ..._diagnosis.slices import Slices
 from ..._errors import Remedy
 from ..._run.fields import PARTS, parts_of
 from ..._shapes import shape_for
+from ..costs import PER_OBJECT, cost_per_object, worst_first
 from ..grids import Grid, aligned, evaluation_grid, score_columns
 from ..text import figure, with_gap
 from . import words
@@ -82,15 +83,21 @@ def causes_grid(diagnosis: DiagnosisRecord) -> Grid:
 
 
 def _classes_grid(diagnosis: DiagnosisRecord) -> Grid:
-    by_class = {name: [*diagnosis.causes_in(None, name).values()] for name in diagnosis.classes}
-    costs = {name: sum(cause.cost for cause in causes) for name, causes in by_class.items()}
-    names, whole = sorted(costs, key=lambda name: -costs[name]), sum(costs.values()) or 1.0
+    results = worst_first({name: each.combined.tgospa for name, each in diagnosis.classes.items()})
+    costs, each = [result.cost for result in results.values()], [*map(cost_per_object, results.values())]
+    cells = zip(aligned([value or 0.0 for value in each], 3), aligned(costs, 3), strict=True)
     rows = []
-    for name, cost in zip(names, aligned([costs[name] for name in names], 3), strict=True):
-        main = [cause for cause in by_class[name][:_CAUSES_OF_A_CLASS] if cause.cost]
-        listed = ", ".join(f"{cause.name} {words.percent(cause.share)}" for cause in main)
-        rows.append([name, listed, cost, words.percent(costs[name] / whole)])
-    return Grid(["Class", "Its main causes", "Cost", "Share"], rows, 2, caption="TGOSPA's cost by class.")
+    for (name, result), value, (per_object, cost) in zip(results.items(), each, cells, strict=True):
+        main = [cause for cause in diagnosis.causes_in(None, name).values() if cause.cost][
+            :_CAUSES_OF_A_CLASS
+        ]
+        listed = ", ".join(
+            f"{MEANINGS[cause.name].title.lower()} {words.percent(cause.share)}" for cause in main
+        )
+        share = words.percent(result.cost / (sum(costs) or 1.0))
+        rows.append([name, listed, "-" if value is None else per_object, cost, share])
+    columns = ["Class", "Its main causes", "Per object", "Cost", "Share"]
+    return Grid(columns, rows, 2, remarks=[PER_OBJECT], caption=f"TGOSPA's cost by class. {PER_OBJECT}")
 
 
 def _slices_grid(diagnosis: DiagnosisRecord, title: str, slices: Slices, remark: str) -> Grid:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..._diagnosis.meanings import MEANINGS
 from ..._rows import Rows
 from ..._run.method import Method
 from ..._run.pairing import Pair, in_pixels
+from ..._shapes import shape_for
 from ..plots import COLOURS, parts_of
 from ..text import figure, with_gap
 from .packing import Rounded
@@ -25,6 +27,7 @@ _NOMINAL_SIZE = (1600.0, 900.0)  # for boxes in fractions of an image whose size
 _DETAIL = 128  # places are kept to this fraction of a small box, or of the cut-off
 _OF_MATCHES = ("localisation", "existence")
 _ANGLE, _PROBABILITY = 2**-8, 2**-10
+Outlines = list[list[Ints]]
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,9 @@ class _Numbered:
     def numbers(self, ids: Labels) -> Ints:
         return np.array([self._numbers[label] for label in ids.tolist()], dtype=np.int64)
 
-    def to_dict(self, states: Floats | None, resolution: float | Floats) -> dict[str, Any]:
+    def to_dict(
+        self, states: Floats | None, resolution: float | Floats, outlines: Outlines | None
+    ) -> dict[str, Any]:
         """`stretches` are the runs of steps in which a track is present; the rows follow their order."""
         cut = np.ones(len(self._tracks) + 1, dtype=bool)
         cut[1:-1] = (np.diff(self._tracks) != 0) | (np.diff(self._steps) != 1)
@@ -61,6 +66,15 @@ class _Numbered:
             return data
         columns = zip(states.T, np.broadcast_to(resolution, states.shape[1]).tolist(), strict=True)
         data["states"] = [Rounded(column[self._order], fine) for column, fine in columns]
+        if outlines:
+            polygons = [polygon for row in self._order.tolist() for polygon in outlines[row]]
+            x, y = np.concatenate([*polygons, np.empty((0, 2), dtype=np.int64)]).T
+            data["outlines"] = {
+                "polygons": np.array([*map(len, outlines)], dtype=np.int64)[self._order],
+                "corners": np.array([*map(len, polygons)], dtype=np.int64),
+                "x": x,
+                "y": y,
+            }
         if self.rows.existence is not None:
             data["probability"] = Rounded(self.rows.existence[self._order], _PROBABILITY)
         return data
@@ -69,27 +83,34 @@ class _Numbered:
 class FootageWriter:
     def __init__(self, outcomes: Mapping[str, Outcome], method: Method) -> None:
         self._outcomes, self._method = outcomes, method
-        self.kind = DISTANCES[method.distance].states
+        self.kind = "boxes" if shape_for(method.distance).in_image else DISTANCES[method.distance].states
         self.steps = Steps([(each.pair, each.breakdown.frames["frame"]) for each in outcomes.values()])
         self._first = next(iter(outcomes.values())).pair
         self._rows = [self._first.truth, *(each.pair.estimate for each in outcomes.values())]
-        dims = max((rows.states.shape[1] for rows in self._rows if len(rows)), default=2)
-        self._dims = {"boxes": 4, "boxes3d": 5}.get(self.kind, dims)
+        self.numbering = self._first.truth.info.numbering
+        self._dims = max(
+            (rows.shape.drawn(rows.states[:1]).shape[1] for rows in self._rows if len(rows)), default=2
+        )
         self._size = next((rows.info.image_size for rows in self._rows if rows.info.image_size), None)
         if self._size is None and any(rows.info.normalised for rows in self._rows):
             self._size = _NOMINAL_SIZE
 
-    @property
+    @cached_property
+    def _outlines(self) -> list[Outlines | None]:
+        return [rows.shape.outlines(rows.states) if len(rows) else None for rows in self._rows]
+
+    @cached_property
     def coordinates(self) -> int:
         """How many numbers playback takes."""
-        return self._dims * sum(map(len, self._rows))
+        corners = sum(len(polygon) for side in self._outlines for row in side or () for polygon in row)
+        return self._dims * sum(map(len, self._rows)) + 2 * corners
 
     def to_dict(self, playback: bool) -> dict[str, Any]:
         states = [self._states(rows) if playback else None for rows in self._rows]
         resolution = self._resolution([each for each in states if each is not None])
         truth = _Numbered(self._first.truth, self.steps.of(self._first, self._first.truth.frames))
         trackers = []
-        for (name, outcome), own in zip(self._outcomes.items(), states[1:], strict=True):
+        for side, (name, outcome) in enumerate(self._outcomes.items(), 1):
             pair, result = outcome.pair, outcome.result
             estimate = _Numbered(pair.estimate, self.steps.of(pair, pair.estimate.frames))
             breakdown, sides = outcome.breakdown, (pair, truth, estimate)
@@ -98,7 +119,7 @@ class FootageWriter:
                 {
                     "name": names_of([name])[0],
                     "value": with_gap(figure(result.value, 5), result),
-                    "estimate": estimate.to_dict(own, resolution),
+                    "estimate": estimate.to_dict(states[side], resolution, self._outlines[side]),
                     "costs": self._table(breakdown.frames, *sides),
                     "truthTracks": self._table(breakdown.truth_tracks, *sides),
                     "estimateTracks": self._table(breakdown.estimate_tracks, *sides),
@@ -117,14 +138,14 @@ class FootageWriter:
             "axes": names_of([*names]) if len(names) == self._dims else [*map(str, range(1, self._dims + 1))],
             "parts": parts_of(outcome.result for outcome in self._outcomes.values()),
             "causes": [*MEANINGS],
-            "truth": truth.to_dict(states[0], resolution),
+            "truth": truth.to_dict(states[0], resolution, self._outlines[0]),
             "trackers": trackers,
         }
 
     def _states(self, rows: Rows) -> Floats:
         if not len(rows):
             return np.empty((0, self._dims))
-        if self._size is not None and rows.info.image_size is None:
+        if self._size is not None and rows.info.normalised:
             rows = in_pixels(rows, tuple(self._size))
         return rows.shape.drawn(rows.states)
 
@@ -137,7 +158,7 @@ class FootageWriter:
         )
         sizes = np.sort(sizes[sizes > 0])
         fine = (sizes[len(sizes) // 10] if len(sizes) else 0.0) / _DETAIL
-        return fine if self.kind == "boxes" else np.array([fine] * 4 + [_ANGLE])
+        return np.array([fine] * 4 + [_ANGLE])[: self._dims]
 
     def _table(self, table: Columns, pair: Pair, truth: _Numbered, estimate: _Numbered) -> Columns:
         """With numbers for frames and ids, under short names: `first` for `first_frame`, and so on."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import importlib.util
 import io
+import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
@@ -16,12 +17,16 @@ from tgospa_eval import Result, __version__
 
 from ..._diagnosis.meanings import CAVEAT, MEANINGS
 from ..._errors import require
+from ..costs import PER_OBJECT, cost_per_object
 from ..diagnosis.words import place
 from ..grids import Grid
 from ..plots import COLOURS, parts_of
 from ..text import figure, printable, with_gap
 from .opening import Opening
 
+MOST_BARS = 25
+_PATH_START = re.compile(r"""(?<![^\s"'(=])(?:[A-Za-z]:)?[/\\]""")
+_MOST_PATH_LETTERS = 1024
 # Each after those that it imports.
 _MODULES = (
     *("draw", "unpack", "footage", "marks", "camera", "labels", "pictures", "story"),
@@ -43,7 +48,8 @@ class Change(NamedTuple):
 class Block:
     """Under a title: a paragraph, a picture, a bar for each named result or for each change, or a table.
 
-    `links` has an address, or None, for each of the `bars` or of the grid's rows.
+    `links` has an address, or None, for each of the `bars` or of the grid's rows. The bars show the cost, or
+    that `per_object`.
     """
 
     title: str
@@ -52,6 +58,7 @@ class Block:
     text: str | None = None
     half: bool = False
     bars: Mapping[str, Result] | None = None
+    per_object: bool = False
     changes: Sequence[Change] = ()
     links: Sequence[str | None] = ()
 
@@ -74,6 +81,7 @@ class Clip:
     cost: float = 0.0
     remarks: Sequence[str] = ()
     footage: str | None = None
+    warning: str = ""
 
 
 def check_extras() -> None:
@@ -116,6 +124,7 @@ def page(
         undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {"printable": printable, "figure": figure, "with_gap": with_gap, "parts": parts_of}
+    environment.filters |= {"per_object": cost_per_object, "without_folders": _without_folders}
     return environment.get_template("page.html").render(
         title=title,
         notes=notes,
@@ -128,11 +137,26 @@ def page(
         version=__version__,
         meanings=MEANINGS,
         caveat=CAVEAT,
+        about_objects=PER_OBJECT,
         place=place,
         colours=COLOURS,
         style=_file("style.css"),
         script=_script(),
     )
+
+
+def _without_folders(text: str) -> str:
+    """A page gets shared, so absolute paths lose their folders. Only the disk knows where those end."""
+    for start in reversed([found.start() for found in _PATH_START.finditer(text)]):
+        cuts = [
+            start + found.end() for found in re.finditer(r"[/\\]", text[start : start + _MOST_PATH_LETTERS])
+        ]
+        folders = [cut for cut in cuts[1:] if os.path.isdir(text[start:cut])]
+        if len(folders) > 2 and text[folders[-2] : folders[-1] - 1] == "gt":  # gt.txt alone names no sequence
+            del folders[-2:]
+        if folders:
+            text = text[:start] + text[folders[-1] :]
+    return text
 
 
 def _script() -> str:

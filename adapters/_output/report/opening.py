@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from tgospa_eval import Result
 
 from ..._diagnosis.causes import Cause, Example, causes_by_place, summed
 from ..._diagnosis.meanings import MEANINGS
+from ..._results import EvaluationRecord
 from ..diagnosis import words
 from ..grids import score_columns
 from ..text import describe, figure, gap
 from .links import link_to_example
-
-if TYPE_CHECKING:
-    from ..._api.evaluation import Evaluation
 
 _MOST_MOMENTS = 6
 _NO_MOMENTS = ("localisation", "existence")  # they are spread thinly over whole tracks
@@ -62,7 +60,7 @@ def cost_remark(result: Result) -> str:
     )
 
 
-def opening_of(evaluation: Evaluation) -> Opening:
+def opening_of(evaluation: EvaluationRecord) -> Opening:
     scores, result = evaluation.combined, evaluation.combined.tgospa
     assert result is not None
     causes = [cause for cause in summed(causes_by_place(evaluation).values()).values() if cause.cost]

@@ -23,9 +23,16 @@ export function grouped(items, keyOf) {
   return groups;
 }
 
+/** Where each of some runs begins, from their lengths, and where the last ends. */
+function starts(lengths) {
+  const found = new Float64Array(lengths.length + 1);
+  lengths.forEach((length, k) => (found[k + 1] = found[k] + length));
+  return found;
+}
+
 /** The truth, or a tracker's estimates. */
 class Side {
-  constructor({ ids, stretches, states, probability }) {
+  constructor({ ids, stretches, states, probability, outlines }) {
     Object.assign(this, { ids, states, probability, stretches: records(stretches) });
     let row = 0;
     for (const stretch of this.stretches) {
@@ -33,6 +40,15 @@ class Side {
       row += stretch.last - stretch.first + 1;
     }
     this.byTrack = grouped(this.stretches, (stretch) => stretch.track);
+    this.outlines = outlines &&
+      { ...outlines, polygons: starts(outlines.polygons), corners: starts(outlines.corners) };
+  }
+
+  /** A mask's parts and holes, each a list of corners. */
+  polygons(row) {
+    const { polygons, corners, x, y } = this.outlines;
+    const run = (firsts, k) => indices(firsts[k + 1] - firsts[k]).map((place) => firsts[k] + place);
+    return run(polygons, row).map((polygon) => run(corners, polygon).map((k) => [x[k], y[k]]));
   }
 
   /** A track's row in a step, or undefined. */

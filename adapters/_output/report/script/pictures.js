@@ -23,8 +23,8 @@ export class Images {
   }
 
   async load(step) {
-    const { prefix, digits, suffix } = this.footage.images;
-    const number = this.footage.name(step).padStart(digits, "0");
+    const { prefix, digits, suffix, shift } = this.footage.images;
+    const number = String(Number(this.footage.name(step)) + shift).padStart(digits, "0");
     const image = html("img", { src: prefix + number + suffix });
     return (await next(image, "load", "error")).type === "load" ? image : undefined;
   }
@@ -74,8 +74,10 @@ export class Video {
   }
 
   async seek(step) {
-    const { element } = this, time = this.times[step];
-    if (this.hasFailed || time < 0 || time > element.duration) return;
+    const { element, times } = this, time = Math.min(times[step], element.duration);
+    // A video may end as its last frame begins. The frame after that is half a period beyond the end.
+    const leeway = this.isGapless && step ? (times[step] - times[step - 1]) / 3 : 0;
+    if (this.hasFailed || time < 0 || times[step] - time > leeway) return;
     element.currentTime = time;
     await next(element, "seeked", "error");
     if (Math.abs(element.currentTime - time) > SEEK_TOLERANCE) {

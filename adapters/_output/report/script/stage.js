@@ -19,11 +19,12 @@ function stateOf(side, share) {
   return side === "truth" ? "missed" : "false";
 }
 
-/** A point's symbol, or a box: crossed out if it is false, and with a line to its front if it has one. */
-function outline(kind, side, state, centre, corners) {
+/** A point's symbol, a box or a mask: crossed out if it is false, and with a line to its front if it has one. */
+function outline(kind, side, state, centre, corners, polygons = [corners]) {
   if (kind === "points") return through([centre]) + SYMBOLS[state === "false" ? state : side];
   const [a, b, c, d] = corners, front = kind === "boxes3d" ? through([centre, between(a, b)]) : "";
-  return `${through(corners)}z${front}${state === "false" ? through([a, c]) + through([b, d]) : ""}`;
+  const cross = state === "false" ? through([a, c]) + through([b, d]) : "";
+  return polygons.map((polygon) => `${through(polygon)}z`).join("") + front + cross;
 }
 
 function shape(d, classes, attributes = {}) {
@@ -134,8 +135,10 @@ export class Stage {
     });
   }
 
-  detection({ side, state, centre, corners, marked, track, id }) {
-    const d = outline(this.footage.kind, side, state, centre, corners);
+  detection({ side, state, centre, corners, marked, track, id, row }) {
+    const rows = this.tracker[side];
+    const polygons = rows.outlines && rows.polygons(row).map((polygon) => polygon.map(this.projection.to));
+    const d = outline(this.footage.kind, side, state, centre, corners, polygons);
     const data = { "data-side": side, "data-track": track, "data-id": id, "data-state": state };
     return shape(d, `shape ${side} ${state}${marked ? " marked" : ""}`, data);
   }

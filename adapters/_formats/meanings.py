@@ -68,7 +68,7 @@ def leave_out_absent(source: Source, roles: dict[str, int], state: dict[str, int
     ):
         absent |= _untracked_in_sink(source, roles["id"])
     for place in flags:
-        values = _flag_values(table, place)
+        values = _values(table, place)
         if place in (roles.get("absent"), roles.get("present")):
             if np.isnan(values).all() and any(table.texts(place)):
                 raise table.error(0, "the column absent or present must hold numbers, or true and false")
@@ -82,10 +82,14 @@ def leave_out_absent(source: Source, roles: dict[str, int], state: dict[str, int
             else ("present", f"with {written} at 0")
         )
         flagged = certain = (values > 0 if role == "absent" else values == 0) & ~absent
+        if not flagged.any():
+            continue
         if _is_certain(source, name):
             _note_absent(source, certain, seen)
         else:
-            certain = flagged & np.all([np.isin(table.loose(k), _STAND_INS) for k in state.values()], axis=0)
+            certain = flagged & np.all(
+                [np.isin(_values(table, k), _STAND_INS) for k in state.values()], axis=0
+            )
             _note_absent(source, certain, f"{seen} and only 0 or -1 for a place")
         absent |= certain
         # Benchmarks score an object whose share of visible pixels is 0, and a constant says nothing.
@@ -116,7 +120,8 @@ def _is_certain(source: Source, name: str) -> bool:
     return name in names and not isinstance(source.stated, Roles)
 
 
-def _flag_values(table: Table, column: int) -> Floats:
+def _values(table: Table, column: int) -> Floats:
+    """Numbers with either decimal mark, 1 and 0 for true and false, and NaN for the rest."""
     values = table.loose(column)
     if not np.isnan(values).any():
         return values

@@ -65,7 +65,8 @@ def _header_fault(line: str, fields: list[str]) -> Text:
     stated = Remedy(format="frame=NAME,id=NAME,x=NAME,y=NAME")
     if len(lacking) == 1:
         seen = f"the header {quoted(line)} has no column for the {lacking[0]}"
-        return seen, "; add one, or if it has another name, give the columns' roles, as in ", stated
+        advice = "; add one, or if it has another name, give the columns' roles, as in "
+        return seen, advice, stated, ", where one object needs no id" if lacking == ["id"] else ""
     seen = f"the header {quoted(line)} names no known frame and id columns"
     advice = ". A file needs one row per detection; give the columns' roles, as in "
     return seen, advice, stated, ", or ", Remedy(format="mot"), " for MOTChallenge's order"

@@ -68,7 +68,7 @@ def test_a_share_of_visible_pixels_is_no_flag(run):
     assert (found.cost, found.json["warnings"]) == (pytest.approx(COST + 2 * 0.125), [])
 
 
-@pytest.mark.parametrize("place", ["0,0", "-1,-1"])
+@pytest.mark.parametrize("place", ["0,0", "-1,-1", '"0,0","0,0"'])
 def test_an_invisible_ball_is_not_at_the_origin(run, place):
     truth = f"Frame,Visibility,X,Y\n1,1,50,50\n2,0,{place}\n3,1,0,0\n"
     found = run(truth, f"Frame,Visibility,X,Y\n1,1,53,54\n2,0,{place}\n3,0,{place}\n", *POINTS)

@@ -8,6 +8,7 @@ from .._cameras import note_other_cameras
 from .._errors import Flag, InputError, Remedy, Text
 from .._notes import Fault, Notes, Symptom, likeliest_first, without_symptoms
 from .._rules import classes
+from .._shapes import MASK
 from .coverage import find_part, review_frames
 from .likeness import find_likeness
 from .suspects import find_mistake
@@ -46,6 +47,8 @@ def _review_fit(trial: Trial) -> Notes:
     change, mistake = find_mistake(trial)
     if mistake is None:
         found: Notes = [*review_frames(trial)]
+        if trial.sides.estimate.info.shape is MASK:  # it has no columns, and its size has been checked
+            return found
         if trial.share_near() < _FEW and Trial(trial.sides, not trial.of_truth).share_near() < _FEW:
             estimate = trial.sides.estimate
             found.append(

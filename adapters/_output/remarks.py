@@ -14,6 +14,7 @@ from .._run.host_metrics import CLASS_NAMES
 from .._run.method import Method, Scores
 from .._run.reading import Reading
 from .._run.scheduler import Setup
+from .._shapes import BOX, IMAGE_IOUS, shape_for
 from .documents import Scored
 from .text import describe
 
@@ -103,7 +104,7 @@ def on_classes(evaluation: EvaluationRecord) -> list[str]:
 
 def _on_others(method: Method) -> list[str]:
     remarks, distance = [], DISTANCES[method.distance]
-    if method.metrics.keys() & CLASS_NAMES.keys() and method.distance != "iou":
+    if method.metrics.keys() & CLASS_NAMES.keys() and method.distance not in IMAGE_IOUS:
         similarity = "1 - distance / 2c" if distance.has_units else "the 3D IoU"
         remarks.append(f"HOTA, CLEAR and Identity take {similarity} as the similarity.")
     if method.metrics.keys() & {"clear", "identity"} and method.settings.match_threshold != 0.5:
@@ -125,16 +126,27 @@ def on_input(run: Setup, trackers: Sequence[Scored], secret_truth: bool = False)
     if trackers:
         whose = "Tracker" if len(trackers) == 1 else "Trackers"
         remarks.append(f"{whose} read as {_side([sides['estimate'] for sides, _ in read])}.")
+    remarks += _on_shapes(run.method.distance, [one for sides, _ in read for one in sides.values()])
     if offsets := sorted({offset for _, offset in read} - {0}):
         moves = " or ".join(f"{offset:+}" for offset in offsets)
         remarks.append(
             f"Frames aligned to the ground truth's numbering: frame offset {moves} for the tracker."
         )
     rules = sorted({*run.benchmarks.values()})
-    facts = [f"rules: {', '.join(rules)}"] if run.method.distance == "iou" or rules != ["none"] else []
+    facts = [f"rules: {', '.join(rules)}"] if run.method.distance in IMAGE_IOUS or rules != ["none"] else []
     if facts := facts + _options(run.method):
         remarks.append(f"Input {'; '.join(facts)}.")
     return remarks + _on_protocol(run)
+
+
+def _on_shapes(distance: str, readings: Sequence[Reading]) -> list[str]:
+    scored = shape_for(distance)
+    others = {one.info.shape for one in readings if one.rows and one.info.shape.in_image} - {scored}
+    if not others or not scored.in_image:
+        return []
+    if scored is not BOX:
+        return [f"Upright boxes count as {scored.noun} with an angle of 0."]
+    return [f"The {' and '.join(sorted(shape.noun for shape in others))} count as their bounding boxes."]
 
 
 def _side(readings: Sequence[Reading]) -> str:

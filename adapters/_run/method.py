@@ -15,7 +15,7 @@ from .._advice.cut_off import suggest_cut_off
 from .._cameras import Camera, camera_order, lay_end_to_end, split_cameras
 from .._errors import Flag, InputError, Text, listed
 from .._rows import Rows, SourceInfo
-from .._shapes import BOX_3D, POINT
+from .._shapes import BOX_3D, IMAGE_IOUS, POINT, shape_for
 from .bounds import bounds_logger
 from .fields import metrics_for, table_fields
 from .host_metrics import CLASS_NAMES, HostMetric
@@ -88,7 +88,7 @@ class Method:
             hint = suggest_cut_off(truth.rows, truth.by_class, truth.distance)
             seen = f"For the distance {truth.distance}, {error}"
             raise InputError(read, seen, hint, code="bad-option") from None
-        metrics = _metrics(settings, truth.distance)
+        metrics = _metrics(settings, truth)
         if any(metric.needs_confidence for metric in metrics.values()):  # perhaps only --fields asks for it
             settings = replace(settings, metrics=tuple(metrics))
         return cls(settings, truth.distance, parameters, metrics, columns, truth.by_class, keep)
@@ -99,7 +99,10 @@ class Method:
 
     def check(self, truth: Truth) -> None:
         if truth.distance != self.distance:
-            raise InputError(f"{truth.rows.label}: boxes and points cannot be evaluated in one run")
+            kinds = " and ".join(sorted((shape_for(self.distance).noun, truth.rows.shape.noun)))
+            raise InputError(
+                f"{truth.rows.label}: {kinds} cannot be evaluated in one run", code="wrong-shape"
+            )
         if truth.by_class != self.by_class:
             raise InputError(
                 f"{truth.rows.label}: only some of the sequences are under rules that score classes apart; "
@@ -120,6 +123,7 @@ class Method:
             settings.time_limit,
             logger,
             cameras=steps,
+            objects=truth.objects,
         )
 
     def tgospa(self, truth: Rows, estimate: Rows) -> Result:
@@ -180,17 +184,25 @@ class Method:
         return Scores(totals.tgospa, others, cameras)
 
 
-def _metrics(settings: Settings, distance: str) -> dict[str, Metric]:
+def _metrics(settings: Settings, truth: Truth) -> dict[str, Metric]:
     """In the usual order."""
+    distance, is_image_iou = truth.distance, truth.distance in IMAGE_IOUS
     usual = [
         name
         for name, metric in METRICS.items()
-        if name == "tgospa" or (metric.for_boxes and distance == "iou")
+        if name == "tgospa"
+        or (metric.for_boxes and is_image_iou)
+        or (metric.distance == distance and truth.rows.objects is not None)
     ]
     wanted = settings.metrics or metrics_for(settings.fields or (), usual)
     if not settings.metrics and CLASS_NAMES.keys() & wanted:  # as in TrackEval
         wanted = {*wanted, "count"}
     names = [name for name in METRICS if name in wanted]
+    for metric in (METRICS[name] for name in names):
+        if metric.distance not in (None, distance):
+            needed = shape_for(metric.distance or "").noun
+            seen = f"the metric {metric.name} needs {needed}, but {truth.rows.shape.noun} are scored"
+            raise InputError(f"{truth.rows.label}: {seen}", code="wrong-shape")
     table_fields(settings.fields, names, False)  # refuses a field of a metric that is left out
     hosted = CLASS_NAMES if settings.engine == "trackeval" else ()
     return {

@@ -14,8 +14,9 @@ from .._notes import Note, Notes, Symptom
 from .._rows import Rows
 from .._rules import NO_RULES, classes
 from .._rules.matching import overlapping
-from .._shapes import POINT
+from .._shapes import MASK, POINT
 from . import times
+from .masks import check_sizes, on_listed_frames
 from .reading import Truth
 from .refusals import find_frame_outside, find_frame_zero
 from .settings import Settings
@@ -48,6 +49,7 @@ def align_states(truth: Truth, estimate: Rows, settings: Settings, notes: Notes)
         estimate = _scale(estimate, settings.scale)
     if settings.shift is not None and len(estimate):
         estimate = estimate.moved(*settings.shift)
+    check_sizes(rows, estimate)
     return Pair(*agree_on_cameras(rows, estimate, notes))
 
 
@@ -99,6 +101,14 @@ def count_apart(truth: Rows, estimate: Rows) -> bool:
     return (
         None not in (truth.numbering.first, estimate.numbering.first) and len(kinds) > 1 and len(estimate) > 0
     )
+
+
+def drop_unlisted(pair: Pair) -> Pair:
+    """Where the truth has an image for each frame, without the tracker's rows in other frames."""
+    if pair.truth.objects is None:
+        return pair
+    kept = on_listed_frames(pair.truth, pair.estimate, pair.offset)
+    return replace(pair, estimate=kept, unlabelled=len(pair.estimate) - len(kept))
 
 
 def drop_uncovered(pair: Pair, settings: Settings, notes: Notes) -> Pair:
@@ -155,7 +165,12 @@ def apply_rules(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> d
     revised = rules.revised(pair.truth, pair.estimate, notes)
     groups = _split_classes(truth, *revised, settings) if truth.by_class else {None: revised}
     for name, (rows, estimate) in groups.items():
-        if len(estimate) and rules.name != NO_RULES.name and rules.holds == "boxes":
+        if (
+            len(estimate)
+            and rules.name != NO_RULES.name
+            and rules.holds != "points"
+            and estimate.shape is not MASK
+        ):
             estimate = estimate.take(~camera_by_camera(rows, estimate, excuse))
         pairs[name] = replace(pair, truth=rows.take(rows.is_scored), estimate=estimate)
     return pairs

@@ -91,7 +91,11 @@ def _with_existence(rows: Rows) -> Rows:
 
 
 def distance_for(rows: Rows, settings: Settings) -> str:
-    return settings.distance or (rows.shape.distances[0] if rows.covariances is None else "wasserstein")
+    """For any shape in an image, "iou" means its own IoU."""
+    shape = rows.shape
+    if settings.distance is None or (settings.distance == "iou" and shape.in_image):
+        return shape.distances[0] if rows.covariances is None else "wasserstein"
+    return settings.distance
 
 
 def with_defaults(settings: Settings, rules: Rules) -> Settings:
@@ -115,17 +119,17 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
         rows = replace(rows, regions=_read(replace(source, content=files.read_regions())))
     del source  # and with it the file's bytes
     rows = rows.with_labelled_frames()
-    rules, is_boxes = rules_for(files.name, rows, settings.benchmark), rows.info.holds == "boxes"
+    rules, in_image = rules_for(files.name, rows, settings.benchmark), rows.shape.in_image
     settings = with_defaults(settings, rules)
     distance = distance_for(rows, settings)
     check_options(rows, rules, settings)
-    if not is_boxes and settings.shift is not None:
+    if not in_image and settings.shift is not None:
         raise InputError(
             f"{rows.label}: holds points, but ", Flag("shift"), " applies to boxes", code="bad-option"
         )
     facts = files.read_facts()
     rows = rename_classes(rows, "truth", rules, settings, notes, facts.class_names)
-    likeness = lookalike(files.name, rows) if is_boxes and rules is NO_RULES else None
+    likeness = lookalike(files.name, rows) if rows.info.holds == "boxes" and rules is NO_RULES else None
     if likeness and settings.benchmark == "auto" and settings.class_id is None:
         notes.append(Note("rules-not-applied", rows.label, likeness))
     by_class = bool(settings.per_class or rules.classes)
@@ -138,9 +142,9 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
         review_truth(rows, rules, by_class, not likeness and not are_marks_stated, notes)
         if settings.distance is None and (note := find_wide_cut_off(rows, settings.c, rules is NO_RULES)):
             notes.append(note)
-    if is_boxes and facts.image_size:
+    if rows.info.holds == "boxes" and facts.image_size:
         rows = rows.with_info(image_size=facts.image_size)
-    stated = _stated_frames(rows, facts.length if is_boxes and facts.part is None else None)
+    stated = _stated_frames(rows, facts.length if in_image and facts.part is None else None)
     if refusal := find_frame_outside(rows, stated):
         raise refusal
     return Truth(files.name, distance, rules, rows, by_class, stated, facts, files.size)
@@ -169,6 +173,9 @@ def read_estimate(
     if rows.covariances is not None and truth.distance != "wasserstein" and settings.distance is None:
         way_out = Remedy(distance="wasserstein"), " uses them"
         notes.append(Note("columns-unused", rows.label, "the covariances are not used; ", way_out))
+    if rows.info.has_masks and truth.rows.info.has_masks:
+        seen = "both sides have boxes and masks, and the boxes are scored; for the masks, pass "
+        notes.append(Note("masks-unused", rows.label, seen, Remedy(shape="mask")))
     if not len(rows):
         notes.append(Note("no-rows", rows.label, "is empty, so all of the ground truth is missed"))
     rows = _check(rows, "estimate", truth.distance, truth.rules, truth.by_class, settings, notes)

@@ -23,6 +23,7 @@ from .pairing import (
     apply_rules,
     count_apart,
     drop_uncovered,
+    drop_unlisted,
     find_stray_frames,
     select_rows,
 )
@@ -46,7 +47,7 @@ def prepare_pair(
     own: Notes = []
     submitted = read_estimate(truth, content, settings, own, details)
     aligned = align_states(truth, submitted, settings, own)
-    aligned = align_frames(aligned, truth.by_class, settings, own)
+    aligned = drop_unlisted(align_frames(aligned, truth.by_class, settings, own))
     covered = drop_uncovered(aligned, settings, own)
     if refusal := find_stray_frames(truth, covered, settings):
         raise explain_refusal(refusal, _describe(truth, aligned, covered, settings))
@@ -73,7 +74,7 @@ def _describe(truth: Truth, aligned: Pair, kept: Pair, settings: Settings) -> Si
         is_offset_stated=is_stated,
         is_offset_by_format=not is_stated and count_apart(rows, estimate),
         are_frames_sure=rows.numbering.timed or "frame_offset" in truth.rules.defaults,
-        labelled_only=settings.labelled_frames,
+        labelled_only=settings.labelled_frames or rows.objects is not None,
         is_interpolated=settings.interpolate is not None,
     )
 
@@ -138,7 +139,7 @@ def _count_removed(truth: Rows, prepared: Prepared, settings: Settings) -> dict[
         "truth": len(truth.regions or ()) + len(truth) - as_read(pair.truth for pair in pairs),
         "estimate": len(whole.estimate) - as_read(pair.estimate for pair in pairs),
     }
-    if settings.labelled_frames:
+    if settings.labelled_frames or (truth.objects is not None and whole.unlabelled):
         removed["unlabelled"] = whole.unlabelled
     if settings.min_confidence is not None:
         removed["low_confidence"] = whole.unconfident

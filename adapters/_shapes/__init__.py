@@ -9,9 +9,22 @@ from .mask import MASK
 from .oriented import ORIENTED
 from .point import POINT
 
-__all__ = ["BOX", "BOX_3D", "MASK", "ORIENTED", "POINT", "SHAPES", "Shape", "shape_for"]
+__all__ = [
+    "BOX",
+    "BOX_3D",
+    "IMAGE_IOUS",
+    "IN_IMAGE",
+    "MASK",
+    "ORIENTED",
+    "POINT",
+    "SHAPES",
+    "Shape",
+    "shape_for",
+]
 
 SHAPES = {shape.name: shape for shape in (BOX, ORIENTED, MASK, BOX_3D, POINT)}
+IN_IMAGE = {shape.name: shape for shape in SHAPES.values() if shape.in_image}
+IMAGE_IOUS = {shape.distances[0] for shape in IN_IMAGE.values()}
 
 
 def shape_for(distance: str) -> Shape:

@@ -27,7 +27,8 @@ _UNTRACKED = (2**64 - 1, 2**32 - 1)  # -1 as an unsigned number, as DeepStream w
 DEGREES = re.compile(r"°|deg(ree)?s?\W*$", re.IGNORECASE)
 RADIANS = re.compile(r"rad(ian)?s?\W*$", re.IGNORECASE)
 UNWRAPPED = 4 * math.pi  # a filter's heading in radians may drift past one turn, but seldom past two
-_MANY = 0.25  # of the rows; headings in degrees are seldom all within a few of 0
+_MANY_TURNS = 40  # radians; a real tracker on KITTI, which never wraps its headings, reaches 21
+_MANY = 0.25  # of the rows
 
 
 def with_mark_upright(source: Source, roles: dict[str, int]) -> dict[str, int]:
@@ -179,13 +180,17 @@ def note_geographic(source: Source, state: dict[str, int]) -> None:
 
 
 def in_radians(headings: Floats, name: str, source: Source) -> Floats:
-    """`name` is their column's, as it is written. It may give the unit; else their size decides."""
+    """`name` is their column's, as it is written. Only that can make them degrees, and never their size."""
     if DEGREES.search(name):
         return np.radians(headings)
     sizes = np.abs(headings[~np.isnan(headings)])
-    largest = sizes.max(initial=0)
-    if RADIANS.search(name) or not UNWRAPPED < largest <= 360 or (sizes > math.tau).mean() < _MANY:
-        return headings
-    seen = f"{quoted(name)} is too large for radians, and is taken as degrees"
-    source.warn("units-assumed", seen, "; if it is in radians, wrap it to between -pi and pi")
-    return np.radians(headings)
+    if (
+        len(sizes)
+        and not RADIANS.search(name)
+        and sizes.max() <= 360
+        and (sizes > _MANY_TURNS).mean() >= _MANY
+    ):
+        seen = f"{quoted(name)} is read as radians, but is as large as degrees; if it is degrees, convert it"
+        way_out = f", or call its column {quoted(f'{name}_deg')}" if source.table.dialect.header else ""
+        source.warn("units-doubtful", seen, way_out)
+    return headings

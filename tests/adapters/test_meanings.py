@@ -90,7 +90,12 @@ def test_an_unsigned_minus_one_is_no_track(run, untracked):
 
 @pytest.mark.parametrize(
     ("name", "heading", "is_said"),
-    [("yaw", 90, True), ("yaw (deg)", 90, False), ("yaw_deg", 90, False), ("yaw", 2.5 * math.pi, False)],
+    [
+        ("yaw", 28.5 * math.pi, True),
+        ("yaw (deg)", 90, False),
+        ("yaw_deg", 90, False),
+        ("yaw", 6.5 * math.pi, False),
+    ],
 )
 def test_headings_in_degrees(run, name, heading, is_said):
     def boxes(heading):
@@ -99,7 +104,7 @@ def test_headings_in_degrees(run, name, heading, is_said):
     flags = ("--distance", "iou3d", "-c", 1, "-p", 1, "--gamma", 1, "--columns", f"x,y,z,l,w,h,{name}")
     found = run(boxes(0), boxes(heading), *flags)
     assert found.cost == pytest.approx(1 - 8 / 24)  # a cross of two 4 by 2 boxes
-    assert ("taken as degrees" in found.err) == is_said
+    assert ("as large as degrees" in found.err) == is_said
 
 
 @pytest.mark.parametrize("flags", [(), ("--format", "frame=frame,id=id,x=Lon,y=Lat")])

@@ -11,8 +11,9 @@ from ._limits import Limits
 if TYPE_CHECKING:
     from ._api.comparison import Comparison, compare
     from ._api.diagnosis import Diagnosis, diagnose
-    from ._api.evaluation import Evaluation, Scorer, evaluate
+    from ._api.evaluation import Evaluation, evaluate
     from ._api.reading import read
+    from ._api.scorer import Scorer
 
 __all__ = [
     "Comparison",
@@ -29,15 +30,14 @@ __all__ = [
 ]
 
 # Imported when first used, since the command prepares the process before numpy is loaded.
-_LATE = dict.fromkeys(("Evaluation", "Scorer", "evaluate"), "._api.evaluation") | {"read": "._api.reading"}
-_LATE |= dict.fromkeys(("Comparison", "compare"), "._api.comparison")
-_LATE |= dict.fromkeys(("Diagnosis", "diagnose"), "._api.diagnosis")
+_LATE = {"Comparison": "comparison", "compare": "comparison", "Diagnosis": "diagnosis", "diagnose": "diagnosis"}
+_LATE |= {"Evaluation": "evaluation", "evaluate": "evaluation", "Scorer": "scorer", "read": "reading"}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _LATE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_LATE[name], __name__), name)
+    return getattr(importlib.import_module(f"._api.{_LATE[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import ChainMap, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
@@ -16,6 +16,7 @@ from tgospa_eval._internal import METRICS, Columns
 from ._errors import listed
 from ._notes import Note, notes_to_give
 from ._rules.classes import order
+from ._run.fields import Field, field_named, fields_of
 from ._run.method import Method, Scores, Totals
 from ._run.reading import Readings
 from ._run.scheduler import ScoredTracker, Setup
@@ -32,6 +33,31 @@ class ClassScores:
 
     sequences: Mapping[str, Scores]
     combined: Scores
+
+
+def value_of(scores: Scores, shown: Field) -> float | None:
+    """In the table's units. None stands for a figure that is not defined."""
+    value = getattr(scores.tgospa, shown.key) if shown.metric == "tgospa" else scores.others[shown.metric][shown.key]
+    return None if value is None else value * shown.unit
+
+
+def unmet_requirements(scores: Scores, method: Method) -> list[str]:
+    failures = []
+    for requirement in method.settings.requirements:
+        shown = field_named(requirement.field, method.metrics)
+        value = value_of(scores, shown)
+        if value is None or not requirement.is_met(value):
+            found = "not defined" if value is None else f"{value:.8g}"
+            failures.append(f"{requirement} is not met, since {shown.title} is {found}")
+    return failures
+
+
+def _doubtful_requirements(method: Method) -> Iterator[Note]:
+    for requirement in method.settings.requirements:
+        shown = field_named(requirement.field, method.metrics)
+        if shown.unit != 1 and 0 < requirement.limit < 1:
+            meant = requirement._replace(limit=shown.unit * requirement.limit)
+            yield Note("doubtful-requirement", "", f"{shown.title} is in percent, so {requirement} may mean {meant}")
 
 
 def add_up(method: Method, outcomes: Mapping[str, ScoredSequence]) -> tuple[Scores, dict[str, ClassScores]]:
@@ -74,7 +100,7 @@ class EvaluationRecord:
         method, outcomes = run.method, scored.sequences
         combined, classes = add_up(method, outcomes)
         found = [*scored.notes, *all_warnings(about_truth, outcomes.values(), [*classes], scored.label)]
-        notes = notes_to_give(found, method.settings.ignore)
+        notes = notes_to_give([*found, *_doubtful_requirements(method)], method.settings.ignore)
         return cls(
             sequences={name: method.scores(outcome.total) for name, outcome in outcomes.items()},
             combined=combined,
@@ -99,6 +125,25 @@ class EvaluationRecord:
             for name in self.combined.others
             if each and METRICS[name].summed
         }
+
+    def figures(self) -> dict[str, float]:
+        """The combined figures as one flat dict to log, by the table's names and in its units.
+
+        Ratios are in percent. An undefined figure is left out, and an approximate TGOSPA comes with its "Gap".
+        """
+        method, result = self._run.method, self.combined.tgospa
+        figures: dict[str, float] = {}
+        for shown in (shown for metric in method.metrics for shown in fields_of(metric)):
+            is_absent = result is not None and shown.metric == "tgospa" and shown.key not in result.to_dict()
+            if not is_absent and (value := value_of(self.combined, shown)) is not None:
+                figures.setdefault(shown.title, value)
+        if result and result.status != "optimal":
+            figures["Gap"] = 100 * result.gap
+        return figures
+
+    @property
+    def _failures(self) -> list[str]:
+        return unmet_requirements(self.combined, self._run.method)
 
     def breakdown(self, sequence: str, class_name: str | None = None) -> dict[str, Columns]:
         """The tables of `Result.breakdown()`, by name. With times, the frame columns hold those."""
@@ -136,11 +181,12 @@ class EvaluationRecord:
 class Entry:
     """A ranked submission. `order_proven` is False if its bounds leave its place open.
 
+    `rank` is None if the submissions were kept in their given order.
     `removed_rows` counts, by sequence, the "truth" and "estimate" rows that the benchmark's rules took out.
     With `classes` apart, `sequences` and `combined` sum over them.
     """
 
-    rank: int
+    rank: int | None
     name: str
     combined: Scores
     sequences: Mapping[str, Scores]
@@ -153,8 +199,9 @@ class Entry:
 
     @property
     def tgospa(self) -> Result:
-        """The combined result, by which it is ranked."""
-        assert self.combined.tgospa is not None
+        """The combined result."""
+        if self.combined.tgospa is None:
+            raise ValueError("tgospa was not among the ranking's metrics")
         return self.combined.tgospa
 
 
@@ -173,6 +220,7 @@ class RankingRecord:
     rejected: tuple[Rejection, ...]
     warnings: tuple[str, ...]
     _truth_notes: tuple[Note, ...] = field(compare=False)
+    _sort: Field | None = field(compare=False)  # None for the given order
     _run: Setup = field(compare=False)
 
     @property
@@ -183,3 +231,8 @@ class RankingRecord:
     @property
     def _notes(self) -> tuple[Note, ...]:
         return notes_to_give([*self._truth_notes, *(note for entry in self.entries for note in entry._notes)])
+
+    @property
+    def _failures(self) -> list[str]:
+        method = self._run.method
+        return [f"{each.name}: {text}" for each in self.entries for text in unmet_requirements(each.combined, method)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -32,12 +32,20 @@ def speaking_python(function: Callable[Arguments, Returned]) -> Callable[Argumen
     return call
 
 
-def warn_of(notes: Iterable[Note | str], settings: Settings) -> None:
+def warn_of(notes: Iterable[Note | str], settings: Settings, depth: int = 0) -> None:
     """For a function under `speaking_python` to call, so that the warnings point at its caller."""
     for note in notes_to_give(notes, settings.ignore):
         if settings.strict:
             raise InputError(note.message, code=note.code)
-        warnings.warn(InputWarning(with_keywords(note), code=note.code), stacklevel=4)
+        warnings.warn(InputWarning(with_keywords(note), code=note.code), stacklevel=4 + depth)
+
+
+def conclude(result: Any, given: Collection[Note] = ()) -> Any:
+    """Give a result's warnings, but for those `given` before, and raise if it fails what is required."""
+    warn_of((note for note in result._notes if note not in given), result._run.method.settings, depth=1)
+    if failures := result._failures:
+        raise InputError("; ".join(failures), code="requirement-failed")
+    return result
 
 
 def python_settings(options: dict[str, Any], own_group: str = "") -> Settings:

@@ -20,7 +20,7 @@ from .._output.comparison import documents, pictures, sentences, tables
 from .._run.method import Totals
 from .._run.scheduler import Advance, ScoredTracker, read_reference, score_trackers
 from .._run.settings import Settings
-from .calls import python_settings, taking_options, warn_of
+from .calls import conclude, python_settings, taking_options
 from .evaluation import Evaluation
 from .presented import Presented
 from .trackers import named_trackers
@@ -78,10 +78,7 @@ def compare(truth: Tracks, baseline: Tracks, *others: Tracks, **options: Any) ->
 
     Raises InputError for input that cannot be scored, and warns with InputWarning of doubtful input.
     """
-    settings = python_settings(options, "comparing")
-    found = compare_trackers(truth, baseline, others, settings, keep=True)
-    warn_of(found._notes, settings)
-    return found
+    return conclude(compare_trackers(truth, baseline, others, python_settings(options, "comparing"), keep=True))
 
 
 def compare_trackers(

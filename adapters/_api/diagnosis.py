@@ -10,7 +10,7 @@ from .._diagnosis.findings import DiagnosisRecord, add_findings, findings_by_pla
 from .._formats.memory import Tracks
 from .._output.diagnosis import documents, tables
 from .._run.scheduler import Advance, Reference, Tracker, read_reference
-from .calls import python_settings, taking_options, warn_of
+from .calls import conclude, python_settings, taking_options
 from .evaluation import Evaluation, evaluate_tracker
 
 if TYPE_CHECKING:
@@ -58,12 +58,8 @@ def diagnose(truth: Tracks, tracker: Tracks, *, confidence_curve: bool = True, *
 
     Raises InputError for input that cannot be scored, and warns with InputWarning of doubtful input.
     """
-    settings = python_settings(options)
-    found = diagnose_tracker(
-        read_reference(truth, settings, keep=True), Tracker(tracker), curve=confidence_curve
-    )
-    warn_of(found._notes, settings)
-    return found
+    reference = read_reference(truth, python_settings(options), keep=True)
+    return conclude(diagnose_tracker(reference, Tracker(tracker), curve=confidence_curve))
 
 
 def diagnose_tracker(

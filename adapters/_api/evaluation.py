@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from .._errors import InputError
 from .._formats.memory import Tracks
-from .._notes import notes_to_give
 from .._output import documents, grids
 from .._results import EvaluationRecord
 from .._run.scheduler import Advance, Reference, Tracker, read_reference, score_trackers
-from .calls import python_settings, speaking_python, taking_options, warn_of
+from .calls import conclude, python_settings, taking_options
 from .presented import Presented
 
 if TYPE_CHECKING:
@@ -57,32 +56,6 @@ def evaluate_tracker(reference: Reference, tracker: Tracker, advance: Advance | 
     return Evaluation._of(reference.setup, found, reference.notes)
 
 
-class Scorer:
-    """Reads and prepares a ground truth once, to score many trackers or trials against it.
-
-    It takes the same `truth` and options as `evaluate`, and keeps nothing of the trackers that it scores.
-    """
-
-    @taking_options()
-    def __init__(self, truth: Tracks, **options: Any) -> None:
-        """Warnings about the ground truth are given here, once."""
-        self._reference = read_reference(truth, python_settings(options), keep=True)
-        warn_of(self._reference.notes, self._reference.method.settings)
-
-    @property
-    def sequences(self) -> tuple[str, ...]:
-        """The names of the ground truth's sequences."""
-        return tuple(self._reference.truths)
-
-    @speaking_python
-    def evaluate(self, tracker: Tracks) -> Evaluation:
-        """Score one tracker, in any form that `evaluate` takes."""
-        evaluation = evaluate_tracker(self._reference, Tracker(tracker))
-        given = notes_to_give(self._reference.notes)
-        warn_of((note for note in evaluation._notes if note not in given), evaluation._run.method.settings)
-        return evaluation
-
-
 @taking_options()
 def evaluate(truth: Tracks, tracker: Tracks, **options: Any) -> Evaluation:
     """Score a tracker under its benchmark's rules, as `tgospa eval` does.
@@ -93,8 +66,5 @@ def evaluate(truth: Tracks, tracker: Tracks, **options: Any) -> Evaluation:
 
     Raises InputError for input that cannot be scored, and warns with InputWarning of doubtful input.
     """
-    evaluation = evaluate_tracker(
-        read_reference(truth, python_settings(options), keep=True), Tracker(tracker)
-    )
-    warn_of(evaluation._notes, evaluation._run.method.settings)
-    return evaluation
+    reference = read_reference(truth, python_settings(options), keep=True)
+    return conclude(evaluate_tracker(reference, Tracker(tracker)))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import os
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar
 
 from .._errors import InputError, listed
@@ -40,8 +42,10 @@ class Presented:
     def _text(self: Any, kind: str, destination: str) -> Iterable[str]:
         if kind == "json":
             return documents.json_lines(self.to_dict())
-        if kind in ("markdown", "latex"):
-            return "\n".join(map(getattr(grids, kind), self._grids()))
+        if kind == "markdown":
+            return "\n".join(map(grids.markdown, self._grids()))
+        if kind == "latex":
+            return "\n".join(map(grids.latex, self._grids(), _labels(destination)))
         if kind == "report":
             self._run.method.settings.require_tgospa("the report")
             return self._report(destination)
@@ -57,3 +61,11 @@ class Presented:
 
     def _repr_html_(self) -> str:
         return "".join(map(grids.html, self._with_warnings()))
+
+
+def _labels(destination: str) -> Iterator[str]:
+    """LaTeX's labels go by the file's name, so that the tables of one paper differ."""
+    stem = os.path.splitext(os.path.basename(destination))[0]
+    label = "tab:" + (re.sub(r"[^A-Za-z0-9_]+", "-", stem).strip("-") or "tracking")
+    yield label
+    yield from (f"{label}-{number}" for number in itertools.count(2))

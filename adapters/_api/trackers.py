@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from .._files.sources import as_path
@@ -12,9 +13,38 @@ from .._formats.memory import Tracks, is_path, one_or_many
 from .._run.scheduler import Tracker
 
 
+@dataclass(frozen=True)
+class NamedPath:
+    """NAME=PATH on the command line."""
+
+    name: str
+    path: str
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
+def parse_tracker(word: str) -> str | NamedPath:
+    """Both a name and a path may hold "=", as in lr=0.1, so the word is cut where that leaves a file."""
+    cuts = [
+        NamedPath(word[:place], os.path.expanduser(word[place + 1 :]))
+        for place in range(1, len(word) - 1)
+        if word[place] == "="
+    ]
+    if not cuts or os.path.lexists(word):
+        return word
+    # Where nothing exists, the reading matters only for what the refusal says.
+    likeliest = word if os.path.dirname(cuts[0].name) else cuts[0]
+    return next((cut for cut in cuts if os.path.lexists(cut)), likeliest)
+
+
 def named_trackers(given: Iterable[Tracks], sequences: Collection[str]) -> dict[str, Tracker]:
     """By a mapping's key, by a path's name, or else by number. A name that is taken gets a number too."""
-    entries = [entry for item in given for entry in _entries(item, sequences)]
+    entries = [
+        (tracks.name if isinstance(tracks, NamedPath) else name, tracks)
+        for item in given
+        for name, tracks in _entries(item, sequences)
+    ]
     paths = {
         os.path.abspath(tracks): as_path(tracks, "a tracker")
         for name, tracks in entries
@@ -34,6 +64,11 @@ def named_trackers(given: Iterable[Tracks], sequences: Collection[str]) -> dict[
             name = f"{stem} ({count})"
         trackers[name] = Tracker(as_path(tracks, "a tracker")) if is_path(tracks) else Tracker(tracks, name)
     return trackers
+
+
+def are_named(given: Tracks) -> bool:
+    """Whether the user gave names, and so may mean a path that comes twice."""
+    return isinstance(given, Mapping) or (isinstance(given, list) and NamedPath in map(type, given))
 
 
 def _entries(item: Tracks, sequences: Collection[str]) -> Iterator[tuple[str | None, Tracks]]:

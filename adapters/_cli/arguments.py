@@ -24,8 +24,8 @@ _RARER_OUTPUTS = {
 SCORING = ("metric", "solver", "metrics", "table", "jobs", "notes")
 READING = ("seqmap", "files", "states", "limits")
 
-_COMMON = ("preset", "c", "gamma", "metrics", "fields", "class", "seqmap")
-_TITLES = {"scoring": (*SCORING, "comparing"), "input": READING[:-1], "limits": READING[-1:]}
+_COMMON = ("preset", "c", "gamma", "metrics", "fields", "class", "seqmap", "sort")
+_TITLES = {"scoring": (*SCORING, "comparing", "ranking"), "input": READING[:-1], "limits": READING[-1:]}
 
 
 def add_pair(parser: argparse.ArgumentParser) -> None:

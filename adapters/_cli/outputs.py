@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
@@ -12,7 +13,7 @@ from .._errors import Flag, InputError, require
 from .._files.sources import as_path
 from .._notes import Note, Notes, notes_to_give
 from .._output import grids, terminal
-from .._output.files import check_destination, same_file, write_files
+from .._output.files import PathLike, check_destination, same_file, write_files
 from .arguments import OUTPUTS, PICTURES
 from .config import settings_from, stated_options
 
@@ -20,14 +21,15 @@ FAILED = 1  # the exit status of a run that was finished, but is not what was as
 
 
 class Outputs:
-    def __init__(self, arguments: Namespace, inputs: Iterable[str] = ()) -> None:
+    def __init__(self, arguments: Namespace, inputs: Iterable[PathLike] = ()) -> None:
         notes: Notes = []
         self.settings, self.status = settings_from(stated_options(arguments, notes)), 0
         self.warn(notes)
         given = vars(arguments)
         self._paths = {kind: path for kind in (*OUTPUTS, "plot") if (path := given.get(kind)) is not None}
+        named = (*inputs, arguments.config, self.settings.groups)
         self._taken = {
-            str(path): "an input" for path in (*inputs, arguments.config, self.settings.groups) if path
+            os.fspath(path): "an input" for path in named if isinstance(path, str | os.PathLike)
         }
         for kind, path in self._paths.items():
             as_path(path, f"--{kind}")
@@ -69,7 +71,16 @@ class Outputs:
         """Deliver a result that is `Presented`."""
         self.warn(result._notes)
         makers = {kind: partial(result._text, kind, path) for kind, path in self._paths.items()}
-        return self.deliver(result._grids(), makers | {"plot": getattr(result, "plot", None)}, extra)
+        self.deliver(result._grids(), makers | {"plot": getattr(result, "plot", None)}, extra)
+        return self.judge(result)
+
+    def judge(self, result: Any) -> int:
+        """Say which requirements the result fails, and give the exit status."""
+        sys.stdout.flush()  # so that a log has them last
+        for failure in result._failures:
+            terminal.say("failed", failure)
+            self.status = FAILED
+        return self.status
 
     def deliver(
         self, shown: Sequence[grids.Grid], makers: Mapping[str, Any], extra: Mapping[str, str] | None = None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from .._api.comparison import compare_trackers
+from .._api.trackers import parse_tracker
 from .._output import terminal
 from .arguments import OUTPUTS, READING, SCORING, add_options
 from .outputs import Outputs
@@ -12,8 +13,8 @@ from .outputs import Outputs
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("truth", metavar="GT", help="the ground truth: a folder, a zip or a file")
-    parser.add_argument("baseline", metavar="BASELINE", help="the tracker to compare with")
-    parser.add_argument("others", metavar="OTHER", nargs="+", help="a tracker to test against it")
+    parser.add_argument("baseline", metavar="BASELINE", type=parse_tracker, help="as PATH, or NAME=PATH")
+    parser.add_argument("others", metavar="OTHER", nargs="+", type=parse_tracker, help="a tracker to test")
     add_options(parser, (*SCORING, "comparing", *READING), (*OUTPUTS, "plot"))
 
 

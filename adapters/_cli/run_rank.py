@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from .._api.trackers import parse_tracker
 from .._output import terminal
 from ..leaderboard import _rank_trackers
 from .arguments import OUTPUTS, READING, SCORING, add_options
@@ -13,9 +14,9 @@ from .outputs import FAILED, Outputs
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("truth", metavar="GT", help="the ground truth: a folder, a zip or a file")
-    parser.add_argument("submissions", metavar="SUBMISSION", nargs="+", help="a folder or a zip")
+    parser.add_argument("submissions", metavar="SUBMISSION", nargs="+", type=parse_tracker, help="PATH, or NAME=PATH")
     add_scheduler(parser)
-    add_options(parser, (*SCORING, *READING), OUTPUTS)
+    add_options(parser, (*SCORING, "ranking", *READING), OUTPUTS)
 
 
 def run(arguments: Namespace) -> int:

@@ -62,7 +62,8 @@ def run(arguments: Namespace) -> int:
     lines = (f"{key}: {np.format_float_positional(value, trim='0')}\n" for key, value in scores.items())
     write_files({output / _FILES[0]: documents.json_lines(scores), output / _FILES[1]: lines})
     outputs.warn(evaluation._notes)
-    return outputs.deliver([evaluation_grid(evaluation, secret_truth=True)], {})
+    outputs.deliver([evaluation_grid(evaluation, secret_truth=True)], {})
+    return outputs.judge(evaluation)
 
 
 def _reference(path: Path, settings: Settings) -> Reference:

@@ -106,3 +106,8 @@ class ComparisonRecord:
     @property
     def _run(self) -> Setup:
         return self.trackers[self.baseline]._run
+
+    @property
+    def _failures(self) -> list[str]:
+        """Nothing is required of the baseline."""
+        return [f"{each.name}: {text}" for each in self.comparisons for text in self.trackers[each.name]._failures]

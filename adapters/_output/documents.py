@@ -106,6 +106,7 @@ def ranking_document(ranking: RankingRecord) -> Record:
             {"name": each.name, "reason": str(each._note), "code": each._note.code}
             for each in ranking.rejected
         ],
+        "sort": ranking._sort.title if ranking._sort else "given",
         "order_proven": ranking.order_proven,
         **messages(ranking._truth_notes),
     }

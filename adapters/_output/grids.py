@@ -13,7 +13,7 @@ from rich.cells import cell_len
 
 from tgospa_eval._internal import METRICS
 
-from .._results import EvaluationRecord, RankingRecord
+from .._results import EvaluationRecord, RankingRecord, value_of
 from .._run.fields import Field, parts_of, table_fields
 from .._run.method import Method, Scores
 from .._run.scheduler import Setup
@@ -66,26 +66,20 @@ def _fields(method: Method, rows: Sequence[Scores]) -> list[Field]:
     return table_fields(method.settings.fields, [*method.metrics], existence)
 
 
-def _value(scores: Scores, shown: Field) -> float | None:
-    if shown.metric == "tgospa":
-        return getattr(scores.tgospa, shown.key)
-    return scores.others[shown.metric][shown.key]
-
-
 def score_columns(rows: Sequence[Scores], method: Method) -> dict[str, list[str]]:
     """Each column's cells, by its title. A value that is not proven never stands without its gap."""
     shown, columns = _fields(method, rows), {}
-    costs = [_value(scores, each) or 0.0 for each in shown if "cost" in each.kind for scores in rows]
+    costs = [value_of(scores, each) or 0.0 for each in shown if "cost" in each.kind for scores in rows]
     cost_cells = iter(aligned(costs, 3))  # with the same decimals, since they add up
     for each in shown:
-        values, title = [_value(scores, each) for scores in rows], each.title
+        values, title = [value_of(scores, each) for scores in rows], each.title
         if "cost" in each.kind:
             cells, title = [next(cost_cells) for _ in rows], f"{title} cost"
         elif "." in each.kind:
             cells = aligned([value or 0.0 for value in values], 5 if each.metric == "tgospa" else 3)
         else:
             cells = [
-                f"{100 * (value or 0):.2f}" if "%" in each.kind else f"{value or 0:.0f}" for value in values
+                f"{value or 0:.2f}" if "%" in each.kind else f"{value or 0:.0f}" for value in values
             ]
         cells = ["-" if value is None else cell for value, cell in zip(values, cells, strict=True)]
         columns[title + _ARROWS.get(each.kind[-1], "")] = cells
@@ -183,9 +177,13 @@ def trackers_grid(trackers: Mapping[str, EvaluationRecord]) -> Grid:
 
 
 def ranking_grid(ranking: RankingRecord) -> Grid:
-    entries = [([str(entry.rank), entry.name], entry) for entry in ranking.entries]
-    grid = _of_trackers(["Rank", "Name"], entries, ranking._run)
-    caveats = [] if "TGOSPA ↓" in grid.columns else ["The ranks are by TGOSPA."]
+    sort, entries, caveats = ranking._sort, ranking.entries, []
+    if sort is None:
+        grid = _of_trackers(["Name"], [([each.name], each) for each in entries], ranking._run)
+    else:
+        grid = _of_trackers(["Rank", "Name"], [([str(each.rank), each.name], each) for each in entries], ranking._run)
+        if sort != _fields(ranking._run.method, [each.combined for each in entries])[0]:
+            caveats.append(f"The ranks are by {sort.title}.")
     if unproven := [entry.name for entry in ranking.entries if not entry.order_proven]:
         caveats.append(f"The order is not proven, since bounds overlap, for: {', '.join(unproven)}.")
     caveats += [f"Rejected {rejection.name}: {rejection.reason}" for rejection in ranking.rejected]
@@ -212,7 +210,7 @@ def markdown(grid: Grid) -> str:
     return "\n\n".join([table, *map(for_markdown, grid.remarks)]) + "\n"
 
 
-def latex(grid: Grid) -> str:
+def latex(grid: Grid, label: str) -> str:
     """A float that needs booktabs. With graphicx, one that is too wide shrinks to fit."""
 
     def line(cells: Iterable[str]) -> str:
@@ -230,7 +228,7 @@ def latex(grid: Grid) -> str:
         r"% Needs \usepackage{booktabs}. With \usepackage{graphicx}, a wide table shrinks to fit.",
         rf"\begin{{{kind}}}",
         r"\centering\small\setlength{\tabcolsep}{4pt}\providecommand{\resizebox}[3]{#3}",
-        rf"\caption{{{caption}}}\medskip" if caption else "",
+        rf"\caption{{{caption}}}\label{{{label}}}\medskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{'l' * grid.labels}{'r' * (len(grid.columns) - grid.labels)}}}",
         r"\toprule",
@@ -241,7 +239,7 @@ def latex(grid: Grid) -> str:
         r"\end{tabular}}",
         rf"\end{{{kind}}}",
     ]
-    return "\n".join(filter(None, lines)) + "\n"
+    return "\n".join(lines) + "\n"
 
 
 def plain(grid: Grid, escape: Callable[[str], str] = printable) -> str:

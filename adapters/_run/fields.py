@@ -32,6 +32,11 @@ class Field(NamedTuple):
     key: str
     kind: str
 
+    @property
+    def unit(self) -> int:
+        """A table shows ratios in percent."""
+        return 100 if "%" in self.kind else 1
+
 
 def parts_of(results: Iterable[Result]) -> list[str]:
     """Existence is a part of the cost only where probabilities were given."""
@@ -84,6 +89,14 @@ def metrics_for(names: Sequence[str], usual: Sequence[str]) -> set[str]:
     return needed
 
 
+def field_named(name: str, metrics: Iterable[str]) -> Field:
+    if found := _candidates(name, metrics):
+        return found[0]
+    field = _candidates(name, METRICS)[0]
+    needs = f"the field {field.title} needs the metric {field.metric}"
+    raise InputError(f"{needs}; add it to ", Flag("metrics"), code="bad-option")
+
+
 def table_fields(names: Sequence[str] | None, metrics: Sequence[str], existence: bool) -> list[Field]:
     """The columns for the metrics that were computed: by default TGOSPA, its parts and each headline."""
     default = [
@@ -97,10 +110,6 @@ def table_fields(names: Sequence[str] | None, metrics: Sequence[str], existence:
     for name in names or ():
         if name == "paper":
             chosen += default + [field for usual in _PAPER for field in _candidates(usual, metrics)[:1]]
-        elif found := _candidates(name, metrics):
-            chosen.append(found[0])
         else:
-            field = _candidates(name, METRICS)[0]
-            needs = f"the field {field.title} needs the metric {field.metric}"
-            raise InputError(f"{needs}; add it to ", Flag("metrics"), code="bad-option")
+            chosen.append(field_named(name, metrics))
     return [*dict.fromkeys(chosen)]

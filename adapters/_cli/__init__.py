@@ -5,13 +5,17 @@ from __future__ import annotations
 import errno
 import gc
 import glob
+import io
 import os
 import sys
+import threading
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from .._errors import MissingExtraError
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_UNWRITABLE = (errno.ENOSPC, errno.EBADF, errno.EIO, errno.EFBIG, errno.EDQUOT)
 _DESTINATIONS = ("--json", "--csv", "--markdown", "--latex", "--report", "--plot", "--breakdown")
 
 
@@ -19,25 +23,55 @@ def launch() -> int:
     """The process's entry point. Starting and ending take longer than scoring MOT17, so both are trimmed."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here multiplies matrices
     gc.set_threshold(500_000)  # importing numba makes very many objects, and no garbage
+    _mend_streams()
     status = main(sys.argv[1:])
-    if status == _INTERRUPTED:
+    # A normal exit would wait for the threads that are still solving, or that overran the time limit.
+    if status == _INTERRUPTED or any(thread.name == "HiGHS" for thread in threading.enumerate()):
         sys.stderr.flush()
-        os._exit(status)  # a normal exit would wait for the threads that are still solving
+        os._exit(status)
     gc.freeze()
     return status
+
+
+class _Messages(io.FileIO):
+    """A message that cannot be shown must not cost the run its results."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data) or len(data)
+        except OSError:
+            return len(data)
+
+
+def _mend_streams() -> None:
+    """A closed stream is None, and the next file to be opened would get its number."""
+    if sys.stdout is None:
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")  # so that writing to it is refused
+    if sys.stderr is None:
+        sys.stderr = os.fdopen(os.open(os.devnull, os.O_WRONLY), "w", errors="backslashreplace")
+    elif sys.stderr is sys.__stderr__ and not sys.stderr.isatty():
+        stream = io.BufferedWriter(_Messages(sys.stderr.fileno(), "w", closefd=False))
+        sys.stderr = io.TextIOWrapper(stream, sys.stderr.encoding, "backslashreplace", line_buffering=True)
 
 
 def main(argv: Sequence[str]) -> int:
     """Run a command, and return its exit status."""
     try:
-        return _run(list(_expand(argv)))
+        try:
+            return _run(list(_expand(argv)))
+        finally:
+            sys.stdout.flush()
     except OSError as error:
         # Windows reports a write to a closed pipe as an invalid argument.
-        closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
-        if not isinstance(error, BrokenPipeError) and not closed_on_windows:
+        is_pipe = isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+        if error.filename or not (is_pipe or error.errno in _UNWRITABLE):
             raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _PIPE_CLOSED
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for what is left in its buffer
+        if is_pipe:
+            return _PIPE_CLOSED
+        why = "it is closed" if error.errno == errno.EBADF else error.strerror
+        print(f"tgospa: error: [bad-output] standard output cannot be written: {why}", file=sys.stderr)
+        return _BAD_INPUT
     except KeyboardInterrupt:
         print("tgospa: interrupted", file=sys.stderr)
         return _INTERRUPTED
@@ -64,13 +98,10 @@ def _run(argv: list[str]) -> int:
 
     try:
         arguments = parse(argv)
-        status = command_module(arguments.command).run(arguments)
+        return command_module(arguments.command).run(arguments)
     except (ValueError, MissingExtraError) as error:
         for_participants = argv[:1] == ["score"]  # who have no manual to look up a code in
         say("error", error, "" if for_participants else getattr(error, "code", ""))
-        return _BAD_INPUT
     except MemoryError:
         say("error", "there is not enough memory for this input")
-        return _BAD_INPUT
-    sys.stdout.flush()
-    return status
+    return _BAD_INPUT

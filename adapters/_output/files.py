@@ -7,10 +7,12 @@ import io
 import os
 import secrets
 import shutil
+import signal
 import stat
 import tempfile
+import threading
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +65,31 @@ def same_file(first: PathLike, second: PathLike) -> bool:
         return False
 
 
+@contextlib.contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """A signal that would end the process at once lets the block clean up first, and ends it then."""
+    received: list[int] = []
+
+    def unwind(number: int, _: object) -> None:
+        received.append(number)
+        if len(received) == 1:
+            raise SystemExit(128 + number)
+
+    known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    may_handle = threading.current_thread() is threading.main_thread()
+    fatal = [number for number in known if may_handle and signal.getsignal(number) == signal.SIG_DFL]
+    try:
+        for number in fatal:
+            signal.signal(number, unwind)
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
+        if received:
+            signal.raise_signal(received[0])
+
+
+@_unwinding_on_signals()
 def write_files(contents: Mapping[Any, Content]) -> None:
     """Write all or none. Each is completed beside its destination, and only then moved into place."""
     staged: list[_Staged] = []

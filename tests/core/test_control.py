@@ -7,15 +7,17 @@ import signal
 import subprocess
 import sys
 import threading
+import types
 from pathlib import Path
 
 import highspy
 import pytest
 
-from support.instances import noisy_crowd
+from support.instances import fractional_instance, noisy_crowd
+from support.reference import brute_force_cost
 from tgospa_eval import _solve, forgetting_weights, tgospa
 from tgospa_eval.solvers._base import Control
-from tgospa_eval.solvers._exact import auto, highs
+from tgospa_eval.solvers._exact import auto, highs, milp
 
 
 @pytest.fixture(params=["plain", "weighted", "primal-dual", "weighted primal-dual", "crowd"])
@@ -129,7 +131,8 @@ def test_a_thread_dismisses_the_workers_of_highs_before_it_ends(monkeypatch, fai
 
 _LONG_SOLVE = """
 import highspy
-from support.instances import noisy_crowd
+from support.instances import fractional_instance, noisy_crowd
+from support.reference import brute_force_cost
 from tgospa_eval import tgospa
 
 run = highspy.Highs.run
@@ -156,3 +159,29 @@ def test_ctrl_c_stops_highs():
             assert process.returncode == 0
         finally:
             process.kill()
+
+
+@pytest.mark.parametrize("stalls_after_a_plan", [False, True])
+def test_milp_does_not_wait_for_a_search_that_ignores_the_clock(monkeypatch, stalls_after_a_plan):
+    truth, estimate, options = fractional_instance()
+    optimum, release, run = brute_force_cost(truth, estimate, **options), threading.Event(), highspy.Highs.run
+    clock, solve_integer, plans = [0.0], milp.solve_integer, []
+
+    def stall(self):
+        if not self.getLp().integrality_.count(highspy.HighsVarType.kInteger):
+            return run(self)
+        if stalls_after_a_plan:
+            run(self)
+        clock[0] = math.inf
+        return release.wait(60)
+
+    monkeypatch.setattr(highspy.Highs, "run", stall)
+    monkeypatch.setattr(highs, "time", types.SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(milp, "solve_integer", lambda *given: plans.append(solve_integer(*given)) or plans[-1])
+    result = tgospa(truth, estimate, solver="milp", time_limit=600, **options)
+    (search,) = [thread for thread in threading.enumerate() if thread.name == "HiGHS"]
+    release.set()
+    search.join()
+    assert (result.status, result.integral, plans[0][0].any()) == ("approximate", True, stalls_after_a_plan)
+    assert result.lower_bound**result.parameters.p <= optimum <= result.cost * (1 + 1e-12)
+    assert not stalls_after_a_plan or result.cost == pytest.approx(optimum)

@@ -5,7 +5,9 @@ Nothing that it returns is taken on trust: callers mend the shares, and compute 
 
 from __future__ import annotations
 
+import math
 import threading
+import time
 from typing import Any, cast
 
 import numpy as np
@@ -18,6 +20,9 @@ _QUICK_COLUMNS = 5000  # a smaller linear programme ends before anyone could pre
 # From a cold start, the interior-point method is several times faster on large crowds, and the
 # dual simplex method over ten times faster on real sequences.
 _CROWDED_SEGMENTS, _CROWDED_PER_ROW = 30_000, 5
+# HiGHS does not look at the clock while it prepares a large integer search, which can take minutes. It is
+# waited for this long after the deadline, and then left to stop by itself.
+_GRACE_SECONDS = 1.0
 
 
 def solve_linear(programme: Programme, control: Control, start: Start | None = None) -> tuple[Floats, Floats]:
@@ -57,7 +62,16 @@ def solve_integer(programme: Programme, control: Control) -> tuple[Floats, float
     """Binary shares, and the bound on the net gain that branch and bound has proven."""
     count, scale, limit = len(programme.chains.gain), _scale(programme), programme.limit
     model = _Model(scale * programme.gain, programme.matrix, np.full(len(limit), -np.inf), limit, count)
+    found = [np.zeros(count)]
+
+    def keep(event: Any) -> None:
+        found[0] = np.round(event.val(range(count)))
+
+    if control.deadline < math.inf:
+        model.highs.cbMipImprovingSolution.subscribe(keep)
     solution = model.run(control)
+    if solution is None:
+        return np.clip(found[0], 0.0, 1.0), np.inf
     share = np.round(solution.col_value[:count]) if solution.value_valid else np.zeros(count)
     info = model.highs.getInfo()
     return np.clip(share, 0.0, 1.0), float(info.mip_dual_bound) / -scale if info.valid else np.inf
@@ -105,11 +119,12 @@ class _Model:
             self.highs.setOptionValue(name, value)
 
     def run(self, control: Control) -> Any:
+        """The solution, or None for an integer search that is still running and must not be touched."""
         self.set(time_limit=control.remaining())
         if self._size <= _QUICK_COLUMNS and not self._integer:
             self.highs.run()
-        else:
-            self._run_interruptibly(control)
+        elif not self._run_interruptibly(control):
+            return None
         return self.highs.getSolution()
 
     def _dismiss_workers(self) -> None:
@@ -117,8 +132,8 @@ class _Model:
         reset = getattr(self.highs, "resetThreadScheduler", None)  # older versions have only the other name
         (reset or self.highs.resetGlobalScheduler)(False)
 
-    def _run_interruptibly(self, control: Control) -> None:
-        """Run in a thread, since Python hears Ctrl-C only while its main thread runs Python."""
+    def _run_interruptibly(self, control: Control) -> bool:
+        """Whether it ended. It runs in a thread, since Python hears Ctrl-C only while it runs Python."""
         stop, done = threading.Event(), threading.Event()
         failures: list[Exception] = []
 
@@ -141,12 +156,16 @@ class _Model:
             hook.subscribe(poll)
         try:
             # Not a daemon: if Python exits before HiGHS has noticed `stop`, its next poll aborts the process.
-            threading.Thread(target=run, daemon=False).start()
+            threading.Thread(target=run, name="HiGHS", daemon=False).start()
             while not done.wait(0.1):
                 control.pulse()
+                if self._integer and time.monotonic() > control.deadline + _GRACE_SECONDS:
+                    stop.set()
+                    return False
         except BaseException:
             stop.set()
             done.wait(1.0)
             raise
         if failures:
             raise failures[0]
+        return True

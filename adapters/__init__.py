@@ -30,7 +30,12 @@ __all__ = [
 ]
 
 # Imported when first used, since the command prepares the process before numpy is loaded.
-_LATE = {"Comparison": "comparison", "compare": "comparison", "Diagnosis": "diagnosis", "diagnose": "diagnosis"}
+_LATE = {
+    "Comparison": "comparison",
+    "compare": "comparison",
+    "Diagnosis": "diagnosis",
+    "diagnose": "diagnosis",
+}
 _LATE |= {"Evaluation": "evaluation", "evaluate": "evaluation", "Scorer": "scorer", "read": "reading"}
 
 

@@ -11,14 +11,16 @@ from ._errors import Remedy, Text, listed, pieces_of, spelled
 
 # The codes of all warnings, which `--ignore` takes.
 CODES = (
-    *("annotation-chosen", "cameras-differ", "columns-doubtful", "columns-unused", "corners-skewed"),
-    *("doubtful-groups", "doubtful-input", "flag-unused", "frames-outside", "frames-unlabelled"),
-    *("ids-doubtful", "length-unknown", "misplaced-option", "no-correspondences", "not-proven"),
-    *("official-differs", "placeholders", "rows-absent", "rows-repeated", "rows-skipped"),
-    *("rows-untracked", "sequence-extra", "shape-changed", "shapes-left-out", "track-gaps"),
-    *("classes-absent", "classes-differ", "few-matches", "frames-offset", "frames-part", "frames-rate"),
-    *("frames-skipped", "flat-boxes", "like-truth", "no-rows", "rows-ignored", "rules-not-applied"),
-    *("rules-unsuited", "scale-differs", "sides-swapped", "times-differ", "wide-cut-off"),
+    *("annotation-chosen", "cameras-differ", "classes-absent", "classes-differ", "classes-together"),
+    *("columns-doubtful", "columns-unused", "corners-skewed", "doubtful-groups", "doubtful-input"),
+    *("doubtful-requirement", "few-matches", "flag-unused", "flat-boxes", "frames-offset"),
+    *("frames-outside", "frames-part", "frames-rate", "frames-skipped", "frames-unlabelled", "ids-differ"),
+    *("ids-doubtful", "length-unknown", "like-truth", "marks-fractional", "misplaced-option"),
+    *("no-correspondences", "no-rows", "not-proven", "object-dropped", "object-empty", "official-differs"),
+    *("placeholders", "rows-absent", "rows-ignored", "rows-repeated", "rows-skipped", "rows-untracked"),
+    *("rules-not-applied", "rules-unsuited", "scale-differs", "sequence-extra", "shape-changed"),
+    *("shapes-left-out", "sides-swapped", "times-differ", "track-gaps", "units-assumed", "units-doubtful"),
+    *("unknown-class", "wide-cut-off"),
 )
 _MOST_PLACES_NAMED = 3
 

@@ -37,7 +37,11 @@ class ClassScores:
 
 def value_of(scores: Scores, shown: Field) -> float | None:
     """In the table's units. None stands for a figure that is not defined."""
-    value = getattr(scores.tgospa, shown.key) if shown.metric == "tgospa" else scores.others[shown.metric][shown.key]
+    value = (
+        getattr(scores.tgospa, shown.key)
+        if shown.metric == "tgospa"
+        else scores.others[shown.metric][shown.key]
+    )
     return None if value is None else value * shown.unit
 
 
@@ -57,7 +61,9 @@ def _doubtful_requirements(method: Method) -> Iterator[Note]:
         shown = field_named(requirement.field, method.metrics)
         if shown.unit != 1 and 0 < requirement.limit < 1:
             meant = requirement._replace(limit=shown.unit * requirement.limit)
-            yield Note("doubtful-requirement", "", f"{shown.title} is in percent, so {requirement} may mean {meant}")
+            yield Note(
+                "doubtful-requirement", "", f"{shown.title} is in percent, so {requirement} may mean {meant}"
+            )
 
 
 def add_up(method: Method, outcomes: Mapping[str, ScoredSequence]) -> tuple[Scores, dict[str, ClassScores]]:
@@ -129,7 +135,7 @@ class EvaluationRecord:
     def figures(self) -> dict[str, float]:
         """The combined figures as one flat dict to log, by the table's names and in its units.
 
-        Ratios are in percent. An undefined figure is left out, and an approximate TGOSPA comes with its "Gap".
+        Ratios are in percent. Undefined figures are left out, and an approximate TGOSPA has its "Gap".
         """
         method, result = self._run.method, self.combined.tgospa
         figures: dict[str, float] = {}
@@ -235,4 +241,8 @@ class RankingRecord:
     @property
     def _failures(self) -> list[str]:
         method = self._run.method
-        return [f"{each.name}: {text}" for each in self.entries for text in unmet_requirements(each.combined, method)]
+        return [
+            f"{each.name}: {text}"
+            for each in self.entries
+            for text in unmet_requirements(each.combined, method)
+        ]

@@ -53,7 +53,7 @@ def rank(
     progress: Callable[[int, int], None] | None = None,
     **settings: Any,
 ) -> Ranking:
-    """Rank submissions by TGOSPA, or by the field `sort`. A bad one is listed with its reason, and the rest are ranked.
+    """Rank submissions by TGOSPA, or by the field `sort`. A bad one is listed apart, with its reason.
 
     Args:
         ground_truth: Anything that `evaluate` takes. It is read once; a fault in it raises InputError.

@@ -78,7 +78,9 @@ def compare(truth: Tracks, baseline: Tracks, *others: Tracks, **options: Any) ->
 
     Raises InputError for input that cannot be scored, and warns with InputWarning of doubtful input.
     """
-    return conclude(compare_trackers(truth, baseline, others, python_settings(options, "comparing"), keep=True))
+    return conclude(
+        compare_trackers(truth, baseline, others, python_settings(options, "comparing"), keep=True)
+    )
 
 
 def compare_trackers(

@@ -38,4 +38,6 @@ class Scorer:
     @speaking_python
     def diagnose(self, tracker: Tracks, *, confidence_curve: bool = True) -> Diagnosis:
         """Score one tracker and say what causes its cost, as `diagnose` does."""
-        return conclude(diagnose_tracker(self._reference, Tracker(tracker), curve=confidence_curve), self._given)
+        return conclude(
+            diagnose_tracker(self._reference, Tracker(tracker), curve=confidence_curve), self._given
+        )

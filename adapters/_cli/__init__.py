@@ -49,7 +49,7 @@ def _mend_streams() -> None:
         sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")  # so that writing to it is refused
     if sys.stderr is None:
         sys.stderr = os.fdopen(os.open(os.devnull, os.O_WRONLY), "w", errors="backslashreplace")
-    elif sys.stderr is sys.__stderr__ and not sys.stderr.isatty():
+    elif isinstance(sys.stderr, io.TextIOWrapper) and not sys.stderr.isatty():
         stream = io.BufferedWriter(_Messages(sys.stderr.fileno(), "w", closefd=False))
         sys.stderr = io.TextIOWrapper(stream, sys.stderr.encoding, "backslashreplace", line_buffering=True)
 
@@ -63,7 +63,9 @@ def main(argv: Sequence[str]) -> int:
             sys.stdout.flush()
     except OSError as error:
         # Windows reports a write to a closed pipe as an invalid argument.
-        is_pipe = isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+        is_pipe = isinstance(error, BrokenPipeError) or (
+            sys.platform == "win32" and error.errno == errno.EINVAL
+        )
         if error.filename or not (is_pipe or error.errno in _UNWRITABLE):
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for what is left in its buffer

@@ -28,9 +28,7 @@ class Outputs:
         given = vars(arguments)
         self._paths = {kind: path for kind in (*OUTPUTS, "plot") if (path := given.get(kind)) is not None}
         named = (*inputs, arguments.config, self.settings.groups)
-        self._taken = {
-            os.fspath(path): "an input" for path in named if isinstance(path, str | os.PathLike)
-        }
+        self._taken = {os.fspath(path): "an input" for path in named if isinstance(path, str | os.PathLike)}
         for kind, path in self._paths.items():
             as_path(path, f"--{kind}")
             self._check_free(path, f"--{kind} {path}")

@@ -14,7 +14,9 @@ from .outputs import FAILED, Outputs
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("truth", metavar="GT", help="the ground truth: a folder, a zip or a file")
-    parser.add_argument("submissions", metavar="SUBMISSION", nargs="+", type=parse_tracker, help="PATH, or NAME=PATH")
+    parser.add_argument(
+        "submissions", metavar="SUBMISSION", nargs="+", type=parse_tracker, help="PATH, or NAME=PATH"
+    )
     add_scheduler(parser)
     add_options(parser, (*SCORING, "ranking", *READING), OUTPUTS)
 

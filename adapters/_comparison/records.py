@@ -110,4 +110,6 @@ class ComparisonRecord:
     @property
     def _failures(self) -> list[str]:
         """Nothing is required of the baseline."""
-        return [f"{each.name}: {text}" for each in self.comparisons for text in self.trackers[each.name]._failures]
+        return [
+            f"{each.name}: {text}" for each in self.comparisons for text in self.trackers[each.name]._failures
+        ]

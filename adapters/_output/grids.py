@@ -78,9 +78,7 @@ def score_columns(rows: Sequence[Scores], method: Method) -> dict[str, list[str]
         elif "." in each.kind:
             cells = aligned([value or 0.0 for value in values], 5 if each.metric == "tgospa" else 3)
         else:
-            cells = [
-                f"{value or 0:.2f}" if "%" in each.kind else f"{value or 0:.0f}" for value in values
-            ]
+            cells = [f"{value or 0:.2f}" if "%" in each.kind else f"{value or 0:.0f}" for value in values]
         cells = ["-" if value is None else cell for value, cell in zip(values, cells, strict=True)]
         columns[title + _ARROWS.get(each.kind[-1], "")] = cells
     results = [scores.tgospa for scores in rows if scores.tgospa is not None]
@@ -181,7 +179,9 @@ def ranking_grid(ranking: RankingRecord) -> Grid:
     if sort is None:
         grid = _of_trackers(["Name"], [([each.name], each) for each in entries], ranking._run)
     else:
-        grid = _of_trackers(["Rank", "Name"], [([str(each.rank), each.name], each) for each in entries], ranking._run)
+        grid = _of_trackers(
+            ["Rank", "Name"], [([str(each.rank), each.name], each) for each in entries], ranking._run
+        )
         if sort != _fields(ranking._run.method, [each.combined for each in entries])[0]:
             caveats.append(f"The ranks are by {sort.title}.")
     if unproven := [entry.name for entry in ranking.entries if not entry.order_proven]:

@@ -194,7 +194,7 @@ def _metrics(settings: Settings, truth: Truth) -> dict[str, Metric]:
         or (metric.for_boxes and is_image_iou)
         or (metric.distance == distance and truth.rows.objects is not None)
     ]
-    wanted = settings.metrics or metrics_for(settings.fields or (), usual)
+    wanted = settings.metrics or metrics_for(settings.named_fields, usual)
     if not settings.metrics and CLASS_NAMES.keys() & wanted:  # as in TrackEval
         wanted = {*wanted, "count"}
     names = [name for name in METRICS if name in wanted]
@@ -203,7 +203,7 @@ def _metrics(settings: Settings, truth: Truth) -> dict[str, Metric]:
             needed = shape_for(metric.distance or "").noun
             seen = f"the metric {metric.name} needs {needed}, but {truth.rows.shape.noun} are scored"
             raise InputError(f"{truth.rows.label}: {seen}", code="wrong-shape")
-    table_fields(settings.fields, names, False)  # refuses a field of a metric that is left out
+    table_fields(settings.named_fields, names, False)  # refuses a field of a metric that is left out
     hosted = CLASS_NAMES if settings.engine == "trackeval" else ()
     return {
         name: HostMetric(name, settings.match_threshold) if name in hosted else METRICS[name]

@@ -8,7 +8,6 @@ import re
 from typing import NamedTuple
 
 from .._errors import Flag, InputError, quoted
-from .fields import chosen_fields
 
 _RELATIONS = {">=": operator.ge, "<=": operator.le, "==": operator.eq, ">": operator.gt, "<": operator.lt}
 _FORM = re.compile(r"(.+?)\s*([<>=]=|[<>])\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)")
@@ -25,8 +24,10 @@ class Requirement(NamedTuple):
         found = _FORM.fullmatch(text)
         if not found or found[1] == "paper":
             form = 'write them like "hota>=70,idsw<=200", with the quotes, since a shell takes < and > itself'
-            raise InputError(Flag("require"), f": {quoted(text)} is no requirement; {form}", code="bad-option")
-        return cls(*chosen_fields([found[1]]), found[2], float(found[3]))
+            raise InputError(
+                Flag("require"), f": {quoted(text)} is no requirement; {form}", code="bad-option"
+            )
+        return cls(found[1], found[2], float(found[3]))
 
     def is_met(self, value: float) -> bool:
         is_equal = math.isclose(value, self.limit, rel_tol=_ROUNDING)

@@ -64,12 +64,12 @@ class Reference:
         return replace(self, truths={name: truth for name, truth in self.truths.items() if name in names})
 
     def covered_by(self, tracks: Tracks) -> Reference:
-        """A mapping by sequence may name only some. The others are then left out, with a warning."""
+        """A mapping by sequence may name only some, with a warning, unless the sequences were stated."""
         if self.choose:
             return self.chosen_by([tracks])
         names = {*map(str, tracks)} if isinstance(tracks, Mapping) else {*self.truths}
         truths = {name: truth for name, truth in self.truths.items() if name in names}
-        if len(truths) in (0, len(self.truths)):
+        if len(truths) in (0, len(self.truths)) or self.method.settings.seqmap is not None:
             return self
         note = (
             f"only {len(truths)} of the ground truth's {len(self.truths)} sequences are scored, since there "

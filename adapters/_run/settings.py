@@ -34,9 +34,10 @@ from .._rules import RULES
 from .fields import chosen_fields, unknown_name
 from .keywords import Reworded
 from .options import Option, option, size
+from .requirements import Requirement
 
 BENCHMARKS = ("auto", *RULES)
-OF_ONE_COMMAND = {"comparing"}  # groups of options that the other commands lack
+OF_ONE_COMMAND = {"comparing", "ranking"}  # groups of options that the other commands lack
 ENGINES = ("builtin", "trackeval")
 _NAMES = {*DISTANCES, *BENCHMARKS, *NAMES, *ENGINES, *PRESETS, *METRICS, *SOLVERS}
 _NAMES |= {name for rules in RULES.values() for name in rules.classes}
@@ -67,6 +68,9 @@ class Settings:
     )
     fields: Sequence[str] | None = option(
         "table", list, "LIST", "the table's columns, such as hota,idsw; paper adds the usual ones"
+    )
+    require: Sequence[str] | None = option(
+        "table", list, "LIST", 'exit with 1 (in Python, raise) unless these hold, as in "hota>=70,idsw<=200"'
     )
     match_threshold: float = option(
         "table", float, "X", "the similarity at which CLEAR and Identity match (default 0.5)", 0.5
@@ -167,6 +171,9 @@ class Settings:
     )
     seed: int = option("comparing", int, "N", "for the random swaps, beyond 16 groups (default 0)", 0)
     advice: bool = True  # whether to look for mistakes in input that can be scored
+    sort: str | None = option(
+        "ranking", str, "FIELD", "rank by this field (default tgospa); `given` keeps the order, with no ranks"
+    )
     limits: Limits = field(default_factory=Limits)
     in_python: bool = False  # messages then name keywords, not flags
 
@@ -205,10 +212,12 @@ class Settings:
             tidied["seqmap"] = tuple(map(str, self.seqmap))  # type: ignore[assignment]
         return tidied | {
             "metrics": metrics and tuple(map(_metric, metrics)),
-            "fields": columns and chosen_fields(columns),
+            "fields": columns,
             "ignore": tuple(
                 _choice("code", code, CODES) for code in _names("ignore", self.ignore or None) or ()
             ),
+            "require": _names("require", self.require),
+            "sort": None if self.sort is None else str(self.sort).strip().lower(),
             "columns": _names("columns", self.columns),
             "benchmark": _choice("benchmark", self.benchmark, BENCHMARKS),
             "engine": _choice("engine", self.engine, ENGINES),
@@ -216,6 +225,11 @@ class Settings:
         }
 
     def _check_values(self) -> None:
+        if self.sort == "paper":
+            raise InputError(
+                Flag("sort"), " takes one field, and paper stands for several", code="bad-option"
+            )
+        chosen_fields(self.named_fields)
         if isinstance(self.seqmap, str | os.PathLike):
             as_path(self.seqmap, "the seqmap")
         elif self.seqmap == ():
@@ -279,6 +293,16 @@ class Settings:
         return next(
             (f"the metric {name}" for name in self.metrics or () if METRICS[name].needs_confidence), None
         )
+
+    @property
+    def requirements(self) -> list[Requirement]:
+        return [*map(Requirement.parse, self.require or ())]
+
+    @property
+    def named_fields(self) -> list[str]:
+        """Those that are shown, required or sorted by, and so bring in their metrics."""
+        names = [*(self.fields or ()), *(requirement.field for requirement in self.requirements)]
+        return names if self.sort in (None, "given") else [*names, str(self.sort)]
 
     @property
     def with_tgospa(self) -> bool:

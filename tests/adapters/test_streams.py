@@ -31,7 +31,9 @@ def command(tmp_path):
         ("2>/dev/full", 0, ""),
     ],
 )
-def test_a_stream_that_cannot_be_written_does_not_cost_the_files(command, tmp_path, redirection, status, said):
+def test_a_stream_that_cannot_be_written_does_not_cost_the_files(
+    command, tmp_path, redirection, status, said
+):
     words = ["sh", "-c", f'exec "$@" {redirection}', "sh", sys.executable, "-m", "tgospa_adapters", *command]
     done = subprocess.run(words, capture_output=True, text=True, timeout=600)
     assert (done.returncode, done.stderr.endswith(said), "Traceback" in done.stderr) == (status, True, False)
@@ -41,6 +43,8 @@ def test_a_stream_that_cannot_be_written_does_not_cost_the_files(command, tmp_pa
 
 def test_sigterm_while_writing_leaves_the_old_file_and_nothing_else(command, tmp_path):
     old = write(tmp_path / "out/a.json", "old")
-    run = process(*command, prelude="import os, signal\nos.fsync = lambda _: signal.raise_signal(signal.SIGTERM)")
+    run = process(
+        *command, prelude="import os, signal\nos.fsync = lambda _: signal.raise_signal(signal.SIGTERM)"
+    )
     assert run.status == -signal.SIGTERM
     assert {path: path.read_text() for path in old.parent.iterdir()} == {old: "old"}

@@ -177,7 +177,9 @@ def test_milp_does_not_wait_for_a_search_that_ignores_the_clock(monkeypatch, sta
 
     monkeypatch.setattr(highspy.Highs, "run", stall)
     monkeypatch.setattr(highs, "time", types.SimpleNamespace(monotonic=lambda: clock[0]))
-    monkeypatch.setattr(milp, "solve_integer", lambda *given: plans.append(solve_integer(*given)) or plans[-1])
+    monkeypatch.setattr(
+        milp, "solve_integer", lambda *given: plans.append(solve_integer(*given)) or plans[-1]
+    )
     result = tgospa(truth, estimate, solver="milp", time_limit=600, **options)
     (search,) = [thread for thread in threading.enumerate() if thread.name == "HiGHS"]
     release.set()

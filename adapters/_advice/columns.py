@@ -43,6 +43,8 @@ def _find_ids_anew(rows: Rows) -> Note | None:
     frames, ids = rows.frames, rows.ids
     if rows.shape is not BOX or ids.dtype == object or ids[-1] > len(rows) - frames.searchsorted(frames[-1]):
         return None
+    if _share_smooth(ids[:_SAMPLE], frames[:_SAMPLE], rows.states[:_SAMPLE]) == 1:
+        return None
     starts = frames.searchsorted(distinct(frames))
     if (np.maximum.reduceat(ids, starts) <= np.diff(starts, append=len(rows))).mean() < _NEARLY_ALL:
         return None

@@ -17,6 +17,10 @@ _ENOUGH = 6  # frames or rows, below which nothing can be told
 _MANY_OUTSIDE = 0.25, 10  # a share and a number of rows; a tracker may well outlast the objects a little
 _MANY_UNLABELLED = 0.3, 4  # the same, since it may also see things in frames without objects
 _CAST = 3  # so many objects do not all leave in one frame; within a sequence, nor do one fewer
+_UNCONFIRMED = (
+    ". That is right only if both sides number their frames alike, which these rows cannot confirm; CVAT's "
+    "MOT export numbers them anew after a frame step or a late start"
+)
 
 
 def review_frames(trial: Trial) -> list[Note]:
@@ -104,16 +108,14 @@ def _find_unlabelled(trial: Trial) -> Note | None:
     if not is_many and not (truth.shape.in_image and trial.fits() and _are_cut_out(trial, lacking)):
         return None
     way_out: Text = "If those frames were deleted or never labelled, pass ", Remedy(labelled_frames=True)
-    if not trial.fits():
+    first, last = trial.ends()
+    if first == last != 0 and not sides.is_offset_stated:
+        remedy = Remedy(frame_offset=sides.offset + first)
+        way_out = "It is as long as the ground truth; if it counts frames differently, pass ", remedy
+    elif not trial.fits():
         way_out = "No other numbering of its frames fits either; is it the same video?"
     elif len(trial.refuted) < 2:
-        way_out = (
-            way_out,
-            (
-                ". That is right only if both sides number their frames alike, which these rows cannot "
-                "confirm; CVAT's MOT export numbers them anew after a frame step or a late start"
-            ),
-        )
+        way_out = way_out, _UNCONFIRMED
     seen = f"{len(lacking):,} of {len(frames):,} rows lie in frames without ground truth, and count as false"
     return Symptom(
         "frames-unlabelled", sides.estimate.label, f"{seen}; it has {sides.estimate.span()}. ", way_out

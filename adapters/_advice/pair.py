@@ -56,9 +56,9 @@ def _review_fit(trial: Trial) -> Notes:
             )
         return found
     part = find_part(trial, change.step) if change.rate == 1 else None
-    if isinstance(part, Fault) and change.step:  # that part's file explains the offset too
+    if isinstance(part, Fault) and change.restate is None:  # that part's file explains the numbering too
         return [part]
-    return [mistake, part] if part else [mistake]
+    return [mistake, part] if part and mistake.remedy else [mistake]
 
 
 def explain_refusal(refusal: InputError, sides: Sides) -> InputError:

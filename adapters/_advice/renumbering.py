@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -12,7 +11,7 @@ from .._errors import Flag, Remedy, Text
 from .._notes import Fault, Note
 from .._rows import distinct
 from .coverage import runs_beyond
-from .trial import MUCH_GAIN, NO_CHANGE, SOME_GAIN, Change, Trial, sample_of
+from .trial import MUCH_GAIN, SOME_GAIN, Change, Trial, sample_of
 
 _LONGEST = 2**40  # frames that span more would lose digits when stretched
 _ANCHORS = 12  # the frames that are looked for in all of the other side, and the most rows of each
@@ -28,19 +27,29 @@ def applies(trial: Trial) -> bool:
     return not trial.sides.are_frames_sure and span <= _LONGEST
 
 
-def propose_offsets(trial: Trial) -> Iterator[Change]:
+def propose_numberings(trial: Trial) -> Iterator[Change]:
+    anchors = _find_anchors(trial)
+    yield from _propose_offsets(trial, anchors)
+    yield from _propose_rates(trial, anchors)
+
+
+def explain_numbering(trial: Trial, change: Change) -> Note:
+    return _explain_offset(trial, change) if change.rate == 1 else _explain_rate(trial, change)
+
+
+def _propose_offsets(trial: Trial, anchors: list[tuple[int, int]]) -> Iterator[Change]:
     first, last = trial.ends()
     # A tracker may be late for one object, but not begin and end equally late for several.
     if first == last != 0 and len(trial.estimate.frames) >= _SEVERAL * len(trial.tracked) >= _SEVERAL * _LONG:
         yield Change(first, gain=0)
     yield from sorted(map(Change, (first, last)), key=lambda change: trial[change].sum())
-    step = _find_step(trial, 1)
+    step = _find_step(trial, anchors, 1)
     yield Change(step, gain=SOME_GAIN if abs(step) <= _LIKELY else MUCH_GAIN)
 
 
-def propose_rates(trial: Trial) -> Iterator[Change]:
+def _propose_rates(trial: Trial, anchors: list[tuple[int, int]]) -> Iterator[Change]:
     """By how the anchors advance, and by the sides' lengths. Whole numbers come first."""
-    pairs = combinations(_find_anchors(trial), 2)
+    pairs = combinations(anchors, 2)
     slopes = [(there - here) / (last - first) for (first, here), (last, there) in pairs if last != first]
     spans = [int(frames[-1] - frames[0]) + 1 for frames in (trial.labelled, trial.tracked)]
     seen = [
@@ -49,15 +58,12 @@ def propose_rates(trial: Trial) -> Iterator[Change]:
     whole = [round(rate) if rate > 1 else 1 / round(1 / rate) for rate in seen]
     for rate in dict.fromkeys(map(float, (*whole, *seen))):
         if (times := max(rate, 1 / rate)) >= _SAME_RATE:
-            step, (first, last) = _find_step(trial, rate), trial.ends(rate)
-            if rate in whole and abs(first - last) < times:  # both ends meet
-                meeting = Change(step if abs(step - first) < times else first, rate, gain=0)
-                if trial.is_better(meeting, NO_CHANGE):
-                    yield meeting
+            step, (first, last) = _find_step(trial, anchors, rate), trial.ends(rate)
+            if rate in whole and abs(first - last) < times <= max(spans) / _LONG:  # both ends meet
+                yield Change(step if abs(step - first) < times else first, rate, gain=0)
             yield Change(step, rate, gain=MUCH_GAIN)
 
 
-@lru_cache(maxsize=1)
 def _find_anchors(trial: Trial) -> list[tuple[int, int]]:
     """Some frames of the tracker and of the truth that are most like each other."""
     own, other, anchors = trial.own, trial.other, []
@@ -79,9 +85,9 @@ def _find_anchors(trial: Trial) -> list[tuple[int, int]]:
     return anchors
 
 
-def _find_step(trial: Trial, rate: float) -> int:
+def _find_step(trial: Trial, anchors: list[tuple[int, int]], rate: float) -> int:
     """Downhill from the best of the steps that the anchors and the ends propose."""
-    steps = {0, *trial.ends(rate), *(trial.step_between(*anchor, rate) for anchor in _find_anchors(trial))}
+    steps = {0, *trial.ends(rate), *(trial.step_between(*anchor, rate) for anchor in anchors)}
     for _ in range(_ROUNDS):
         trial.measure(Change(step, rate) for step in steps)
         best = min(sorted(steps), key=lambda step: (trial[Change(step, rate)].sum(), abs(step)))
@@ -91,18 +97,26 @@ def _find_step(trial: Trial, rate: float) -> int:
     return best
 
 
-def explain_offset(trial: Trial, change: Change) -> Note:
+def explain_doubt(trial: Trial) -> Note:
+    seen = "its frames seem to be numbered otherwise than the ground truth's, but no numbering stands out. "
+    part = (
+        "Suspects: one side is a part of the video (",
+        Flag("labelled_frames"),
+        "), perhaps numbered anew (",
+    )
+    others = Flag("frame_offset"), "); a frame step in CVAT; Ultralytics's vid_stride"
+    return Fault("frames-offset", trial.sides.estimate.label, seen, part, others)
+
+
+def _explain_offset(trial: Trial, change: Change) -> Note:
     sides, step = trial.sides, change.step
-    is_sharp = abs(step) == 1 or step in trial.ends()
-    is_sharp = is_sharp or all(trial.is_better(change, Change(step + by), 0) for by in (1, -1))
-    far = "one frame" if abs(step) == 1 else f"{'' if is_sharp else 'about '}{abs(step):,} frames"
+    is_likely = abs(step) == 1 or step in trial.ends()
+    if not is_likely and not all(trial.is_better(change, Change(step + by), 0) for by in (1, -1)):
+        return explain_doubt(trial)
+    far = "one frame" if abs(step) == 1 else f"{abs(step):,} frames"
     seen = f"it fits the ground truth clearly better {far} {'later' if step > 0 else 'earlier'}"
     way_out: Text = "; if it counts frames differently, pass ", Remedy(frame_offset=sides.offset + step)
-    if not is_sharp:
-        suspects = "; a frame step in CVAT; Ultralytics's vid_stride"
-        part = ", but no numbering stands out. Suspects: one side is a part of the video, numbered anew ("
-        way_out = part, Flag("frame_offset"), ")", suspects
-    elif not sides.labelled_only and runs_beyond(sides, step):
+    if not sides.labelled_only and runs_beyond(sides, step):
         part = ", and runs beyond it, as when a part of a video was labelled and numbered anew; pass "
         way_out = part, Remedy(frame_offset=sides.offset + step, labelled_frames=True)
     elif abs(step) == 1:
@@ -110,7 +124,7 @@ def explain_offset(trial: Trial, change: Change) -> Note:
     return Fault("frames-offset", sides.estimate.label, seen, way_out)
 
 
-def explain_rate(trial: Trial, change: Change) -> Note:
+def _explain_rate(trial: Trial, change: Change) -> Note:
     sides, first = trial.sides, int(trial.tracked[0])
     times = round(max(change.rate, 1 / change.rate), 2)
     # As the files have them, frame n of the side with fewer frames is the other's `times` * n + `start`.

@@ -27,8 +27,9 @@ class Suspect(NamedTuple):
 
 
 SUSPECTS = (
-    Suspect(renumbering.applies, (LATER, EARLIER), renumbering.propose_offsets, renumbering.explain_offset),
-    Suspect(renumbering.applies, (), renumbering.propose_rates, renumbering.explain_rate),
+    Suspect(
+        renumbering.applies, (LATER, EARLIER), renumbering.propose_numberings, renumbering.explain_numbering
+    ),
     Suspect(restating.has_box_columns, restating.TURNED, restating.propose_orders, restating.explain_order),
     Suspect(restating.can_be_scaled, restating.RESIZED, restating.propose_scale, restating.explain_scale),
 )
@@ -40,14 +41,19 @@ def find_mistake(trial: Trial) -> tuple[Change, Note | None]:
     best, guilty = NO_CHANGE, None
     if _fits_at_once(trial, [nudge for suspect in suspects for nudge in suspect.nudges]):
         return best, None
-    for suspect in suspects:
-        for change in suspect.propose(trial):
-            if trial.fits(change) and _beats(trial, change, best):
-                best, guilty = change, suspect
-    # With an offset of their own, users have settled a doubt about one frame.
-    if guilty is None or (trial.sides.is_offset_stated and best in (LATER, EARLIER)):
+    proposed = [(change, suspect) for suspect in suspects for change in suspect.propose(trial)]
+    for change, suspect in proposed:
+        if trial.fits(change) and _beats(trial, change, best):
+            best, guilty = change, suspect
+    rivals = [change for change, _ in proposed if not change.gain and change != best and trial.fits(change)]
+    # With these options, users have settled what the rows leave open.
+    if trial.sides.is_offset_stated and best in (LATER, EARLIER):
         return NO_CHANGE, None
-    return best, guilty.explain(trial, best)
+    if trial.sides.is_offset_stated or trial.sides.labelled_only:
+        rivals = []
+    if best.gain and not all(trial.is_better(best, rival) for rival in rivals):
+        return best, renumbering.explain_doubt(trial)
+    return (NO_CHANGE, None) if guilty is None else (best, guilty.explain(trial, best))
 
 
 def _fits_at_once(trial: Trial, nudges: list[Change]) -> bool:
@@ -65,7 +71,8 @@ def _fits_at_once(trial: Trial, nudges: list[Change]) -> bool:
 
 def _beats(trial: Trial, change: Change, best: Change) -> bool:
     if not change.gain:
-        return bool(trial[change].sum() <= _NO_WORSE * trial[best].sum())
+        is_no_worse = bool(trial[change].sum() <= _NO_WORSE * trial[best].sum())
+        return is_no_worse and (change.rate == 1 or trial.is_better(change, NO_CHANGE))
     # A tracker's lag may move the best step a little, but it does not move both ends.
     is_settled = (
         best.restate is None and not change.restate and trial.ends(best.rate) == (best.step, best.step)

@@ -177,7 +177,8 @@ class Trial:
         return first, last
 
     def __getitem__(self, change: Change) -> Floats:
-        self.measure([change])
+        if change not in self._distances:
+            self.measure([change])
         return self._distances[change]
 
     def share_near(self, change: Change = NO_CHANGE) -> float:

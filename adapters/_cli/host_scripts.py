@@ -13,8 +13,8 @@ from tgospa_eval._internal import nearest
 
 from .._errors import InputError, MissingExtraError
 from ..trackeval import datasets, metrics
+from ..trackeval._host import missing_module
 
-_PACKAGES = {"cv2": "opencv-python", "skimage": "scikit-image", "PIL": "pillow"}
 _NEEDS = {"JAndF": ("pycocotools", "cv2", "skimage")}  # imported only once a sequence is scored
 
 
@@ -80,7 +80,8 @@ def dataset_named(trackeval: Any, name: str) -> Any:
 
 def metric_named(trackeval: Any, name: str) -> Any:
     kind = _class_named("metric", name, trackeval.metrics)
-    _check_modules(kind.__name__, _NEEDS.get(kind.__name__, ()))
+    if trackeval.metrics is not metrics:
+        _check_modules(kind.__name__, _NEEDS.get(kind.__name__, ()))
     return kind
 
 
@@ -99,11 +100,6 @@ def _ideucl(metric: Any, data: dict[str, Any]) -> Any:
     if any((scores >= metric.threshold).any() for scores in data["similarity_scores"]):
         return metric.eval_sequence(data)
     return {"IDEucl": 0.0}
-
-
-def missing_module(purpose: str, module: str) -> MissingExtraError:
-    package = _PACKAGES.get(module, module)
-    return MissingExtraError(f"{purpose} needs {package}: pip install {package}")
 
 
 def _check_modules(purpose: str, modules: tuple[str, ...]) -> None:

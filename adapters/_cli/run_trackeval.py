@@ -21,8 +21,9 @@ from .._output import documents, terminal
 from .._run.host_metrics import CLASS_NAMES, import_trackeval
 from .._run.settings import OPTIONS, Settings
 from ..trackeval import TGOSPA
+from ..trackeval._host import missing_module
 from ..trackeval._metric import COMBINED
-from ..trackeval.eval import LEAST_THRESHOLD, announce_hand_over
+from ..trackeval.eval import announce_hand_over
 from .config import HOST_TABLE, jobs_from, stated_options
 from .host_flags import host_config, host_parser
 from .host_scripts import (
@@ -31,7 +32,6 @@ from .host_scripts import (
     dataset_named,
     is_builtin_metric,
     metric_named,
-    missing_module,
     script_for,
 )
 from .outputs import FAILED, Outputs
@@ -77,7 +77,9 @@ def run(arguments: Namespace) -> int:
     flags = {key: options[key] for key in ("jobs", "seqmap") if getattr(arguments, key)}
     config |= _translate(flags, settings, dataset) | ({"METRICS": names} if arguments.metrics else {})
 
-    if trackeval is builtin and (reason := _lacking(config)):
+    foreign = [metric for metric in config["METRICS"] if not is_builtin_metric(metric)]
+    if trackeval is builtin and foreign:
+        reason = f"the metric {foreign[0]} is not built in"
         trackeval = import_trackeval(f"{reason}, so this run")
         dataset = dataset_named(trackeval, name)
         dataset_defaults = dataset.get_default_dataset_config()
@@ -156,15 +158,6 @@ def _translate(options: dict[str, Any], settings: Settings, dataset: Any) -> dic
             terminal.say("warning", f"{dataset.__name__} keeps its own rules; benchmark has no effect on it")
         config |= rules
     return config
-
-
-def _lacking(config: dict[str, Any]) -> str | None:
-    """Why the real TrackEval has to compute the metrics, if it has to."""
-    if foreign := [name for name in config["METRICS"] if not is_builtin_metric(name)]:
-        return f"the metric {foreign[0]} is not built in"
-    if not config["THRESHOLD"] >= LEAST_THRESHOLD:
-        return f"a THRESHOLD of {config['THRESHOLD']} is not built in"
-    return None
 
 
 def _metric_classes(trackeval: Any, names: list[str], unasked: tuple[str, ...]) -> Iterator[Any]:

@@ -48,7 +48,7 @@ class BuiltinDataset:
     _defaults: ClassVar[Mapping[str, Any]]
     # The attributes by which TrackEval chooses rows. Our rules have these values built in.
     _fixed: ClassVar[Mapping[str, Any]]
-    _suffix = ".txt"  # of a tracker's files
+    _suffix = ".txt"  # of a tracker's files; none where a sequence is a folder
 
     seq_list: list[str]
     seq_lengths: dict[str, int]

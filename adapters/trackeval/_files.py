@@ -11,14 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tgospa_eval._internal import Objects, as_masks
+
 from .._errors import InputError, counted, listed, quoted
 from .._files.table import Table
 from .._formats.columns import as_boxes
 from .._formats.headers import BOX_FORMS
+from .._formats.masks import mots, png
+from .._formats.masks.images import VOID, Encoder
 from .._formats.source import Source
 from .._rows import Numbering, Rows, SourceInfo
 from .._rules import classes
-from .._shapes import BOX
+from .._shapes import BOX, MASK
 
 _SIZES, _CORNERS = BOX_FORMS[:2]
 _MARK, _CLASS = 6, 7  # MOTChallenge's columns after the box
@@ -34,6 +38,7 @@ class Stated(NamedTuple):
     rules: str
     classes: Collection[str]
     length: int | None
+    most_ids: int  # of a tracker; 0 for any number
 
 
 def _read_mot(stated: Stated, source: Source) -> Rows:
@@ -106,6 +111,37 @@ def _read_bdd100k(stated: Stated, source: Source) -> Rows:
     )
 
 
+def _read_mots(stated: Stated, source: Source) -> Rows:
+    return _in_range(mots.read(source), int(stated.rules == "MOTS"), stated.length)
+
+
+def _read_davis(stated: Stated, source: Source) -> Rows:
+    """Frames go by the order of the files' names, and a pixel's value is its id. The truth's 255 is void."""
+    parts, encoder = source.content.parts, Encoder(source.limits)
+    decoder, places, masks, void = png.Decoder(encoder), [], [], {}
+    for frame, part in enumerate(parts):
+        image, mode = decoder.decode(part)
+        if mode[0] not in "1ILP" or "A" in mode:
+            seen = f"{part.label}: has several channels, but TrackEval takes a palette or grey levels"
+            raise InputError(f"{seen}; `tgospa eval` reads colours", code="bad-mask")
+        labels, found = encoder.encode(image // VOID if mode == "1" else image, part.label)
+        png.check_labels(labels, found, mode, False, part.label)
+        for label, mask in zip(labels.tolist(), found, strict=True):
+            if label == VOID and source.side == "truth":
+                void[frame] = mask
+            else:
+                places.append((frame, label))
+                masks.append(mask)
+    frames, ids = np.array(places, dtype=np.int64).reshape(-1, 2).T.copy()
+    if source.side != "truth" and 0 < stated.most_ids < (count := len(np.unique(ids))):
+        raise source.error(f"has {count} ids, but MAX_DETECTIONS is {stated.most_ids}", code="limit-exceeded")
+    numbering, every = Numbering(first=0, length=len(parts)), np.arange(len(parts))
+    info = SourceInfo(png.NAME, MASK, numbering=numbering, image_size=encoder.size)
+    rows = Rows(source.label, np.zeros_like(frames), frames, ids, as_masks(masks), info, labelled=every)
+    rows = replace(rows, parts=tuple(part.label for part in parts), part_numbers=frames)
+    return replace(rows, objects=Objects(every, void=void, as_trackeval=True))
+
+
 def _read_boxes(table: Table, name: str, form: tuple[str, ...], left: int, extra: Sequence[int]) -> Rows:
     dialect, places = table.dialect, [0, 1, *range(left, left + 4), *extra]
     if dialect.header or dialect.above or dialect.indexed:
@@ -138,4 +174,6 @@ READERS: dict[str, Callable[[Stated, Source], Rows]] = {
     **dict.fromkeys(("MOT15", "MOT17", "MOT20"), _read_mot),
     "KITTI": _read_kitti,
     "BDD100K": _read_bdd100k,
+    **dict.fromkeys(("MOTS", "KITTI-MOTS"), _read_mots),
+    "none": _read_davis,
 }

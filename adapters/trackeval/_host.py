@@ -9,6 +9,8 @@ from typing import Any
 from .._errors import InputError, MissingExtraError
 from .._run.host_metrics import import_trackeval
 
+_PACKAGES = {"cv2": "opencv-python", "skimage": "scikit-image", "PIL": "pillow"}
+
 
 class TrackEvalException(InputError):
     """Files or settings that cannot be evaluated. It stands for TrackEval's exception of this name too."""
@@ -21,6 +23,13 @@ def our_exceptions(trackeval: Any) -> Iterator[None]:
         yield
     except trackeval.utils.TrackEvalException as error:
         raise TrackEvalException(str(error)) from error
+    except ModuleNotFoundError as error:  # it imports some only once a sequence is scored
+        raise missing_module("TrackEval", (error.name or "").partition(".")[0]) from error
+
+
+def missing_module(purpose: str, module: str) -> MissingExtraError:
+    package = _PACKAGES.get(module, module)
+    return MissingExtraError(f"{purpose} needs {package}: pip install {package}")
 
 
 def host_attribute(module: str, name: str) -> Any:

@@ -13,14 +13,14 @@ from typing import Any
 from tgospa_eval._internal import Metric, MetricInput
 
 from .._errors import InputError, InputWarning, Text, pieces_of, spelled
-from .._files.sources import Content, Reader, file_reader, open_tree
+from .._files.sources import Content, Reader, file_reader, joint_reader, open_tree
 from .._formats.layouts import media_among
 from .._notes import Note, notes_to_give
 from .._run.machine import usable_cores
 from .._run.scheduler import Advance, Reference, Tracker, read_reference, score_trackers
 from .._run.scoring import all_warnings
 from .._run.settings import Settings
-from ._dataset import BuiltinDataset
+from ._dataset import BuiltinDataset, list_folder
 from ._files import READERS, Stated
 from ._host import TrackEvalException
 from ._metric import Fields
@@ -94,13 +94,21 @@ class DatasetScorer:
                     raise InputError(f"{tree.label}: has no {missing[0]}.txt at its top", code="file-missing")
                 readers = {sequence: members[f"{sequence}.txt"] for sequence in paths}
             else:
-                readers = {sequence: file_reader(Path(path), limits) for sequence, path in paths.items()}
+                readers = {sequence: self._reader(path) for sequence, path in paths.items()}
             yield {
                 name: Reader(partial(self._content, name, read), read.size) for name, read in readers.items()
             }
 
+    def _reader(self, path: str) -> Reader:
+        limits = self._settings.limits
+        if self._dataset._suffix:
+            return file_reader(Path(path), limits)
+        frames = [file_reader(Path(path, name), limits) for name in sorted(list_folder(path))]
+        return joint_reader(path, frames, limits)
+
     def _content(self, sequence: str, read: Reader) -> Content:
-        stated = Stated(self._settings.benchmark, self._classes, self._dataset.seq_lengths.get(sequence))
+        length = self._dataset.seq_lengths.get(sequence)
+        stated = Stated(self._settings.benchmark, self._classes, length, getattr(self._dataset, "max_det", 0))
         return replace(read(), parse=partial(READERS[stated.rules], stated))
 
 

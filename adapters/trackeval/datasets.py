@@ -6,20 +6,20 @@ import os
 import re
 import warnings
 from functools import cached_property
+from itertools import product
 from typing import Any, ClassVar
 
-from .._errors import InputWarning, quoted
+from .._errors import InputWarning, counted, quoted
 from ._dataset import BuiltinDataset, list_folder, one_path, read_lines
 from ._host import HostClass, TrackEvalException, host_attribute
 
-__all__ = ["BDD100K", "Kitti2DBox", "MotChallenge2DBox"]
+__all__ = ["BDD100K", "DAVIS", "Kitti2DBox", "KittiMOTS", "MOTSChallenge", "MotChallenge2DBox"]
 
-BURST, BURST_OW, DAVIS, HeadTrackingChallenge, KittiMOTS, MOTSChallenge = (
-    HostClass("datasets", name)
-    for name in ("BURST", "BURST_OW", "DAVIS", "HeadTrackingChallenge", "KittiMOTS", "MOTSChallenge")
+BURST, BURST_OW, TAO, TAO_OW = (
+    HostClass("datasets", name) for name in ("BURST", "BURST_OW", "TAO", "TAO_OW")
 )
-PersonPath22, RobMOTS, TAO, TAO_OW, YouTubeVIS = (
-    HostClass("datasets", name) for name in ("PersonPath22", "RobMOTS", "TAO", "TAO_OW", "YouTubeVIS")
+HeadTrackingChallenge, PersonPath22, RobMOTS, YouTubeVIS = (
+    HostClass("datasets", name) for name in ("HeadTrackingChallenge", "PersonPath22", "RobMOTS", "YouTubeVIS")
 )
 
 
@@ -53,15 +53,14 @@ class _MotLayout(BuiltinDataset):
         return _located(self, sequence)
 
     def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
-        stated = self.config["SEQ_INFO"] or self._seqmap()
-        stated = stated if isinstance(stated, dict) else dict.fromkeys(stated)
+        stated = _stated_lengths(self.config) or dict.fromkeys(self._seqmap())
         return [*stated], {name: self._length(name) if n is None else n for name, n in stated.items()}
 
     def _seqmap(self) -> list[str]:
         path = _seqmap_path(
             self.config, os.path.join(self.config["GT_FOLDER"], "seqmaps"), f"{self.gt_set}.txt"
         )
-        heading, *names = (line.partition(",")[0].strip(' \t"') for line in read_lines(path))
+        heading, *names = _first_fields(path)
         if heading and heading not in names and os.path.isfile(self._truth_path(heading)):
             text = f"{path}: {heading} is not scored, since TrackEval takes the first line for a heading"
             warnings.warn(InputWarning(text, code="sequence-extra"), stacklevel=2)
@@ -176,6 +175,103 @@ class BDD100K(BuiltinDataset):
 
     def _rules(self) -> str:
         return "BDD100K"
+
+
+class MOTSChallenge(_MotLayout):
+    """The pedestrians' masks of MOTS."""
+
+    _defaults: ClassVar = {
+        **_folders("mot_challenge/"),
+        **{"CLASSES_TO_EVAL": ["pedestrian"], "SPLIT_TO_EVAL": "train", **_READING, **_NAMING, **_MOT_LAYOUT},
+    }
+    _fixed: ClassVar = {
+        "valid_classes": ["pedestrian"],
+        "class_name_to_class_id": {"pedestrian": "2", "ignore": "10"},
+    }
+    benchmark = "MOTS"
+
+    def _rules(self) -> str:
+        return "MOTS"
+
+
+class KittiMOTS(BuiltinDataset):
+    """The masks of KITTI's cars and pedestrians."""
+
+    _defaults: ClassVar = {
+        **_folders("kitti/kitti_mots_val"),
+        **{"CLASSES_TO_EVAL": ["car", "pedestrian"], "SPLIT_TO_EVAL": "val", **_READING, **_NAMING},
+        **{**_SEQMAPS, "GT_LOC_FORMAT": "{gt_folder}/label_02/{seq}.txt"},
+    }
+    _fixed: ClassVar = {
+        "valid_classes": ["car", "pedestrian"],
+        "class_name_to_class_id": {"car": "1", "pedestrian": "2", "ignore": "10"},
+    }
+
+    def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
+        """This seqmap has each sequence's last frame. It also gives the lengths that SEQ_INFO leaves open."""
+        self.split_to_eval, stated = self.config["SPLIT_TO_EVAL"], _stated_lengths(self.config)
+        if stated and None not in stated.values():
+            return [*stated], stated
+        path = _seqmap_path(self.config, self.gt_fol, f"evaluate_mots.seqmap.{self.split_to_eval}")
+        lengths = {name.lstrip("0").zfill(4): last + 1 for name, last in _kitti_seqmap(path).items()}
+        if unknown := [name for name, length in stated.items() if not length and name not in lengths]:
+            raise TrackEvalException(f"{path}: has no length for {unknown[0]}", code="sequence-missing")
+        lengths = {name: length or lengths[name] for name, length in stated.items()} or lengths
+        return [*lengths], lengths
+
+    def _truth_path(self, sequence: str) -> str:
+        return _located(self, sequence)
+
+    def _rules(self) -> str:
+        return "KITTI-MOTS"
+
+
+class DAVIS(BuiltinDataset):
+    """A folder of PNGs for each sequence, scored as in DAVIS's unsupervised task."""
+
+    _defaults: ClassVar = {
+        **_folders("davis/davis_unsupervised_val/"),
+        **{"SPLIT_TO_EVAL": "val", "CLASSES_TO_EVAL": ["general"], "PRINT_CONFIG": True, **_NAMING},
+        **{"SEQMAP_FILE": None, "SEQ_INFO": None, "MAX_DETECTIONS": 0},
+    }
+    _fixed: ClassVar = {"valid_classes": ["general"]}
+    _suffix = ""
+
+    def __init__(self, config: dict[str, Any] | None = None) -> None:
+        super().__init__(config)
+        self.max_det = self.config["MAX_DETECTIONS"]
+
+    def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
+        names = [*_stated_lengths(self.config)]
+        if not names and self.config["SEQMAP_FILE"]:
+            names = [*filter(None, _first_fields(_seqmap_path(self.config, "", "")))]
+        elif not names:
+            names = list_folder(self.gt_fol)
+        return names, {name: len(list_folder(self._truth_path(name))) for name in names}
+
+    def _check_files(self) -> None:
+        super()._check_files()
+        for tracker, sequence in product(self.tracker_list, self.seq_list):
+            folder, length = self._path(tracker, sequence), self.seq_lengths[sequence]
+            if (count := len(list_folder(folder))) != length:
+                seen = f"{folder}: has {counted(count, 'file')}, but the ground truth has {length}"
+                raise TrackEvalException(f"{seen}; save a PNG for every frame", code="frames-missing")
+
+    def _truth_path(self, sequence: str) -> str:
+        return os.path.join(self.gt_fol, sequence)
+
+    def _rules(self) -> str:
+        return "none"
+
+
+def _stated_lengths(config: dict[str, Any]) -> dict[str, Any]:
+    """Some of TrackEval's scripts pass SEQ_INFO as a list of names."""
+    stated = config["SEQ_INFO"] or {}
+    return stated if isinstance(stated, dict) else dict.fromkeys(stated)
+
+
+def _first_fields(path: str) -> list[str]:
+    return [line.partition(",")[0].strip(' \t"') for line in read_lines(path)]
 
 
 def _located(dataset: BuiltinDataset, sequence: str) -> str:

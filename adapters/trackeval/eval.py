@@ -21,13 +21,15 @@ from ._host import TrackEvalException, import_trackeval, our_exceptions
 from ._metric import COMBINED, BuiltinMetric, Fields
 from ._output import detailed_text, save, summary_text
 from ._tgospa import TGOSPA
-from .metrics import CLEAR, HOTA, Count, Identity
+from .datasets import DAVIS
+from .metrics import CLEAR, HOTA, Count, Identity, JAndF
 from .utils import init_config
 
 __all__ = ["Evaluator"]
 
 _Results = dict[str, dict[str, dict[str, Fields]]]  # by sequence, class and metric
-LEAST_THRESHOLD = 1e-9  # below it, pairs that do not overlap could match, and those are never listed
+_LEAST_THRESHOLD = 1e-9  # below it, pairs that do not overlap could match, and those are never listed
+_MOST_DECAY_FRAMES = 255  # beyond it, TrackEval's quarters for the decay overflow
 _AS_COMPUTED = (BuiltinMetric.eval_sequence, TGOSPA.eval_sequence)
 
 
@@ -188,8 +190,16 @@ def _not_built_in(datasets: Sequence[Any], metrics: Sequence[Any]) -> Iterator[s
             yield f"the metric {metric.get_name()} is not built in"
         elif isinstance(metric, HOTA) and [*metric.array_labels] != [*HOTA().array_labels]:
             yield f"{metric.get_name()} has its own array_labels"
-        elif isinstance(metric, CLEAR | Identity) and not (metric.threshold or 0) >= LEAST_THRESHOLD:
+        elif isinstance(metric, CLEAR | Identity) and not (metric.threshold or 0) >= _LEAST_THRESHOLD:
             yield f"a THRESHOLD of {metric.threshold} is not built in"
+        elif isinstance(metric, JAndF) and not (
+            metric.optim_type == "J" and all(map(_suits_j_and_f, datasets))
+        ):
+            yield f"JAndF is built in only for DAVIS, with up to {_MOST_DECAY_FRAMES} frames and optim_type J"
+
+
+def _suits_j_and_f(dataset: Any) -> bool:
+    return isinstance(dataset, DAVIS) and max(dataset.seq_lengths.values()) <= _MOST_DECAY_FRAMES
 
 
 def _by_name(metrics: Sequence[Any]) -> dict[str, Any]:

@@ -14,11 +14,10 @@ from ._output import save_curves
 from ._tgospa import TGOSPA
 from .utils import init_config
 
-__all__ = ["CLEAR", "HOTA", "TGOSPA", "Count", "Identity"]
+__all__ = ["CLEAR", "HOTA", "TGOSPA", "Count", "Identity", "JAndF"]
 
-VACE, IDEucl, JAndF, TrackMAP = (
-    HostClass("metrics", name) for name in ("VACE", "IDEucl", "JAndF", "TrackMAP")
-)
+VACE, IDEucl, TrackMAP = (HostClass("metrics", name) for name in ("VACE", "IDEucl", "TrackMAP"))
+_JF_NAMES = {"objects": "num_gt_tracks", "J": "J-Mean", "F": "F-Mean"}  # where they differ from ours
 
 
 class HOTA(BuiltinMetric):
@@ -108,6 +107,29 @@ class Identity(_AtThreshold):
         ratios, counts = _ratios_and_counts("identity")
         super().__init__(floats=ratios, integers=counts)
         self._configure(config)
+
+
+class JAndF(BuiltinMetric):
+    """TrackEval's J&F. It assigns results to objects by J alone, so it can differ from DAVIS's own."""
+
+    _counted_by = "jf"
+
+    def __init__(self, config: dict[str, Any] | None = None) -> None:
+        means = [*(_JF_NAMES.get(name, name) for name in METRICS["jf"].summed[1:]), "J&F"]
+        super().__init__(floats=means, integers=["num_gt_tracks"], summary=means)
+        self.optim_type = "J"
+
+    def combine_classes_det_averaged(self, all_res: Table) -> Fields:
+        """As in TrackEval, the same as the average over classes."""
+        return self.combine_classes_class_averaged(all_res)
+
+    def _sums(self, fields: Fields) -> Fields:
+        count, (_, *means) = fields["num_gt_tracks"], METRICS["jf"].summed
+        return {"objects": count} | {name: count * fields[_JF_NAMES.get(name, name)] for name in means}
+
+    def _row(self, sums: Fields) -> Fields:
+        found = METRICS["jf"].derived(sums) | {"objects": int(sums["objects"])}
+        return {_JF_NAMES.get(name, name): value for name, value in found.items()}
 
 
 class Count(BuiltinMetric):

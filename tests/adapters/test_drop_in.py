@@ -6,6 +6,7 @@ import re
 import sys
 import types
 import zipfile
+from functools import partial
 from itertools import combinations, product
 from pathlib import Path
 
@@ -13,7 +14,15 @@ import numpy as np
 import pytest
 
 from support.datasets import COST, write_dataset
-from support.drop_in import assert_drop_in, assert_same_results, flags, real_script, script, without_trackeval
+from support.drop_in import (
+    USUAL,
+    assert_drop_in,
+    assert_same_results,
+    flags,
+    real_script,
+    script,
+    without_trackeval,
+)
 from support.files import cli, text, write
 from tgospa_adapters import InputWarning, trackeval
 from tgospa_adapters._errors import MissingExtraError
@@ -81,11 +90,61 @@ def bdd100k(folder, seed=0):
     return _folders(folder)
 
 
+def label_images(rng, share, ids):
+    """Blocks that touch, hide each other and reach the image's edge."""
+    images = np.zeros((FRAMES, 30, 40), np.uint8)
+    for image, label in product(images, ids):
+        if rng.random() < share:
+            top, left = 3 * rng.integers(3, size=2) + (0, 4 * (label % 9))
+            image[top : top + rng.integers(4, 26), left : left + rng.integers(3, 12)] = label
+    return images
+
+
+def mots(folder, seed=0, is_kitti=False):
+    rng, encode = np.random.default_rng(seed), pytest.importorskip("pycocotools.mask").encode
+    for number, shares in enumerate(SHARES.values()):
+        name, kinds = f"{number:04}", {1: 2, 2: 2, 3: 1, 4: 2, 5: 10}
+        write(folder / "gt" / name / "seqinfo.ini", f"[Sequence]\nseqLength={FRAMES}\n")
+        truth = f"gt/label_02/{name}.txt" if is_kitti else f"gt/{name}/gt/gt.txt"
+        for path, share in zip((truth, f"trackers/mine/data/{name}.txt"), shares, strict=True):
+            rows = [
+                [frame, k, kinds[k], *image.shape, encode(np.asfortranarray(image == k))["counts"].decode()]
+                for frame, image in enumerate(label_images(rng, share, kinds), 0 if is_kitti else 1)
+                for k in np.unique(image)[1:].tolist()
+            ]
+            write(folder / path, text(rows, " "))
+    if not is_kitti:
+        return _folders(folder) | {"SKIP_SPLIT_FOL": True, "SEQ_INFO": {f"{k:04}": None for k in range(5)}}
+    write(
+        folder / "gt/evaluate_mots.seqmap.val", "".join(f"{k} empty 000000 {FRAMES - 1}\n" for k in range(5))
+    )
+    return _folders(folder)
+
+
+def davis(folder, seed=0):
+    """The truth has void pixels. The tracker has more ids than objects, or fewer, or only some far away."""
+    from PIL import Image
+
+    rng = np.random.default_rng(seed)
+    for name, results in {
+        "more": (1, 2, 3, 5, 255),
+        "fewer": (2,),
+        "far": (7, 8, 16, 17),
+        "none": (),
+    }.items():
+        for path, ids in (("gt", (1, 2, 4, 255)), ("trackers/mine/data", results)):
+            (folder / path / name).mkdir(parents=True)
+            for frame, image in enumerate(label_images(rng, 0.7, ids), 5 * (path != "gt")):
+                Image.fromarray(image).save(folder / path / name / f"{frame}.png")
+    return _folders(folder)
+
+
 def _folders(folder):
     return {"GT_FOLDER": str(folder / "gt"), "TRACKERS_FOLDER": str(folder / "trackers")}
 
 
-WRITERS = {MOT: mot, "Kitti2DBox": kitti, "BDD100K": bdd100k}
+WRITERS = {MOT: mot, "Kitti2DBox": kitti, "BDD100K": bdd100k, "DAVIS": davis}
+WRITERS |= {"MOTSChallenge": mots, "KittiMOTS": partial(mots, is_kitti=True)}
 
 
 @pytest.mark.parametrize(
@@ -112,6 +171,11 @@ WRITERS = {MOT: mot, "Kitti2DBox": kitti, "BDD100K": bdd100k}
         ("BDD100K", {}),
         ("BDD100K", {"PRINT_ONLY_COMBINED": True, "OUTPUT_EMPTY_CLASSES": False, "INPUT_AS_ZIP": True}),
         ("BDD100K", {"CLASSES_TO_EVAL": ["rider", "bicycle", "car"]}),
+        ("MOTSChallenge", {}),
+        ("KittiMOTS", {}),
+        ("KittiMOTS", {"CLASSES_TO_EVAL": ["car"], "THRESHOLD": 0.3}),
+        ("DAVIS", {"METRICS": [*USUAL, "JAndF"], "MAX_DETECTIONS": 5}),
+        ("DAVIS", {"METRICS": ["JAndF"], "SEQ_INFO": {"far": None, "more": None}}),
     ],
 )
 def test_every_flag_keeps_its_meaning(tmp_path, name, options):
@@ -160,6 +224,19 @@ def test_zipped_input(tmp_path, name):
     zipfile.ZipFile(tmp_path / "trackers/mine/data.zip", "w").close()
     with pytest.raises(Refusal, match=r"data\.zip: has no \S+\.txt"):
         script(trackeval, name, config)
+
+
+def test_davis_refusals_and_long_videos(tmp_path):
+    config = davis(tmp_path) | QUIET | {"METRICS": ["JAndF"]}
+    with pytest.raises(Refusal, match="more: has 5 ids, but MAX_DETECTIONS is 4"):
+        script(trackeval, "DAVIS", config | {"MAX_DETECTIONS": 4})
+    dataset = trackeval.datasets.DAVIS({**config})
+    dataset.seq_lengths["far"] = 256
+    with without_trackeval(), pytest.raises(MissingExtraError, match="up to 255 frames"):
+        run(dataset, [trackeval.metrics.JAndF()])
+    (tmp_path / "trackers/mine/data/far/5.png").unlink()
+    with pytest.raises(Refusal, match="far: has 7 files, but the ground truth has 8"):
+        script(trackeval, "DAVIS", config)
 
 
 def test_as_memotr_and_dancetrack_call_it(tmp_path):
@@ -383,7 +460,9 @@ def test_a_dataset_has_all_that_trackevals_has(tmp_path, name):
     if hasattr(real.datasets, "SoccerNetGS"):
         pytest.skip("SoccerNet's fork has other defaults")
     kinds = getattr(trackeval.datasets, name), getattr(real.datasets, name)
-    ours, theirs = (kind(scene(tmp_path, name)) for kind in kinds)
+    config = scene(tmp_path, name)
+    ours, theirs = (kind({**config}) for kind in kinds)
+    theirs.seq_list = [*dict.fromkeys(theirs.seq_list)]
     assert {key: getattr(ours, key) for key in vars(theirs)} == vars(theirs)
     assert {name for name in dir(theirs) if not name.startswith("__")} - {*dir(ours)} == {"_abc_impl"}
     for key in ("GT_FOLDER", "TRACKERS_FOLDER"):

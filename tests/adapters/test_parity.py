@@ -5,7 +5,7 @@ import pytest
 
 from support import hosts
 from support.data import data_path, mot_folders
-from support.drop_in import assert_drop_in
+from support.drop_in import USUAL, assert_drop_in
 from support.files import cli, write, write_benchmark
 from tgospa_adapters import InputError, evaluate
 from tgospa_eval._distances.overlap import iou_matrix
@@ -81,6 +81,33 @@ def test_bdd100k(tmp_path):
     name = "bdd100k_val"
     folders = data_path("data/gt/bdd100k", name), data_path("data/trackers/bdd100k", name, "qdtrack")
     assert_same_run(evaluate(*folders, metrics=OTHERS), name, "qdtrack", tmp_path)
+
+
+def some(*sequences):
+    return {"SEQ_INFO": dict.fromkeys(sequences)}
+
+
+SORT = {"SKIP_SPLIT_FOL": True, "TRACKER_SUB_FOLDER": "", **some("MOT17-02-FRCNN", "MOT17-09-FRCNN")}
+WITH_JF = {"METRICS": [*USUAL, "JAndF"]}
+
+
+@pytest.mark.parametrize(
+    ("name", "paths", "config"),
+    [
+        ("MotChallenge2DBox", ("gt/mot_challenge/MOT17-train", "", "sort-mot17"), SORT),
+        ("Kitti2DBox", ("gt/kitti/kitti_2d_box_train", "kitti-3d", "Tracker3D"), {"SPLIT_TO_EVAL": "val"}),
+        ("MOTSChallenge", ("gt/mot_challenge", "trackers/mot_challenge", "track_rcnn"), {}),
+        ("KittiMOTS", ("kitti-mots/gt", "kitti-mots/trackers", "track_rcnn"), {}),
+        # TrackEval takes more than a second for each of these short videos.
+        ("DAVIS", ("davis/gt", "davis/trackers", "ags"), WITH_JF | some("judo", "shooting")),
+        ("DAVIS", ("davis/gt", "davis/trackers", "osvos"), WITH_JF | some("car-shadow")),
+    ],
+    ids=lambda value: value[-1] if isinstance(value, tuple) else "",
+)
+def test_the_drop_in_on_the_other_real_trackers(tmp_path, name, paths, config):
+    truth, trackers = (str(data_path("data", path)) for path in paths[:2])
+    folders = {"GT_FOLDER": truth, "TRACKERS_FOLDER": trackers, "TRACKERS_TO_EVAL": [paths[2]]}
+    assert_drop_in(name, folders | config, tmp_path)
 
 
 def both_engines(*pair, **options):

@@ -44,6 +44,7 @@ class Objects(NamedTuple):
     results: Labels | None = None  # the ids that may be assigned; by default all of the estimate's
     scored: Flags | None = None  # for each object and frame; by default all are
     void: Mapping[int, bytes] | None = None  # by frame, a mask of the pixels that are taken out of all
+    as_trackeval: bool = False  # which assigns by J alone, and allows for rounding in the recall
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,14 @@ import numpy as np
 
 from .._arrays import Flags, Floats, Ints, Labels, expand
 from .._columns import number_labels
+from .._distances.overlap import EPSILON
 from .._masks import Masks, Packed, as_masks, without
 from .._masks.packed import AREA, HEIGHT, WIDTH
 from .._scipy import assignment
 from .base import Metric, ratio
 from .inputs import MetricInput, Objects, TrackRows
 
+_RECALLED = 0.5  # a frame above this counts towards the recall
 _PAIRS_PER_CALL = 4096  # a fraction of a second, so that Ctrl-C is heard
 
 
@@ -62,13 +64,14 @@ class JAndF(Metric):
             results = number_labels(given.estimate.ids)[0] if objects.results is None else objects.results
         truth = _Side.of(given.truth, ids, objects, len(ids))
         estimate = _Side.of(given.estimate, results, objects, max(len(results), len(ids)))
-        tables = _scores_by_frame(truth, estimate, len(objects.frames), objects.as_given)
+        tables = _scores_by_frame(truth, estimate, objects)
         scored = objects.scored if objects.as_given else None
         scored = np.ones(tables[0].shape, dtype=bool) if scored is None else scored
         totals = np.zeros(len(self.summed))
+        least = _RECALLED + (EPSILON if objects.as_trackeval else 0)
         for j, f, own in zip(*tables, scored, strict=True):
             if own.any():
-                totals += [1, *_statistics(j[own]), *_statistics(f[own])]
+                totals += [1, *_statistics(j[own], least), *_statistics(f[own], least)]
         return totals
 
     def derived(self, sums: Mapping[str, Any]) -> dict[str, Any]:
@@ -76,14 +79,18 @@ class JAndF(Metric):
         return means | {"J&F": (means["J"] + means["F"]) / 2}
 
 
-def _scores_by_frame(truth: _Side, estimate: _Side, steps: int, as_given: bool) -> list[Floats]:
+def _scores_by_frame(truth: _Side, estimate: _Side, objects: Objects) -> list[Floats]:
     """J and F, each by object and frame."""
+    steps, as_given = len(objects.frames), objects.as_given
     rows, columns = expand(*(estimate.step.searchsorted(truth.step, end) for end in ("left", "right")))
     if as_given:
         same = truth.track[rows] == estimate.track[columns]
         rows, columns = rows[same], columns[same]
     measures = _measure(truth.masks, estimate.masks, rows, columns)
-    partner = np.arange(truth.tracks) if as_given else _assign(truth, estimate, rows, columns, measures)
+    if objects.as_trackeval:
+        partner = _assign_by_overlap(truth, estimate, rows, columns, measures[0], steps)
+    else:
+        partner = np.arange(truth.tracks) if as_given else _assign(truth, estimate, rows, columns, measures)
     owner = np.full(estimate.tracks, -1)
     owner[partner] = np.arange(truth.tracks)
     tables = []
@@ -128,7 +135,20 @@ def _assign(
     return assignment(gain, maximize=True)[1]
 
 
-def _statistics(values: Floats) -> tuple[float, float, float]:
+def _assign_by_overlap(
+    truth: _Side, estimate: _Side, rows: Ints, columns: Ints, overlap: Floats, steps: int
+) -> Ints:
+    """Results that overlap nothing tie, and differ in F. So the matrix is TrackEval's, to the last digit."""
+    is_empty = [np.ones((side.tracks, steps), dtype=bool) for side in (estimate, truth)]
+    for table, side in zip(is_empty, (estimate, truth), strict=True):
+        table[side.track, side.step] = ~side.has(boundary=False)
+    by_frame = (is_empty[0][:, None] & is_empty[1][None]).astype(np.float64)
+    by_frame[estimate.track[columns], truth.track[rows], truth.step[rows]] += overlap
+    results, objects = assignment(-by_frame.mean(axis=2))
+    return results[np.argsort(objects)]
+
+
+def _statistics(values: Floats, least: float) -> tuple[float, float, float]:
     """The mean, the recall and the decay. Each quarter includes both of its ends."""
     edges = (np.round(np.linspace(1, len(values), 5) + 1e-10) - 1).astype(np.int64)
-    return values.mean(), (values > 0.5).mean(), values[: edges[1] + 1].mean() - values[edges[3] :].mean()
+    return values.mean(), (values > least).mean(), values[: edges[1] + 1].mean() - values[edges[3] :].mean()

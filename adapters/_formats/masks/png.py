@@ -34,13 +34,13 @@ def read(source: Source) -> Rows:
     is_by_object = any("/" in part.label[len(source.label) + 1 :] for part in source.content.parts[:1])
     files = _by_frame(source.content.parts or (source.content,), is_by_object)
     encoder, wanted, meanings = Encoder(source.limits), _wanted(source), set()
-    decoder, table, masks = _Decoder(encoder), [], []
+    decoder, table, masks = Decoder(encoder), [], []
     for place, ((frame, owner), part) in enumerate(files.items()):
         if wanted is not None and frame not in wanted and place:
             continue
         image, mode = decoder.decode(part)
         labels, found = encoder.encode(image, part.label)
-        _check_labels(labels, found, mode, is_by_object, part.label)
+        check_labels(labels, found, mode, is_by_object, part.label)
         if found:
             meanings.add("16-bit grey level" if mode.startswith("I") else _MEANINGS.get(mode, "grey level"))
         is_colour = _MEANINGS.get(mode) == "colour"
@@ -101,7 +101,7 @@ def _wanted(source: Source) -> set[int] | None:
     return {*truth.labelled_frames.tolist()}
 
 
-class _Decoder:
+class Decoder:
     """It decodes images of one byte per pixel into one array, since copying them out would add a third."""
 
     def __init__(self, encoder: Encoder) -> None:
@@ -165,7 +165,7 @@ def _flatten(pixels: NDArray[np.uint8], label: str) -> NDArray[Any]:
     return image if image.any() else (alpha > 0) * white  # black on nothing
 
 
-def _check_labels(labels: Ints, masks: list[bytes], mode: str, is_by_object: bool, label: str) -> None:
+def check_labels(labels: Ints, masks: list[bytes], mode: str, is_by_object: bool, label: str) -> None:
     least = _FRINGES_IN_PALETTE if mode == "P" else _FRINGES
     if len(labels) > least and _count_fringes(masks) >= max(least, len(labels) / 2):
         seen = f"has {len(labels):,} values, most of them on scattered pixels"

@@ -25,7 +25,18 @@ from ._masks import (
     union,
 )
 from ._metric import _checked_distance as chosen_distance
-from ._metrics import METRICS, Amota, Hota, Metric, MetricInput, Objects, TrackRows, named_metric, ratio
+from ._metrics import (
+    METRICS,
+    Amota,
+    Hota,
+    Metric,
+    MetricInput,
+    Objects,
+    Tgospa,
+    TrackRows,
+    named_metric,
+    ratio,
+)
 from ._parameters import PRESETS, check_time_limit, resolve_parameters
 from ._result import SCALAR_FIELDS, matches_of
 from ._scene import Detections, Scene

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tgospa_eval import Parameters, Result, combine
-from tgospa_eval._internal import METRICS, Metric, MetricInput, resolve_solver
+from tgospa_eval._internal import METRICS, Metric, MetricInput, Tgospa, resolve_solver
 
 from .._advice.cut_off import suggest_cut_off
 from .._cameras import Camera, camera_order, lay_end_to_end, split_cameras
@@ -106,7 +106,9 @@ class Method:
         if truth.by_class != self.by_class:
             raise InputError(
                 f"{truth.rows.label}: only some of the sequences are under rules that score classes apart; "
-                "choose one set of rules with --benchmark"
+                "choose one set of rules with ",
+                Flag("benchmark"),
+                code="rules-unsuited",
             )
 
     def _input(self, truth: Rows, estimate: Rows) -> MetricInput:
@@ -141,12 +143,7 @@ class Method:
         found = {name: metric.totals(given) for name, metric in self.metrics.items()}
         if "tgospa" in found and not self.keep:
             found["tgospa"] = found["tgospa"].totals()
-        sweep = tuple(
-            found["tgospa"].totals()
-            if cell == self.parameters
-            else replace(self, parameters=cell, keep=False).tgospa(truth, estimate)
-            for cell in self.grid
-        )
+        sweep = tuple(result.totals() for result in Tgospa.solve_each(given, self.grid))
         cameras = {
             camera: replace(self, keep=False, grid=()).totals(*sides)
             for camera, sides in split_cameras(truth, estimate).items()

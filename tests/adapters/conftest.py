@@ -1,15 +1,17 @@
 import pytest
 
-from support.browser import chromium, visits
+from support.browser import Tab, chromium
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
     with chromium() as browser:
-        yield browser
+        yield Tab(browser)
 
 
 @pytest.fixture
-def browse(browser):
-    with visits(browser) as visit:
-        yield visit
+def browse(tab):
+    """Opens files, and afterwards checks that they logged no error and requested nothing else."""
+    tab.problems.clear()
+    yield tab.visit
+    assert tab.problems == []

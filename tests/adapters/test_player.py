@@ -1,13 +1,9 @@
 """The report's player in a real browser: what it draws is what the breakdown says."""
 
-import base64
-import json
-import zlib
-
 import numpy as np
 import pytest
 
-from support.browser import Player
+from support.browser import Player, unpacked
 from support.files import TRACKER, TRUTH, changed, text, write, write_benchmark
 from support.instances import fractional_instance
 from tgospa_adapters import evaluate
@@ -92,20 +88,86 @@ def test_stepping_draws_each_frame_as_the_breakdown_has_it(tmp_path, play):
 def test_playing_and_pausing(play):
     shown, _ = play(TRUTH, BUSY)
     player = Player(shown, "one")
+    shown.evaluate(
+        "() => { window.timers = []; window.setTimeout = (done, wait) => timers.push([done, wait]) }"
+    )
+
+    def tick(times):
+        """The longest wait."""
+        return shown.evaluate(
+            """async (times) => {
+                let most = 0;
+                for (let k = 0; k < times && timers.length; k++) {
+                    const [done, wait] = timers.shift();
+                    most = Math.max(most, wait);
+                    done();
+                    await new Promise(requestAnimationFrame);
+                }
+                return most;
+            }""",
+            times,
+        )
+
     player.find("[name=speed]").select_option("2")
-    shown.clock.install()
-    shown.clock.pause_at("2100-01-01")
+    player.find("[name=forward]").click()
+    player.press(" ")  # plays, and does not press that button again
+    assert 100 < tick(2) <= 500
+    assert player.now == "frame 5"
+    shown.get_by_label("Sequence", exact=True).press(" ")
+    tick(3)
+    assert player.now == "frame 5"
     player.find("[name=play]").click()
-    shown.clock.run_for(1100)
-    assert player.now == "frame 4"
-    player.find(".player").press(" ")
-    shown.clock.run_for(2000)
-    assert player.now == "frame 4"
-    player.press(" ")
-    shown.clock.run_for(9000)
+    tick(20)
     assert (player.now, player.find("[name=play]").get_attribute("aria-pressed")) == ("frame 12", "false")
     player.press(" ")
     assert player.now == "frame 1"
+
+
+def test_each_stop_shows_the_switch_that_it_names(play):
+    """Truth 1 switches in a gap, and hands estimate 2 on to truth 3. Truth 2 switches amid an overhang."""
+
+    def rows(**tracks):
+        return [
+            [t, int(name[1:]), x, 0, 20, 40]
+            for name, parts in tracks.items()
+            for x, frames in parts
+            for t in frames
+        ]
+
+    truth = rows(
+        t1=[(0, [*range(1, 6), *range(12, 17)])], t2=[(100, range(1, 31))], t3=[(200, range(22, 31))]
+    )
+    tracker = rows(
+        e1=[(0, range(1, 6))],
+        e2=[(0, range(12, 17)), (200, range(22, 31))],
+        e3=[(100, range(1, 25)), (300, range(25, 31))],
+        e4=[(100, range(25, 31))],
+    )
+    shown, scored, _ = play(truth, tracker, truth)
+    charged = records(scored.breakdown("one")["switches"])
+    player, stops = Player(shown, "one"), []
+    for _ in charged:
+        player.press("n")
+        (line,) = player.story
+        stops.append((player.now, *player.find(".tag.switching.marked").all_text_contents(), line))
+    assert [stop[:2] for stop in stops] == [
+        ("frame 12", "1: 1 → 2"),
+        ("frame 16", "1: 2 → none"),
+        ("frame 22", "3: none → 2"),
+        ("frame 25", "2: 3 → 4"),
+    ]
+    for (_, label, line), cause in zip(stops, ["Swap", "Swap", "Swap", "Fragment"], strict=True):
+        name, old, _, new = label.replace(":", "").split()
+        (frame,) = (
+            s["frame"]
+            for s in charged
+            if f"{s['truth_id']} {s['old_estimate_id']}".lower() == f"{name} {old}"
+        )
+        assert line.startswith(
+            f"t0: {cause}, frame {frame}. Truth {name} passes from estimate {old} to {new}"
+        )
+    player.press("ArrowRight")
+    assert player.story[0].startswith("t0: Overhang, frames 25 to 30.")
 
 
 def test_switches_by_click_and_by_key(play):
@@ -207,6 +269,17 @@ def test_a_long_timeline_scrolls_to_what_is_marked(play):
     player.find(".row[data-id='43'] .held").click()
     assert player.marked() == {("truth", "43"), ("estimate", "43")}
 
+    shown.set_viewport_size({"width": 390, "height": 700})  # where nothing may hold the page's scrolling
+    player.press("+")
+    holding = shown.evaluate(
+        """() => [...document.querySelectorAll('body *')].filter((e) => {
+            const {overflowY, touchAction} = getComputedStyle(e);
+            return touchAction === 'none' || (overflowY === 'auto' && e.scrollHeight > e.clientHeight);
+        }).map((e) => e.className)"""
+    )
+    player.section.get_by_text("Show all 60 tracks").click()
+    assert (holding, player.find(".row").count()) == ([], 60)
+
 
 def test_a_fractional_plan_in_one_dimension(play):
     *tensors, _ = fractional_instance()
@@ -268,6 +341,36 @@ def test_existence_beside_an_empty_tracker(play):
     assert player.all_labels(1) == ["1 = 1 r 0.90", "2 = 2 r 0.90"]
 
 
+def test_oriented_boxes_and_masks_are_drawn_by_their_outlines(tmp_path, play):
+    def drawn(player):
+        """The truth's polygons, in the image's pixels, given that they are 80 wide together."""
+        path = player.find(".view .shape.truth path").first.get_attribute("d")
+        polygons = [
+            np.array([p.split() for p in part.rstrip("z").split("L")], float) for part in path.split("M")[1:]
+        ]
+        every = np.concatenate(polygons)
+        return [
+            {*map(tuple, ((each - every.min(0)) * 80 / np.ptp(every[:, 0])).round().tolist())}
+            for each in polygons
+        ]
+
+    turned = [
+        ["frame", "id", "cx", "cy", "width", "height", "angle_rad"],
+        [1, 1, 90, 90, 85, 20, np.arctan2(3, 4)],
+    ]
+    assert drawn(Player(play(text(turned), text(turned))[0])) == [{(12, 0), (80, 51), (68, 67), (0, 16)}]
+
+    image, pixels = pytest.importorskip("PIL.Image"), np.zeros((90, 160), np.uint8)
+    pixels[10:60, 20:100], pixels[20:30, 40:70] = 1, 0
+    (tmp_path / "masks/ring").mkdir(parents=True)
+    for frame in range(3):
+        image.fromarray(pixels).save(tmp_path / f"masks/ring/{frame:05}.png")
+    assert drawn(Player(play(tmp_path / "masks", tmp_path / "masks")[0])) == [
+        {(0, 0), (80, 0), (80, 50), (0, 50)},
+        {(20, 10), (50, 10), (50, 20), (20, 20)},
+    ]
+
+
 def test_3d_boxes_from_above(play):
     head = ["frame", "id", "x", "y", "z", "length", "width", "height", "heading"]
     truth = [head, [1, 1, 0, 0, 1, 4, 2, 1.5, 0], [1, 2, 10, 5, 3, 4, 2, 1.5, np.pi / 2]]
@@ -315,8 +418,7 @@ def test_trackers_side_by_side(play):
     assert shown.evaluate("document.documentElement.scrollWidth") <= 360
 
     (clip,) = playback_clips(dict(zip("abc", scored, strict=True)), "-")
-    data = json.loads(zlib.decompress(base64.b64decode(clip.footage)).partition(b"\0")[0])
-    assert json.dumps(data).count('"states"') == 1 + len(trackers)
+    assert str(unpacked(clip.footage)).count("'states'") == 1 + len(trackers)
 
 
 def test_trackers_with_times_and_classes_of_their_own(play):

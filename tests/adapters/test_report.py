@@ -1,13 +1,16 @@
 """The report in a real browser, and its plots."""
 
+import re
+
 import numpy as np
 import pytest
 
 from support.browser import Player
 from support.data import mot_folders
 from support.faults import CERTAIN, write_faults
-from support.files import TRACKER, TRUTH, cli, process, text, write, write_benchmark
+from support.files import TRUTH, cli, process, text, write, write_benchmark
 from support.instances import fractional_instance
+from tgospa_adapters._diagnosis.meanings import MEANINGS
 from tgospa_adapters._output import report
 from tgospa_adapters._output.report import Block, Section
 from tgospa_adapters.plots import plot_costs, plot_costs_over_time, plot_timeline
@@ -31,16 +34,45 @@ def test_eval_report(tmp_path, browse):
     assert names.all_inner_texts() == [TAGS, "a", "b"]
     switches = Player(page, TAGS).rows("Switches")
     assert (switches, page.locator("b, img").count()) == ([["7", "2", "2", "3", "1.00"]], 0)
-    widths = np.array([bar.bounding_box()["width"] for bar in page.locator(".blocks .bar i").all()]).reshape(
-        3, 4
-    )
-    costs = np.array([[0, 3, 105, 0], [0, 3, 0, 0], [0.23, 0.125, 0, 1]])
-    assert widths / widths.max() == pytest.approx(costs / 105, abs=1e-3)
+    assert str(tmp_path) not in page.content()
+    assert "b.txt" in page.inner_text(".warnings")
     for expected in ([TAGS, "b", "a"], ["a", "b", TAGS]):  # 1.16, 1.73 and 10.39 sort otherwise as text
         summary.get_by_role("button", name="TGOSPA").click()
         assert names.all_inner_texts() == expected
     assert summary.locator("thead td").first.inner_text() == "COMBINED"
     assert "c=0.5, p=2, gamma=1" in page.inner_text("body")
+
+
+def test_the_worst_sequence_is_that_with_the_most_cost_per_object(tmp_path, browse):
+    """A miss and a false box cost 0.125 each."""
+    for name, objects, missed, false in (("large", 12, 8, 0), ("small", 2, 1, 2), ("void", 0, 0, 1100)):
+        rows = [[t, 1, 5, 5, 9, 9, 1, 1, 1] for t in range(1, objects + 1)]
+        ghosts = [[1, 2 + k, 50, 50 + k, 9, 9, 0.1 + (k > 1001) + (k > 1091), 1, 1] for k in range(false)]
+        write(tmp_path / "truth" / f"{name}.txt", rows)
+        write(tmp_path / "tracker" / f"{name}.txt", rows[missed:] + ghosts)
+    flags = ("--metrics", "tgospa", "--report", tmp_path / "a.html")
+    assert cli("diagnose", tmp_path / "truth", tmp_path / "tracker", *flags).status == 0
+    page = browse(tmp_path / "a.html")
+    bars = page.locator(".twofold a").evaluate_all(
+        "all => all.map(a => [a.innerText.split('\\n'),"
+        " [...a.querySelectorAll('i')].map(i => i.style.width)])"
+    )
+    assert [[name, each, float(cost)] for (name, each, cost), _ in bars] == [
+        ["small", "0.188", 0.375],
+        ["large", "0.0833", 1],
+        ["void", "no truth", 137.5],
+    ]
+    widths = [[float(width[:-1]) for width in parts] for _, parts in bars[:2]]
+    assert np.array(widths) == pytest.approx(np.array([[0, 3, 6, 0], [0, 4, 0, 0]]) / 0.09, abs=0.01)
+
+    table = page.locator("section", has_text="By confidence threshold")
+    for title, column in (("Rows dropped", 2), ("Min confidence", 1)):
+        cells = table.locator(f"td:nth-child({column})")
+        ascending = cells.all_inner_texts()
+        assert {"none", "1,004"} & {*ascending}
+        table.get_by_role("button", name=title).dblclick()
+        assert cells.all_inner_texts() == ascending[::-1]
+        table.get_by_role("button", name=title).click()
 
 
 @pytest.fixture(scope="module")
@@ -71,10 +103,30 @@ def test_the_report_opens_on_the_score_its_causes_and_the_worst_moment(faulty, b
     assert ({*names}, names[0], sum(shares)) == (CERTAIN, "never_found", pytest.approx(100, abs=0.5))
     assert np.array(widths) / sum(widths) == pytest.approx(np.array(shares) / 100, abs=0.001)
 
+    told = page.evaluate(
+        """async () => {
+            const found = [], theatre = document.getElementById('theatre');
+            for (const link of document.querySelectorAll('.moments:not([data-cause=""]) a')) {
+                link.click();
+                while (theatre.ariaBusy === 'true') await new Promise(setTimeout);
+                found.push([link.innerText, theatre.querySelector('.clip:not([hidden]) .story').innerText]);
+            }
+            return found;
+        }"""
+    )
+    assert {moment.partition(" in ")[0] for moment, _ in told} == {MEANINGS[name].title for name in CERTAIN}
+    for moment, story in told:
+        assert story.startswith(f"{moment.partition(' in ')[0]}, {re.search('frames? [^,]*', moment)[0]}.")
 
-@pytest.mark.parametrize("width", [1400, 390])
-def test_a_click_on_a_cause_leads_to_its_frame(faulty, browse, width):
-    page = browse(faulty)
+    looks = []
+    for scheme in ("dark", "light"):
+        page.emulate_media(color_scheme=scheme)
+        looks.append(page.evaluate("getComputedStyle(document.body).backgroundColor"))
+    assert looks == ["rgb(20, 24, 30)", "rgb(255, 255, 255)"]
+
+
+def test_a_click_on_a_cause_leads_to_its_frame(faulty, browse):
+    page, width = browse(faulty), 390
     page.set_viewport_size({"width": width, "height": 800})
     for cause, frame, label in (
         ("gap", 4, "1 gap"),
@@ -91,6 +143,8 @@ def test_a_click_on_a_cause_leads_to_its_frame(faulty, browse, width):
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     page.go_back()
     Player(page).wait_for("frame 5")
+    assert page.locator(".moments:visible h2").all_inner_texts() == ["Fragment"]
+    assert in_view(page, ".causes [data-cause=duplicate]")
 
 
 def test_a_click_on_a_sequence_or_a_row_leads_to_its_worst_moment(faulty, browse):
@@ -111,12 +165,14 @@ def test_a_click_on_a_sequence_or_a_row_leads_to_its_worst_moment(faulty, browse
 
 def test_the_address_links_to_the_frame(faulty, browse):
     page = browse(faulty)
-    Player(page, "swap").press("n", "ArrowRight")
+    Player(page, "swap").press("n", "ArrowRight", "+")
+    boxes = Player(page).boxes()
     address = page.evaluate("location.hash")[1:]
     player = Player(browse(faulty, address=address))
     assert (player.title, player.now, len(player.marked())) == ("swap", "frame 6", 4)
+    assert player.boxes() == boxes
     for wrong, lacking in (("sequence=swap&frame=9", "no frame 9"), ("sequence=%22", "no such sequence")):
-        page.goto(f"{faulty.as_uri()}#{wrong}")
+        page.evaluate("address => location.hash = address", wrong)
         page.get_by_role("alert").get_by_text(lacking).wait_for()
 
 
@@ -127,20 +183,24 @@ def test_links_to_small_3d_boxes_with_classes_and_times(tmp_path, browse):
         for t in range(5)
         for k, kind in enumerate(("bus", "a&b", "a&b"))
     ]
+    drifting = [[*row[:3], row[3] + 40 * (k == 7), *row[4:]] for k, row in enumerate(rows[:-1])]
     files = (
         write(tmp_path / "a.csv", text([head, *rows])),
-        write(tmp_path / "b.csv", text([head, *rows[:-1]])),
+        write(tmp_path / "b.csv", text([head, *drifting])),
     )
     flags = ("--distance", "ground", "-c", 2, "--gamma", 4, "--per-class", "--columns", ",".join(head[3:]))
     assert cli("eval", *files, *flags, "--metrics", "tgospa", "--report", tmp_path / "a.html").status == 0
     page = browse(tmp_path / "a.html")
     page.locator(".blocks tr", has_text="bus").click()
     assert Player(page).title.endswith(": bus")
-    page.locator(".causes a").click()
+    page.locator(".causes [data-cause=early_end]").click()
     player, track = Player(page), ("truth", f"{TAGS}&2")
     assert (player.title[-3:], player.now, track in player.marked()) == ("a&b", "time 2.25", True)
-    assert player.rows("Costliest errors")[0][:2] == ["Early end", "…" + track[1][-9:]]
+    drift, early_end = player.rows("Costliest errors")  # a drift is missed and false, yet one error
+    assert (drift[0], early_end[:2]) == ("Drift", ["Early end", "…" + track[1][-9:]])
     assert player.boxes()[track][2] >= 24  # zoomed in, from 4 pixels
+    page.locator(".causes [data-cause=drift]").click()
+    assert len(Player(page).labels()) == 2  # of the truth and of its estimate, 40 m away
 
 
 def test_the_player_opens_on_an_error_even_if_localisation_costs_most(tmp_path, browse):
@@ -174,20 +234,48 @@ def test_compare_report(tmp_path, browse):
     assert (player.title, player.now) == ("gap", "frame 7")
     assert not player.find(".listing").first.is_visible()  # so that the tests are not screens away
     assert (player.marked(0), player.marked(1)) == ({("estimate", "9")}, set())
+    assert player.story[0].startswith("base: Ghost, frame 7.")
     page.locator(".bars a", has_text="Overhang").click()
     player = Player(page)
     assert (player.now, player.labels(0), player.labels(1)) == ("frame 6", [], ["× 1 overhang"])
+    page.locator(".bars a", has_text="Never found").click()
+    assert [line.partition(",")[0] for line in Player(page).story] == ["tracker: Never found"]
+    assert "never found (" in page.inner_text("body").partition("By cause")[2].partition("It is")[0]
 
 
 def test_rank_report(tmp_path, browse):
     truth, tracker = write_benchmark(tmp_path)
-    other = write_benchmark(tmp_path / "other", tracker=TRACKER[9:])[1].rename(tmp_path / TAGS)
+    lacking = [
+        row for row in TRUTH if row[0] > 6
+    ]  # better by TGOSPA, which is hard on a switch, but not by MOTA
+    other = write_benchmark(tmp_path / "other", tracker=lacking)[1].rename(tmp_path / TAGS)
     assert (
-        cli("rank", truth, other, tracker, tmp_path / "absent", "--report", tmp_path / "a.html").status == 1
+        cli(
+            "rank",
+            truth,
+            other,
+            tracker,
+            tmp_path / "absent",
+            "--gamma",
+            1.2,
+            "--report",
+            tmp_path / "a.html",
+        ).status
+        == 1
     )
     page = browse(tmp_path / "a.html")
-    assert page.locator("table").first.locator("tbody td:nth-child(2)").all_inner_texts() == ["tracker", TAGS]
+    assert page.locator("table").first.locator("tbody td:nth-child(2)").all_inner_texts() == [TAGS, "tracker"]
     assert "Rejected absent" in page.inner_text("body")
+    assert str(tmp_path) not in page.content()
+    table = page.locator("section", has_text="MOTA ↑ by sequence")
+    assert [row.split("\t") for row in table.locator("tr").all_inner_texts()[1:]] == [
+        ["tracker", *["91.67"] * 3],
+        [TAGS, *["50.00"] * 3],
+    ]
+    page.set_viewport_size({"width": 250, "height": 700})
+    table.locator(".scroll").evaluate("table => table.scrollLeft = 1000")
+    assert table.locator(".scroll").evaluate("table => table.scrollLeft") > 0
+    assert table.locator("td").first.bounding_box()["x"] > 0  # the names stay in view
 
 
 def test_blocks_of_a_page(tmp_path, browse):

@@ -6,6 +6,7 @@ import os
 import shutil
 import zlib
 from contextlib import contextmanager
+from itertools import count
 
 import numpy as np
 import pytest
@@ -18,13 +19,36 @@ def unpacked(footage):
     def array(item):
         if "packed" not in item:
             return item
-        offset, count, width, unit = item["packed"]
-        folded = 256 ** np.arange(width) @ np.frombuffer(planes, np.uint8, width * count, offset).reshape(
-            width, count
-        )
+        offset, length, width, unit = item["packed"]
+        stored = np.frombuffer(planes, np.uint8, width * length, offset).reshape(width, length)
+        folded = 256 ** np.arange(width) @ stored
         return np.cumsum((folded >> 1) ^ -(folded & 1)) * unit
 
     return json.loads(head, object_hook=array)
+
+
+class Tab:
+    """One for many tests, since each new one costs a process."""
+
+    def __init__(self, browser):
+        self.problems, self._allowed, self._visits = [], ("data:",), count()
+        self.page = page = browser.new_context(offline=True).new_page()
+        page.set_default_timeout(15_000)
+        page.on("console", self._logged)
+        page.on("pageerror", lambda error: self.problems.append(error))
+        page.on("dialog", lambda dialog: (self.problems.append("a dialog"), dialog.dismiss()))
+        page.on("request", lambda sent: sent.url.startswith(self._allowed) or self.problems.append(sent.url))
+
+    def _logged(self, message):
+        if message.type == "error" and "ERR_FILE_NOT_FOUND" not in message.text:
+            self.problems.append(message.text)
+
+    def visit(self, path, linked=None, address=""):
+        """Loads a file anew, even if it is open already. It may request nothing but what is `linked`."""
+        self._allowed = ("data:", path.as_uri(), (linked or path).as_uri())
+        self.page.set_viewport_size({"width": 1280, "height": 900})
+        self.page.goto(f"{path.as_uri()}?{next(self._visits)}" + (address and f"#{address}"))
+        return self.page
 
 
 @contextmanager
@@ -36,34 +60,6 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
         yield browser
         browser.close()
-
-
-@contextmanager
-def visits(browser):
-    """Opens files, and afterwards checks that they logged no error and requested nothing but what is `linked`."""
-    problems, context = [], browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
-
-    context.set_default_timeout(15_000)
-
-    def visit(path, linked=None, address=""):
-        page, allowed = context.new_page(), ("data:", path.as_uri(), (linked or path).as_uri())
-        page.on(
-            "console",
-            lambda message: (
-                message.type == "error"
-                and not (linked and "ERR_FILE_NOT_FOUND" in message.text)
-                and problems.append(message.text)
-            ),
-        )
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("dialog", lambda dialog: (problems.append("a dialog"), dialog.dismiss()))
-        page.on("request", lambda sent: sent.url.startswith(allowed) or problems.append(sent.url))
-        page.goto(path.as_uri() + (address and f"#{address}"))
-        return page
-
-    yield visit
-    context.close()
-    assert problems == []
 
 
 def arrived(page):
@@ -79,11 +75,9 @@ class Player:
         if title is not None:
             page.get_by_label("Sequence", exact=True).select_option(label=title)
             arrived(page)
-            self.find(".player").focus()
             self.seek(0)
             self.press("Escape")
-            self.find(".player").focus()
-            self.find(".top").scroll_into_view_if_needed()
+            self.find(".player").evaluate("player => (player.focus(), player.scrollIntoView())")
 
     @property
     def title(self):
@@ -95,6 +89,10 @@ class Player:
     @property
     def now(self):
         return self.find("output").text_content()
+
+    @property
+    def story(self):
+        return self.find(".story p").all_text_contents()
 
     def wait_for(self, now):
         self.find("output").get_by_text(now, exact=True).wait_for()

@@ -36,6 +36,7 @@ class Ranking(RankingRecord, Presented):
     _document = documents.ranking_document
     _grids = grids.ranking_grids
     _csv = documents.ranking_csv
+    _label = "tab:trackers"
 
     def _report(self, destination: str) -> str:
         from ._output.report import ranking_report

@@ -42,6 +42,7 @@ class Comparison(ComparisonRecord, Presented):
     _document = documents.document
     _grids = tables.summary
     _csv = documents.csv
+    _label = "tab:comparison"
 
     @property
     def conclusion(self) -> str:

@@ -32,6 +32,7 @@ class Diagnosis(DiagnosisRecord, Evaluation):
     _document = documents.diagnosis_document
     _grids = tables.summary
     _csv = documents.causes_csv
+    _label = "tab:diagnosis"
 
     def to_frame(self) -> pandas.DataFrame:
         """The table of `tgospa diagnose --csv`, indexed by class if they are apart, sequence and cause."""

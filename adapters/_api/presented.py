@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import os
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 from .._errors import InputError, listed
@@ -22,6 +20,7 @@ class Presented:
     _document: ClassVar[Callable[[Any], dict[str, Any]]]
     _grids: ClassVar[Callable[[Any], list[grids.Grid]]]
     _csv: ClassVar[Callable[[Any], Iterable[str]]]
+    _label = "tab:results"  # in LaTeX
 
     def _report(self, destination: str) -> str:
         """It imports the report's modules, which other outputs need not wait for."""
@@ -45,7 +44,9 @@ class Presented:
         if kind == "markdown":
             return "\n".join(map(grids.markdown, self._grids()))
         if kind == "latex":
-            return "\n".join(map(grids.latex, self._grids(), _labels(destination)))
+            tables = self._grids()
+            labels = [self._label, *(f"{self._label}-{number}" for number in range(2, len(tables) + 1))]
+            return "\n".join(map(grids.latex, tables, labels))
         if kind == "report":
             self._run.method.settings.require_tgospa("the report")
             return self._report(destination)
@@ -61,11 +62,3 @@ class Presented:
 
     def _repr_html_(self) -> str:
         return "".join(map(grids.html, self._with_warnings()))
-
-
-def _labels(destination: str) -> Iterator[str]:
-    """LaTeX's labels go by the file's name, so that the tables of one paper differ."""
-    stem = os.path.splitext(os.path.basename(destination))[0]
-    label = "tab:" + (re.sub(r"[^A-Za-z0-9_]+", "-", stem).strip("-") or "tracking")
-    yield label
-    yield from (f"{label}-{number}" for number in itertools.count(2))

@@ -1,4 +1,4 @@
-"""The lines below a table, which say what was computed, and on what."""
+"""The lines below a table, which give the parameters, and whatever is surprising about the run."""
 
 from __future__ import annotations
 
@@ -45,17 +45,11 @@ _FILTERS = {
 def on_method(method: Method, rows: Sequence[Scores], shown: Sequence[Field]) -> list[str]:
     """`shown` are the table's columns."""
     remarks = []
-    if any(each.metric == "tgospa" for each in shown):
+    if rows and any(each.metric == "tgospa" for each in shown):
         remarks.append(f"{describe(method.parameters)}, distance {_distance(method)}, solver {method.solver}")
-        remarks.append("TGOSPA: lower is better.")
+        remarks.append(_APPROXIMATE if is_approximate(rows) else "TGOSPA is proven optimal.")
         if any("cost" in each.kind for each in shown):
-            remarks[-1] += (
-                f" The cost columns are not counts: they add up to TGOSPA^{method.parameters.p:.3g}."
-            )
-        if is_approximate(rows):
-            remarks.append(_APPROXIMATE)
-        elif rows:
-            remarks.append("Every TGOSPA value is exact, since its matching is proven optimal.")
+            remarks[-1] += f" The costs are not counts, and add up to TGOSPA^{method.parameters.p:.3g}."
     remarks += _on_others(method)
     if method.metrics.keys() & CLASS_NAMES.keys() and method.settings.engine == "trackeval":
         remarks.append("TrackEval itself computed HOTA, CLEAR and Identity.")
@@ -117,13 +111,14 @@ def _on_others(method: Method) -> list[str]:
 
 
 def on_input(run: Setup, trackers: Sequence[Scored], secret_truth: bool = False) -> list[str]:
-    """How each side was read, and under which rules and options."""
+    """Under which rules and options, and how each side was read, unless that leaves nothing to check."""
     remarks, read = [], [reading for tracker in trackers for reading in tracker._readings.values()]
-    if trackers and not secret_truth:
-        remarks.append(
-            f"Ground truth read as {_side([sides['truth'] for sides, _ in read[: len(run.benchmarks)]])}."
-        )
-    if trackers:
+    formats = {one.info.format if one.rows else None for sides, _ in read for one in sides.values()}
+    is_doubtful = len(formats) > 1 or any(tracker.warnings for tracker in trackers)
+    if trackers and (is_doubtful or "none" in run.benchmarks.values()):
+        if not secret_truth:
+            truth = [sides["truth"] for sides, _ in trackers[0]._readings.values()]
+            remarks.append(f"Ground truth read as {_side(truth)}.")
         whose = "Tracker" if len(trackers) == 1 else "Trackers"
         remarks.append(f"{whose} read as {_side([sides['estimate'] for sides, _ in read])}.")
     remarks += _on_shapes(run.method.distance, [one for sides, _ in read for one in sides.values()])

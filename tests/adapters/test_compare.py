@@ -122,9 +122,8 @@ def test_the_document(tmp_path):
     assert test["cost"]["sequences"] == pytest.approx({f"s{k}": -1 for k in range(7)})
     lines = cli("compare", *benchmark(tmp_path), *FAST).out.splitlines()
     assert {name: change for name, change in test["cost"]["causes"].items() if change} == {"fragment": -7}
-    assert (
-        "from switching (-7.00). By cause, it differs most in fragment (-7.00). It is lower in 7" in lines[-2]
-    )
+    (words,) = sentences.explanation(compare(*benchmark(tmp_path), metrics="tgospa").comparisons[0])
+    assert "from switching (-7.00). By cause, it differs most in fragment (-7.00). It is lower in 7" in words
     assert ["mine", "fragment", "-7.00"] in [line.split() for line in lines]
     assert lines[-1] == mine["conclusion"]
     assert "mine was significantly better than base in TGOSPA" in lines[-1]

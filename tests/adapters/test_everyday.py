@@ -52,15 +52,15 @@ def test_the_order_of_a_ranking(files, flags, expected):
 
 def test_an_ablation_table(files, tmp_path):
     words = "Baseline=short", "+ ReID (λ=1)=switch", "Ours=loose", "--sort", "given", "--fields", "mota"
-    run = cli("rank", "gt", *words, "--latex", "my ablation.tex", "--csv", "a.csv")
+    run = cli("rank", "gt", *words, "--latex", "a.tex", "--csv", "a.csv")
     lines = run.out.splitlines()
     assert [line.rsplit(None, 1) for line in lines[3:6]] == [
         ["Baseline", "70.00"],
         ["+ ReID (λ=1)", "90.00"],
         ["Ours", "100.00"],
     ]
-    latex = (tmp_path / "my ablation.tex").read_text(encoding="utf-8")
-    assert "}\\label{tab:my-ablation}" in latex
+    latex = (tmp_path / "a.tex").read_text(encoding="utf-8")
+    assert "}\\label{tab:trackers}" in latex
     assert "Ours & \\textbf{100.00}" in latex
     assert "rank" not in (run.out + latex).lower()
     assert {
@@ -155,3 +155,25 @@ def test_a_stated_sequence_must_be_there():
         Scorer(truth, seqmap=["a", "b"]).evaluate(tracks)
     with pytest.warns(InputWarning, match="only 1 of the ground truth's 3"):
         assert [*Scorer(truth).evaluate(tracks).sequences] == ["a"]
+
+
+def test_the_worst_sequence_is_that_with_the_highest_cost_per_object():
+    truth = {"long": track(range(1, 41)), "brief": track(range(1, 5))}
+    shown = repr(
+        diagnose(truth, {"long": track(range(1, 33)), "brief": track(range(1, 3))}, ignore="like-truth")
+    )
+    rows = [line.split() for line in shown.splitlines() if "early end" in line]
+    assert [(row[0], *row[-3:-1]) for row in rows] == [
+        ("brief", "0.0625", "0.25"),
+        ("long", "0.0250", "1.00"),
+    ]
+
+
+def test_an_ordinary_run_says_little_and_a_doubtful_one_how_it_was_read(files, tmp_path):
+    def remarks(tracker, *flags):
+        return cli("eval", "gt", tracker, *flags).out.partition("\n\n")[2].splitlines()
+
+    assert len(remarks("loose", "--benchmark", "MOT15")) == 3
+    write(tmp_path / "late/a.txt", "".join(",".join(map(str, row)) + "\n" for row in track(shift=500)))
+    for shown in (remarks("late", "--benchmark", "MOT15"), remarks("loose")):
+        assert sum("read as mot boxes" in line for line in shown) == 2

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from tgospa_eval._internal import METRICS
 
-from ..._comparison.permutation import groups_needed, tested_metrics
+from ..._comparison.permutation import groups_needed
 from ..._comparison.records import ComparisonRecord, Contrast, Difference
 from ..._diagnosis.meanings import MEANINGS
 from ..._errors import counted
@@ -45,11 +45,6 @@ def p_text(value: float) -> str:
     return next(
         text for digits in range(2, 18) if (float(text := f"{value:.{digits}g}") <= 0.05) == (value <= 0.05)
     )
-
-
-def family(found: ComparisonRecord) -> str:
-    metrics, others = len(tested_metrics(found._method)), len(found.comparisons)
-    return counted(metrics, "metric") + (f" of {others} trackers" if others > 1 else "")
 
 
 def conclusion(found: ComparisonRecord, contrast: Contrast) -> str:

@@ -41,7 +41,6 @@ def causes_grid(found: ComparisonRecord) -> Grid:
         changes["TOTAL"] = contrast.costs.difference
         rows += [[contrast.name, name, sentences.signed(change)] for name, change in changes.items()]
     notes = [f"Each figure is the cost less that of {found.baseline}, by cause; a negative one is a gain."]
-    notes += [line for contrast in found.comparisons for line in sentences.explanation(contrast)]
     return Grid(["Name", "Cause", "Cost difference"], rows, labels=2, remarks=notes, caption=notes[0])
 
 
@@ -107,19 +106,12 @@ def _remarks(found: ComparisonRecord) -> list[str]:
             )
     if is_capped(found):
         notes.append(_CAPPED)
-    shared = [f"{group} ({len(names)})" for group, names in found.groups.items() if len(names) > 1]
-    swaps = (
-        f"all {found.permutations:,}" if found.exact else f"{found.permutations:,} random (seed {found.seed})"
-    )
-    return [
-        *notes,
-        f"The baseline is {found.baseline}. Won and lost count the {counted(len(found.groups), 'group')}"
-        + (
-            f"; those of several sequences are {listed(shared, 8)}." if shared else ", one for each sequence."
-        ),
-        f"The p-value is two-sided, from {swaps} swaps of whole groups. The verdict goes by the adjusted "
-        f"p-value, which allows for testing {sentences.family(found)}, at the 5% level.",
-    ]
+    if not found.exact:
+        notes.append(f"The p-values are from {found.permutations:,} random swaps (seed {found.seed}).")
+    is_grouped = any(len(names) > 1 for names in found.groups.values())
+    units = counted(len(found.groups), "group") if is_grouped else "sequences"
+    verdict = "A verdict needs an adjusted p-value of at most 0.05."
+    return [*notes, f"The baseline is {found.baseline}. Won:lost counts the {units}. {verdict}"]
 
 
 def sweep_axes(found: ComparisonRecord) -> tuple[list[float], list[float], dict[tuple[float, float], Cell]]:
@@ -150,11 +142,12 @@ def sweep_grid(found: ComparisonRecord) -> Grid:
     rows = [[f"{gamma:.4g}", *(text(cells[c, gamma]) for c in cut_offs)] for gamma in penalties]
     notes = [
         "Who has the lowest TGOSPA, and by how much it lies below the next; these margins are not tested.",
-        on_marks(found),
         sentences.on_sweep(found),
     ]
+    if any(cell.status != "optimal" for cell in found.sweep):
+        notes.insert(1, on_marks(found))
     columns = ["gamma", *(f"c={c:.4g}" for c in cut_offs)]
-    return Grid(columns, rows, labels=len(columns), remarks=notes, caption=" ".join(notes[:2]))
+    return Grid(columns, rows, labels=len(columns), remarks=notes, caption=f"{notes[0]} {on_marks(found)}")
 
 
 def costs_grid(found: ComparisonRecord, contrast: Contrast) -> Grid:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ..._diagnosis.confidence import best_of
@@ -10,33 +11,36 @@ from ..._diagnosis.meanings import CAVEAT, MEANINGS
 from ..._diagnosis.slices import Slices
 from ..._errors import Remedy
 from ..._run.fields import PARTS, parts_of
+from ..._run.method import Scores
 from ..._shapes import shape_for
 from ..costs import PER_OBJECT, cost_per_object, worst_first
 from ..grids import Grid, aligned, evaluation_grid, score_columns
 from ..text import figure, with_gap
 from . import words
 
-_EXAMPLES_SHOWN, _CAUSES_OF_A_CLASS = 3, 3
+_CAUSES_EXPLAINED, _EXAMPLES_SHOWN, _MAIN_CAUSES, _SEQUENCES_SHOWN = 3, 2, 3, 5
 _COUNTS = {"Matches": "num_matches", "Misses": "num_missed", "False detections": "num_false"}
 _TWO_IDS = (
     "  With several cameras, this is also an object that has different ids in two of them at once, or "
     "another id during a short visit to one. That is governed by re-identification between cameras."
 )
-_KINDS = {"localisation": "imprecise matches", "missed": "missed detections", "false": "false detections"}
-_KINDS |= {"switching": "identity switches", "existence": "existence"}
 
 
 def summary(diagnosis: DiagnosisRecord) -> list[Grid]:
     """The combined scores, the causes, and then the details."""
     scores = replace(evaluation_grid(diagnosis), rows=[])
-    return [scores, causes_grid(diagnosis), *details(diagnosis).values()]
+    grids = [scores, causes_grid(diagnosis)]
+    if len(diagnosis.sequences) > 1:
+        grids.append(_worst_grid(diagnosis, "sequence", diagnosis.sequences, _SEQUENCES_SHOWN))
+    return [*grids, *details(diagnosis).values()]
 
 
 def details(diagnosis: DiagnosisRecord) -> dict[str, Grid]:
     """By title, those that the data allows."""
     grids = {}
     if len(diagnosis.classes) > 1:
-        grids["Causes by class"] = _classes_grid(diagnosis)
+        classes = {name: group.combined for name, group in diagnosis.classes.items()}
+        grids["Causes by class"] = _worst_grid(diagnosis, "class", classes, len(classes))
     if diagnosis.visibility and any(diagnosis.visibility["occluded"].values()):
         remark = "A truth of visibility v counts v towards visible, and 1 - v towards occluded."
         grids["By visibility"] = _slices_grid(diagnosis, "Visibility", diagnosis.visibility, remark)
@@ -62,13 +66,7 @@ def causes_grid(diagnosis: DiagnosisRecord) -> Grid:
             "These are the causes of the best matching that was found, which is not proven optimal."
         )
     caption = " ".join(["The causes of TGOSPA's cost.", *remarks])
-    if result and causes:
-        shares = {name: getattr(result, key) / result.cost for key, name in _KINDS.items()}
-        ordered = sorted(filter(shares.get, shares), key=lambda name: -shares[name])
-        remarks.insert(
-            0, f"In all: {', '.join(f'{name} {words.percent(shares[name])}' for name in ordered)}."
-        )
-    for cause in causes:
+    for cause in causes[:_CAUSES_EXPLAINED]:
         remarks += ["", f"{cause.name} ({words.percent(cause.share)}): {cause.meaning}"]
         remarks.append(f"  Usually governed by {cause.settings}.")
         if cause.name == "wrong_id" and "handover" in diagnosis.causes:
@@ -78,26 +76,32 @@ def causes_grid(diagnosis: DiagnosisRecord) -> Grid:
             f"(cost {figure(each.cost, 3)})"
             for each in cause.examples[:_EXAMPLES_SHOWN]
         ]
+    if len(causes) > _CAUSES_EXPLAINED:
+        remarks += ["", "The report and the JSON explain every cause, with more examples."]
     total = ["TOTAL", "", "", costs[-1], words.percent(bool(causes))]
     return Grid(["Cause", "What is counted", "Count", "Cost", "Share"], rows, 2, total, remarks, caption)
 
 
-def _classes_grid(diagnosis: DiagnosisRecord) -> Grid:
-    results = worst_first({name: each.combined.tgospa for name, each in diagnosis.classes.items()})
-    costs, each = [result.cost for result in results.values()], [*map(cost_per_object, results.values())]
-    cells = zip(aligned([value or 0.0 for value in each], 3), aligned(costs, 3), strict=True)
+def _worst_grid(diagnosis: DiagnosisRecord, noun: str, scores: Mapping[str, Scores], most: int) -> Grid:
+    """The classes or the sequences, by their cost per object."""
+    worst = [*worst_first({name: each.tgospa for name, each in scores.items()}).items()][:most]
+    whole = sum(cause.cost for cause in diagnosis.causes.values()) or 1.0
+    per_object = [cost_per_object(result) for _, result in worst]
+    columns = (
+        aligned([value or 0.0 for value in per_object], 3),
+        aligned([result.cost for _, result in worst], 3),
+    )
     rows = []
-    for (name, result), value, (per_object, cost) in zip(results.items(), each, cells, strict=True):
-        main = [cause for cause in diagnosis.causes_in(None, name).values() if cause.cost][
-            :_CAUSES_OF_A_CLASS
-        ]
-        listed = ", ".join(
+    for (name, result), value, each, cost in zip(worst, per_object, *columns, strict=True):
+        causes = diagnosis.causes_in(None, name) if noun == "class" else diagnosis.causes_in(name)
+        main = [cause for cause in causes.values() if cause.cost][:_MAIN_CAUSES]
+        text = ", ".join(
             f"{MEANINGS[cause.name].title.lower()} {words.percent(cause.share)}" for cause in main
         )
-        share = words.percent(result.cost / (sum(costs) or 1.0))
-        rows.append([name, listed, "-" if value is None else per_object, cost, share])
-    columns = ["Class", "Its main causes", "Per object", "Cost", "Share"]
-    return Grid(columns, rows, 2, remarks=[PER_OBJECT], caption=f"TGOSPA's cost by class. {PER_OBJECT}")
+        rows.append([name, text, "-" if value is None else each, cost, words.percent(result.cost / whole)])
+    remark = PER_OBJECT if len(worst) == len(scores) else f"The worst {most} of {len(scores):,}. {PER_OBJECT}"
+    titles = [noun.capitalize(), "Its main causes", "Per object", "Cost", "Share"]
+    return Grid(titles, rows, 2, remarks=[remark], caption=f"TGOSPA's cost by {noun}. {remark}")
 
 
 def _slices_grid(diagnosis: DiagnosisRecord, title: str, slices: Slices, remark: str) -> Grid:

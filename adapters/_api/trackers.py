@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._files.sources import as_path
-from .._formats.memory import Tracks, is_path, one_or_many
+from .._formats.memory import Tracks, is_by_name, is_path, one_or_many
 from .._run.scheduler import Tracker
 
 
@@ -73,8 +73,8 @@ def are_named(given: Tracks) -> bool:
 
 def _entries(item: Tracks, sequences: Collection[str]) -> Iterator[tuple[str | None, Tracks]]:
     is_one, item = one_or_many(item)
-    if isinstance(item, Mapping):
-        in_memory = not any(is_path(tracks) or isinstance(tracks, Mapping) for tracks in item.values())
+    if is_by_name(item):
+        in_memory = not any(is_path(tracks) or is_by_name(tracks) for tracks in item.values())
         if in_memory and any(str(key) in sequences for key in item):
             yield None, item
         else:

@@ -21,6 +21,7 @@ from .._files.table import Table
 from .._limits import Limits
 from .._notes import Note, Notes
 from .._rows import Rows
+from .._shapes import SHAPES, Shape, shape_for
 from . import headers
 from .roles import Roles
 
@@ -39,6 +40,7 @@ class Options(Protocol):
     seqmap: str | os.PathLike[str] | Sequence[str] | None
     truth_file: str | None
     benchmark: str
+    shape: str | None
     distance: str | None
     columns: Sequence[str] | None
     image_size: Sequence[float] | None
@@ -81,11 +83,21 @@ class Source:
         return self.settings.format_for(self.side)
 
     @property
+    def shape(self) -> Shape | None:
+        """The one that is scored, if the other side or the options say it. Some input has several."""
+        if self.truth is not None:
+            return self.truth.shape
+        if self.settings.shape is not None:
+            return SHAPES[self.settings.shape]
+        distance = self.settings.distance
+        return None if distance in (None, "iou") else shape_for(distance)
+
+    @property
     def expected(self) -> str | None:
         """From the other side, or from the options."""
         distance = self.settings.distance
         if self.truth is not None:
-            return self.truth.info.holds
+            return "boxes" if self.truth.info.shape.in_image else "points"
         if self.settings.columns is None and distance is None:
             return None
         return (

@@ -16,11 +16,12 @@ from .._files.text import clean_bytes
 from .._limits import Limits
 from .._notes import SHAPES, Note, Notes
 from .._rows import Rows, SourceInfo
-from .._shapes import BOX
+from .._shapes import BOX, MASK
 from .angles import image_size_for, with_four_corners
 from .columns import as_boxes
 from .frame_files import frame_digits, read_frame_files
 from .headers import BOX_FORMS
+from .masks.polygons import with_polygons
 from .source import Format, Source
 from .yolo_tasks import read_long_rows
 
@@ -80,7 +81,9 @@ def read(source: Source) -> Rows:
         source.warn("rows-untracked", f"dropped {counted(untracked, 'row')} without an id")
     _check_one_run(rows.take(ids >= 0), source.notes)
     rows = as_boxes(rows, BOX_FORMS[2])
-    if long is not None and long.kind == "four corners":
+    if long is not None and len(long.points) and _wants_masks(long.kind, source):
+        rows = with_polygons(rows, np.split(long.points, long.start[1:-1]), source)
+    elif long is not None and long.kind == "four corners":
         rows = _as_oriented(rows, long.points, source)
     return rows.take(ids >= 0)
 
@@ -91,6 +94,11 @@ def _with_numbering(rows: Rows, source: Source) -> Rows:
     is_like_cvat = source.side == "truth" and re.search(r"\bframe_\d{6}\.txt$", rows.parts[0])
     may_start_at_zero = of_images and int(numbers[0]) > (0 if is_like_cvat else 1)
     return rows.with_numbering(of_images=of_images, may_start_at_zero=may_start_at_zero)
+
+
+def _wants_masks(kind: str, source: Source) -> bool:
+    """Against masks, four corners are a polygon too."""
+    return source.shape is MASK or (kind == "polygon" and source.shape is None and source.side == "truth")
 
 
 def _as_oriented(rows: Rows, points: Floats, source: Source) -> Rows:

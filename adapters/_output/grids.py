@@ -63,7 +63,7 @@ def aligned(values: Sequence[float], digits: int = 4) -> list[str]:
 
 def _fields(method: Method, rows: Sequence[Scores]) -> list[Field]:
     existence = "existence" in parts_of(scores.tgospa for scores in rows if scores.tgospa)
-    return table_fields(method.settings.fields, [*method.metrics], existence)
+    return table_fields(method.settings.fields, [*method.metrics], existence, method.distance == "iou_mask")
 
 
 def score_columns(rows: Sequence[Scores], method: Method) -> dict[str, list[str]]:

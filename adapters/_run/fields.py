@@ -44,6 +44,13 @@ def parts_of(results: Iterable[Result]) -> list[str]:
     return [part for part in PARTS if is_uncertain or part != "existence"]
 
 
+# CLEAR's figures, as papers on masks call them.
+_OF_MOTS = {
+    title.lower(): Field(title, "clear", key, "%+")
+    for title, key in (("sMOTSA", "sMOTA"), ("MOTSA", "MOTA"), ("MOTSP", "MOTP"))
+}
+
+
 def fields_of(metric: str) -> list[Field]:
     if metric == "tgospa":
         parts = (Field(title, metric, key, "cost-") for key, title in PARTS.items())
@@ -62,6 +69,8 @@ def unknown_name(kind: str, given: object, choices: Collection[str]) -> InputErr
 def _candidates(name: str, metrics: Iterable[str]) -> list[Field]:
     """Several metrics may have a figure of one name. A metric's own name stands for its headline figure."""
     names = {name, _ALIASES.get(name), METRICS[name].headline.lower() if name in METRICS else None}
+    if name in _OF_MOTS and "clear" in metrics:
+        return [_OF_MOTS[name]]
     return [field for metric in metrics for field in fields_of(metric) if names & _spellings(field)]
 
 
@@ -97,7 +106,9 @@ def field_named(name: str, metrics: Iterable[str]) -> Field:
     raise InputError(f"{needs}; add it to ", Flag("metrics"), code="bad-option")
 
 
-def table_fields(names: Sequence[str] | None, metrics: Sequence[str], existence: bool) -> list[Field]:
+def table_fields(
+    names: Sequence[str] | None, metrics: Sequence[str], existence: bool, of_masks: bool = False
+) -> list[Field]:
     """The columns for the metrics that were computed: by default TGOSPA, its parts and each headline."""
     default = [
         field
@@ -109,7 +120,17 @@ def table_fields(names: Sequence[str] | None, metrics: Sequence[str], existence:
     chosen = [] if names else default
     for name in names or ():
         if name == "paper":
-            chosen += default + [field for usual in _PAPER for field in _candidates(usual, metrics)[:1]]
+            chosen += _for_paper(default, metrics, of_masks)
         else:
             chosen.append(field_named(name, metrics))
     return [*dict.fromkeys(chosen)]
+
+
+def _for_paper(default: list[Field], metrics: Sequence[str], of_masks: bool) -> list[Field]:
+    """Each field of research has columns of its own."""
+    usual: Sequence[str] = _PAPER
+    if "jf" in metrics:
+        usual = ("j-recall", "j-decay", "f-recall", "f-decay")
+    elif of_masks:
+        default, usual = [field for field in default if field.key != "MOTA"], (*_OF_MOTS, *_PAPER)
+    return default + [field for name in usual for field in _candidates(name, metrics)[:1]]

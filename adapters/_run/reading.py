@@ -24,6 +24,7 @@ from .._notes import Note, Notes
 from .._rows import Rows, SourceInfo
 from .._rules import NO_RULES, lookalike, rules_for
 from .._rules.base import Rules
+from .._shapes import IN_IMAGE
 from .fields import metrics_for
 from .naming import check_options, choose_class, rename_classes
 from .refusals import drop_negative_ids, find_frame_outside, refuse_repeats, sort_by_frame
@@ -92,7 +93,7 @@ def _with_existence(rows: Rows) -> Rows:
 
 def distance_for(rows: Rows, settings: Settings) -> str:
     """For any shape in an image, "iou" means its own IoU."""
-    shape = rows.shape
+    shape = IN_IMAGE[settings.shape] if settings.shape else rows.shape
     if settings.distance is None or (settings.distance == "iou" and shape.in_image):
         return shape.distances[0] if rows.covariances is None else "wasserstein"
     return settings.distance
@@ -173,7 +174,7 @@ def read_estimate(
     if rows.covariances is not None and truth.distance != "wasserstein" and settings.distance is None:
         way_out = Remedy(distance="wasserstein"), " uses them"
         notes.append(Note("columns-unused", rows.label, "the covariances are not used; ", way_out))
-    if rows.info.has_masks and truth.rows.info.has_masks:
+    if rows.info.has_masks and truth.rows.info.has_masks and settings.shape is None:
         seen = "both sides have boxes and masks, and the boxes are scored; for the masks, pass "
         notes.append(Note("masks-unused", rows.label, seen, Remedy(shape="mask")))
     if not len(rows):

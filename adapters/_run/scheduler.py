@@ -15,7 +15,7 @@ from .._files.sources import Content, Reader
 from .._formats.layouts.base import Facts, Found, Hints
 from .._formats.layouts.estimates import find_estimates, sequences_covered
 from .._formats.layouts.truth import find_truth
-from .._formats.memory import Tracks, is_path
+from .._formats.memory import Tracks, is_by_name, is_path
 from .._notes import Note, Notes
 from .method import Method
 from .pool import Pool, local_pool
@@ -67,7 +67,7 @@ class Reference:
         """A mapping by sequence may name only some, with a warning, unless the sequences were stated."""
         if self.choose:
             return self.chosen_by([tracks])
-        names = {*map(str, tracks)} if isinstance(tracks, Mapping) else {*self.truths}
+        names = {*map(str, tracks)} if is_by_name(tracks) else {*self.truths}
         truths = {name: truth for name, truth in self.truths.items() if name in names}
         if len(truths) in (0, len(self.truths)) or self.method.settings.seqmap is not None:
             return self

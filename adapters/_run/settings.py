@@ -31,6 +31,7 @@ from .._limits import Limits
 from .._notes import CODES, Note
 from .._rows import class_label
 from .._rules import RULES
+from .._shapes import IN_IMAGE
 from .fields import chosen_fields, unknown_name
 from .keywords import Reworded
 from .options import Option, option, size
@@ -64,7 +65,7 @@ class Settings:
         "metrics",
         list,
         "LIST",
-        f"any of {','.join(METRICS)} (default: the first four for 1 - IoU, else tgospa)",
+        f"any of {','.join(METRICS)} (default: the first four for 1 - IoU, and jf for PNGs; else tgospa)",
     )
     fields: Sequence[str] | None = option(
         "table", list, "LIST", "the table's columns, such as hota,idsw; paper adds the usual ones"
@@ -143,8 +144,11 @@ class Settings:
     shift: Sequence[float] | None = option(
         "states", tuple, "DX DY", "add this to the tracker's boxes; `tgospa align` finds it", stored=True
     )
+    shape: str | None = option(
+        "states", str, "NAME", f"what is scored: {', '.join(IN_IMAGE)} (default: the truth's)", stored=True
+    )
     distance: str | None = option(
-        "states", str, "NAME", f"{', '.join(DISTANCES)} (default: iou for boxes, else euclidean)"
+        "states", str, "NAME", f"{', '.join(DISTANCES)} (default: iou in an image, else euclidean)"
     )
     columns: Sequence[str] | None = option(
         "states", list, "LIST", "the coordinate columns of points, such as x,y"
@@ -221,6 +225,7 @@ class Settings:
             "columns": _names("columns", self.columns),
             "benchmark": _choice("benchmark", self.benchmark, BENCHMARKS),
             "engine": _choice("engine", self.engine, ENGINES),
+            "shape": None if self.shape is None else _choice("shape", self.shape, [*IN_IMAGE]),
             "distance": None if self.distance is None else named_distance(self.distance).name,
         }
 
@@ -261,6 +266,9 @@ class Settings:
             as_path(self.video, "the video")
         if self.interpolate is not None and not _are_numbers([self.interpolate], 1, 0):
             raise InputError(f"interpolate must be a positive number of seconds, not {self.interpolate!r}")
+        if self.shape and self.distance not in (None, "iou", *IN_IMAGE[self.shape].distances):
+            seen = f"the distance {self.distance} does not suit the shape {self.shape}; leave one of them out"
+            raise InputError(seen, code="bad-option")
         if self.class_id == "":
             raise InputError("the class is empty; give its name or number")
         if isinstance(self.seed, bool) or not isinstance(self.seed, Integral) or self.seed < 0:

@@ -105,3 +105,8 @@ def write_pngs(folder, images, first=0, palette=True):
             image.putpalette(bytes(range(256)) * 3)
         image.save(folder / f"{frame:05}.png")
     return folder
+
+
+def box_rows(video):
+    places = ((t, own, *np.nonzero(image == own)) for t, image in enumerate(video, 1) for own in (1, 2))
+    return [[t, own, x.min(), y.min(), np.ptp(x) + 1, np.ptp(y) + 1, 1, 1, 1] for t, own, y, x in places]

@@ -16,7 +16,7 @@ from ..._files.text import composed
 from ..._notes import Note, Notes
 from .. import is_empty_table, is_known_document, split_sequences
 from ..foreign import unread_among
-from ..memory import Tracks, held_reader, is_path
+from ..memory import Tracks, held_reader, is_by_name, is_path
 from ..source import Options
 from . import LAYOUTS, flat, media_among
 from .base import Found, Hints, Search
@@ -42,7 +42,7 @@ def find_estimates(
     names = [*map(composed, names)]
     with ExitStack() as open_files:
         finder = _Finder(settings, hints, open_files, label, links)
-        if isinstance(given, Mapping):
+        if is_by_name(given):
             by_name = {composed(str(name)): tracks for name, tracks in given.items()}
             chosen = _chosen(label or "the tracker", by_name, names, notes, is_mapping=True)
             yield [finder.find(tracks, [name], name)[0] for name, tracks in zip(names, chosen, strict=True)]
@@ -55,7 +55,7 @@ def find_estimates(
 def sequences_covered(given: Tracks, names: Collection[str], settings: Options, hints: Hints) -> set[str]:
     """Those that a tracker's output names. If it is faulty, `find_estimates` will say so."""
     if not is_path(given):
-        return {*map(str, given)} if isinstance(given, Mapping) else set()
+        return {*map(str, given)} if is_by_name(given) else set()
     with suppress(InputError), ExitStack() as open_files:
         path = as_path(given, "the tracker's output")
         if is_tree(path):

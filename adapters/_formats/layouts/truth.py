@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from ..._files.sources import Reader, Tree, as_path, is_tree, open_tree, read_fi
 from ..._files.text import clean_text, composed
 from .. import SUFFIXES, split_sequences
 from ..foreign import unread_among
-from ..memory import Tracks, held_reader, is_path
+from ..memory import Tracks, held_reader, is_by_name, is_path
 from ..source import Options
 from . import LAYOUTS, media_among, motchallenge
 from .base import Found, Hints, Search
@@ -23,7 +23,7 @@ from .base import Found, Hints, Search
 def find_truth(given: Tracks, settings: Options, owner: str = "the truth's") -> Iterator[list[Found]]:
     """A source's sequences: all of them by name, or those of the seqmap in its order."""
     with ExitStack() as open_files:
-        if isinstance(given, Mapping):
+        if is_by_name(given):
             found = [
                 _named(str(name), _sequences(one, owner, str(name), settings, open_files))
                 for name, one in given.items()

@@ -17,6 +17,7 @@ from ..source import Source
 
 VOID = 255  # DAVIS's label for pixels that were not annotated
 IGNORE_ID = 10_000  # MOTS's for its ignore region
+ANY_SIZE = Limits(pixels=MOST_PIXELS)  # for images that are in memory already
 
 
 def check_pixels(height: int, width: int, place: str, limits: Limits) -> None:
@@ -28,9 +29,9 @@ def check_pixels(height: int, width: int, place: str, limits: Limits) -> None:
 
 @dataclass
 class Encoder:
-    """It sees to it that the images of a sequence are of one size, and within the limits."""
+    """It sees to it that a sequence's images are of one size, and within the limits, if any are given."""
 
-    limits: Limits
+    limits: Limits = ANY_SIZE
     size: tuple[int, int] | None = field(default=None, init=False)  # the width first
     _first = ""
 
@@ -72,12 +73,13 @@ def read_labels(rows: Rows, source: Source, is_wide: bool = False) -> Rows:
     return rows
 
 
-def with_one_size(rows: Rows) -> Rows:
+def with_one_size(rows: Rows, limits: Limits) -> Rows:
     """The rows with their image's size, which all masks must have."""
     if not len(rows):
         return rows
     sizes = mask_sizes(rows.states)
     height, width = sizes[0].tolist()
+    check_pixels(height, width, rows.where(0), limits)
     if (other := (sizes != sizes[0]).any(axis=1)).any():
         row = np.argmax(other)
         seen = (

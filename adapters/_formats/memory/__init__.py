@@ -32,6 +32,7 @@ from .arrays import (
     table_of_records,
 )
 from .frames import holds_detections, is_blank, is_detections, is_frame
+from .masks import MaskVideo, collect_masks, is_mask_frame, is_mask_video, read_masks
 from .videos import Video, collect_videos, read_video
 
 # A path, a data frame, an array of MOTChallenge rows, Trajectories, Detections or Results for each frame, or
@@ -45,16 +46,21 @@ def is_path(given: Tracks) -> bool:
     return isinstance(given, str | os.PathLike)
 
 
+def is_by_name(given: Tracks) -> bool:
+    """Whether it maps names to tracks, and not frames to masks."""
+    return isinstance(given, Mapping) and not is_mask_video(given)
+
+
 def one_or_many(given: Tracks) -> tuple[bool, Tracks]:
     """Whether it is one tracker in memory, not a collection; and itself, with no item used up."""
     if isinstance(given, Mapping) or is_path(given):
-        return False, given
+        return is_mask_video(given), given
     if hasattr(given, "columns") or hasattr(given, "ndim") or is_detections(given):
         return True, given
     if not isinstance(given, Iterable):
         return True, given
     first, given = _peek(given)
-    return _is_row(first) or _is_record(first) or is_frame(first), given
+    return is_mask_frame(first) or _is_row(first) or _is_record(first) or is_frame(first), given
 
 
 def _peek(given: Iterable[Any]) -> tuple[Any, Iterable[Any]]:
@@ -85,6 +91,12 @@ def held_reader(given: Tracks, owner: str, sequence: str | None = None) -> Reade
     def reader(kind: str, held: Any, rows: int) -> Reader:
         return Reader.of(Content(label(kind), b"", held=held), rows * _BYTES_PER_ROW)
 
+    def masks_reader(frames: Tracks) -> Reader:
+        video = collect_masks(frames, label("masks"))
+        return reader("masks", video, sum(map(len, video.masks)) // _BYTES_PER_ROW)
+
+    if is_mask_video(given):
+        return masks_reader(given)
     if isinstance(given, Trajectories):
         return reader("trajectories", given, len(given))
     if isinstance(given, Sized) and hasattr(given, "columns"):  # a lazy frame has no length
@@ -100,6 +112,8 @@ def held_reader(given: Tracks, owner: str, sequence: str | None = None) -> Reade
         if is_frame(first) or holds_detections(first):
             videos = collect_videos(items, label("detections"))
             return reader("detections", videos, sum(len(video.ids) for video in videos))
+        if is_mask_frame(first):
+            return masks_reader(items)
         given = [] if first is None and all(item is not None for item in items) else [*items]
         if _is_record(first):
             return reader("records", table_of_records(given, label("records")), len(given))
@@ -109,13 +123,15 @@ def held_reader(given: Tracks, owner: str, sequence: str | None = None) -> Reade
 
 def recognises(source: Source) -> bool:
     held = source.content.held
-    return isinstance(held, Trajectories) or (isinstance(held, list) and isinstance(held[0], Video))
+    return isinstance(held, Trajectories | MaskVideo) or (
+        isinstance(held, list) and isinstance(held[0], Video)
+    )
 
 
 def split(source: Source) -> dict[str, Content]:
     """A stream that ran over several videos."""
     videos = source.content.held
-    if isinstance(videos, Trajectories) or len(videos) == 1:
+    if isinstance(videos, Trajectories | MaskVideo) or len(videos) == 1:
         return {}
     return {
         video.name: Content(f"{source.label} ({video.name})", b"", held=[video], format=FORMAT.name)
@@ -125,6 +141,8 @@ def split(source: Source) -> dict[str, Content]:
 
 def read(source: Source) -> Rows:
     given = source.content.held
+    if isinstance(given, MaskVideo):
+        return read_masks(given, source)
     if not isinstance(given, Trajectories):
         return read_video(given[0], source)
     is_boxes = given.boxes or (source.expected == "boxes" and given.states.shape[1] == 4)

@@ -14,7 +14,7 @@ from ..._files.held import HeldColumns
 
 KINDS = (
     "a path, a data frame, an array of MOTChallenge rows, Trajectories, or for each frame supervision's "
-    "Detections, Ultralytics' Results or an array"
+    "Detections, Ultralytics' Results, an array or masks"
 )
 
 

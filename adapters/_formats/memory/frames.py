@@ -11,6 +11,7 @@ from tgospa_eval._internal import Floats, Labels
 
 from ..._errors import InputError
 from .arrays import as_array
+from .masks import FrameMasks, masks_with
 
 # By an array's width: that of its box, which the id follows, and then perhaps the confidence and the class.
 # These are the outputs of SORT, of Ultralytics, and of boxmot for upright and for oriented boxes.
@@ -27,11 +28,12 @@ class Frame(NamedTuple):
     class_names: Labels | None = None
     image_size: tuple[float, float] | None = None
     path: str | None = None  # of its video or image
+    masks: FrameMasks | None = None
 
 
 def is_blank(item: Any) -> bool:
     """An array or a list without rows, which does not show what kind the other frames are."""
-    if isinstance(item, list | tuple):
+    if isinstance(item, list | tuple | dict):
         return not item
     shape = getattr(item, "shape", None)
     is_array = hasattr(item, "ndim") and not hasattr(item, "columns")
@@ -86,7 +88,8 @@ def read_frame(item: Any, where: str) -> Frame:
         return Frame(np.empty((0, 4)))
     if is_detections(item):
         try:
-            return _of_detections(item, where) if hasattr(item, "tracker_id") else _of_results(item, where)
+            frame = _of_detections(item, where) if hasattr(item, "tracker_id") else _of_results(item, where)
+            return frame._replace(masks=masks_with(item, len(frame.states), where))
         except (AttributeError, TypeError) as error:
             seen = f"{where}: its {type(item).__name__} is not as supervision's or Ultralytics' are"
             raise InputError(f"{seen}: {error}", code="wrong-kind") from error

@@ -24,6 +24,7 @@ from ..names import choose_classes, video_names
 from ..source import Source
 from .arrays import plain_ids
 from .frames import Frame, read_frame
+from .masks import FrameMasks, with_masks
 
 _IMAGES = (".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp")
 _IMAGE_FOLDERS = ("img1", "img", "imgs", "images", "frames")  # the folder above then names the video
@@ -44,6 +45,7 @@ class Video:
     confidence: Floats | None
     classes: Floats | None
     class_names: Labels | None
+    masks: list[FrameMasks | None]  # of each frame that has rows
 
 
 def collect_videos(items: Iterable[Any], label: str) -> list[Video]:
@@ -102,7 +104,10 @@ def _join_frames(name: str, frames: dict[int, Frame], label: str) -> Video:
         next((one.image_size for one in frames.values() if one.image_size), None),
         column("states") if tracked else np.empty((0, width)),
         plain_ids(column("ids")) if tracked else np.empty(0, dtype=np.int64),
-        *map(column, ("confidence", "classes", "class_names")),
+        column("confidence"),
+        column("classes"),
+        column("class_names"),
+        [one.masks for one in tracked.values()],
     )
 
 
@@ -134,7 +139,7 @@ def read_video(video: Video, source: Source) -> Rows:
     if source.truth is None:
         rows = rows.with_numbering(first=first)
     if width == 4:
-        return as_boxes(rows, BOX_FORMS[1])
+        return with_masks(as_boxes(rows, BOX_FORMS[1]), video.masks, source)
     return (
         as_oriented(rows, video.states) if width == 5 else with_four_corners(rows, video.states, source.notes)
     )

@@ -1,7 +1,6 @@
-"""The share of a run on MOT17 that is spent checking the input. The aim is at most 5%.
+"""The share of a run on MOT17 that is spent on advice. The aim is at most 5%.
 
-Every call into `_checks` is timed, in CPU seconds on one thread, within a call of `evaluate` that is warm.
-Sorting the rows by frame is left out, since scoring needs that anyway.
+Every call into `_advice` is timed, in CPU seconds on one thread, within a call of `evaluate` that is warm.
 The same seconds are then set against the whole command, which also has to start.
 """
 
@@ -19,7 +18,7 @@ from common import TGOSPA, mot_folders, print_table, run
 
 import tgospa_adapters
 
-_CHECKS = "tgospa_adapters._checks"
+_ADVICE = "tgospa_adapters._advice"
 
 
 class Stopwatch:
@@ -44,27 +43,25 @@ class Stopwatch:
 
 def main() -> None:
     tgospa_adapters.evaluate(*mot_folders("MOT17-train", "IOU"), jobs=1)  # imports and compiles
-    watch, sorting, rows = Stopwatch(), Stopwatch(), []
+    watch, rows = Stopwatch(), []
     for module in [module for name, module in sys.modules.items() if name.startswith("tgospa_adapters.")]:
         for name, function in inspect.getmembers(module, inspect.isfunction):
-            if function.__module__.startswith(_CHECKS):
-                setattr(
-                    module, name, watch.wrap(sorting.wrap(function) if name == "in_frame_order" else function)
-                )
+            if function.__module__.startswith(_ADVICE):
+                setattr(module, name, watch.wrap(function))
     for tracker in ("MPNTrack", "BoTSORT", "IOU"):
         checks, whole = [], []
         for _ in range(7):
-            watch.seconds, sorting.seconds, started = 0.0, 0.0, time.process_time()
+            watch.seconds, started = 0.0, time.process_time()
             tgospa_adapters.evaluate(*mot_folders("MOT17-train", tracker), jobs=1)
             whole.append(time.process_time() - started)
-            checks.append(watch.seconds - sorting.seconds)
+            checks.append(watch.seconds)
         started = os.times().children_user + os.times().children_system
         for _ in range(3):
             run([*TGOSPA, "eval", *mot_folders("MOT17-train", tracker), "--jobs", 1])
         command = (os.times().children_user + os.times().children_system - started) / 3
         spent, warm = statistics.median(checks), statistics.median(whole)
         rows.append([tracker, spent, command, f"{spent / command:.1%}", warm, f"{spent / warm:.1%}"])
-    print_table(["Tracker", "Checks, s", "`tgospa eval`, s", "Share", "Warm `evaluate`, s", "Share"], rows)
+    print_table(["Tracker", "Advice, s", "`tgospa eval`, s", "Share", "Warm `evaluate`, s", "Share"], rows)
 
 
 if __name__ == "__main__":

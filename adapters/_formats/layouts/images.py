@@ -47,9 +47,10 @@ def _folders_of_masks(search: Search) -> dict[Folder, list[Reader]]:
     if labels := {folder: own for folder, own in pngs.items() if any(map(_ANNOTATIONS.fullmatch, folder))}:
         return labels
     images = pngs or _numbered(tree, _JPEG)
-    if not images or any(name in search.names for folder in images for name in folder[-2:]):
-        return images
-    if not pngs and search.side == "estimate":  # a tracker's pictures of its boxes
+    if any(name in search.names for folder in images for name in folder[-2:]):
+        has_tracks = stated == "auto" and any(not one.is_named for one in flat.find(search))
+        return {} if has_tracks else images  # CVAT's export and Ultralytics' labels come with the frames
+    if not images or (not pngs and search.side == "estimate"):  # a tracker's pictures of its boxes
         return {}
     has_tracks = any(not _NO_TRACKS.fullmatch(file.stem) for file, _ in flat.data_files(tree))
     return {} if has_tracks and stated == "auto" else images

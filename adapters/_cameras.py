@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +11,11 @@ import numpy as np
 from tgospa_eval._internal import CameraSteps, Flags, Ints, Labels, number_labels, stable_order
 
 from ._errors import Flag, InputError, listed
-from ._notes import Fault, Note, Notes
+from ._notes import Note, Notes
 from ._rows import Rows
 
 Camera = str | int
-_NAMES_SHOWN = 6
+NAMES_SHOWN = 6
 
 
 def camera_order(camera: Camera) -> tuple[bool, list[tuple[int, str]], str]:
@@ -124,7 +124,7 @@ def _one_sided(
     rows: Rows, side: str, cameras: list[Camera], own_format: str, other_format: str
 ) -> InputError:
     return InputError(
-        f"{rows.label}: has no cameras, but {side} has {len(cameras)} ({listed(cameras, _NAMES_SHOWN)}). "
+        f"{rows.label}: has no cameras, but {side} has {len(cameras)} ({listed(cameras, NAMES_SHOWN)}). "
         "Add a column named camera, or give a column that role with ",
         Flag(own_format),
         f". If {side}'s column does not matter, skip it with _ in ",
@@ -133,34 +133,24 @@ def _one_sided(
     )
 
 
-def note_other_cameras(truth: Rows, estimate: Rows, others_count: bool, notes: Notes) -> None:
-    """`others_count` says that rows in a camera which the truth lacks are scored."""
-    if truth.cameras is None or not len(truth) or not len(estimate):
-        return
-    own, other = cameras_of(truth), cameras_of(estimate)
-    lacking, surplus = (
-        sorted({*own} - {*other}, key=camera_order),
-        sorted({*other} - {*own}, key=camera_order),
-    )
-    if lacking and surplus:
-        text = (
-            f"has the cameras {listed(other, _NAMES_SHOWN)}, but the ground truth has "
-            f"{listed(own, _NAMES_SHOWN)}; rows match only within a camera, so name the cameras alike"
-        )
-        notes.append(Fault("cameras-differ", estimate.label, text))
-    elif lacking:
-        text = f"has no row in camera {listed(lacking, _NAMES_SHOWN)}, so all that is seen there is missed"
-        notes.append(Note("cameras-differ", estimate.label, text))
-    elif surplus and others_count:
-        text = f"has camera {listed(surplus, _NAMES_SHOWN)}, which the ground truth lacks; its rows are false"
-        notes.append(Note("cameras-differ", estimate.label, text))
+def frames_by_camera(rows: Rows) -> dict[Camera, Ints]:
+    return {camera: np.unique(rows.frames[own]) for camera, (own,) in rows_by_camera(rows).items()}
+
+
+def in_frames_of(frames: Mapping[Camera, Ints], rows: Rows) -> Flags:
+    """The rows that lie in one of their own camera's `frames`, or in a camera that has none listed."""
+    found = np.ones(len(rows), dtype=bool)
+    for camera, (own,) in rows_by_camera(rows).items():
+        if camera in frames:
+            found[own] = np.isin(rows.frames[own], frames[camera])
+    return found
 
 
 def refuse_cameras(rows: Rows) -> None:
     """For whatever works on `Trajectories`, which are of one camera."""
     if rows.cameras is not None and len(cameras := cameras_of(rows)) > 1:
         raise InputError(
-            f"{rows.label}: has {len(cameras)} cameras ({listed(cameras, _NAMES_SHOWN)}), but only one "
+            f"{rows.label}: has {len(cameras)} cameras ({listed(cameras, NAMES_SHOWN)}), but only one "
             "can be taken here; keep the rows of one, or score all with `tgospa eval` or `evaluate`",
             code="several-cameras",
         )

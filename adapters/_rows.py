@@ -79,6 +79,7 @@ class Rows:
     regions: Rows | None = None
     parts: tuple[str, ...] = ()  # where a sequence has a file per frame: their labels
     labelled: Ints | None = None  # the frames of all the file's rows, once some may have been left out
+    labelled_by_camera: Mapping[str | int, Ints] = field(default_factory=dict)  # the same, if it is needed
     line_name: Callable[[int], str] = file_line  # in memory, a "line" is a row's index
     frame_times: Ints | None = None  # for each frame, in microseconds
     observers: Floats | None = None  # for each frame, where the sensor was

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._cameras import note_other_cameras
 from .._errors import Flag, InputError, Remedy, Text
 from .._notes import Fault, Notes, Symptom, likeliest_first, without_symptoms
 from .._rules import classes
 from .._shapes import MASK
+from .cameras import find_other_cameras
 from .coverage import find_part, review_frames
 from .likeness import find_likeness
 from .suspects import find_mistake
@@ -30,7 +30,8 @@ _IN_SPACE = (
 def review_pair(sides: Sides, notes: Notes) -> Notes:
     """The stages' notes with the advice added, and without the symptoms that it explains."""
     truth, estimate, notes = sides.truth, sides.estimate, [*notes]
-    note_other_cameras(truth, estimate, True, notes)
+    if cameras := find_other_cameras(sides):
+        notes.append(cameras)
     if len(estimate) and (likeness := find_likeness(truth, estimate)):
         notes.append(likeness)
     if len(truth) and not truth.is_scored.any():  # the truth's warning says why

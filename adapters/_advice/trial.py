@@ -96,6 +96,7 @@ class Sides:
     ruler: Ruler
     by_class: bool
     has_rules: bool
+    is_filtered: bool  # the rules will remove the tracker's rows in cameras that the truth lacks
     frames: range | None  # those that the sequence is stated to have
     other_files: tuple[str, ...]  # what lies beside the truth's file
     offset: int  # what was added to the tracker's frames

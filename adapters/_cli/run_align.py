@@ -8,6 +8,7 @@ from typing import Any
 
 from tgospa_eval import Result, combine
 
+from .._cameras import lay_end_to_end
 from .._errors import InputError
 from .._files.sources import Content
 from .._notes import Note, Notes
@@ -92,8 +93,8 @@ def _align(
         return combine([method.tgospa(pair.truth, pair.estimate) for pair in pairs or [moved]])
 
     # Pairs come from all of the tracker's boxes, since which ones distractors excuse depends on the shift.
-    sides = whole.truth.take(whole.truth.is_scored), whole.estimate
-    source, target = _similar_boxes(*sides, arguments.size_tolerance)
+    rows, estimate, _ = lay_end_to_end(whole.truth.take(whole.truth.is_scored), whole.estimate)
+    source, target = _similar_boxes(rows, estimate, arguments.size_tolerance)
     both = {"correspondences": len(source), "before": score(0, 0)}
     if not len(source):
         notes.append(Note("no-correspondences", content.label, _NOTHING))

@@ -28,6 +28,7 @@ _STATED = {
     "min_confidence": "confidences from {:g}",
     "class_id": "class {}",
     "labelled_frames": "labelled frames only",
+    "roi": "within the regions of interest",
     "image_size": "image size {0[0]:g} by {0[1]:g}",
     "interpolate": "tracks interpolated over at most {:g} s",
     "existence": "confidences taken as existence probabilities",

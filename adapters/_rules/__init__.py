@@ -6,7 +6,7 @@ import re
 
 from .._errors import InputError, Remedy, Text
 from .._rows import Rows
-from . import bdd100k, kitti, motchallenge, mots, nuscenes, uavdt, visdrone, vos
+from . import bdd100k, cityflow, kitti, motchallenge, mots, nuscenes, uavdt, visdrone, vos
 from .base import Rules
 
 NO_RULES = Rules()
@@ -19,6 +19,7 @@ RULES = {
         uavdt.RULES,
         bdd100k.RULES,
         nuscenes.RULES,
+        cityflow.RULES,
         *mots.RULES,
         *vos.RULES,
         NO_RULES,

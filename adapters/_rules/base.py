@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -10,7 +11,8 @@ import numpy as np
 
 from tgospa_eval._internal import Edges, Flags
 
-from .._errors import InputError, Remedy, Text, counted
+from .._errors import Flag, InputError, Remedy, Text, counted
+from .._limits import Limits
 from .._notes import Notes, Symptom
 from .._rows import Rows
 from .classes import mapped
@@ -33,6 +35,8 @@ class Rules:
     holds = "boxes"  # what the ground truth must hold for the rules to apply
     # Options for the user who states none. They go with their "distance", and lapse under any other.
     defaults: ClassVar[Mapping[str, Any]] = {}
+    format = "auto"  # of the files, where the user names these rules but no format
+    filters_rows = False  # whether `filtered` removes repeats and unknown cameras, which are then no faults
     follows_ids = False  # whether `revised` follows an id from class to class, and so needs all classes
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
@@ -63,6 +67,14 @@ class Rules:
     def classed(self, estimate: Rows, notes: Notes) -> Rows:
         """The estimate with its classes named as in `classes`."""
         return estimate
+
+    def with_roi(self, folder: str | os.PathLike[str], limits: Limits) -> Rules:
+        """The same rules, with the regions of interest in this folder."""
+        raise InputError(Flag("roi"), " applies only with ", Remedy(benchmark="CityFlow"), code="bad-option")
+
+    def filtered(self, truth: Rows, estimate: Rows) -> tuple[Rows, dict[str, int]]:
+        """The estimate without the rows that the benchmark drops first, and how many each filter dropped."""
+        return estimate, {}
 
     def revised(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
         """Both sides in frame order, before the classes are set apart. Added rows are `is_filled`."""

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tgospa_eval._internal import Flags, Ints, Labels
 
-from .._cameras import agree_on_cameras, camera_by_camera
+from .._cameras import agree_on_cameras, camera_by_camera, frames_by_camera, in_frames_of
 from .._errors import Flag, InputError, counted
 from .._notes import Note, Notes, Symptom
 from .._rows import Rows
@@ -33,6 +34,9 @@ class Pair:
     offset: int = 0  # what was added to the tracker's frames
     unlabelled: int = 0  # the tracker's rows that lay in frames which are not scored
     unconfident: int = 0  # and those below the least confidence
+    filtered: Mapping[str, int] = field(
+        default_factory=dict
+    )  # and those that each of the rules' filters dropped
 
 
 def align_states(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
@@ -80,6 +84,8 @@ def align_frames(pair: Pair, by_class: bool, settings: Settings, notes: Notes) -
             estimate = times.interpolate(
                 truth, estimate, settings.interpolate, by_class, settings.limits, notes
             )
+            if truth.cameras is not None:  # each has times of its own
+                estimate = estimate.take(in_frames_of(frames_by_camera(truth), estimate))
         return Pair(truth, estimate)
     if offset is None:
         lengths = [side.numbering.length for side in (estimate, truth) if not side.shape.in_image]
@@ -142,6 +148,8 @@ def select_rows(pair: Pair, settings: Settings, notes: Notes) -> Pair:
     """The tracker's rows that the options leave. Times become steps."""
     if settings.labelled_frames:
         kept = pair.estimate.take(np.isin(pair.estimate.frames, pair.truth.labelled_frames))
+        if kept.cameras is not None and pair.truth.labelled_by_camera:
+            kept = kept.take(in_frames_of(pair.truth.labelled_by_camera, kept))
         pair = replace(pair, estimate=kept, unlabelled=pair.unlabelled + len(pair.estimate) - len(kept))
     if any(side.numbering.timed and side.times is not None for side in (pair.truth, pair.estimate)):
         pair = Pair(*times.number_steps(pair.truth, pair.estimate), unlabelled=pair.unlabelled)
@@ -162,7 +170,8 @@ def apply_rules(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> d
     def excuse(rows: Rows, estimate: Rows) -> Flags:
         return rules.excused(rows, estimate, overlapping(rows, estimate))
 
-    revised = rules.revised(pair.truth, pair.estimate, notes)
+    kept, filtered = rules.filtered(pair.truth, pair.estimate)
+    revised = rules.revised(pair.truth, kept, notes)
     groups = _split_classes(truth, *revised, settings) if truth.by_class else {None: revised}
     for name, (rows, estimate) in groups.items():
         if (
@@ -172,7 +181,7 @@ def apply_rules(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> d
             and estimate.shape is not MASK
         ):
             estimate = estimate.take(~camera_by_camera(rows, estimate, excuse))
-        pairs[name] = replace(pair, truth=rows.take(rows.is_scored), estimate=estimate)
+        pairs[name] = replace(pair, truth=rows.take(rows.is_scored), estimate=estimate, filtered=filtered)
     return pairs
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from tgospa_eval._internal import PRESETS, number_labels
 from .._advice.columns import review_file
 from .._advice.cut_off import find_wide_cut_off
 from .._advice.truth import review_truth
+from .._cameras import frames_by_camera
 from .._errors import Flag, InputError, Remedy
 from .._files.sources import Content
 from .._formats import read_rows
@@ -61,7 +62,9 @@ def read_side(source: Source, settings: Settings) -> Rows:
     """One side alone and under no rules: its rows, checked."""
     side, notes = source.side, source.notes
     rows = rename_classes(_read(source), side, NO_RULES, settings, notes)
-    return _check(rows, side, distance_for(rows, settings), NO_RULES, False, settings, notes)
+    return _check(
+        rows, side, distance_for(rows, settings), NO_RULES, False, settings, notes, lambda: source.content
+    )
 
 
 def _read(source: Source) -> Rows:
@@ -120,7 +123,11 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
         rows = replace(rows, regions=_read(replace(source, content=files.read_regions())))
     del source  # and with it the file's bytes
     rows = rows.with_labelled_frames()
+    if settings.labelled_frames and rows.cameras is not None:
+        rows = replace(rows, labelled_by_camera=frames_by_camera(rows))
     rules, in_image = rules_for(files.name, rows, settings.benchmark), rows.shape.in_image
+    if settings.roi is not None:
+        rules = rules.with_roi(settings.roi, settings.limits)
     settings = with_defaults(settings, rules)
     distance = distance_for(rows, settings)
     check_options(rows, rules, settings)
@@ -135,7 +142,9 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
         notes.append(Note("rules-not-applied", rows.label, likeness))
     by_class = bool(settings.per_class or rules.classes)
     try:
-        rows = _check(rules.marked(rows, notes), "truth", distance, rules, by_class, settings, notes)
+        rows = _check(
+            rules.marked(rows, notes), "truth", distance, rules, by_class, settings, notes, files.read
+        )
     except InputError as error:
         raise error._with(after=(". The file ", likeness) if likeness else "") from None
     if settings.advice:
@@ -179,7 +188,9 @@ def read_estimate(
         notes.append(Note("masks-unused", rows.label, seen, Remedy(shape="mask")))
     if not len(rows):
         notes.append(Note("no-rows", rows.label, "is empty, so all of the ground truth is missed"))
-    rows = _check(rows, "estimate", truth.distance, truth.rules, truth.by_class, settings, notes)
+    rows = _check(
+        rows, "estimate", truth.distance, truth.rules, truth.by_class, settings, notes, lambda: content
+    )
     dims = [side.states.shape[1] for side in (rows, truth.rows) if len(side)]
     if len(set(dims)) > 1:
         raise InputError(
@@ -189,9 +200,16 @@ def read_estimate(
 
 
 def _check(
-    rows: Rows, side: Side, distance: str, rules: Rules, by_class: bool, settings: Settings, notes: Notes
+    rows: Rows,
+    side: Side,
+    distance: str,
+    rules: Rules,
+    by_class: bool,
+    settings: Settings,
+    notes: Notes,
+    reread: Callable[[], Content],
 ) -> Rows:
-    """The rows of the chosen class, in frame order and checked."""
+    """The rows of the chosen class, in frame order and checked. A refusal may `reread` their file."""
     rows = choose_class(rows, side, rules, settings, notes)
     if by_class and len(rows) and rows.classes is None:
         seen = f"{rows.label}: has no classes, but they are scored apart; name their column with "
@@ -199,7 +217,10 @@ def _check(
         raise InputError(seen, way_out, code="column-missing")
     rows = drop_negative_ids(choose_shape(rows, distance), settings.drop_negative_ids, side == "truth", notes)
     rows = sort_by_frame(rows, settings.limits)
-    refuse_repeats(rows, by_class)
+    if side == "truth" or not rules.filters_rows:
+        refuse_repeats(
+            rows, by_class, lambda: Source(content=reread(), side=side, settings=settings, notes=[]).table
+        )
     if settings.advice:
         review_file(rows, _FORMAT_OPTIONS[side], notes)
     return (

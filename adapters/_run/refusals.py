@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from tgospa_eval._internal import repeated_rows, stable_order
 
+from .._advice.repeats import advise_on_repeats
 from .._errors import Flag, InputError, Remedy, Text, counted, quoted
+from .._files.table import Table
 from .._limits import Limits
 from .._notes import SHAPES, Note, Notes
 from .._rows import Rows
@@ -48,8 +52,11 @@ def drop_negative_ids(rows: Rows, is_allowed: bool, is_truth: bool, notes: Notes
     raise rows.error(first, seen, way_out, code="no-ids")
 
 
-def refuse_repeats(rows: Rows, by_class: bool) -> None:
-    """For rows in frame order. With `by_class`, each class may have ids of its own."""
+def refuse_repeats(rows: Rows, by_class: bool, reopen: Callable[[], Table]) -> None:
+    """For rows in frame order. With `by_class`, each class may have ids of its own.
+
+    `reopen` gives the table that they were read from, if their format has one.
+    """
     originals, repeats = repeated_rows(rows.frames, rows.tracks(by_class))
     if not len(repeats):
         return
@@ -58,6 +65,8 @@ def refuse_repeats(rows: Rows, by_class: bool) -> None:
     way_out: Text = ""
     if rows.classes is not None and not len(repeated_rows(rows.frames, rows.tracks(by_class=True))[1]):
         way_out = "; if each class has ids of its own, pass ", Remedy(per_class=True)
+    elif len(repeats) > 1 and (advice := advise_on_repeats(rows, reopen)):
+        way_out = "; ", advice
     elif len(repeats) >= max(2, _MANY * len(rows)):
         way_out = _explain_repeats(rows, first, second)
     place = rows.where(int(second))

@@ -67,6 +67,7 @@ def _describe(truth: Truth, aligned: Pair, kept: Pair, settings: Settings) -> Si
         ruler=Ruler.of(rows, truth.distance, settings.c, settings.p),
         by_class=truth.by_class,
         has_rules=truth.rules.name != NO_RULES.name,
+        is_filtered=truth.rules.filters_rows,
         frames=truth.frames,
         other_files=truth.facts.other_files,
         offset=aligned.offset,
@@ -139,6 +140,8 @@ def _count_removed(truth: Rows, prepared: Prepared, settings: Settings) -> dict[
         "truth": len(truth.regions or ()) + len(truth) - as_read(pair.truth for pair in pairs),
         "estimate": len(whole.estimate) - as_read(pair.estimate for pair in pairs),
     }
+    for pair in pairs:  # the same for every class
+        removed |= pair.filtered
     if settings.labelled_frames or (truth.objects is not None and whole.unlabelled):
         removed["unlabelled"] = whole.unlabelled
     if settings.min_confidence is not None:

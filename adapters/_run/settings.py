@@ -105,6 +105,9 @@ class Settings:
     benchmark: str = option(
         "files", str, "NAME", f"whose rules apply: {', '.join(BENCHMARKS)} (default auto)", "auto"
     )
+    roi: str | os.PathLike[str] | None = option(
+        "files", str, "FOLDER", "CityFlow's regions of interest: c001/roi.jpg and so on"
+    )
     class_id: str | int | None = option("files", str, "CLASS", "score only this class", stored=True)
     class_map: Mapping[str, str] | None = option(
         "files", dict, "OLD=NEW,...", "rename classes on both sides, as in 0=person,2=car", stored=True
@@ -287,7 +290,8 @@ class Settings:
 
     def format_for(self, side: str) -> str | Roles:
         one_sided = {"truth": self.truth_format, "estimate": self.tracker_format}.get(side)
-        return parse_format(one_sided or self.format or "auto")
+        stated = parse_format(one_sided or self.format or "auto")
+        return RULES[self.benchmark].format if stated == "auto" and self.benchmark in RULES else stated
 
     def class_map_for(self, side: str) -> dict[str, str]:
         one_sided = {"truth": self.truth_class_map, "estimate": self.tracker_class_map}.get(side)

@@ -42,7 +42,10 @@ def _timed(rows: Rows) -> Rows:
         raise rows.error(np.abs(rows.frames).argmax(), "the time is too large for seconds")
     in_seconds = replace(rows, times=rows.frames).with_numbering(clock="seconds")
     return replace(
-        in_seconds, frames=rows.frames * MICROSECONDS, labelled=rows.labelled_frames * MICROSECONDS
+        in_seconds,
+        frames=rows.frames * MICROSECONDS,
+        labelled=rows.labelled_frames * MICROSECONDS,
+        labelled_by_camera={name: own * MICROSECONDS for name, own in rows.labelled_by_camera.items()},
     )
 
 

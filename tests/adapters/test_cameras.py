@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import warnings
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 import tgospa_adapters
-from support.files import COST, TRACKER, TRUTH, cli, evaluate, text, write
+from support.files import COST, TRACKER, TRUTH, advised, cli, evaluate, text, write
 from tgospa_adapters import InputError
 
 WALKERS = Path(__file__).parents[1] / "cases/cameras"
@@ -151,8 +152,9 @@ def test_cameras_on_one_side_only_are_refused_with_ways_out(tmp_path):
     [
         (
             lambda rows: [[row[0] - 1, *row[1:]] for row in rows],
-            "cameras 0, 1, 2, but the ground truth has 1, 2, 3",
+            "has camera 0, which the ground truth lacks, but no row in camera 3",
         ),
+        (lambda rows: [[4 - row[0], *row[1:]] for row in rows], "camera 1 fits the ground truth's camera 3"),
         (lambda rows: [row for row in rows if row[0] != 2], "no row in camera 2"),
         (lambda rows: [*rows, [9, *rows[0][1:]]], "has camera 9, which the ground truth lacks"),
     ],
@@ -249,3 +251,51 @@ def test_the_plots_span_all_cameras():
     assert plot_costs_over_time(scores.tgospa).axes[0].get_xlim() == (3.5, 47.5)
     labels = [label.get_text() for label in plot_timeline(scores.tgospa).axes[0].get_yticklabels()]
     assert {*labels} == {f"{row[1]} in {row[0]}" for row in walkers()[0]}
+
+
+@pytest.mark.parametrize("values", [{1: 1, 2: 2, 3: 3}, {1: "north", 2: "east", 3: "west"}])
+def test_a_column_that_tells_repeats_apart_may_be_videos_or_cameras(tmp_path, values):
+    sides = [
+        [[frame, label, *box, -1, -1, values[at]] for at, label, frame, *box in rows] for rows in walkers()
+    ]
+    error = evaluate(*written(tmp_path, *sides, "frame,id,left,top,width,height,a,b,view\n")).error
+    assert "the column 'view' tells such rows apart" in error
+    assert "videos, name it sequence; if for cameras that share their ids, name it camera" in error
+
+    files = written(tmp_path, *sides, "")
+    videos, cameras = re.findall(r"--format ([\w,]+)", evaluate(*files).error)
+    assert evaluate(*files, "--format", cameras).cost == pytest.approx(WALKERS_COST)
+    apart = sum(camera["tgospa"]["cost"] for camera in EXPECTED["cameras"].values())
+    assert evaluate(*files, "--format", videos).cost == pytest.approx(apart)
+
+
+def test_points_that_repeat_name_the_column_too(tmp_path):
+    rows = [[frame, 1, sensor, frame + sensor] for sensor in (1, 2) for frame in range(6)]
+    error = evaluate(*written(tmp_path, rows, rows, "frame,id,sensor,x\n"), "-c", 1, "--gamma", 1).error
+    assert "the column 'sensor' tells such rows apart" in error
+
+
+def test_a_file_with_the_camera_first_is_told_its_format(tmp_path):
+    files = written(tmp_path, *([[*row, -1, -1] for row in rows] for rows in walkers()), "")
+    assert advised(evaluate(*files)) == ["--format", "aicity"]
+    twice = write(tmp_path / "twice.txt", TRACKER * 2)
+    assert "appended twice" in evaluate(write(tmp_path / "gt.txt", TRUTH), twice).error
+
+
+@pytest.mark.parametrize(
+    ("clock", "flags"), [("frame", ["--labelled-frames"]), ("time", ["--interpolate", 2])]
+)
+def test_each_camera_has_labelled_times_of_its_own(tmp_path, clock, flags):
+    tracker = [[camera, 1, when, when + 0.5] for camera in (1, 2) for when in range(8)]
+    truth = [[camera, 1, when, when] for camera, _, when, _ in tracker if when % 2 == camera - 1]
+    files = written(tmp_path, truth, tracker, f"camera,id,{clock},x\n")
+    assert evaluate(*files, "-c", 10, "-p", 1, "--gamma", 5, *flags).cost == 8 * 0.5
+
+
+def test_align_pairs_boxes_within_their_camera(tmp_path):
+    truth = [
+        [camera, 1, frame, 100 * (camera % 2), 0, 50, 50] for camera in (1, 2, 3) for frame in range(1, 9)
+    ]
+    tracker = [[camera, 1, frame, 30 + 100 * (camera % 2), 0, 50, 50] for camera, _, frame, *_ in truth]
+    (found,) = cli("align", *written(tmp_path, truth, tracker), "--json", "-").json["sequences"].values()
+    assert (found["dx"], found["correspondences"], found["after"]["cost"]) == (-30, len(truth), 0)

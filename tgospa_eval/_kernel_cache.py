@@ -3,39 +3,73 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import os
 import pickle
+import secrets
+import sys
 import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
+from ._version import __version__
+
+
+@cache
+def _digest(path: str, stamp: tuple[int, int]) -> bytes:
+    return hashlib.sha256(Path(path).read_bytes()).digest()
+
 
 class _SealedFiles:
-    """numba's cache files, with each entry tied to its source, its signature and a checksum.
+    """A file for each signature of a kernel, tied to its source's content and to a checksum.
 
-    numba runs whatever machine code it finds. And as it writes its index before the code, a write that
-    fails leaves the index pointing at the code of an older source.
+    numba runs whatever machine code it finds. Its own files also go by where the package is installed, and
+    in older versions by when, so that they would not outlast a reinstall.
     """
 
-    def __init__(self, files: Any, source: Any) -> None:
-        self._files, self._source = files, source
+    def __init__(self, function: Callable[..., Any], folders: list[str]) -> None:
+        path = function.__code__.co_filename
+        status = os.stat(path)
+        self._source = _digest(path, (status.st_mtime_ns, status.st_size)), numba.__version__
+        self._name = f"{function.__module__}.{function.__qualname__}", sys.implementation.cache_tag
+        self._folders = folders
 
-    def flush(self) -> None:
-        self._files.flush()
+    def _paths(self, key: Any) -> list[Path]:
+        """The key starts with the signature and the processor. Newer code takes the older's file."""
+        code = hashlib.sha256(repr((self._name, key[:2])).encode()).hexdigest()[:16]
+        return [Path(folder, f"{self._name[0].rpartition('.')[2]}-{code}.nbc") for folder in self._folders]
 
     def save(self, key: Any, data: Any) -> None:
         code = dumps(data)
-        self._files.save(key, (self._source, key, zlib.crc32(code), code))
+        content, (*first, last) = dumps((self._source, key, zlib.crc32(code), code)), self._paths(key)
+        for path in first:
+            with contextlib.suppress(OSError):
+                return _write(path, content)
+        return _write(last, content)
 
     def load(self, key: Any) -> Any:
-        entry = self._files.load(key)
-        if entry is None or entry[:2] != (self._source, key) or entry[2] != zlib.crc32(entry[3]):
-            return None
-        return pickle.loads(entry[3])
+        for path in filter(os.path.exists, self._paths(key)):
+            source, stored_key, checksum, code = pickle.loads(path.read_bytes())
+            if (source, stored_key, checksum) == (self._source, key, zlib.crc32(code)):
+                return pickle.loads(code)
+        return None
+
+
+def _write(path: Path, content: bytes) -> None:
+    """Whole or not at all, since other processes may be reading."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    staged = path.with_suffix(f".{secrets.token_hex(4)}")
+    try:
+        staged.write_bytes(content)
+        os.replace(staged, path)
+    finally:
+        staged.unlink(missing_ok=True)
 
 
 class KernelCache(FunctionCache):
@@ -45,9 +79,12 @@ class KernelCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any], not_saved: Callable[[str, Exception], None]) -> None:
         super().__init__(function)
-        source = self._impl.locator.get_source_stamp(), numba.__version__
-        self._cache_file = _SealedFiles(self._cache_file, source)
         self._folder, self._not_saved = os.fspath(self.cache_path), not_saved
+        # The stated folder is read even where it is not writable, as in an image that root has built.
+        stated = getattr(numba.config, "CACHE_DIR", "")
+        folders = [os.path.join(stated, f"tgospa-eval-{__version__}")] if stated else []
+        del self._cache_file  # fails if numba keeps its files under another name
+        self._cache_file = _SealedFiles(function, [*folders, self._folder])
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -60,8 +97,6 @@ class KernelCache(FunctionCache):
             except (ImportError, AttributeError, TypeError):  # a numba that is built otherwise
                 return super().load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise anything
-            with contextlib.suppress(Exception):
-                self.flush()  # a damaged index would also stop the new code from being saved
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:

@@ -278,4 +278,4 @@ def test_only_the_first_run_compiles_also_where_the_package_is_read_only(pair, t
     )
     assert (first.err.count("compiling"), second.err.count("compiling")) == (1, 0)
     assert first.cost == second.cost == pytest.approx(2 * COST)
-    assert any((tmp_path / "home").rglob("*.nbi"))
+    assert any((tmp_path / "home").rglob("*.nbc"))

@@ -3,12 +3,14 @@
 import errno
 import importlib.util
 import math
+import os
+import shutil
 import subprocess
 import sys
 
 import numba
 import pytest
-from numba.core.caching import Cache, IndexDataCacheFile
+from numba.core.caching import Cache
 
 from tgospa_eval import _jit
 
@@ -23,8 +25,8 @@ def run(tmp_path, monkeypatch):
     monkeypatch.setattr(_jit._notice, "obstacle", "")
     (tmp_path / "adder.py").write_text(SOURCE.format(0x12345678))
 
-    def run():
-        spec = importlib.util.spec_from_file_location("adder", tmp_path / "adder.py")
+    def run(folder=tmp_path):
+        spec = importlib.util.spec_from_file_location("adder", folder / "adder.py")
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "adder", module)
         spec.loader.exec_module(module)
@@ -39,30 +41,39 @@ def test_the_last_compiling_is_remembered(run, monkeypatch):
         assert run()[1] == compiles == (_jit.seconds_since_compiling() < math.inf)
 
 
+def test_a_stated_folder_outlasts_a_reinstall_anywhere(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "kept"))
+    assert run() == (0x12345679, True)
+    (other := tmp_path / "other").mkdir()
+    os.utime(shutil.copy(tmp_path / "adder.py", other), (1, 1))
+    assert run(other) == (0x12345679, False)
+    (other / "adder.py").write_text(SOURCE.format(2))
+    assert run(other) == (3, True)
+
+
 def full_disk(*_):
     raise OSError(errno.ENOSPC, "No space left on device")
 
 
 @pytest.mark.parametrize(
-    ("suffix", "damage"),
+    "damage",
     [
-        ("nbi", lambda _: b""),
-        ("nbi", lambda content: content[:-20]),
-        ("nbc", lambda content: bytes(len(content))),
-        ("nbc", lambda content: content[: len(content) // 2]),
-        ("nbc", lambda content: content.replace(b"\x78\x56", b"\x79\x56")),  # the constant, in the code
+        lambda _: b"",
+        lambda content: bytes(len(content)),
+        lambda content: content[: len(content) // 2],
+        lambda content: content.replace(b"\x78\x56", b"\x79\x56"),  # the constant, in the code
     ],
 )
-def test_a_damaged_file_is_compiled_anew_and_replaced(run, tmp_path, suffix, damage):
+def test_a_damaged_file_is_compiled_anew_and_replaced(run, tmp_path, damage):
     assert run() == (0x12345679, True)
-    (path,) = tmp_path.rglob(f"*.{suffix}")
+    (path,) = tmp_path.rglob("*.nbc")
     path.write_bytes(damage(path.read_bytes()))
     assert run() == (0x12345679, True)
     assert run() == (0x12345679, False)
 
 
 def test_a_full_disk_is_told_once(run, monkeypatch, caplog):
-    monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full_disk)
+    monkeypatch.setattr(os, "replace", full_disk)
     assert run() == run() == (0x12345679, True)
     (message,) = [line for line in caplog.messages if "cannot be kept" in line]
     assert "(No space left on device); set NUMBA_CACHE_DIR" in message
@@ -71,17 +82,16 @@ def test_a_full_disk_is_told_once(run, monkeypatch, caplog):
 def test_a_failed_write_does_not_revive_an_older_source(run, tmp_path, monkeypatch):
     run()
     (tmp_path / "adder.py").write_text(SOURCE.format(2))
-    monkeypatch.setattr(IndexDataCacheFile, "_save_data", full_disk)
+    monkeypatch.setattr(os, "replace", full_disk)
     assert run() == run() == (3, True)
 
 
-@pytest.mark.parametrize("name", ["_impl", "_cache_file"])
-def test_a_renamed_attribute_of_numbas_cache_costs_only_time(run, monkeypatch, caplog, name):
+def test_a_renamed_attribute_of_numbas_cache_costs_only_time(run, monkeypatch, caplog):
     construct = Cache.__init__
 
     def renamed(cache, function):
         construct(cache, function)
-        setattr(cache, f"{name}_renamed", vars(cache).pop(name))
+        cache._renamed = vars(cache).pop("_cache_file")
 
     monkeypatch.setattr(Cache, "__init__", renamed)
     monkeypatch.setattr(_jit._notice, "given", False)

@@ -2,13 +2,20 @@
 
 import csv
 import json
+import re
+import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from support.files import cli, write
 from tgospa_adapters import InputError, InputWarning, Scorer, compare, diagnose, evaluate
+from tgospa_adapters._run.fields import fields_of
 from tgospa_adapters.leaderboard import rank
+from tgospa_eval._internal import METRICS
+
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def track(frames=range(1, 11), shift=0, second_id_from=99):
@@ -177,3 +184,19 @@ def test_an_ordinary_run_says_little_and_a_doubtful_one_how_it_was_read(files, t
     write(tmp_path / "late/a.txt", "".join(",".join(map(str, row)) + "\n" for row in track(shift=500)))
     for shown in (remarks("late", "--benchmark", "MOT15"), remarks("loose")):
         assert sum("read as mot boxes" in line for line in shown) == 2
+
+
+@pytest.mark.parametrize("page", ["command-line.md", "leaderboard.md"])
+def test_the_docs_commands_run_on_the_demos_data(page, tmp_path, monkeypatch):
+    pytest.importorskip("motmetrics")
+    monkeypatch.chdir(tmp_path)
+    cli("demo", "--copy-to", "demo")
+    (line,) = re.findall(r"^tgospa (\w+ demo/gt .*)", (DOCS / page).read_text(encoding="utf-8"), re.MULTILINE)
+    assert cli(*shlex.split(line)).status == 0
+
+
+def test_the_docs_list_every_field():
+    page = (DOCS / "command-line.md").read_text(encoding="utf-8")
+    for metric in METRICS:
+        (row,) = re.findall(rf"^\| `{metric}` \| (.*) \|$", page, re.MULTILINE)
+        assert {field.title for field in fields_of(metric)} <= {*re.split(",? ", row)}

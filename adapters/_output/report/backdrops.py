@@ -13,6 +13,7 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Ints
 
+from ..._cameras import Camera
 from ..._errors import Flag, Text
 from ..._formats.layouts.base import Facts
 from ..._rows import MICROSECONDS, Numbering
@@ -44,14 +45,17 @@ class Backdrops:
     def __init__(self, run: Setup, destination: str) -> None:
         self._facts, self._settings, self._destination = run.facts, run.method.settings, destination
 
-    def find(self, sequence: str, footage: FootageWriter) -> Backdrop:
+    def find(self, sequence: str, camera: Camera | None, footage: FootageWriter) -> Backdrop:
         facts, given = self._facts[sequence], self._settings.video
         steps, numbering = footage.steps, footage.numbering
         if footage.kind != "boxes":
             return Backdrop(
                 {}, "" if given is None else "No video is shown, since the tracks are not in an image."
             )
-        path = facts.images if given is None else self._given_for(sequence, Path(given))
+        if camera is None:
+            path = facts.images if given is None else self._given_for(sequence, Path(given))
+        else:
+            path = None if given is None else self._given_for_camera(sequence, camera)
         if isinstance(path, str):
             return Backdrop({}, f"No video is shown, since {path}.")
         if path is None or (given is None and (steps.timed or not os.path.isdir(path))):
@@ -84,6 +88,13 @@ class Backdrops:
         if is_alone or given.stem in names:
             return given
         return f"{given.name} is not named after this sequence; give a folder with a video for each"
+
+    def _given_for_camera(self, sequence: str, camera: Camera) -> Path | str:
+        names = [str(camera), *([f"c{camera:03d}"] if isinstance(camera, int) else [])]
+        # Where several sequences have a camera of this name, the name alone does not say which is meant.
+        names = [f"{sequence}_{name}" for name in names] + (names if len(self._facts) == 1 else [])
+        found = next((self._offered[name] for name in names if name in self._offered), None)
+        return found or f"each camera needs its own, in a folder, named as in {sequence}_{camera}.mp4"
 
     def _images(self, folder: Path, steps: Steps, facts: Facts, first: int | None) -> Backdrop:
         """Images are named by their frames' numbers, but those from 0 or 1 start with a given `first`."""

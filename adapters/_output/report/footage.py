@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,13 +30,27 @@ _ANGLE, _PROBABILITY = 2**-8, 2**-10
 Outlines = list[list[Ints]]
 
 
+class Tables(NamedTuple):
+    """Those of a breakdown that the player needs, to be cut to one camera."""
+
+    frames: Columns
+    truth_tracks: Columns
+    estimate_tracks: Columns
+    spans: Columns
+    errors: Columns
+
+    @classmethod
+    def of(cls, breakdown: Breakdown | Tables) -> Tables:
+        return cls._make(getattr(breakdown, name) for name in cls._fields)
+
+
 @dataclass(frozen=True)
 class Outcome:
-    """One tracker on the sequence and class."""
+    """One tracker on the sequence and class. The result is of all cameras, even if the rest is of one."""
 
     pair: Pair
     result: Result
-    breakdown: Breakdown
+    breakdown: Breakdown | Tables
 
 
 class _Numbered:
@@ -51,6 +65,10 @@ class _Numbered:
         self._tracks, self._steps = tracks[self._order], steps[self._order]
 
     def numbers(self, ids: Labels) -> Ints:
+        for label in dict.fromkeys(ids.tolist()):
+            if label not in self._numbers:  # a handover names a track of another camera
+                self._numbers[label] = len(self._labels)
+                self._labels.append(label)
         return np.array([self._numbers[label] for label in ids.tolist()], dtype=np.int64)
 
     def to_dict(
@@ -119,13 +137,14 @@ class FootageWriter:
                 {
                     "name": names_of([name])[0],
                     "value": with_gap(figure(result.value, 5), result),
-                    "estimate": estimate.to_dict(states[side], resolution, self._outlines[side]),
                     "costs": self._table(breakdown.frames, *sides),
                     "truthTracks": self._table(breakdown.truth_tracks, *sides),
                     "estimateTracks": self._table(breakdown.estimate_tracks, *sides),
                     "spans": self._table(breakdown.spans, *sides),
                     "errors": self._table(errors, *sides),
                     "imprecisions": self._table(imprecisions, *sides),
+                    # Last, since the tables may add names to it.
+                    "estimate": estimate.to_dict(states[side], resolution, self._outlines[side]),
                 }
             )
         names = self._method.columns or ()
@@ -173,7 +192,7 @@ class FootageWriter:
         return columns
 
 
-def _errors(breakdown: Breakdown) -> tuple[Columns, Columns]:
+def _errors(breakdown: Breakdown | Tables) -> tuple[Columns, Columns]:
     """The misses, false estimates and switches; and of the matches' errors, those that a link can name.
 
     `cause` and `part` index the footage's lists of those. `share` is how much of a truth track switches.

@@ -10,6 +10,7 @@ from ..._diagnosis.findings import DiagnosisRecord
 from ..._results import EvaluationRecord
 from ..costs import worst_first
 from ..diagnosis.tables import details
+from ..documents import ALL_CAMERAS
 from ..grids import Grid, evaluation_grid
 from .layout import MOST_BARS, Block, page
 from .links import link_to_place
@@ -60,4 +61,5 @@ def _row_link(evaluation: EvaluationRecord, grid: Grid, row: list[str]) -> str |
     labels = dict(zip(grid.columns, row, strict=True))
     sequence, key = labels.get("Sequence"), labels.get("Class")
     place = sequence if sequence in evaluation.sequences else None, key if key in evaluation.classes else None
-    return None if place == (None, None) else link_to_place(*place)
+    camera = None if labels.get("Camera") == ALL_CAMERAS else labels.get("Camera")
+    return None if place == (None, None) and camera is None else link_to_place(*place, camera=camera)

@@ -73,7 +73,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Clip:
-    """A sequence and class that the player can show. `footage` is None if it has no detection."""
+    """A sequence, class and camera that the player can show. `footage` is None if it has no detection."""
 
     sequence: str
     class_name: str | None
@@ -82,6 +82,7 @@ class Clip:
     remarks: Sequence[str] = ()
     footage: str | None = None
     warning: str = ""
+    camera: str | int | None = None
 
 
 def check_extras() -> None:

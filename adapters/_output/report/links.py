@@ -8,9 +8,11 @@ from ..._diagnosis.causes import Example
 from ..text import printable
 
 
-def link_to_place(sequence: str | None, class_name: str | None = None, tracker: str | None = None) -> str:
-    """To the worst moment of a sequence, of a class, or of both. `tracker` plays beside the baseline."""
-    return _link(("sequence", sequence), ("class", class_name), ("tracker", tracker))
+def link_to_place(
+    sequence: str | None, class_name: str | None = None, tracker: str | None = None, camera: str | None = None
+) -> str:
+    """To the worst moment of a sequence, class or camera. `tracker` plays beside the baseline."""
+    return _link(("sequence", sequence), ("class", class_name), ("camera", camera), ("tracker", tracker))
 
 
 def link_to_example(
@@ -19,8 +21,8 @@ def link_to_example(
     """In a comparison, the example is that of `tracker`, or of the baseline beside which it plays."""
     side, why = ("baseline", "baseline_cause") if of_baseline else ("estimate", "cause")
     return _link(
-        *(("sequence", example.sequence), ("class", example.class_name), ("frame", example.worst_frame)),
-        *(("tracker", tracker), ("truth", example.truth_id)),
+        *(("sequence", example.sequence), ("class", example.class_name), ("camera", example.camera)),
+        *(("frame", example.worst_frame), ("tracker", tracker), ("truth", example.truth_id)),
         *((side, example.old_estimate_id), (side, example.estimate_id), (why, cause)),
     )
 

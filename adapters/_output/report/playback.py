@@ -1,17 +1,19 @@
-"""What the player can show: a clip for each sequence and class."""
+"""What the player can show: a clip for each sequence, class and camera."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from ..._cameras import Camera
 from ..._errors import Flag, Text, spelled
 from ..._results import EvaluationRecord
 from ..._rules.classes import order
 from ..text import figure, with_gap
 from .backdrops import Backdrops
+from .cameras import outcomes_by_camera
 from .footage import FootageWriter, Outcome
 from .layout import Clip
 from .packing import packed
@@ -23,39 +25,49 @@ def playback_clips(trackers: Mapping[str, EvaluationRecord], destination: str) -
     """The first tracker plays beside any one of the others. `destination` is the report's path, or "-"."""
     run = next(iter(trackers.values()))._run
     clips, room, backdrops = [], MOST_COORDINATES, Backdrops(run, destination)
-    for sequence in run.facts:
-        for key in _classes(trackers, sequence):
-            outcomes = _outcomes(trackers, sequence, key)
-            footage = FootageWriter(outcomes, run.method)
-            if not len(footage.steps):
-                clips.append(Clip(sequence, key, "no detections"))
-                continue
-            playback, caption = footage.coordinates <= room, _caption(outcomes)
-            data = footage.to_dict(playback)
-            remarks: list[Text] = []
-            warning: Text = ""
-            if playback:
-                room -= footage.coordinates
-                behind, remark = backdrops.find(sequence, footage)
-                data |= behind
-                if behind and remark:
-                    remarks.append(remark)
-                else:
-                    warning = remark
+    for sequence, key, camera, outcomes in _places(trackers):
+        footage = FootageWriter(outcomes, run.method)
+        if not len(footage.steps):
+            clips.append(Clip(sequence, key, "no detections", camera=camera))
+            continue
+        playback, caption = footage.coordinates <= room, _caption(outcomes)
+        data = footage.to_dict(playback)
+        remarks: list[Text] = []
+        warning: Text = ""
+        if playback:
+            room -= footage.coordinates
+            behind, remark = backdrops.find(sequence, camera, footage)
+            data |= behind
+            if behind and remark:
+                remarks.append(remark)
             else:
-                caption += " · no playback"
-                warning = (
-                    f"Playback is left out: a report holds {MOST_COORDINATES:,} coordinates, this needs "
-                    f"{footage.coordinates:,}, and {room:,} are left. ",
-                    Flag("seqmap"),
-                    " selects sequences.",
-                )
-            if not footage.steps.timed and not footage.steps.gapless:
-                remarks.append("Frames without any detection are skipped, in the charts too.")
-            cost = max(outcome.result.cost for outcome in outcomes.values())
-            said, *lines = (spelled(text, run.method.settings.in_python) for text in (warning, *remarks))
-            clips.append(Clip(sequence, key, caption, cost, lines, packed(data), said))
+                warning = remark
+        else:
+            caption += " · no playback"
+            warning = (
+                f"Playback is left out: a report holds {MOST_COORDINATES:,} coordinates, this needs "
+                f"{footage.coordinates:,}, and {room:,} are left. ",
+                Flag("seqmap"),
+                " selects sequences.",
+            )
+        if not footage.steps.timed and not footage.steps.gapless:
+            remarks.append("Frames without any detection are skipped, in the charts too.")
+        cost = max(outcome.result.cost for outcome in outcomes.values())
+        if camera is not None:
+            caption = f"all cameras: {caption}"
+            cost = max(float(outcome.breakdown.errors["cost"].sum()) for outcome in outcomes.values())
+        said, *lines = (spelled(text, run.method.settings.in_python) for text in (warning, *remarks))
+        clips.append(Clip(sequence, key, caption, cost, lines, packed(data), said, camera))
     return clips
+
+
+def _places(
+    trackers: Mapping[str, EvaluationRecord],
+) -> Iterator[tuple[str, str | None, Camera | None, dict[str, Outcome]]]:
+    for sequence in next(iter(trackers.values()))._run.facts:
+        for key in _classes(trackers, sequence):
+            for camera, outcomes in outcomes_by_camera(_outcomes(trackers, sequence, key)).items():
+                yield sequence, key, camera, outcomes
 
 
 def _classes(trackers: Mapping[str, EvaluationRecord], sequence: str) -> list[str | None]:

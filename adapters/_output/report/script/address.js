@@ -9,10 +9,13 @@ export const fieldsOf = (address) => new URLSearchParams(address.slice(1));
 const namesFor = (tracker, shown) =>
   tracker === shown.at(-1) ? ["estimate", "cause"] : ["baseline", "baseline_cause"];
 
+/** The fields that choose a clip. */
+const PLACE = ["sequence", "class", "camera"];
+
 /** The costliest of the clips that the fields allow. */
 export function clipFor(fields, clips) {
   const fits = ({ dataset }) =>
-    ["sequence", "class"].every((name) => !fields.has(name) || fields.get(name) === dataset[name]);
+    PLACE.every((name) => !fields.has(name) || fields.get(name) === dataset[name]);
   return clips.filter(fits).sort((a, b) => b.dataset.cost - a.dataset.cost)[0];
 }
 
@@ -54,8 +57,9 @@ export function viewFor(fields) {
 }
 
 export function addressOf({ dataset }, player) {
-  const fields = new URLSearchParams({ sequence: dataset.sequence });
-  if (dataset.class !== undefined) fields.set("class", dataset.class);
+  const fields = new URLSearchParams(
+    PLACE.filter((name) => name in dataset).map((name) => [name, dataset[name]]),
+  );
   if (!player) return `#${fields}`;
   const { footage, shown, marks, step, camera } = player, named = marks.namedAt(step);
   fields.set("frame", footage.name(step));

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Floats, Ints, are_corners, number_labels
+from tgospa_eval._internal import Floats, Ints, are_corners, number_labels
 
 from .._cameras import busiest_camera
 from .._errors import Flag, Remedy, Text, counted, listed, quoted
@@ -43,7 +43,8 @@ def _find_ids_anew(rows: Rows) -> Note | None:
     frames, ids = rows.frames, rows.ids
     if rows.shape is not BOX or ids.dtype == object or ids[-1] > len(rows) - frames.searchsorted(frames[-1]):
         return None
-    if _share_smooth(ids[:_SAMPLE], frames[:_SAMPLE], rows.states[:_SAMPLE]) == 1:
+    # When the camera turns, a box may land where its neighbour was, but it keeps its pace.
+    if _share_smooth(ids[:_SAMPLE], frames[:_SAMPLE], rows.states[:_SAMPLE], degree=2) > _NEARLY_ALL:
         return None
     starts = frames.searchsorted(distinct(frames))
     if (np.maximum.reduceat(ids, starts) <= np.diff(starts, append=len(rows))).mean() < _NEARLY_ALL:
@@ -176,10 +177,10 @@ def _has_id_first(rows: Rows) -> bool:
     return _share_smooth(rows.frames, rows.ids, rows.states) > _SMOOTH
 
 
-def _share_smooth(tracks: Ints, frames: Ints, boxes: Floats) -> float:
-    """The share of a track's steps to its next row that keep its box on the last one; NaN for too few."""
+def _share_smooth(tracks: Ints, frames: Ints, boxes: Floats, degree: int = 1) -> float:
+    """The share of a track's steps, or for degree 2 of their changes, under half its box; NaN for too few."""
     order = np.lexsort((frames, tracks))
     tracks, boxes = tracks[order], boxes[order]
-    is_near: Flags = np.abs(boxes[1:, :2] - boxes[:-1, :2]) < boxes[1:, 2:] / 2
-    is_smooth = (is_near[:, 0] & is_near[:, 1])[tracks[1:] == tracks[:-1]]
+    beyond = np.abs(np.diff(boxes[:, :2], degree, axis=0)) - boxes[degree:, 2:] / 2
+    is_smooth = beyond.max(axis=1)[tracks[degree:] == tracks[:-degree]] < 0
     return np.count_nonzero(is_smooth) / len(is_smooth) if len(is_smooth) + 1 >= _ENOUGH else np.nan

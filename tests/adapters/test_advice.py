@@ -50,6 +50,27 @@ def score(tmp_path):
     return run
 
 
+def test_a_still_scene_gets_no_guess_between_a_part_and_a_frame_step(score):
+    still = [[t, k, 100 * k, 50, 20, 40] for t in range(1, 61) for k in (1, 2)]
+    tracker = [[t, k, left + 1 + t % 7 / 10, *rest] for t, k, left, *rest in still]
+    (warning,) = score(still[:40], tracker).json["warnings"]
+    assert re.search("no numbering stands out.*--labelled-frames.*frame step", warning)
+    assert score(still[:40], tracker, "--labelled-frames").json["warnings"] == []
+
+
+def test_neighbours_under_a_turning_camera_keep_their_ids(score):
+    truth = [[t, k, 40 * (k + t), 50, 24, 64] for t in range(1, 21) for k in (1, 2)]
+    assert score(truth, [[*row[:5], 62] for row in truth]).json["warnings"] == []
+
+
+def test_the_advice_can_be_left_out_and_changes_no_score():
+    turned = [[*row[:4], row[5], row[4], *row[6:]] for row in TRACKER]
+    with pytest.warns(InputWarning, match="left, top, height, width"):
+        with_advice = tgospa_adapters.evaluate(TRUTH, turned)
+    without = tgospa_adapters.evaluate(TRUTH, turned, advice=False)
+    assert (without.combined.to_dict(), without.warnings) == (with_advice.combined.to_dict(), [])
+
+
 def classed(rows, first, second):
     return [[*row[:7], first if row[1] == 1 else second, *row[8:]] for row in rows]
 

@@ -172,9 +172,17 @@ def another_form_of_box(truth, tracker, random):
             lambda x, y, w, h: (x, y, x + w, y + h),
             lambda x, y, w, h: (x + w / 2, y + h / 2, w, h),
             lambda x, y, w, h: (y, x, y + h, x + w),
+            lambda x, y, w, h: (x, y, h, w),
         ]
     )
     return Spoiled((truth, [[*row[:2], *form(*row[2:6]), *row[6:]] for row in tracker]), "--tracker-format")
+
+
+def a_resized_video(truth, tracker, random):
+    factor = random.choice([0.5, 0.75, 0.9, 1.5, 3])
+    return Spoiled(
+        (truth, [[*row[:2], *np.divide(row[2:6], factor), *row[6:]] for row in tracker]), "--scale"
+    )
 
 
 def _points(rows, header="frame,id,x,y\n"):

@@ -62,7 +62,7 @@ def run(arguments: Namespace) -> int:
         for truth, read in zip(reference.truths.values(), readers, strict=True):
             advance(len(found), len(readers))
             if truth.distance != "iou":
-                needs = "holds points, but aligning needs boxes and the distance iou"
+                needs = f"holds {truth.rows.shape.noun}, but aligning needs boxes and the distance iou"
                 raise InputError(f"{truth.rows.label}: {needs}", code="wrong-shape")
             found[truth.name] = _align(truth, read(), method, arguments, notes)
     if all(entry["dx"] is None for entry in found.values()):

@@ -100,7 +100,7 @@ class Mots(Rules):
         boxes, start = mask_boxes(rows.states), frame_starts(rows.frames, rows.frames)[1]
         first, second, _ = close_states(boxes, start, boxes, start, "iou", 1.0)
         first, second = first[first < second], second[first < second]
-        shared = common_pixels(rows.states[first], rows.states[second])
+        shared = common_pixels(rows.states, rows.states, first, second)
         if shared.any():
             pair = np.argmax(shared > 0)
             one, other = first[pair], second[pair]
@@ -160,7 +160,7 @@ def _mostly_ignored(estimate: Rows, masks: Masks, regions: Rows | None) -> Flags
     if regions is not None and len(estimate):
         rows = np.flatnonzero(np.isin(estimate.frames, regions.frames))
         shared = common_pixels(
-            masks[rows], regions.states[regions.frames.searchsorted(estimate.frames[rows])]
+            masks, regions.states, rows, regions.frames.searchsorted(estimate.frames[rows])
         )
         is_inside[rows] = 2 * shared > mask_areas(masks[rows])
     return is_inside

@@ -183,9 +183,9 @@ def _note_other_ids(truth: Rows, estimate: Rows, notes: Notes) -> bool:
     own, best = assignment(overlap, maximize=True)
     # It must also stay there: a mask that covers two objects at first is the tracker's mistake.
     enough = np.maximum(_CLEARLY_BETTER * overlap[own, namesake[own]], _STAYS * np.bincount(track)[own])
-    others = results[best[starts_on[own, best] & (overlap[own, best] > enough)]]
+    others = results[np.sort(best[starts_on[own, best] & (overlap[own, best] > enough)])]
     if len(others):
-        seen = f"J&F takes the ids as given, but id {listed(others, 8)} follows an object with another id. "
+        seen = f"J&F takes the ids as given, but some of them ({listed(others, 8)}) follow other objects. "
         way_out = "If the tracker chose its own ids, pass ", Remedy(benchmark="none"), ", which assigns them"
         notes.append(Fault("ids-differ", estimate.label, seen, way_out))
     return len(others) > 0

@@ -303,6 +303,11 @@ def test_a_bad_row_of_mots_is_named(mots, row, words):
     assert words in error
 
 
+def test_a_code_that_was_written_as_bytes_is_explained(mots):
+    write(mots[1], f"1 1 2 60 80 {code_of(WALKER).encode()}\n")
+    assert "decoded to text" in run(*mots).error
+
+
 def test_spoiled_files_are_scored_or_refused(mots, folders):
     rng, statuses = np.random.default_rng(0), set()
     for sides, file in ((mots, mots[1]), (folders, folders[1] / "clip" / "00003.png")):

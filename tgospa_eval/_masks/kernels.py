@@ -168,6 +168,19 @@ def fill_headers(words: Words, start: Ints) -> None:
 
 
 @kernel
+def _skip(words: Words, low: Any, high: Any, pixel: int) -> Any:
+    """The first run in words[low:high] that ends after the pixel, or else `high`."""
+    one, two = np.uint64(1), np.uint64(2)
+    while low < high:
+        middle = low + (((high - low) >> two) << one)
+        if words[middle + one] > pixel:
+            high = middle
+        else:
+            low = middle + two
+    return low
+
+
+@kernel
 def intersections(
     words: Words, start: Ints, others: Words, other_start: Ints, rows: Ints, columns: Ints
 ) -> Ints:
@@ -178,6 +191,8 @@ def intersections(
         i, stop = np.uint64(start[rows[k]] + HEADER), np.uint64(start[rows[k] + 1])
         j, other_stop = np.uint64(other_start[columns[k]] + HEADER), np.uint64(other_start[columns[k] + 1])
         total = 0
+        if i < stop and j < other_stop:
+            i, j = _skip(words, i, stop, others[j]), _skip(others, j, other_stop, words[i])
         while i < stop and j < other_stop:
             end, other_end = words[i + one], others[j + one]
             total += max(min(end, other_end) - max(words[i], others[j]), 0)

@@ -84,10 +84,10 @@ def mask_sizes(masks: Masks) -> Ints:
     return _headers(masks)[:, :AREA].astype(np.int64)
 
 
-def common_pixels(masks: Masks, others: Masks) -> Ints:
-    """Those that each mask shares with the other in its row."""
-    rows = np.arange(len(masks))
-    return Packed.of(masks).common(Packed.of(others), rows, rows)
+def common_pixels(masks: Masks, others: Masks, rows: Ints, columns: Ints) -> Ints:
+    """Those that masks[rows] share with others[columns], pair by pair."""
+    packed = Packed.of(masks)
+    return packed.common(packed if others is masks else Packed.of(others), rows, columns)
 
 
 def outlines_of(mask: bytes, tolerance: float) -> list[Ints]:

@@ -18,7 +18,10 @@ from ..source import Format, Source
 from .images import IGNORE_ID, check_pixels, split_regions
 
 _COLUMNS = ("frame", "id", "class", "height", "width", "runs")
-_ROW = re.compile(rb"(?:\s*#.*\n)*\s*(?:-?\d+(?:\.0*)?[ \t]+){5}([0-o]+)[ \t]*(?:[\r\n]|\Z)")
+# A long code is one even in Python's b'...' or before further fields, so that the refusal is to the point.
+_ROW = re.compile(
+    rb"(?:\s*#.*\n)*\s*(?:-?\d+(?:\.0*)?[ \t]+){5}(?:b')?([0-o]{20,}|[0-o]+(?='?[ \t]*(?:[\r\n]|\Z)))"
+)
 _MOST_DIGITS = 18  # which 64 bits hold
 _HEAD = 1 << 16
 

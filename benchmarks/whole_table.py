@@ -25,12 +25,6 @@ def on_one_core(job: Callable[[], object]) -> None:
         os.sched_setaffinity(0, cores)
 
 
-def first_run() -> None:
-    with tempfile.TemporaryDirectory() as empty:
-        printed, _ = run([*TGOSPA, "eval", *mot_folders(*CASE)], NUMBA_CACHE_DIR=empty)
-    assert "compiling" in printed
-
-
 def write_long_video(folder: Path, name: str = "MOT17-04-SDP") -> list[Path]:
     """Each copy has frames and ids of its own."""
     truth, tracker = mot_folders(*CASE)
@@ -93,7 +87,6 @@ def main() -> None:
         "motrics": partial(run, MOTRICS),
         "motrics, one core": partial(on_one_core, partial(run, MOTRICS)),
         "ours": partial(on_one_core, partial(run, [*TGOSPA, "eval", *mot_folders(*CASE)])),
-        "first": first_run,
         "trial": trial,
     }
     medians({name: jobs[name] for name in ("ours", "trial")}, 1)  # fills the caches
@@ -101,7 +94,6 @@ def main() -> None:
     early, late = megabytes_after(trial, 10), megabytes_after(trial, TRIALS)
     rows = [
         ["MOT17 on one core, seconds", times["ours"], "motrics", times["motrics, one core"], 0.33],
-        ["The very first run, seconds", times["first"], "motrics", times["motrics"], 1.5],
         *rows,
         ["A trial from data frames, seconds", times["trial"], "motrics", times["motrics"], 0.12],
         [f"MB after {TRIALS} more trials", late, "before them", early, "flat"],

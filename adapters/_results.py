@@ -13,6 +13,7 @@ from typing import TypeVar
 from tgospa_eval import Breakdown, Result
 from tgospa_eval._internal import METRICS, Columns
 
+from ._advice.classes import find_swamped_mean
 from ._errors import listed
 from ._notes import Note, notes_to_give
 from ._rules.classes import order
@@ -106,6 +107,11 @@ class EvaluationRecord:
         method, outcomes = run.method, scored.sequences
         combined, classes = add_up(method, outcomes)
         found = [*scored.notes, *all_warnings(about_truth, outcomes.values(), [*classes], scored.label)]
+        clear = {
+            name: each.combined.others["clear"] for name, each in classes.items() if "clear" in method.metrics
+        }
+        if swamped := find_swamped_mean(scored.label, clear):
+            found.append(swamped)
         notes = notes_to_give([*found, *_doubtful_requirements(method)], method.settings.ignore)
         return cls(
             sequences={name: method.scores(outcome.total) for name, outcome in outcomes.items()},

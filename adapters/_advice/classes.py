@@ -6,7 +6,7 @@ A sequence may show few classes, so the evidence is counted in each and weighed 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -138,4 +138,20 @@ def find_lone_classes(label: str, scored: list[str], truth: set[str], estimate: 
         facts.append(f"has class {listed(unscored, 12)}, which the rules do not score")
     return Note(
         "classes-differ", label, f"{'; it '.join(facts)}. ", Flag("class_id"), " takes one class alone"
+    )
+
+
+def find_swamped_mean(label: str, clear: Mapping[str, Mapping[str, float]]) -> Note | None:
+    """From CLEAR's figures by class. Without ground truth, MOTA is minus the number of false boxes."""
+    mota = {name: 100 * figures["MOTA"] for name, figures in clear.items()}
+    lone = [name for name, each in clear.items() if each["CLR_FP"] and not each["CLR_TP"] + each["CLR_FN"]]
+    if not lone or len(clear) < 2:
+        return None
+    whole, rest = sum(mota.values()), sum(value for name, value in mota.items() if name not in lone)
+    return Note(
+        "classes-differ",
+        label,
+        f"class {listed(lone, 12)} has false boxes and no ground truth, and as in TrackEval each takes 100 "
+        f"off that class's MOTA. So mMOTA is {whole / len(mota):.2f}; with 0 for such a class it would be "
+        f"{rest / len(mota):.2f}",
     )

@@ -6,20 +6,21 @@ from typing import Any, Literal
 
 from tgospa_eval import Trajectories
 
-from .._errors import InputError, InputWarning, counted, listed
+from .._errors import InputError, InputWarning, Remedy, counted, listed
 from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks
 from .._formats.source import Source
-from .._notes import Notes
+from .._notes import Note, Notes
 from .._rows import Rows
 from .._rules import rules_for
 from .._run.pairing import in_pixels
 from .._run.reading import read_side
-from .._run.states import trajectories
+from .._run.states import choose_shape, trajectories
+from .._shapes import ORIENTED
 from .calls import python_settings, taking_options, warn_of
 
 _OPTIONS = ["columns", "distance", "class_id", "class_map", "image_size", "existence", "drop_negative_ids"]
-_OPTIONS += ["strict", "ignore"]
+_OPTIONS += ["shape", "frame_rate", "strict", "ignore"]
 
 
 @taking_options(*_OPTIONS)
@@ -49,6 +50,12 @@ def read(
         rows = read_side(
             Source(content=found[0].read(), side=side or "either", settings=settings, notes=notes), settings
         )
+    if rows.shape is ORIENTED and settings.shape is None and settings.distance not in ORIENTED.distances:
+        seen = "its oriented boxes are given as their bounding boxes; to keep the angles, pass "
+        notes.append(
+            Note("shape-changed", rows.label, seen, Remedy(distance="iou_oriented"), " here and to tgospa")
+        )
+        rows = choose_shape(rows, "iou")
     if settings.image_size is not None:
         rows = in_pixels(rows, tuple(settings.image_size))
     if rows.regions is not None and len(rows.regions):

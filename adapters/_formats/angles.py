@@ -139,6 +139,11 @@ def _corners_in_table(source: Source, names: list[str]) -> Floats | None:
         wanted = [f"{axis}{first + corner}" for corner in range(4) for axis in "xy"]
         if {*wanted} <= {*names}:
             return np.column_stack([table.numbers(names.index(name), name) for name in wanted])
+    if {"x3", "y3"} <= {*names}:
+        seen = (
+            "has a third corner, but not all of x1, y1 to x4, y4; for upright boxes, state the columns with "
+        )
+        raise source.error(seen, Flag("format"), code="column-missing")
     if "xyxyxyxy" not in names:
         return None
     corners = [[*map(float, _NUMBER.findall(text))] for text in table.texts(names.index("xyxyxyxy"))]

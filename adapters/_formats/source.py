@@ -44,6 +44,7 @@ class Options(Protocol):
     distance: str | None
     columns: Sequence[str] | None
     image_size: Sequence[float] | None
+    frame_rate: float | None
     existence: bool
     class_id: str | int | None
     per_class: bool

@@ -17,11 +17,13 @@ from .._formats.layouts.estimates import find_estimates, sequences_covered
 from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks, is_by_name, is_path
 from .._notes import Note, Notes
+from .._shapes import BOX, ORIENTED
 from .method import Method
 from .pool import Pool, local_pool
 from .reading import Truth, read_truth
 from .scoring import ScoredSequence, score_sequence
 from .settings import Settings
+from .states import choose_shape
 from .sweep import grid_around
 
 Advance = Callable[[int, int], None]
@@ -103,6 +105,8 @@ def read_reference(
         closing(pool.run(read, ((files.name, (files,)) for files in found))) as outcomes,
     ):
         sequences = [outcome for _, outcome in outcomes if not isinstance(outcome, InputError)]
+    if any(truth.rows.shape is ORIENTED for truth, _ in sequences):
+        sequences = [(_with_oriented_boxes(truth), notes) for truth, notes in sequences]
     method = Method.for_truth(sequences[0][0], settings, keep)
     if sweep:
         method = replace(method, grid=grid_around(method.parameters, method.distance))
@@ -112,6 +116,14 @@ def read_reference(
     truths, hints = {truth.name: truth for truth, _ in sequences}, found[0].hints
     may_choose = hints.split is not None and settings.seqmap is None and not isinstance(given, Mapping)
     return Reference(truths, method, notes, hints, may_choose)
+
+
+def _with_oriented_boxes(truth: Truth) -> Truth:
+    """A labelled video need not have a slanted box, though others of its data set do."""
+    if truth.rows.shape is not BOX:
+        return truth
+    distance = ORIENTED.distances[0]
+    return replace(truth, distance=distance, rows=choose_shape(truth.rows, distance))
 
 
 class Tracker(NamedTuple):

@@ -45,6 +45,10 @@ class Shape:
         """With the image stretched by these factors."""
         return states
 
+    def change(self, before: Floats, after: Floats) -> Floats:
+        """The shortest way from one state to the next, along which a track is interpolated."""
+        return after - before
+
     def sizes(self, states: Floats) -> Floats:
         """What `size_limits` measure."""
         raise NotImplementedError

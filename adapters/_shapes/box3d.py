@@ -34,6 +34,11 @@ class Box3D(Shape):
             return states
         return np.column_stack((states[:, :6], np.nan_to_num(states[:, 6])))
 
+    def change(self, before: Floats, after: Floats) -> Floats:
+        change = after - before
+        change[:, 6] = (change[:, 6] + np.pi) % (2 * np.pi) - np.pi
+        return change
+
     def sizes(self, states: Floats) -> Floats:
         return np.maximum(states[:, 3], states[:, 4])
 

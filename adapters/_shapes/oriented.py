@@ -58,6 +58,12 @@ class OrientedBox(Shape):
         """The angle stays. Where boxes are fractions of the image, it is the angle in pixels already."""
         return states * np.array([across, down, across, down, 1.0])
 
+    def change(self, before: Floats, after: Floats) -> Floats:
+        """A box is the same after half a turn, and after a quarter of one with its sides exchanged."""
+        quarters = np.round((after[:, 4:] - before[:, 4:]) / (np.pi / 2))
+        size = np.where(quarters % 2, after[:, [3, 2]], after[:, 2:4])
+        return np.hstack((after[:, :2], size, after[:, 4:] - quarters * np.pi / 2)) - before
+
     def sizes(self, states: Floats) -> Floats:
         return states[:, 2] * states[:, 3]
 

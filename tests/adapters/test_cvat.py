@@ -59,7 +59,7 @@ def test_frames_that_contradict_the_task(run):
 def test_rotated_boxes(tmp_path, degrees, box):
     rows = [[1, 1, 100.5, 50.25, 20, 40]]
     path = write(tmp_path / "a.xml", cvat_text(rows).replace(FIRST, f'{FIRST} rotation="{degrees}"'))
-    assert read(path, distance="iou").states[0] == pytest.approx(box, abs=1e-3)
+    assert read(path, shape="box").states[0] == pytest.approx(box, abs=1e-3)
 
 
 @pytest.mark.parametrize(

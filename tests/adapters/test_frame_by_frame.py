@@ -1,6 +1,7 @@
 """What trackers give frame by frame, with the libraries' own classes; and objects that hold no tracks."""
 
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -101,6 +102,13 @@ def test_class_names_are_used_where_the_truth_has_names(named_truth, form):
     assert cost(named_truth, form(), class_id="car") == pytest.approx(12 * 0.01 + 1)
     numbered = [[*row[:7], 2 * (row[1] - 1)] for row in TRUTH]
     assert cost(numbered, form(), per_class=True, benchmark="none") == NEAR
+
+
+def test_the_loop_over_a_video(named_truth):
+    tracked = results(path="image0.jpg")
+    model, video = SimpleNamespace(track=lambda frame, persist: [next(tracked)]), [IMAGE] * 12
+    found = [model.track(frame, persist=True) for frame in video]
+    assert cost(named_truth, found, per_class=True) == NEAR
 
 
 def sunk(path, frames, **extra):

@@ -54,6 +54,13 @@ def test_bdd100k_scores_a_label_that_is_marked_as_ignored_and_says_so(tmp_path):
     assert warned(found, "ignored: true is on 1 label") == pytest.approx(0.125 + (2 / 21) ** 2)
 
 
+def test_a_class_without_truth_keeps_trackevals_mean_and_says_what_it_does(tmp_path):
+    tracker = [bdd_label(1, 1), *(bdd_label(k, 50 * k, "train") for k in (2, 3, 4))]
+    found = bdd(tmp_path, bdd_video([[bdd_label(1, 0)]]), bdd_video([tracker]))
+    assert "mMOTA is -25.00; with 0 for such a class it would be 12.50" in found.err
+    assert found.json["class_average"]["clear"]["MOTA"] == -0.25
+
+
 def test_bdd100k_in_a_file_for_each_video_or_in_one(tmp_path):
     videos = {name: bdd_video([[bdd_label(1, 0)], [], [bdd_label(1, 9)]], name) for name in "ab"}
     for name, frames in videos.items():
@@ -120,6 +127,21 @@ def test_label_studio_turns_a_box_about_its_corner(tmp_path):
     assert studio(tmp_path, keys, size=(200, 100))[1][0] == pytest.approx([70, 20, 30, 20])
     with pytest.raises(InputError, match="image_size"):
         studio(tmp_path, keys, size=None)
+
+
+@pytest.mark.parametrize(
+    ("rate", "frames", "lefts"),
+    [
+        (24, [1, 2, 3, 4, 5, 6, 7, 8], [10, 20, 30, 40, 50, 50, 50, 50]),
+        (36, range(1, 13), [10, 15, 20, 25, 30]),
+        (6, [1, 2], [50, 50]),
+    ],
+)
+def test_label_studios_key_frames_move_to_the_videos_rate(tmp_path, rate, frames, lefts):
+    keys = [key_frame(frame, x, time=frame / 24) for frame, x in ((1, 10), (3, 30), (5, 50))]
+    found = read(write_json(tmp_path / "a.json", [studio_task(keys)]), image_size=(100, 100), frame_rate=rate)
+    assert found.frames.tolist() == [*frames]
+    assert found.states[: len(lefts), 0] == pytest.approx(lefts)
 
 
 def test_label_studios_videos_of_one_name_are_told_apart_by_their_folders(tmp_path):

@@ -10,7 +10,9 @@ from support.files import COST, TRACKER, TRUTH, changed, cli, evaluate, text, wr
 from support.json_labels import studio_task
 from support.nuscenes import write_json
 from support.video import SIZE, cvat_text
+from tgospa_adapters import InputWarning, read
 from tgospa_adapters import evaluate as evaluate_in_python
+from tgospa_eval import tgospa
 
 # Frame, id, cx, cy, width, height, angle.
 SHIPS = [[t, k, 150 * k + t, 200 - t, 90, 30, 0.1 * t - 0.8 * k] for t in range(1, 7) for k in (1, 2)]
@@ -186,6 +188,32 @@ def test_doubtful_and_faulty_tables(tmp_path):
     assert "line 14: the angle" in run(content + "7,1,9,9,9,9,\n").error
     assert "line 14: the oriented box has a negative" in run(content + "7,1,9,9,-9,9,0\n").error
     assert "only a box can have an angle" in run(content, "--format", "frame,id,x,y,angle").error
+
+
+def test_only_some_videos_need_have_a_slanted_box(tmp_path):
+    truth = {"level": write(tmp_path / "a.xml", cvat_text(TRUTH)), "slanted": cvat(tmp_path, SHIPS)}
+    found = evaluate_in_python(truth, {"level": TRACKER, "slanted": arrays(None, TRACKED)})
+    assert [scores.tgospa.cost for scores in found.sequences.values()] == [pytest.approx(COST), expected()]
+
+
+def test_read_keeps_the_angles_on_request(tmp_path):
+    paths = table(tmp_path / "a", SHIPS), table(tmp_path, TRACKED)
+    with pytest.warns(InputWarning, match="given as their bounding boxes"):
+        assert tgospa(*map(read, paths)).cost == expected(around, around)
+    sides = (read(path, distance="iou_oriented") for path in paths)
+    assert tgospa(*sides, distance="iou_oriented").cost == expected()
+
+
+def test_every_command_takes_oriented_boxes(tmp_path):
+    truth, tracker = table(tmp_path / "truth", SHIPS), table(tmp_path / "a", TRACKED)
+    other = table(tmp_path / "b", TRACKED[2:])
+    for command in (("diagnose", tracker), ("compare", tracker, other), ("rank", tracker, other)):
+        run = cli(command[0], truth, *command[1:], "--json", "-")
+        assert (run.status, run.json["parameters"]["distance"]) == (0, "iou_oriented")
+    moved = table(
+        tmp_path / "c", [[t, k, x / 2 - 5, y / 2, w / 2, h / 2, a] for t, k, x, y, w, h, a in TRACKED]
+    )
+    assert evaluate(truth, moved, "--scale", 2, "--shift", 10, 0).cost == expected()
 
 
 def test_ultralytics_corners_need_the_images_size(tmp_path):

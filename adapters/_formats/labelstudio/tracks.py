@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import expand
+from tgospa_eval._internal import Ints, expand
 
-from ..._errors import counted
+from ..._errors import Flag, counted
 from ..._files.json import first_too_large, id_array, matrix
 from ..._notes import Note
 from ..._rows import Numbering, Rows, SourceInfo, class_label
@@ -19,6 +19,7 @@ from .tasks import DrawnTrack, tracks_of
 
 _INFO = SourceInfo("labelstudio", BOX, numbering=Numbering(first=1), normalised=True, rules="none")
 _STAND_IN = 1_000_000  # frames, which would be nine hours of video
+_USUAL_RATE = 24
 _FASTEST = 1000  # frames in a second
 _BYTES_PER_ROW = 64  # so that no more rows are made than the largest text file would hold
 
@@ -54,7 +55,13 @@ def read_video(source: Source) -> Rows:
     enabled, last = np.array([key.enabled for key in flat], dtype=bool), int(frames.max(initial=0))
     length = _stated_length(tracks)
     end = length or _likely_end(tracks, last, int((enabled & is_last).sum()), source)
+    rate = _labelling_rate(tracks, length)
+    if (video_rate := source.settings.frame_rate) is not None:
+        factor, rate = video_rate / (rate or _assume_rate(source)), video_rate
+        frames, (last, end) = _at_rate(frames, factor), _at_rate(np.array([last, end]), factor).tolist()
+    # Of key frames that come to share a frame, only the last has a row.
     stop = np.where(enabled, np.where(is_last, np.maximum(end, frames) + 1, frames[following]), frames + 1)
+    stop = np.where(is_last, stop, np.minimum(stop, frames[following]))
     if (stop - frames).sum(dtype=float) > source.limits.file_size / _BYTES_PER_ROW:
         where = rows.where(int((stop - frames).argmax()))
         raise source.limits._refusal("file_size", where, "the size of the boxes between the key frames")
@@ -64,8 +71,33 @@ def read_video(source: Source) -> Rows:
     change[:, 4] = (change[:, 4] + 180) % 360 - 180
     rows = replace(rows.take(key), frames=every, states=values[key] + share[:, None] * change[key])
     rows = _as_boxes(rows, source)
-    covered = range(int(frames.min(initial=1)), max(length, last) + 1) if length else None
+    covered = range(int(frames.min(initial=1)), max(end, last) + 1) if length else None
     return rows.with_numbering(covered=covered)
+
+
+def _labelling_rate(tracks: list[DrawnTrack], length: int | None) -> float | None:
+    """Label Studio counts frames at the rate of the labelling setup, whatever the video's is."""
+    timed = [(key.frame, key.time) for track in tracks for key in track.sequence if key.time]
+    frames, seconds = max(timed, default=(length, max((track.duration or 0 for track in tracks), default=0)))
+    return (
+        round(frames / seconds, 3)
+        if frames and seconds and 1 / _FASTEST <= frames / seconds <= _FASTEST
+        else None
+    )
+
+
+def _assume_rate(source: Source) -> float:
+    seen = (
+        f"has no times, so its frames are taken as Label Studio's usual {_USUAL_RATE} a second; if they are "
+    )
+    source.warn("units-assumed", seen, "the video's own, leave out ", Flag("frame_rate"))
+    return _USUAL_RATE
+
+
+def _at_rate(frames: Ints, factor: float) -> Ints:
+    """The nearest frames of the video, of which frame 1 stays the first."""
+    scaled = np.floor(np.round(frames * factor, 6) + 0.5).clip(1, 2**60)
+    return np.where(frames == 1, 1, scaled).astype(np.int64)
 
 
 def _stated_length(tracks: list[DrawnTrack]) -> int | None:

@@ -20,7 +20,7 @@ CODES = (
     *("placeholders", "rows-absent", "rows-ignored", "rows-repeated", "rows-skipped", "rows-untracked"),
     *("rules-not-applied", "rules-unsuited", "scale-differs", "sequence-extra", "shape-changed"),
     *("shapes-left-out", "sides-swapped", "times-differ", "track-gaps", "units-assumed", "units-doubtful"),
-    *("unknown-class", "wide-cut-off"),
+    *("mean-misleading", "unknown-class", "wide-cut-off"),
 )
 _MOST_PLACES_NAMED = 3
 

@@ -27,6 +27,9 @@ class Numbering:
     first: int | None = None  # the number of a video's first frame, if the format has a rule
     length: int | None = None  # the number of frames, if the file has room for exactly so many
     covered: range | None = None  # the frames of its video that were open to labelling, if the file says
+    rate: float | None = (
+        None  # frames in a second, if the file counts them by time and not by the video's own
+    )
     of_images: bool = False  # frames are the numbers in images' names
     may_start_at_zero: bool = False  # `first` is a guess, since the opening frames have no file
     has_deleted: bool = False  # the file shows that frames were deleted, and a warning has said so

@@ -149,7 +149,7 @@ def find_swamped_mean(label: str, clear: Mapping[str, Mapping[str, float]]) -> N
         return None
     whole, rest = sum(mota.values()), sum(value for name, value in mota.items() if name not in lone)
     return Note(
-        "classes-differ",
+        "mean-misleading",
         label,
         f"class {listed(lone, 12)} has false boxes and no ground truth, and as in TrackEval each takes 100 "
         f"off that class's MOTA. So mMOTA is {whole / len(mota):.2f}; with 0 for such a class it would be "

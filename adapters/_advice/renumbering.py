@@ -19,6 +19,8 @@ _PAIRS = 2_000_000  # that the search for one anchor may compare
 _LIKELY = 2  # up to so many frames, an offset is a common slip
 _SEVERAL, _LONG = 2, 10  # objects per frame and frames, from which on equal lateness is no chance
 _STRIDES, _ROUNDS = (1, -1, 2, -2, 4, -4, 8, -8), 20  # of the way downhill
+_USUAL_RATES, _NEAR_USUAL = (10, 12, 15, 20, 24, 25, 30, 48, 50, 60, 120), 0.03  # a fit is no more exact
+_SAME_COUNTED_RATE = 1.02  # labels that count by time are often at 24 frames a second, and their video at 25
 _SAME_RATE, _MOST_RATE = 1.1, 1000  # nearer to 1, a rate is a tracker that starts late
 
 
@@ -57,7 +59,9 @@ def _propose_rates(trial: Trial, anchors: list[tuple[int, int]]) -> Iterator[Cha
     ]
     whole = [round(rate) if rate > 1 else 1 / round(1 / rate) for rate in seen]
     for rate in dict.fromkeys(map(float, (*whole, *seen))):
-        if (times := max(rate, 1 / rate)) >= _SAME_RATE:
+        if (times := max(rate, 1 / rate)) >= (
+            _SAME_COUNTED_RATE if trial.sides.truth.numbering.rate else _SAME_RATE
+        ):
             step, (first, last) = _find_step(trial, anchors, rate), trial.ends(rate)
             if rate in whole and abs(first - last) < times <= max(spans) / _LONG:  # both ends meet
                 yield Change(step if abs(step - first) < times else first, rate, gain=0)
@@ -132,7 +136,12 @@ def _explain_rate(trial: Trial, change: Change) -> Note:
     start += round(times * sides.offset) if change.rate > 1 else -sides.offset
     frame = f"{times:g}n {'+' if start > 0 else '-'} {abs(start)}" if start else f"{times:g}n"
     text: Text
-    if times % 1:
+    truth_rate, own_rate = sides.truth.numbering.rate, sides.estimate.numbering.rate
+    if truth_rate and not own_rate:
+        text = _explain_labelling_rate("the ground truth", truth_rate, truth_rate / change.rate)
+    elif own_rate and not truth_rate:
+        text = _explain_labelling_rate("this file", own_rate, own_rate * change.rate)
+    elif times % 1:
         text = (
             f"it fits the ground truth only at another frame rate, with about {times:g} of the other's "
             f"frames for each of {'this file' if change.rate > 1 else 'the ground truth'}'s; label and track "
@@ -150,3 +159,12 @@ def _explain_rate(trial: Trial, change: Change) -> Note:
             "renumbered, as with Ultralytics's vid_stride; track every frame"
         )
     return Fault("frames-rate", sides.estimate.label, text)
+
+
+def _explain_labelling_rate(side: str, counted: float, fitting: float) -> Text:
+    usual = min(_USUAL_RATES, key=lambda rate: abs(rate - fitting))
+    rate = usual if abs(usual / fitting - 1) < _NEAR_USUAL else round(fitting, 1)
+    seen = (
+        f"{side} counts {counted:g} frames a second, as its labelling setup did, but the sides fit only at "
+    )
+    return seen, f"about {rate:g}; pass the video's exact frame rate, as in ", Remedy(frame_rate=rate)

@@ -30,6 +30,7 @@ _STATED = {
     "labelled_frames": "labelled frames only",
     "roi": "within the regions of interest",
     "image_size": "image size {0[0]:g} by {0[1]:g}",
+    "frame_rate": "{:g} frames a second",
     "interpolate": "tracks interpolated over at most {:g} s",
     "existence": "confidences taken as existence probabilities",
     "scale": "the tracker scaled by {:g}",

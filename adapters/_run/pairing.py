@@ -10,7 +10,7 @@ import numpy as np
 from tgospa_eval._internal import Flags, Ints, Labels
 
 from .._cameras import agree_on_cameras, camera_by_camera, frames_by_camera, in_frames_of
-from .._errors import Flag, InputError, counted
+from .._errors import Flag, InputError, Text, counted
 from .._notes import Note, Notes, Symptom
 from .._rows import Rows
 from .._rules import NO_RULES, classes
@@ -131,7 +131,13 @@ def drop_uncovered(pair: Pair, settings: Settings, notes: Notes) -> Pair:
             "does not cover. That is right if the whole video was tracked and a part labelled; otherwise "
             "check the video and its frame numbers"
         )
-        notes.append(Symptom("frames-outside", pair.estimate.label, text))
+        hint: Text = ""
+        if rate := pair.truth.numbering.rate:
+            hint = (
+                f". Its labels count {rate:g} frames a second; if the video has another frame rate, pass ",
+                Flag("frame_rate", "X"),
+            )
+        notes.append(Symptom("frames-outside", pair.estimate.label, text, hint))
     return replace(pair, estimate=pair.estimate.take(inside), unlabelled=outside)
 
 

@@ -240,13 +240,12 @@ class Reading:
 
     @classmethod
     def of(cls, rows: Rows, by_class: bool) -> Reading:
-        first, last = (
-            (rows.frames if rows.times is None else rows.times)[[0, -1]].tolist()
-            if len(rows)
-            else (None, None)
-        )
+        """Ignore regions are rows of the file too, which the rules then remove."""
+        parts = [part for part in (rows, rows.regions) if part is not None and len(part)]
+        ends = [(part.frames if part.times is None else part.times)[[0, -1]].tolist() for part in parts]
+        first, last = (min(end[0] for end in ends), max(end[1] for end in ends)) if ends else (None, None)
         tracks, _ = number_labels(replace(rows, cameras=None).tracks(by_class))
-        return cls(rows.info, first, last, len(tracks), len(rows))
+        return cls(rows.info, first, last, len(tracks), sum(map(len, parts)))
 
     def to_dict(self) -> dict[str, Any]:
         info = self.info

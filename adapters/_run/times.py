@@ -13,9 +13,6 @@ from .._formats.clock import MOST_SECONDS
 from .._limits import Limits
 from .._notes import Note, Notes
 from .._rows import MICROSECONDS, Rows
-from .._shapes import BOX_3D
-
-_HEADING = 6
 
 
 def set_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
@@ -74,9 +71,7 @@ def interpolate(
     sample, step = sample[by_step], step[by_step]
     share = (times[step] - at[sample]) / np.maximum(gap[sample], 1)
     before, after = estimate.take(order[sample]), estimate.take(following[sample])
-    change = after.states - before.states
-    if estimate.shape is BOX_3D and len(change):
-        change[:, _HEADING] = (change[:, _HEADING] + np.pi) % (2 * np.pi) - np.pi
+    change = estimate.shape.change(before.states, after.states)
     existence = None
     if before.existence is not None and after.existence is not None:
         existence = np.clip(before.existence + share * (after.existence - before.existence), 0, 1)

@@ -46,6 +46,7 @@ def test_bdd100k_excuses_unmatched_boxes_over_half_inside_a_region(tmp_path, reg
     tracker = [bdd_label(1, 0), bdd_label(2, 89), bdd_label(3, 90)]  # matched, inside, and half inside
     found = bdd(tmp_path, bdd_video([truth]), bdd_video([tracker], keys=("video_name", "index")))
     assert (found.cost, found.json["removed_rows"]["clip"]) == (0.125, {"truth": 1, "estimate": 1})
+    assert found.json["read"]["clip"]["truth"]["rows"] == 2
 
 
 def test_bdd100k_scores_a_label_that_is_marked_as_ignored_and_says_so(tmp_path):
@@ -56,7 +57,13 @@ def test_bdd100k_scores_a_label_that_is_marked_as_ignored_and_says_so(tmp_path):
 
 def test_a_class_without_truth_keeps_trackevals_mean_and_says_what_it_does(tmp_path):
     tracker = [bdd_label(1, 1), *(bdd_label(k, 50 * k, "train") for k in (2, 3, 4))]
-    found = bdd(tmp_path, bdd_video([[bdd_label(1, 0)]]), bdd_video([tracker]))
+    sides = {"truth.json": [bdd_label(1, 0)], "mine.json": tracker}
+    found = cli(
+        "eval",
+        *(write_json(tmp_path / name, bdd_video([labels])) for name, labels in sides.items()),
+        "--json",
+        "-",
+    )
     assert "mMOTA is -25.00; with 0 for such a class it would be 12.50" in found.err
     assert found.json["class_average"]["clear"]["MOTA"] == -0.25
 
@@ -142,6 +149,18 @@ def test_label_studios_key_frames_move_to_the_videos_rate(tmp_path, rate, frames
     found = read(write_json(tmp_path / "a.json", [studio_task(keys)]), image_size=(100, 100), frame_rate=rate)
     assert found.frames.tolist() == [*frames]
     assert found.states[: len(lefts), 0] == pytest.approx(lefts)
+
+
+@pytest.mark.parametrize("rate", [12, 25, 30, 60])
+def test_a_tracker_at_another_rate_than_label_studios_is_told_the_way_out(tmp_path, rate):
+    ends = [[key_frame(t, x, y=y, time=t / 24) for t, x in ((1, 5), (120, 65))] for y in (10, 60)]
+    export = write_json(tmp_path / "export.json", [studio_task(*ends, framesCount=120)])
+    lefts = np.linspace(50, 650, 5 * rate).tolist()
+    rows = [[t, y, left, y, 100, 299] for t, left in enumerate(lefts, 1) for y in (100, 600)]
+    arguments = export, write(tmp_path / "mine.txt", rows), "--image-size", 1000, 1000
+    assert f"--frame-rate {rate}" in evaluate(*arguments).err
+    mended = evaluate(*arguments, "--frame-rate", rate)
+    assert (mended.cost, mended.json["warnings"]) == (pytest.approx(10 * rate / 300**2), [])
 
 
 def test_label_studios_videos_of_one_name_are_told_apart_by_their_folders(tmp_path):

@@ -196,6 +196,15 @@ def test_only_some_videos_need_have_a_slanted_box(tmp_path):
     assert [scores.tgospa.cost for scores in found.sequences.values()] == [pytest.approx(COST), expected()]
 
 
+def test_interpolation_takes_the_shortest_turn(tmp_path):
+    header = "time,id,cx,cy,w,h,angle\n"
+    truth = write(tmp_path / "a.csv", f"{header}0.5,1,50,50,90,10,0.1\n")
+    tracker = write(
+        tmp_path / "b.csv", f"{header}0.0,1,40,50,90,10,0\n1.0,1,60,50,10,90,{0.2 - math.pi / 2}\n"
+    )
+    assert evaluate(truth, tracker, "--interpolate", 2).cost == pytest.approx(0, abs=1e-12)
+
+
 def test_read_keeps_the_angles_on_request(tmp_path):
     paths = table(tmp_path / "a", SHIPS), table(tmp_path, TRACKED)
     with pytest.warns(InputWarning, match="given as their bounding boxes"):

@@ -72,7 +72,7 @@ def read_video(source: Source) -> Rows:
     rows = replace(rows.take(key), frames=every, states=values[key] + share[:, None] * change[key])
     rows = _as_boxes(rows, source)
     covered = range(int(frames.min(initial=1)), max(end, last) + 1) if length else None
-    return rows.with_numbering(covered=covered)
+    return rows.with_numbering(covered=covered, rate=rate)
 
 
 def _labelling_rate(tracks: list[DrawnTrack], length: int | None) -> float | None:

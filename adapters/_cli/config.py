@@ -38,10 +38,10 @@ _EXPECTED = {
 }
 
 
-def stated_options(arguments: Namespace, notes: Notes | None = None) -> dict[str, Any]:
+def stated_options(arguments: Namespace, notes: Notes) -> dict[str, Any]:
     """What the flags state, over what the configuration file states."""
     flags = {key: value for key, value in vars(arguments).items() if key in OPTIONS and value is not None}
-    stored = {} if arguments.config is None else read_config(arguments.config, [] if notes is None else notes)
+    stored = {} if arguments.config is None else read_config(arguments.config, notes)
     for key in OPTIONS.keys() - vars(arguments):
         if OPTIONS[key].group in OF_ONE_COMMAND:
             stored.pop(key, None)
@@ -62,10 +62,6 @@ def stated_options(arguments: Namespace, notes: Notes | None = None) -> dict[str
 def settings_from(options: dict[str, Any]) -> Settings:
     """Unlike the Python functions, the commands use every core unless told otherwise."""
     return Settings.of({"jobs": None} | {key: value for key, value in options.items() if key != HOST_TABLE})
-
-
-def jobs_from(options: dict[str, Any]) -> int:
-    return options.get("jobs", 1)
 
 
 def read_config(path: str, notes: Notes) -> dict[str, Any]:

@@ -23,7 +23,8 @@ FAILED = 1  # the exit status of a run that was finished, but is not what was as
 class Outputs:
     def __init__(self, arguments: Namespace, inputs: Iterable[PathLike] = ()) -> None:
         notes: Notes = []
-        self.settings, self.status = settings_from(stated_options(arguments, notes)), 0
+        self.options = stated_options(arguments, notes)
+        self.settings, self.status = settings_from(self.options), 0
         self.warn(notes)
         given = vars(arguments)
         self._paths = {kind: path for kind in (*OUTPUTS, "plot") if (path := given.get(kind)) is not None}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import re
 from collections.abc import Sequence
 from types import ModuleType
 from typing import Any, NoReturn
@@ -73,10 +72,8 @@ class Parser(argparse.ArgumentParser):
             flag = word.partition("=")[0]
             if flag.startswith("--") and " " not in flag and flag not in flags:
                 hint = nearest(flag.lstrip("-"), (known.lstrip("-") for known in flags))
-                dashed = re.sub(
-                    r"mean (?=(\w)([\w-])?)", lambda name: "mean --" if name[2] else "mean -", hint
-                )
-                self.error(f"unrecognized arguments: {flag}{dashed}")
+                close = [f" (did you mean {known}?)" for known in flags if f" {known.lstrip('-')}?" in hint]
+                self.error(f"unrecognized arguments: {flag}{''.join(close[:1])}")
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)", code="bad-option")
@@ -106,26 +103,27 @@ def parse(argv: list[str]) -> argparse.Namespace:
     if asked == "trackeval":
         return _parse_for_host(parser, command, argv)
     if asked in COMMANDS:
+        command.set_defaults(command=asked)
         command_module(asked).arguments(command)
         command.check_flags(argv)
     return parser.parse_args(argv)
 
 
 def command_module(command: str) -> ModuleType:
-    return importlib.import_module(f".run_{command.replace('-', '_')}", __package__)
+    name = "eval" if command == "diagnose" else command.replace("-", "_")
+    return importlib.import_module(f".run_{name}", __package__)
 
 
 def _parse_for_host(parser: Parser, command: Parser, argv: list[str]) -> argparse.Namespace:
     """What is left over are TrackEval's flags, which depend on the dataset."""
-    command.add_argument("-h", "--help", action="store_true", help="show this, and the dataset's own flags")
-    command.add_argument(
+    add = command.add_argument
+    add("-h", "--help", action="store_true", help="show this, and the dataset's own flags")
+    add(
         "--dataset",
         metavar="NAME",
-        help="its class in TrackEval (default MotChallenge2DBox); may also be the first word",
+        help="its class in TrackEval (default MotChallenge2DBox); or give it first",
     )
-    command.add_argument(
-        "--engine", metavar="NAME", help="builtin (default), or trackeval to have it do the run"
-    )
+    add("--engine", metavar="NAME", help="builtin (default), or trackeval to have it do the run")
     add_options(command, ("metric", "solver", "metrics", "jobs", "seqmap", "notes"), ("json", "csv"))
     if len(argv) > 1 and not argv[1].startswith("-"):
         argv = [argv[0], "--dataset", *argv[1:]]

@@ -1,10 +1,11 @@
-"""`tgospa eval`."""
+"""`tgospa eval`, and `tgospa diagnose`, which says more about the same scores."""
 
 from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from functools import partial
 
 from .._api.evaluation import Evaluation, evaluate_tracker
 from .._errors import Flag
@@ -20,21 +21,26 @@ from .outputs import Outputs
 def arguments(parser: ArgumentParser) -> None:
     add_pair(parser)
     add_options(parser, (*SCORING, *READING), (*OUTPUTS, "breakdown"))
+    if parser.get_default("command") == "diagnose":
+        meaning = "do not score the tracker again at several values of --min-confidence"
+        parser.add_argument("--no-confidence-curve", action="store_true", help=meaning)
 
 
 def run(arguments: Namespace) -> int:
     return run_evaluation(arguments, arguments.truth, Tracker(arguments.tracker))
 
 
-def run_evaluation(
-    arguments: Namespace, truth: Tracks, tracker: Tracker, score: Callable[..., Evaluation] = evaluate_tracker
-) -> int:
-    """Any other `score` makes more than an evaluation, from the rows and plans."""
+def run_evaluation(arguments: Namespace, truth: Tracks, tracker: Tracker) -> int:
     outputs, folder = Outputs(arguments, filter(is_path, (truth, tracker.tracks))), arguments.breakdown
     if folder is not None:
         outputs.settings.require_tgospa(Flag("breakdown"))
         make_folder(as_path(folder, "--breakdown"))
-    keep = bool(arguments.report or folder) or score is not evaluate_tracker
+    score: Callable[..., Evaluation] = evaluate_tracker
+    keep = bool(arguments.report or folder)
+    if arguments.command == "diagnose":
+        from .._api.diagnosis import diagnose_tracker
+
+        score, keep = partial(diagnose_tracker, curve=not arguments.no_confidence_curve), True
     with terminal.progress("sequences") as advance:
         evaluation = score(read_reference(truth, outputs.settings, keep=keep), tracker, advance)
     tables = documents.breakdown_csv(evaluation) if folder else {}

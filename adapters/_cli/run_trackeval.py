@@ -24,7 +24,7 @@ from ..trackeval import TGOSPA
 from ..trackeval._host import missing_module
 from ..trackeval._metric import COMBINED
 from ..trackeval.eval import announce_hand_over
-from .config import HOST_TABLE, jobs_from, stated_options
+from .config import HOST_TABLE
 from .host_flags import host_config, host_parser
 from .host_scripts import (
     build_metric,
@@ -41,8 +41,8 @@ _OF_TGOSPA = [key for key, option in OPTIONS.items() if option.group in ("metric
 
 
 def run(arguments: Namespace) -> int:
-    outputs, options = Outputs(arguments), stated_options(arguments, [])
-    settings, notes = outputs.settings, list[Note]()
+    outputs = Outputs(arguments)
+    options, settings, notes = outputs.options, outputs.settings, list[Note]()
     stored = dict(options.pop(HOST_TABLE, {}))
     _check_options(options, settings, arguments.config)
     stored_name = stored.pop("dataset", "MotChallenge2DBox")
@@ -113,7 +113,7 @@ def run(arguments: Namespace) -> int:
     document = documents.heading(tgospa.parameters, script.distance, str(settings.solver))
     document |= {"dataset": dataset.__name__} | documents.messages(notes)
     makers = {
-        "json": lambda: documents.json_text(document | {"trackers": scores(), "rejected": rejected}),
+        "json": lambda: documents.json_lines(document | {"trackers": scores(), "rejected": rejected}),
         "csv": lambda: documents.records_csv([*_records(scores())]),
     }
     status = outputs.deliver([], makers)
@@ -146,7 +146,7 @@ def _translate(options: dict[str, Any], settings: Settings, dataset: Any) -> dic
     config: dict[str, Any] = {}
     keys = dataset.get_default_dataset_config().keys()
     if "jobs" in options:
-        config |= {"USE_PARALLEL": jobs_from(options) > 1, "NUM_PARALLEL_CORES": jobs_from(options)}
+        config |= {"USE_PARALLEL": options["jobs"] > 1, "NUM_PARALLEL_CORES": options["jobs"]}
     if "seqmap" in options:
         if "SEQMAP_FILE" not in keys:
             seen = "this dataset takes no seqmap file; select sequences with its own flags"

@@ -12,15 +12,8 @@ from tgospa_eval._internal import METRICS, OPTIMALITY_TOLERANCE, Flags, Floats
 from .._results import EvaluationRecord
 from .._run.fields import parts_of
 from .._run.method import Scores
-from .permutation import (
-    ALPHA,
-    Additive,
-    Permuted,
-    additive,
-    adjust_p_values,
-    permutation_test,
-    tested_metrics,
-)
+from . import permutation
+from .permutation import ALPHA, Additive, Permuted, permutation_test
 from .records import Cell, Contrast, Costs, Difference, Verdict
 
 Groups = Mapping[str, Sequence[str]]
@@ -33,8 +26,8 @@ def contrast_trackers(
     """Each tracker against the first. `causes` has each one's cost by cause."""
     (baseline_name, baseline), *others = trackers.items()
     method, sizes = baseline._run.method, group_sizes(baseline, groups)
-    keys = tested_metrics(method)
-    metrics = [additive(method.metrics[key], method.parameters.p) for key in keys]
+    keys = permutation.tested_metrics(method)
+    metrics = [permutation.additive(method.metrics[key], method.parameters.p) for key in keys]
     firsts = [group_totals(metric, baseline, groups) for metric in metrics]
     tests = [
         [
@@ -43,8 +36,8 @@ def contrast_trackers(
         ]
         for _, other in others
     ]
-    found = []
-    for (name, other), own, p_values in zip(others, tests, adjust_p_values(tests).tolist(), strict=True):
+    found, adjusted = [], permutation.adjust_p_values(tests).tolist()
+    for (name, other), own, p_values in zip(others, tests, adjusted, strict=True):
         costs = None
         if "tgospa" in method.metrics:
             costs = _costs(baseline, other, causes[baseline_name], causes[name])
@@ -103,19 +96,15 @@ def _costs(
 ) -> Costs:
     first, second = _result(baseline.combined), _result(other.combined)
     causes = {name: after.get(name, 0.0) - before.get(name, 0.0) for name in {**before, **after}}
+    causes = {name: causes[name] for name in sorted(causes, key=lambda name: -abs(causes[name]))}
+    pairs = {name: (_result(own), _result(other.sequences[name])) for name, own in baseline.sequences.items()}
     return Costs(
-        _change(first, second, "cost"),
-        {part: _change(first, second, part) for part in parts_of([second])},
-        {
-            name: _change(_result(scores), _result(other.sequences[name]), "cost")
-            for name, scores in baseline.sequences.items()
-        },
-        "optimal" if first.status == second.status == "optimal" else "approximate",
-        (_lowest(second) - first.value, second.value - _lowest(first)),
-        {
-            name: _real(causes[name], first, second)
-            for name in sorted(causes, key=lambda name: -abs(causes[name]))
-        },
+        difference=_change(first, second, "cost"),
+        parts={part: _change(first, second, part) for part in parts_of([second])},
+        sequences={name: _change(*pair, "cost") for name, pair in pairs.items()},
+        status="optimal" if first.status == second.status == "optimal" else "approximate",
+        bounds=(_lowest(second) - first.value, second.value - _lowest(first)),
+        causes={name: _real(change, first, second) for name, change in causes.items()},
     )
 
 

@@ -10,7 +10,6 @@ from tgospa_eval import Parameters, Result
 
 from .._notes import Note
 from .._results import EvaluationRecord
-from .._run.method import Method
 from .._run.scheduler import Setup
 
 Verdict = Literal["better", "worse", "inconclusive"]
@@ -98,10 +97,6 @@ class ComparisonRecord:
     seed: int
     warnings: tuple[str, ...]
     _notes: tuple[Note, ...] = field(default=(), compare=False)
-
-    @property
-    def _method(self) -> Method:
-        return self._run.method
 
     @property
     def _run(self) -> Setup:

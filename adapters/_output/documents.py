@@ -117,10 +117,6 @@ def json_lines(document: Mapping[str, Any]) -> Iterator[str]:
     return chain(_json(document, "\n"), "\n")
 
 
-def json_text(document: Mapping[str, Any]) -> str:
-    return "".join(json_lines(document))
-
-
 def _json(value: Any, indent: str) -> Iterator[str]:
     inner, is_object = indent + " ", isinstance(value, dict)
     items = value.values() if is_object else value if isinstance(value, list | tuple) else ()

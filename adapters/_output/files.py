@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import io
 import os
 import secrets
 import shutil
@@ -171,12 +170,6 @@ def _reason(path: PathLike, error: OSError) -> str:
     maybe_open = isinstance(error, PermissionError) and os.path.isfile(path) and os.access(path, os.W_OK)
     advice = "; if another program has it open, close it there" if maybe_open else ""
     return f"{(error.strerror or str(error)).rstrip('.')}{advice}"
-
-
-def write_figure(drawing: Any, path: PathLike) -> None:
-    picture = io.BytesIO()
-    drawing.savefig(picture, format="png", dpi=150)
-    write_files({path: picture.getvalue()})
 
 
 def as_bytes(content: Content) -> Iterable[bytes]:

@@ -151,8 +151,8 @@ class TGOSPA:
         self, table_res: Mapping[str, _Fields], tracker: str, cls: str, output_folder: str
     ) -> None:
         """Save the four costs per sequence as CLASS_TGOSPA.png. The order is that of the Evaluator's call."""
-        from .._output.files import write_figure
-        from .._output.plots import plot_costs
+        from .._output.files import write_files
+        from .._output.plots import plot_costs, render
 
         results = {name: self._result(fields) for name, fields in table_res.items() if name != COMBINED}
         results = results or {cls: self._result(table_res[COMBINED])}
@@ -165,7 +165,7 @@ class TGOSPA:
             return
         path = os.path.join(output_folder, f"{cls}_{self.get_name()}.png")
         os.makedirs(os.path.dirname(path), exist_ok=True)
-        write_figure(drawing, path)
+        write_files({path: render(drawing, "png")})
 
     def _totals(self, given: MetricInput) -> _Fields:
         stated = {"parameters": self.parameters, "solver": self._solver, "time_limit": self._time_limit}

@@ -44,7 +44,7 @@ def document(*arguments):
 
 def enumerated(found, metric):
     """The difference and p-value from every swap of groups, each combined as in a table."""
-    method = found._method
+    method = found._run.method
 
     def value(sides):
         totals = {

@@ -81,7 +81,7 @@ def test_records(found: ComparisonRecord) -> list[dict[str, Any]]:
         | dict(zip(("low", "high"), _limits(test), strict=True))
         | {name: getattr(test, name) for name in _OUTCOME}
         | {"groups": len(found.groups), "status": contrast.status if key == "tgospa" else None}
-        | parameters_of(found._method)
+        | parameters_of(found._run.method)
         | dict(zip(("low_capped", "high_capped"), test.capped, strict=True))
         for contrast in found.comparisons
         for key, test in contrast.metrics.items()
@@ -94,7 +94,7 @@ def csv(found: ComparisonRecord) -> Iterator[str]:
         {"name": name, "metric": "sweep", "against": found.baseline}
         | {"baseline": cell.results[found.baseline].value, "value": result.value}
         | {"difference": result.value - cell.results[found.baseline].value, "status": cell.status}
-        | parameters_of(found._method)
+        | parameters_of(found._run.method)
         | _place(cell)
         for cell in found.sweep
         for name, result in cell.results.items()

@@ -85,7 +85,7 @@ def _draw_sweep(place: Any, found: ComparisonRecord) -> None:
                 colour = _COLOURS[names.index(cell.winners[0]) % len(_COLOURS)]
                 strength = 0.25 + 0.6 * cell.margin / widest  # mixed with white, as EPS has no transparency
                 face = 1 - strength * (1 - np.array(to_rgb(colour)))
-        stated = cell.parameters == found._method.parameters
+        stated = cell.parameters == found._run.method.parameters
         edge = "black" if stated else "none"
         axes.add_patch(Rectangle((x - 0.49, y - 0.47), 0.98, 0.94, facecolor=face, edgecolor=edge))
         axes.text(x, y, text, ha="center", va="center", fontsize=8.5, **AS_TYPED)

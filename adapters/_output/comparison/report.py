@@ -18,7 +18,7 @@ def comparison_report(found: ComparisonRecord, destination: str) -> str:
     causes = {name: causes_by_place(evaluation) for name, evaluation in found.trackers.items()}
     above: list[Block] = []
     below = [Block("Differences", picture(plot_comparison(found, sweep=False)), tables.tests_grid(found))]
-    if found._method.settings.fields:
+    if found._run.method.settings.fields:
         below.insert(0, Block("Scores", grid=trackers_grid(found.trackers)))
     if found.sweep:
         words = f"{sentences.on_sweep(found)} The margins are not tested."
@@ -30,7 +30,7 @@ def comparison_report(found: ComparisonRecord, destination: str) -> str:
         difference = f"The cost of {contrast.name} less that of {found.baseline}"
         if changes := _changes(found.baseline, contrast, causes):
             key = (
-                f"A tracker's cost is its TGOSPA to the power p = {found._method.parameters.p:g}. "
+                f"A tracker's cost is its TGOSPA to the power p = {found._run.method.parameters.p:g}. "
                 f"A bar to the left is a gain for {contrast.name}. Click a cause to see it."
             )
             above.append(Block(f"{difference}, by cause", text=key, changes=changes, half=True))

@@ -22,7 +22,7 @@ _CAPPED = "* marks a limit that was capped where the better tracker would be mor
 def summary(found: ComparisonRecord) -> list[Grid]:
     """The scores if fields were chosen, the tests, the causes and the sweep, ending in the conclusions."""
     grids = [tests_grid(found)]
-    if found._method.settings.fields:
+    if found._run.method.settings.fields:
         grids.insert(0, replace(trackers_grid(found.trackers), remarks=[]))
     if any(sentences.explanation(contrast) for contrast in found.comparisons):
         grids.append(causes_grid(found))
@@ -72,7 +72,7 @@ def verdicts_grid(found: ComparisonRecord, contrast: Contrast) -> Grid:
 
 
 def _shown(found: ComparisonRecord) -> list[Field]:
-    fields = table_fields(None, tested_metrics(found._method), False)
+    fields = table_fields(None, tested_metrics(found._run.method), False)
     return [each for each in fields if "cost" not in each.kind]
 
 
@@ -90,7 +90,7 @@ def is_capped(found: ComparisonRecord) -> bool:
 
 
 def _remarks(found: ComparisonRecord) -> list[str]:
-    method, trackers = found._method, found.trackers.values()
+    method, trackers = found._run.method, found.trackers.values()
     notes = remarks.on_method(method, [scored.combined for scored in trackers], _shown(found))
     notes += remarks.on_input(found._run, [*trackers])
     if method.by_class:

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..._diagnosis.confidence import best_of
-from ..._diagnosis.findings import DiagnosisRecord
+from ..._diagnosis.findings import DiagnosisRecord, Slices
 from ..._diagnosis.meanings import CAVEAT, MEANINGS
-from ..._diagnosis.slices import Slices
 from ..._errors import Remedy
 from ..._run.fields import PARTS, parts_of
 from ..._run.method import Scores

@@ -22,7 +22,8 @@ function wordsFor({ truths, estimates, matches, switches }, { probability, ids }
     const held = name(truth.id) + (own.length ? ` = ${partners.join(", ")}` : why(truth));
     // A switch's label names a partner only if the track is switching to it, or is last seen with it.
     const partnerIn = (event) => (event.seen.first < event.first ? event.old : event.estimate);
-    const told = own.every(({ estimate }) => events.some((event) => partnerIn(event) === estimate.track));
+    const told = (own.length || !truth.cause) &&
+      own.every(({ estimate }) => events.some((event) => partnerIn(event) === estimate.track));
     const text = events.length ? `${told ? name(truth.id) : held}: ${moves.join(", ")}` : held;
     const marked = truth.marked || own.some(({ estimate }) => estimate.marked);
     return { ...truth, text, marked, state: events.length ? "switching" : truth.state };

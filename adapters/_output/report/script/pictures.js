@@ -1,9 +1,11 @@
 // What stands behind the tracks: an image for each step, or a video. Both give a step's picture by `at`.
 
-import { html } from "./draw.js";
+import { clamp, html } from "./draw.js";
 
 const IMAGES_AHEAD = 4;
 const SLOWEST = 1 / 16, FASTEST = 16; // the rates at which browsers play
+const FRESH = 0.9; // of the time for which a frame is shown
+const SETBACK = 0.7, RECOVERY = 1.03; // so that at most about one frame in twelve is dropped
 const SEEK_TOLERANCE = 0.002; // seconds, since some browsers round the time
 
 /** The first of these events that an element gets. */
@@ -95,7 +97,7 @@ export class Video {
     if (!this.isGapless || !element.requestVideoFrameCallback) return;
     const period = (times.at(-1) - times[0]) / (times.length - 1);
     return new Promise((done) => {
-      let request;
+      let request, pace = 1;
       this.stop = () => {
         element.cancelVideoFrameCallback(request);
         element.pause();
@@ -104,10 +106,15 @@ export class Video {
       };
       const goOn = (speed) => {
         if (!speed) return this.stop?.();
-        element.playbackRate = Math.max(SLOWEST, Math.min(FASTEST, speed * period));
-        request = element.requestVideoFrameCallback((_, { mediaTime }) => {
+        element.playbackRate = clamp(pace * speed * period, SLOWEST, FASTEST);
+        request = element.requestVideoFrameCallback((_, { mediaTime, presentationTime }) => {
           while (times[step] < mediaTime) step++;
-          goOn(step < times.length && show(step, this.still()));
+          if (step === times.length) return goOn();
+          // On a busy machine the next frame may have taken this one's place. It is dropped, and the pace falls.
+          const picture = this.still(), age = (performance.now() - presentationTime) / 1000;
+          const isFresh = age * element.playbackRate < FRESH * period;
+          pace = isFresh ? Math.min(pace * RECOVERY, 1) : Math.max(pace * SETBACK, SLOWEST);
+          goOn(isFresh ? show(step, picture) : speed);
         });
       };
       element.onended = element.onerror = this.stop;

@@ -100,6 +100,7 @@ export class Stage {
       ...now.estimates.map((detection) => this.placed("estimate", detection, step, marked)),
     ];
     const links = now.matches.map(({ truth, estimate }) => through([truth.centre, estimate.centre]));
+    this.drawing.classList.toggle("outlined", Boolean(this.tracker.truth.outlines));
     this.drawing.classList.toggle("marking", all.some((detection) => detection.marked));
     this.drawing.replaceChildren(
       svg("g", {}, this.footage.kind === "boxes" ? [] : this.grid()),

@@ -22,7 +22,7 @@ from .._formats import read_rows
 from .._formats.layouts.base import Facts, Found
 from .._formats.source import Side, Source
 from .._notes import Note, Notes
-from .._rows import Rows, SourceInfo
+from .._rows import Numbering, Rows, SourceInfo
 from .._rules import NO_RULES, lookalike, rules_for
 from .._rules.base import Rules
 from .._shapes import IN_IMAGE
@@ -158,6 +158,18 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
     if refusal := find_frame_outside(rows, stated):
         raise refusal
     return Truth(files.name, distance, rules, rows, by_class, stated, facts, files.size)
+
+
+def make_alike(truth: Truth, model: Truth) -> Truth:
+    """An empty file shows neither its format nor its benchmark, so it takes those of another sequence."""
+    own, other = truth.rows, model.rows
+    is_alike = (truth.distance, truth.by_class) == (model.distance, model.by_class)
+    if is_alike or len(own) or own.regions is not None or truth.rules is not NO_RULES:
+        return truth
+    numbering = Numbering(other.numbering.clock, other.numbering.first)
+    info = replace(other.info, numbering=numbering, image_size=own.info.image_size)
+    rows = choose_shape(Rows.empty(own.label, info, other.states.shape[1]), model.distance)
+    return replace(truth, distance=model.distance, rules=model.rules, rows=rows, by_class=model.by_class)
 
 
 def _stated_frames(rows: Rows, length: int | None) -> range | None:

@@ -20,7 +20,7 @@ from .._notes import Note, Notes
 from .._shapes import BOX, ORIENTED
 from .method import Method
 from .pool import Pool, local_pool
-from .reading import Truth, read_truth
+from .reading import Truth, make_alike, read_truth
 from .scoring import ScoredSequence, score_sequence
 from .settings import Settings
 from .states import choose_shape
@@ -105,6 +105,8 @@ def read_reference(
         closing(pool.run(read, ((files.name, (files,)) for files in found))) as outcomes,
     ):
         sequences = [outcome for _, outcome in outcomes if not isinstance(outcome, InputError)]
+    if model := next((truth for truth, _ in sequences if len(truth.rows)), None):
+        sequences = [(make_alike(truth, model), notes) for truth, notes in sequences]
     if any(truth.rows.shape is ORIENTED for truth, _ in sequences):
         sequences = [(_with_oriented_boxes(truth), notes) for truth, notes in sequences]
     method = Method.for_truth(sequences[0][0], settings, keep)

@@ -14,37 +14,12 @@ import pytest
 from support.files import advised, evaluate
 
 CASES = Path(__file__).parents[1] / "cases"
-NOT_YET = """
-
-
-
-
-
-
-kitti-empty-truth
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-"""
 
 
 def cases():
     for listing in sorted(CASES.glob("*-files/cases.json")):
         for name, case in json.loads(listing.read_text(encoding="utf-8")).items():
-            marks = [pytest.mark.xfail(strict=True)] if name in NOT_YET.split() else []
-            yield pytest.param(listing.parent / name, case, id=name, marks=marks)
+            yield pytest.param(listing.parent / name, case, id=name)
 
 
 @pytest.mark.parametrize(("folder", "case"), list(cases()))

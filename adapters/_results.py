@@ -46,6 +46,18 @@ def value_of(scores: Scores, shown: Field) -> float | None:
     return None if value is None else value * shown.unit
 
 
+def cost_per_object(result: Result) -> float | None:
+    """By this, classes and sequences of unlike size can be compared. None where there is no true object."""
+    objects = result.num_matches + result.num_missed
+    return result.cost / objects if objects else None
+
+
+def worst_first(results: Mapping[str, Result | None]) -> dict[str, Result]:
+    """By cost per object. Those without a true object go last."""
+    known = [(name, result) for name, result in results.items() if result]
+    return dict(sorted(known, key=lambda item: (-(cost_per_object(item[1]) or 0.0), -item[1].cost)))
+
+
 def unmet_requirements(scores: Scores, method: Method) -> list[str]:
     failures = []
     for requirement in method.settings.requirements:

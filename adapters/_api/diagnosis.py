@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .._diagnosis.confidence import confidence_curve_of
 from .._diagnosis.findings import DiagnosisRecord, add_findings, findings_by_place
 from .._formats.memory import Tracks
-from .._output.diagnosis import documents, tables
+from .._output import diagnosis as output
 from .._run.scheduler import Advance, Reference, Tracker, read_reference
 from .calls import conclude, python_settings, taking_options
 from .evaluation import Evaluation, evaluate_tracker
@@ -29,9 +29,9 @@ class Diagnosis(DiagnosisRecord, Evaluation):
             The first is this run's own. It is empty if the tracker's confidences are missing or all equal.
     """
 
-    _document = documents.diagnosis_document
-    _grids = tables.summary
-    _csv = documents.causes_csv
+    _document = output.diagnosis_document
+    _grids = output.summary
+    _csv = output.causes_csv
     _label = "tab:diagnosis"
 
     def to_frame(self) -> pandas.DataFrame:
@@ -39,7 +39,7 @@ class Diagnosis(DiagnosisRecord, Evaluation):
         import pandas
 
         index = ["class", "sequence", "cause"] if self.classes else ["sequence", "cause"]
-        return pandas.DataFrame(documents.cause_records(self)).set_index(index)
+        return pandas.DataFrame(output.cause_records(self)).set_index(index)
 
     def _report(self, destination: str) -> str:
         from .._output.report import diagnosis_report

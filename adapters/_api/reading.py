@@ -46,7 +46,9 @@ def read(
     notes: Notes = []
     with find_truth(path, settings, "the") as found:
         if len(found) > 1:
-            raise InputError(f"read takes one sequence, not {listed(files.name for files in found)}")
+            raise InputError(
+                f"read takes one sequence, not {listed(files.name for files in found)}", code="bad-option"
+            )
         rows = read_side(
             Source(content=found[0].read(), side=side or "either", settings=settings, notes=notes), settings
         )
@@ -59,15 +61,16 @@ def read(
     if settings.image_size is not None:
         rows = in_pixels(rows, tuple(settings.image_size))
     if rows.regions is not None and len(rows.regions):
-        notes.append(
-            f"{rows.label}: left out {counted(len(rows.regions), 'ignore region')}; `evaluate` applies them"
-        )
+        regions = counted(len(rows.regions), "ignore region")
+        notes.append(Note("rules-not-applied", rows.label, f"left out {regions}; `evaluate` applies them"))
     warn_of(notes, settings)
     tracks = trajectories(rows)
-    if side != "estimate" and _needs_rules(found[0].name, rows):
+    is_wanted = side != "estimate" and "rules-not-applied" not in (settings.ignore or ())
+    if is_wanted and _needs_rules(found[0].name, rows):
         tracks._caveat = InputWarning(
             f"{rows.label}: this ground truth has rows that its benchmark does not count, but `read` applies "
-            "no rules, so the value is not the benchmark's; use tgospa_adapters.evaluate(truth, tracker)"
+            "no rules, so the value is not the benchmark's; use tgospa_adapters.evaluate(truth, tracker)",
+            code="rules-not-applied",
         )
     return tracks
 

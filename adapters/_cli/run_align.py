@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._files.sources import Content
 from .._notes import Note, Notes
 from .._output import documents, terminal
-from .._output.grids import Grid, aligned
+from .._output.grids import Grid, format_column
 from .._output.text import describe, with_gap
 from .._run import pairing
 from .._run.method import Method
@@ -54,7 +54,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     outputs = Outputs(arguments, (arguments.truth, arguments.tracker))
-    settings = replace(outputs.settings, metrics=("tgospa",), fields=None, shift=None)
+    settings = replace(outputs.settings, metrics=("tgospa",), fields=None, require=None, shift=None)
     reference = read_reference(arguments.truth, settings)
     method, notes = reference.method, [*reference.notes]
     found: dict[str, dict[str, Any]] = {}
@@ -119,7 +119,7 @@ def _record(name: str, entry: dict[str, Any]) -> dict[str, Any]:
 
 def _grid(found: dict[str, dict[str, Any]], method: Method, threshold: float) -> Grid:
     def value(result: Result | None) -> str:
-        return "-" if result is None else with_gap(aligned([result.value], 5)[0], result)
+        return "-" if result is None else with_gap(format_column([result.value], 5)[0], result)
 
     rows = [
         [

@@ -10,7 +10,7 @@ from tgospa_eval._internal import DISTANCES
 from .._errors import InputError, counted
 from .._notes import Note, Notes
 from .._output import documents, terminal
-from .._output.grids import Grid, aligned
+from .._output.grids import Grid, format_column
 from .._output.plots import plot_over_time
 from .._output.text import describe
 from .._run.fields import PARTS
@@ -81,7 +81,7 @@ def _grid(study: Study, figures: dict[str, Any], mode: str) -> Grid:
     shown = sorted({0, *range(stride - 1, count, stride), count - 1})
     titles = PARTS | {"value": "TGOSPA"}
     columns = [
-        aligned([*(values[step] for step in shown), figures["overall"][part]])
+        format_column([*(values[step] for step in shown), figures["overall"][part]])
         for part, values in figures["steps"].items()
     ]
     *rows, total = map(list, zip([*(str(step + 1) for step in shown), "OVERALL"], *columns, strict=True))

@@ -118,7 +118,7 @@ def _examples(place: Place, errors: Columns, rows: Ints, times: Labels | None) -
     return tuple(Example(*place, *key[:-1], counts[key], costs[key], key[-1]) for key in worst)  # type: ignore[call-arg]
 
 
-def summed(groups: Iterable[Mapping[str, Cause]]) -> dict[str, Cause]:
+def sum_causes(groups: Iterable[Mapping[str, Cause]]) -> dict[str, Cause]:
     """The causes of several sequences or classes together, the costliest first."""
     every = [cause for causes in groups for cause in causes.values()]
     names = [

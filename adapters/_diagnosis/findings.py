@@ -20,7 +20,7 @@ from .._cameras import lay_end_to_end
 from .._errors import listed
 from .._results import EvaluationRecord, Place
 from .._rows import Rows
-from .causes import Cause, causes_by_place, summed
+from .causes import Cause, causes_by_place, sum_causes
 from .confidence import Threshold
 
 # By slice, then by figure. It is empty where there is no row. None stands for data that cannot be sliced.
@@ -79,7 +79,7 @@ def findings_by_place(evaluation: EvaluationRecord) -> dict[Place, Findings]:
 
 def add_findings(parts: Sequence[Findings]) -> Findings:
     return Findings(
-        summed(each.causes for each in parts),
+        sum_causes(each.causes for each in parts),
         _add_slices([each.visibility for each in parts]),
         _add_slices([each.sizes for each in parts]),
     )

@@ -51,7 +51,7 @@ class Grid:
         return [[part[0] for part in parts], [part[2] for part in parts]]
 
 
-def aligned(values: Sequence[float], digits: int = 4) -> list[str]:
+def format_column(values: Sequence[float], digits: int = 4) -> list[str]:
     """With one number of decimals, enough for `digits` digits of a typical value."""
     sizes = sorted(abs(value) for value in values if value)
     typical = sizes[len(sizes) // 2] if sizes else 1.0
@@ -70,13 +70,13 @@ def score_columns(rows: Sequence[Scores], method: Method) -> dict[str, list[str]
     """Each column's cells, by its title. A value that is not proven never stands without its gap."""
     shown, columns = _fields(method, rows), {}
     costs = [value_of(scores, each) or 0.0 for each in shown if "cost" in each.kind for scores in rows]
-    cost_cells = iter(aligned(costs, 3))  # with the same decimals, since they add up
+    cost_cells = iter(format_column(costs, 3))  # with the same decimals, since they add up
     for each in shown:
         values, title = [value_of(scores, each) for scores in rows], each.title
         if "cost" in each.kind:
             cells, title = [next(cost_cells) for _ in rows], f"{title} cost"
         elif "." in each.kind:
-            cells = aligned([value or 0.0 for value in values], 5 if each.metric == "tgospa" else 3)
+            cells = format_column([value or 0.0 for value in values], 5 if each.metric == "tgospa" else 3)
         else:
             cells = [f"{value or 0:.2f}" if "%" in each.kind else f"{value or 0:.0f}" for value in values]
         cells = ["-" if value is None else cell for value, cell in zip(values, cells, strict=True)]

@@ -9,6 +9,7 @@ from tgospa_eval._internal import DISTANCES, METRICS, Amota
 
 from .._errors import counted, listed
 from .._results import EvaluationRecord
+from .._rules import RULES
 from .._run.fields import Field
 from .._run.host_metrics import CLASS_NAMES
 from .._run.method import Method, Scores
@@ -163,14 +164,8 @@ def _side(readings: Sequence[Reading]) -> str:
 
 
 def _on_protocol(run: Setup) -> list[str]:
-    if "nuScenes" in run.benchmarks.values():
-        return ["As in nuScenes' devkit, each track has its mean score, and gaps in tracks are filled."]
-    if "KITTI" in run.benchmarks.values() and DISTANCES[run.method.distance].states == "boxes3d":
-        return [
-            "The 3D figures follow TrackEval's KITTI rules, not AB3DMOT's protocol, so they cannot be "
-            "compared with figures published under that."
-        ]
-    return []
+    names = sorted({*run.benchmarks.values()})
+    return [remark for name in names if (remark := RULES[name].remark(run.method.distance))]
 
 
 def _options(method: Method) -> list[str]:

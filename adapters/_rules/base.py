@@ -39,6 +39,10 @@ class Rules:
     filters_rows = False  # whether `filtered` removes repeats and unknown cameras, which are then no faults
     follows_ids = False  # whether `revised` follows an id from class to class, and so needs all classes
 
+    def remark(self, distance: str) -> str | None:
+        """What a reader of the figures must know, for below the table."""
+        return None
+
     def recognises(self, sequence: str, truth: Rows) -> bool:
         """Whether the rules apply without being asked for."""
         return False

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import EPSILON, Edges, Flags
+from tgospa_eval._internal import DISTANCES, EPSILON, Edges, Flags
 
 from .._errors import InputError, Remedy, Text
 from .._notes import Notes
@@ -18,11 +18,18 @@ from .regions import share_inside
 
 _DISTRACTS: dict[classes.Label, str] = {"van": "car", "person": "pedestrian"}  # a "person" is sitting
 _MOST_OCCLUSION, _LEAST_HEIGHT = 2, 25
+_NOT_AB3DMOT = (
+    "The 3D figures follow TrackEval's KITTI rules, not AB3DMOT's protocol, so they cannot be compared with "
+    "figures published under that."
+)
 
 
 class Kitti(Rules):
     name = "KITTI"
     classes = ("car", "pedestrian")
+
+    def remark(self, distance: str) -> str | None:
+        return _NOT_AB3DMOT if DISTANCES[distance].states == "boxes3d" else None
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
         return truth.occlusion is not None

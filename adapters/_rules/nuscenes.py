@@ -42,6 +42,9 @@ class NuScenes(Rules):
         "metrics": ("tgospa", "amota"),
     }
 
+    def remark(self, distance: str) -> str | None:
+        return "As in nuScenes' devkit, each track has its mean score, and gaps in tracks are filled."
+
     def recognises(self, sequence: str, truth: Rows) -> bool:
         return truth.observers is not None
 

@@ -12,7 +12,7 @@ from ..._errors import counted, listed
 from ..._run.fields import Field, table_fields
 from .. import remarks
 from ..documents import COMBINED
-from ..grids import Grid, aligned, trackers_grid
+from ..grids import Grid, format_column, trackers_grid
 from ..text import figure
 from . import sentences
 
@@ -52,7 +52,7 @@ def tests_grid(found: ComparisonRecord) -> Grid:
             if key == "tgospa" and contrast.status != "optimal":
                 title += " (approximate)"
             scores = [f"{100 * value:.2f}" for value in values]
-            row = [contrast.name, title, *(scores if METRICS[key].in_percent else aligned(values, 5))]
+            row = [contrast.name, title, *(scores if METRICS[key].in_percent else format_column(values, 5))]
             row += [sentences.change(key, test), sentences.limits(key, test)]
             row += [f"{test.groups_better}:{test.groups_worse}"]
             rows.append([*row, *map(sentences.p_text, (test.p_value, test.adjusted_p_value)), test.verdict])
@@ -163,7 +163,7 @@ def costs_grid(found: ComparisonRecord, contrast: Contrast) -> Grid:
             costs.sequences[name],
             *(getattr(second, part) - getattr(first, part) for part in costs.parts),
         ]
-    texts, width = aligned([*values, costs.difference, *costs.parts.values()], 3), 1 + len(costs.parts)
+    texts, width = format_column([*values, costs.difference, *costs.parts.values()], 3), 1 + len(costs.parts)
     *rows, total = ([name, *texts[k * width : (k + 1) * width]] for k, name in enumerate([*names, COMBINED]))
     columns = ["Sequence", "Cost", *(part.capitalize() for part in costs.parts)]
     return Grid(columns, rows, total=total, remarks=sentences.explanation(contrast))

@@ -7,9 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from tgospa_eval import Result
 
 from ..._diagnosis.findings import DiagnosisRecord
-from ..._results import EvaluationRecord
-from ..costs import worst_first
-from ..diagnosis.tables import details
+from ..._results import EvaluationRecord, worst_first
+from ..diagnosis import details
 from ..documents import ALL_CAMERAS
 from ..grids import Grid, evaluation_grid
 from .layout import MOST_BARS, Block, page

@@ -17,11 +17,11 @@ from tgospa_eval import Result, __version__
 
 from ..._diagnosis.meanings import CAVEAT, MEANINGS
 from ..._errors import require
-from ..costs import PER_OBJECT, cost_per_object
-from ..diagnosis.words import place
+from ..._results import cost_per_object
 from ..grids import Grid
 from ..plots import COLOURS, parts_of
 from ..text import figure, printable, with_gap
+from ..words import PER_OBJECT, place
 from .opening import Opening
 
 MOST_BARS = 25

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from tgospa_eval import Result
 
-from ..._diagnosis.causes import Cause, Example, causes_by_place, summed
+from ..._diagnosis.causes import Cause, Example, causes_by_place, sum_causes
 from ..._diagnosis.meanings import MEANINGS
 from ..._results import EvaluationRecord
-from ..diagnosis import words
+from .. import words
 from ..grids import score_columns
 from ..text import describe, figure, gap
 from .links import link_to_example
@@ -63,7 +63,7 @@ def cost_remark(result: Result) -> str:
 def opening_of(evaluation: EvaluationRecord) -> Opening:
     scores, result = evaluation.combined, evaluation.combined.tgospa
     assert result is not None
-    causes = [cause for cause in summed(causes_by_place(evaluation).values()).values() if cause.cost]
+    causes = [cause for cause in sum_causes(causes_by_place(evaluation).values()).values() if cause.cost]
 
     def moment(cause: Cause, example: Example) -> Moment:
         title = f"{MEANINGS[cause.name].title} in {words.place(example.sequence, example.class_name)}"

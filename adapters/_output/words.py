@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from ..._diagnosis.causes import Cause, Example
-from ..._diagnosis.meanings import MEANINGS
-from ..._results import EvaluationRecord
+from .._diagnosis.causes import Cause, Example
+from .._diagnosis.meanings import MEANINGS
+from .._results import EvaluationRecord
 
+PER_OBJECT = "The cost per object is the cost over the number of true objects, each counted in every frame."
 CHOSEN_HERE = (
     "The best threshold was chosen on this very data, so its gain is optimistic; check it on other sequences."
 )

@@ -1,21 +1,26 @@
-"""A diagnosis as tables, for the terminal, Markdown, LaTeX and the report."""
+"""A diagnosis as tables for people, and as JSON and CSV at full precision."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from ..._diagnosis.confidence import best_of
-from ..._diagnosis.findings import DiagnosisRecord, Slices
-from ..._diagnosis.meanings import CAVEAT, MEANINGS
-from ..._errors import Remedy
-from ..._run.fields import PARTS, parts_of
-from ..._run.method import Scores
-from ..._shapes import shape_for
-from ..costs import PER_OBJECT, cost_per_object, worst_first
-from ..grids import Grid, aligned, evaluation_grid, score_columns
-from ..text import figure, with_gap
+from .._diagnosis.causes import Example
+from .._diagnosis.confidence import best_of
+from .._diagnosis.findings import DiagnosisRecord, Slices
+from .._diagnosis.meanings import CAVEAT, MEANINGS
+from .._errors import Remedy
+from .._results import cost_per_object, worst_first
+from .._run.fields import PARTS, parts_of
+from .._run.method import Scores
+from .._shapes import shape_for
 from . import words
+from .documents import ALL_CLASSES, COMBINED, evaluation_document, records_csv
+from .grids import Grid, evaluation_grid, format_column, score_columns
+from .text import figure, with_gap
+from .words import PER_OBJECT
 
 _CAUSES_EXPLAINED, _EXAMPLES_SHOWN, _MAIN_CAUSES, _SEQUENCES_SHOWN = 3, 2, 3, 5
 _COUNTS = {"Matches": "num_matches", "Misses": "num_missed", "False detections": "num_false"}
@@ -54,7 +59,7 @@ def details(diagnosis: DiagnosisRecord) -> dict[str, Grid]:
 
 def causes_grid(diagnosis: DiagnosisRecord) -> Grid:
     causes = [cause for cause in diagnosis.causes.values() if cause.cost]
-    costs = aligned([*(cause.cost for cause in causes), sum(cause.cost for cause in causes)], 3)
+    costs = format_column([*(cause.cost for cause in causes), sum(cause.cost for cause in causes)], 3)
     rows = [
         [cause.name, MEANINGS[cause.name].unit, words.amount(cause.count), cost, words.percent(cause.share)]
         for cause, cost in zip(causes, costs, strict=False)
@@ -87,8 +92,8 @@ def _worst_grid(diagnosis: DiagnosisRecord, noun: str, scores: Mapping[str, Scor
     whole = sum(cause.cost for cause in diagnosis.causes.values()) or 1.0
     per_object = [cost_per_object(result) for _, result in worst]
     columns = (
-        aligned([value or 0.0 for value in per_object], 3),
-        aligned([result.cost for _, result in worst], 3),
+        format_column([value or 0.0 for value in per_object], 3),
+        format_column([result.cost for _, result in worst], 3),
     )
     rows = []
     for (name, result), value, each, cost in zip(worst, per_object, *columns, strict=True):
@@ -108,7 +113,7 @@ def _slices_grid(diagnosis: DiagnosisRecord, title: str, slices: Slices, remark:
     assert result is not None
     counts = {name: key for name, key in _COUNTS.items() if key in first}
     parts = {PARTS[key]: key for key in parts_of([result]) if key in first}
-    costs = iter(aligned([figures[key] for figures in slices.values() for key in parts.values()], 3))
+    costs = iter(format_column([figures[key] for figures in slices.values() for key in parts.values()], 3))
     rows = [
         [
             name,
@@ -139,3 +144,57 @@ def _confidence_grid(diagnosis: DiagnosisRecord) -> Grid:
         remarks = [f"Of these, {option} is best: TGOSPA falls from {before} to {after}.", words.CHOSEN_HERE]
     caption = f"The scores when rows below a confidence are dropped. {words.CHOSEN_HERE}"
     return Grid(["Min confidence", "Rows dropped", *columns], rows, remarks=remarks, caption=caption)
+
+
+def diagnosis_document(diagnosis: DiagnosisRecord) -> dict[str, Any]:
+    """That of `eval`, with the findings beside each set of scores."""
+    document = evaluation_document(diagnosis, partial(_findings, diagnosis))
+    for name, cause in diagnosis.causes.items():
+        document["combined"]["causes"][name] |= {"meaning": cause.meaning, "settings": cause.settings}
+    if curve := diagnosis.confidence_curve:
+        document["combined"]["confidence"] = {
+            "curve": [
+                {"min_confidence": point.min_confidence, "dropped_rows": point.dropped_rows}
+                | point.scores.to_dict()
+                for point in curve
+            ],
+            "best": best_of(curve).min_confidence,
+            "note": words.CHOSEN_HERE,
+        }
+    return document
+
+
+def _findings(diagnosis: DiagnosisRecord, sequence: str | None, key: str | None) -> dict[str, Any]:
+    found = diagnosis._findings(sequence, key)
+    causes = {
+        name: {"cost": cause.cost, "count": cause.count, "share": cause.share}
+        | ({"examples": [*map(_example, cause.examples)]} if sequence is None else {})
+        for name, cause in found.causes.items()
+    }
+    slices = {"visibility": found.visibility, "sizes": found.sizes}
+    return {"causes": causes} | {name: each for name, each in slices.items() if each}
+
+
+def _example(example: Example) -> dict[str, Any]:
+    """An id or a time that is no number is written as text."""
+    return {
+        name: value if value is None or isinstance(value, int | float) else str(value)
+        for name, value in vars(example).items()
+        if name != "camera" or value is not None
+    }
+
+
+def cause_records(diagnosis: DiagnosisRecord) -> list[dict[str, Any]]:
+    """A record for each cause of each sequence and class, and of their totals."""
+    return [
+        ({"class": ALL_CLASSES if key is None else key} if diagnosis.classes else {})
+        | {"sequence": COMBINED if sequence is None else sequence}
+        | {"cause": cause.name, "cost": cause.cost, "count": cause.count, "share": cause.share}
+        for key in (*diagnosis.classes, None)
+        for sequence in (*diagnosis.sequences, None)
+        for cause in diagnosis.causes_in(sequence, key).values()
+    ]
+
+
+def causes_csv(diagnosis: DiagnosisRecord) -> Iterator[str]:
+    return records_csv(cause_records(diagnosis))

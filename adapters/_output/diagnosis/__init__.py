@@ -1,1 +1,0 @@
-"""A diagnosis as words, tables and documents."""

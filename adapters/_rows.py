@@ -55,6 +55,7 @@ class SourceInfo:
     normalised: bool = False  # states are in fractions of the image
     image_size: tuple[float, float] | None = None
     has_masks: bool = False  # beside the boxes that were read
+    is_annotation: bool = False  # the format is a labelling tool's, which trackers seldom write
     class_names: tuple[str, ...] = ()  # of the classes from number 1, if these stand for names
     rules: str | None = None  # the benchmark whose format this is; "none" if its classes are the user's own
 

@@ -16,7 +16,7 @@ def find_likeness(truth: Rows, estimate: Rows) -> Note | None:
     is_annotated = _has_ignored_rows(estimate)
     is_truth = is_annotated or _TRUTHS_NAME.search(estimate.label)
     is_only_truth = is_truth and not (_has_ignored_rows(truth) or _TRUTHS_NAME.search(truth.label))
-    if is_only_truth or (estimate.info.format == "cvat" and _has_scores(truth)):
+    if is_only_truth or (estimate.info.is_annotation and _has_scores(truth)):
         seen = "looks like ground truth, and the file given as the truth does not, so the two may be swapped"
         return Swapped("sides-swapped", estimate.label, f"{seen}; give the ground truth first")
     if not estimate.shape.in_image:

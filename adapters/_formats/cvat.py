@@ -28,7 +28,12 @@ _CORNERS = ("xtl", "ytl", "xbr", "ybr")
 _WHOLE = re.compile(r"\s*[0-9]{1,15}\s*")
 _FLAGS = {"0": False, "false": False, "1": True, "true": True}
 _INFO = SourceInfo(
-    "cvat", BOX, ("frame", "id", "label", "corners"), numbering=Numbering(first=0), rules="none"
+    "cvat",
+    BOX,
+    ("frame", "id", "label", "corners"),
+    numbering=Numbering(first=0),
+    is_annotation=True,
+    rules="none",
 )
 _NO_TRACKS = ("version", "meta", "tag")
 _FEWEST_SHAPES = 3  # fewer tracks of one frame, one after the other, may be true ones

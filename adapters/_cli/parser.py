@@ -36,7 +36,7 @@ COMMANDS = {
         "truth.csv runs/*.csv -c 10 --gamma 1",
     ),
     "trackeval": (
-        "run any TrackEval dataset, with TrackEval's own flags, and add TGOSPA",
+        "take the place of TrackEval's run scripts, with their flags, and add TGOSPA",
         "KittiMOTS --GT_FOLDER data/gt --TRACKERS_FOLDER data/trackers",
     ),
     "align": (

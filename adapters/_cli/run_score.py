@@ -25,7 +25,7 @@ from .._output.grids import evaluation_grid
 from .._run.method import Scores
 from .._run.scheduler import Reference, Tracker, read_reference
 from .._run.settings import Settings
-from ..trackeval import _SUMMARY
+from ..trackeval._tgospa import SUMMARY
 from .arguments import READING, SCORING, add_options
 from .outputs import Outputs
 
@@ -89,7 +89,7 @@ def _submission(folder: Path) -> tuple[Path, str]:
 def _scores(combined: Scores) -> dict[str, float]:
     scores, result = {}, combined.tgospa
     if result is not None:
-        scores = {key: float(getattr(result, field)) for key, field in _SUMMARY.items()}
+        scores = {key: float(getattr(result, field)) for key, field in SUMMARY.items()}
         scores |= {"TG_Exist": result.existence} if "existence" in result.to_dict() else {}
         scores |= {"TG_Gap": result.gap, "TG_Optimal": float(result.status == "optimal")}
     headlines = {METRICS[name].headline: fields for name, fields in combined.others.items()}

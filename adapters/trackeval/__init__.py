@@ -9,7 +9,7 @@ from typing import Any
 
 from . import datasets, metrics, utils
 from ._host import host_attribute
-from ._tgospa import _SUMMARY, TGOSPA  # noqa: F401 (a competition's scores have these names)
+from ._tgospa import TGOSPA
 from ._trajectories import trajectories
 from .eval import Evaluator
 

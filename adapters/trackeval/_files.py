@@ -49,15 +49,15 @@ def _read_mot(stated: Stated, source: Source) -> Rows:
         raise rows.error(
             row := negative.argmax(),
             f"id {rows.ids[row]} is negative, which TrackEval would take for another id; remove such rows",
-            code="ids-negative",
+            code="no-ids",
         )
     if not extra:
         return rows
-    kinds = np.trunc(table.numbers(_CLASS, "the class"))
+    kinds = np.trunc(table.loose(_CLASS))
     if not is_truth:
         if (other := kinds > 1).any():
             seen = f"has class {kinds[other.argmax()]:g} in column 8, but only pedestrians are scored"
-            raise rows.error(other.argmax(), f"{seen}; write 1 or -1 there", code="class-unknown")
+            raise rows.error(other.argmax(), f"{seen}; write 1 or -1 there", code="unknown-class")
         return rows
     written = table.numbers(_MARK, "the mark")
     rows = replace(rows, marks=np.trunc(written))
@@ -66,10 +66,10 @@ def _read_mot(stated: Stated, source: Source) -> Rows:
         source.warn("rows-skipped", seen)
     if stated.rules == "MOT15":
         return rows
-    if (unknown := (kinds < _MOT_CLASSES.start) | (kinds >= _MOT_CLASSES.stop)).any():
+    if (unknown := ~np.isin(kinds, _MOT_CLASSES)).any():
         seen = f"has class {kinds[unknown.argmax()]:g} in column 8, which is none of MOTChallenge's 1 to 13"
         raise rows.error(
-            unknown.argmax(), f"{seen}; for other data set DO_PREPROC to False", code="class-unknown"
+            unknown.argmax(), f"{seen}; for other data set DO_PREPROC to False", code="unknown-class"
         )
     return replace(rows, classes=kinds.astype(np.int64))
 
@@ -92,7 +92,7 @@ def _read_kitti(stated: Stated, source: Source) -> Rows:
     rows = rows.take(rows.ids >= 0)
     if not (known := classes.is_among(rows, _KITTI_CLASSES)).all():
         seen = f"KITTI has no class {quoted(classes.found(rows, ~known)[0])}, only {listed(_KITTI_CLASSES)}"
-        raise rows.error(known.argmin(), seen, code="class-unknown")
+        raise rows.error(known.argmin(), seen, code="unknown-class")
     rows = _in_range(rows, 0, stated.length)
     return rows.take(classes.is_among(rows, wanted))
 

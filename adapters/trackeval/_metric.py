@@ -14,6 +14,8 @@ from .._output.text import printable
 from ._host import import_trackeval
 
 COMBINED = "COMBINED_SEQ"
+# Steps of TrackEval's own metrics, which ours would never call.
+_STEPS = {"_compute_final_fields", "_compute_j", "_compute_f", "_seg2bmap", "_row_print", "_detailed_row"}
 
 Fields = dict[str, Any]
 Table = Mapping[str, Fields]  # by sequence or by class
@@ -32,6 +34,13 @@ class BuiltinMetric:
     _counted_by: str  # its name among our metrics
     _detections: tuple[str, ...] = ()  # the fields that are all 0 for a class that neither side has
     threshold: float | None = None
+
+    def __init_subclass__(cls) -> None:
+        if steps := sorted(_STEPS & vars(cls).keys()):
+            raise TypeError(
+                f"{cls.__name__} overrides {steps[0]}, which the built-in metrics do not have; derive it "
+                "from the real TrackEval's class, and the evaluator will hand the run to TrackEval"
+            )
 
     def __init__(
         self,

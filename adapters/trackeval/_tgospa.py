@@ -32,7 +32,7 @@ _Fields = dict[str, float]
 
 _MOST_BARS = 30  # some datasets have a thousand sequences, and a plot for each of hundreds of classes
 _COUNTS = {"TG_TP": "num_matches", "TG_FN": "num_missed", "TG_FP": "num_false", "TG_IDSW": "num_switches"}
-_SUMMARY = {
+SUMMARY = {
     "TGOSPA": "value",
     "TG_Score": "score",
     "TG_Loc": "localisation",
@@ -43,7 +43,7 @@ _SUMMARY = {
     "TG_Lower": "lower_bound",
     "TG_Upper": "upper_bound",
 }
-_DETAILED = {**_SUMMARY, "TG_Gap": "gap", "TG_Cost": "cost", "TG_Baseline": "baseline"}
+_DETAILED = {**SUMMARY, "TG_Gap": "gap", "TG_Cost": "cost", "TG_Baseline": "baseline"}
 _FLAGS = ("TG_Optimal", "TG_Integral")
 
 
@@ -80,7 +80,7 @@ class TGOSPA:
         self.float_fields = [name + self._suffix for name in _DETAILED]
         self.integer_fields = [name + self._suffix for name in _FLAGS]
         self.fields = self.float_fields + self.integer_fields
-        self.summary_fields = [name + self._suffix for name in _SUMMARY]
+        self.summary_fields = [name + self._suffix for name in SUMMARY]
         self.array_labels: list[float] = []
         self.integer_array_fields: list[str] = []
         self.float_array_fields: list[str] = []
@@ -199,7 +199,7 @@ class TGOSPA:
 
     def _summary_row(self, results_: _Fields) -> list[str]:
         row = []
-        for name in _SUMMARY:
+        for name in SUMMARY:
             value = results_[name + self._suffix] * (100 if name == "TG_Score" else 1)
             row.append(f"{value:.2f}".rstrip("0").rstrip(".") if name in _COUNTS else figure(value, 5))
         return row

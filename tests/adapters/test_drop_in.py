@@ -428,6 +428,11 @@ def test_what_is_not_built_in_is_a_clear_error_without_trackeval(tmp_path):
             assert "needs trackeval: pip install" in cli("trackeval", *flags(scene(tmp_path)), *words).error
 
 
+def test_a_step_of_a_metric_is_not_overridden_in_vain():
+    with pytest.raises(TypeError, match="Mine overrides _compute_final_fields"):
+        type("Mine", (trackeval.metrics.HOTA,), {"_compute_final_fields": lambda res: res})
+
+
 def test_what_is_not_built_in_goes_to_trackeval(tmp_path, capsys):
     real = pytest.importorskip("trackeval")
     config, metrics = scene(tmp_path), trackeval.metrics

@@ -39,9 +39,6 @@ class Vos(Rules):
         return truth.info.format == "png"
 
     def marked(self, truth: Rows, notes: Notes) -> Rows:
-        if truth.regions is not None and truth.classes is None:
-            seen = "255 is taken as background beside other ids; vos-benchmark scores it as an object"
-            notes.append(Note("official-differs", truth.label, seen))
         listed_objects = self._without_ends(truth)
         truth = replace(truth, is_ignored=~_is_scored(truth, listed_objects), objects=listed_objects)
         ids = number_labels(truth.ids[truth.is_scored])[0]

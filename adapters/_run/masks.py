@@ -61,3 +61,8 @@ def _refuse_lacking(estimate: Rows, needed: Ints, given: Ints, offset: int, whos
         raise InputError(
             f"{estimate.label}: {seen}; give {blank} for a frame without objects", code="frames-missing"
         )
+
+
+def list_objects(truth: Rows, estimate: Rows) -> Objects:
+    """What J&F averages over. A text file lists no frames, so it has those with a row of any class."""
+    return truth.objects or Objects(np.union1d(truth.labelled_frames, estimate.frames))

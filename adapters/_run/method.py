@@ -19,6 +19,7 @@ from .._shapes import BOX_3D, IMAGE_IOUS, POINT, shape_for
 from .bounds import bounds_logger
 from .fields import metrics_for, table_fields
 from .host_metrics import CLASS_NAMES, HostMetric
+from .masks import list_objects
 from .reading import Truth, with_defaults
 from .settings import Settings
 from .states import track_rows
@@ -125,7 +126,7 @@ class Method:
             settings.time_limit,
             logger,
             cameras=steps,
-            objects=truth.objects,
+            objects=list_objects(truth, estimate) if self.distance == "iou_mask" else None,
         )
 
     def tgospa(self, truth: Rows, estimate: Rows) -> Result:

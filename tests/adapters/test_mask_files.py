@@ -149,7 +149,7 @@ def test_what_the_rules_drop_or_add_is_said(folders):
     write_pngs(folders[0] / "clip", TRUTH * (TRUTH == 2))
     assert "object-empty" in codes(run(*folders, "--benchmark", "DAVIS"))
     write_pngs(folders[0] / "clip", np.where(TRUTH == 2, 255, TRUTH))
-    assert codes(run(*folders)) == ["official-differs"]
+    assert codes(run(*folders)) == codes(run(*folders, "--benchmark", "none")) == ["official-differs"]
 
 
 def test_ids_of_the_trackers_own_choice_are_noticed_but_a_later_swap_is_no_such_thing(folders):
@@ -270,6 +270,11 @@ def test_the_rules_of_mots(mots):
     table = cli("eval", *mots, "--benchmark", "MOTS", "--fields", "paper").out
     assert all(word in table.split() for word in ("sMOTSA", "MOTSA", "MOTSP", "-20.00", "80.00"))
     assert "MOTA" not in table.split()
+
+
+def test_j_and_f_of_text_counts_the_frames_of_every_class(mots):
+    write(mots[0], mots_text([*MOTS_TRUTH, (3, 1001, 1, CAR), (4, 10000, 10, IGNORED)]))
+    assert figures(run(*mots, "--benchmark", "MOTS", "--metrics", "jf"))["J"] == pytest.approx(3.6 / 4)
 
 
 def test_kitti_mots_pngs_are_read_as_its_text_is(mots, tmp_path):

@@ -67,6 +67,9 @@ def read_labels(rows: Rows, source: Source, is_wide: bool = False) -> Rows:
     if labels.tolist() == [VOID] and not is_wide:
         return replace(rows, ids=np.ones_like(rows.ids))
     if labels[-1] == VOID and not is_wide and labels[-2] != VOID - 1:
+        if source.side != "estimate" and not source.settings.benchmark.startswith("DAVIS"):
+            seen = "beside other ids, 255 is taken as background, as in DAVIS, though vos-benchmark scores it"
+            source.warn("official-differs", seen, "; if it is an object, give it another id")
         return split_regions(rows, rows.ids == VOID, source)
     if (((labels >= 1000) & (labels < 3000)) | (labels == IGNORE_ID)).all():  # MOTS's 1000 * class + number
         return split_regions(replace(rows, classes=rows.ids // 1000), rows.ids == IGNORE_ID, source)

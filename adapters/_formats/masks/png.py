@@ -105,7 +105,8 @@ class Decoder:
     """It decodes images of one byte per pixel into one array, since copying them out would add a third."""
 
     def __init__(self, encoder: Encoder) -> None:
-        self._encoder, self._pixels = encoder, np.empty((0, 0), np.uint8)
+        self._encoder = encoder
+        self._targets: dict[str, tuple[NDArray[np.uint8], Any]] = {}  # by mode: an array, and Pillow's view
 
     def decode(self, part: Content) -> tuple[NDArray[Any], str]:
         """A number for each pixel, valid until the next call; and Pillow's name for the kind of image."""
@@ -129,12 +130,14 @@ class Decoder:
     def _load(self, file: Any) -> NDArray[np.uint8]:
         from PIL import Image
 
-        if not self._pixels.size:
-            self._pixels = np.empty(file.size[::-1], np.uint8)
-        self._pixels.fill(0)
-        file.im = target = Image.frombuffer(file.mode, file.size, self._pixels, "raw", file.mode, 0, 1).im
+        if (mode := file.mode) not in self._targets:
+            pixels = np.empty(file.size[::-1], np.uint8)
+            self._targets[mode] = pixels, Image.frombuffer(mode, file.size, pixels, "raw", mode, 0, 1).im
+        pixels, target = self._targets[mode]
+        pixels.fill(0)
+        file.im = target
         file.load()
-        return self._pixels if file.im is target else np.asarray(file)  # a Pillow that makes its own
+        return pixels if file.im is target else np.asarray(file)  # a Pillow that makes its own
 
 
 def _check_chunks(data: bytes) -> None:

@@ -21,6 +21,7 @@ CODES = (
     *("rules-not-applied", "rules-unsuited", "scale-differs", "sequence-extra", "shape-changed"),
     *("shapes-left-out", "sides-swapped", "times-differ", "track-gaps", "units-assumed", "units-doubtful"),
     *("mean-misleading", "unknown-class", "wide-cut-off"),
+    *("frames-missing", "size-differs", "units-doubtful"),
 )
 _MOST_PLACES_NAMED = 3
 

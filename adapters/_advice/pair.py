@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from .._errors import Flag, InputError, Remedy, Text
-from .._notes import Fault, Notes, Symptom, likeliest_first, without_symptoms
+from .._notes import Fault, Note, Notes, Symptom, likeliest_first, without_symptoms
 from .._rules import classes
 from .._shapes import MASK
 from .cameras import find_other_cameras
 from .coverage import find_part, review_frames
+from .halves import find_half
 from .likeness import find_likeness
 from .suspects import find_mistake
 from .trial import LATER, Sides, Trial
@@ -40,11 +41,13 @@ def review_pair(sides: Sides, notes: Notes) -> Notes:
     if len(names) > 1 and len(classes.found(truth, truth.is_scored)) <= 1:  # else the truth's warning says it
         classes.note_together(estimate, names, notes)
     if len(truth) and len(estimate):
-        notes += _review_fit(Trial(sides))
+        notes += _blame_size(sides, _review_fit(Trial(sides)))
     return likeliest_first(notes)
 
 
 def _review_fit(trial: Trial) -> Notes:
+    if half := find_half(trial):
+        return [half]
     change, mistake = find_mistake(trial)
     if mistake is None:
         found: Notes = [*review_frames(trial)]
@@ -60,6 +63,22 @@ def _review_fit(trial: Trial) -> Notes:
     if isinstance(part, Fault) and change.restate is None:  # that part's file explains the numbering too
         return [part]
     return [mistake, part] if part and mistake.remedy else [mistake]
+
+
+def _blame_size(sides: Sides, found: Notes) -> Notes:
+    """Where the user's image size turned one side into pixels, a scale would spoil the other sequences."""
+    unfit = [
+        note for note in found if isinstance(note, Note) and note.code in ("few-matches", "scale-differs")
+    ]
+    if not (unfit and sides.is_size_stated and sides.truth.info.normalised != sides.estimate.info.normalised):
+        return found
+    seen = (
+        "does not fit the ground truth at this ",
+        Flag("image_size"),
+        ". If this video has a size of its own, ",
+    )
+    way_out = "give imWidth and imHeight in its seqinfo.ini, or score it apart with ", Flag("sequences")
+    return [Fault("size-differs", sides.estimate.label, seen, way_out), *(n for n in found if n not in unfit)]
 
 
 def explain_refusal(refusal: InputError, sides: Sides) -> InputError:

@@ -99,8 +99,11 @@ class Sides:
     is_filtered: bool  # the rules will remove the tracker's rows in cameras that the truth lacks
     frames: range | None  # those that the sequence is stated to have
     other_files: tuple[str, ...]  # what lies beside the truth's file
+    video: range | None  # the whole video's frames, unless the user has said how to lay the sides on them
+    own_half: str | None  # the half that the truth's file holds
     offset: int  # what was added to the tracker's frames
     scale: float  # and what its states were multiplied by
+    is_size_stated: bool  # for all sequences at once
     is_offset_stated: bool
     is_offset_by_format: bool
     are_frames_sure: bool  # they are times, or the benchmark ties each row to its frame

@@ -24,7 +24,7 @@ _RARER_OUTPUTS = {
 SCORING = ("metric", "solver", "metrics", "table", "jobs", "notes")
 READING = ("seqmap", "files", "states", "limits")
 
-_COMMON = ("preset", "c", "gamma", "metrics", "fields", "class", "seqmap", "sort")
+_COMMON = ("preset", "c", "gamma", "metrics", "fields", "class", "seqmap", "sequences", "half", "sort")
 _TITLES = {"scoring": (*SCORING, "comparing", "ranking"), "input": READING[:-1], "limits": READING[-1:]}
 
 

@@ -32,7 +32,7 @@ def group_sequences(sequences: Sequence[str], settings: Settings, notes: Notes) 
     if (stated := settings.groups) is not None:
         known = videos | {name: [name] for name in sequences if name not in videos}
         members = _of_mapping(stated) if isinstance(stated, Mapping) else _of_file(stated, known, settings)
-        group_of |= _assign(members, known, settings.seqmap is not None, notes)
+        group_of |= _assign(members, known, settings.selects_sequences, notes)
     if split := [video for video, copies in videos.items() if len({group_of[name] for name in copies}) > 1]:
         apart = f"the copies of {listed(split, 8)} are in different groups"
         notes.append(

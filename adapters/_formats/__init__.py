@@ -8,6 +8,7 @@ from tgospa_eval._internal import nearest
 
 from .._errors import InputError, quoted
 from .._files.sources import Content, Reader
+from .._files.table import Table
 from .._files.text import composed
 from .._rows import Rows
 from . import (
@@ -86,6 +87,8 @@ def read_rows(source: Source) -> Rows:
 
 
 def format_of(source: Source) -> Format:
+    if isinstance(source.content.held, Table):  # one sequence of many, for which speed matters
+        return table.FORMAT
     if source.content.format:
         return next(known for known in FORMATS if known.name == source.content.format)
     if source.stated == "auto" or memory.FORMAT.recognises(source):  # an object's own type beats --format

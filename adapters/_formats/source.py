@@ -38,6 +38,7 @@ class Options(Protocol):
 
     limits: Limits
     seqmap: str | os.PathLike[str] | Sequence[str] | None
+    sequences: Sequence[str] | None
     truth_file: str | None
     benchmark: str
     shape: str | None

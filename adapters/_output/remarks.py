@@ -23,6 +23,7 @@ _APPROXIMATE = "An approximate value is not proven optimal: the true one is lowe
 # The options that change the figures, as they are said when stated.
 _STATED = {
     "truth_file": "truth file {}",
+    "half": "half {}",
     "class_map": "classes renamed {}",
     "truth_class_map": "truth classes renamed {}",
     "tracker_class_map": "tracker classes renamed {}",

@@ -11,6 +11,7 @@ from tgospa_eval._internal import Flags, Ints, Labels
 
 from .._cameras import agree_on_cameras, camera_by_camera, frames_by_camera, in_frames_of
 from .._errors import Flag, InputError, Text, counted
+from .._halves import halve_estimate
 from .._notes import Note, Notes, Symptom
 from .._rows import Rows
 from .._rules import NO_RULES, classes
@@ -32,6 +33,7 @@ class Pair:
     times: Labels | None = None
     instants: Ints | None = None  # the same in microseconds
     offset: int = 0  # what was added to the tracker's frames
+    half_offset: int = 0  # and then added to a half that was numbered anew
     unlabelled: int = 0  # the tracker's rows that lay in frames which are not scored
     unconfident: int = 0  # and those below the least confidence
     filtered: Mapping[str, int] = field(
@@ -43,7 +45,11 @@ def align_states(truth: Truth, estimate: Rows, settings: Settings, notes: Notes)
     """Both sides in the same units and cameras, with the tracker scaled and shifted as asked."""
     rows, sides = truth.rows, [side for side in (truth.rows, estimate) if len(side)]
     normalised = [side for side in sides if side.info.normalised]
-    if size := settings.image_size or rows.info.image_size or estimate.info.image_size:
+    own = truth.facts.image_size  # one option cannot suit sequences of several sizes
+    if normalised and own and tuple(settings.image_size or own) != own:
+        seen = f"its own image size, {own[0]:g} by {own[1]:g}, is used in place of "
+        notes.append(Note("size-differs", rows.label, seen, Flag("image_size")))
+    if size := own or settings.image_size or rows.info.image_size or estimate.info.image_size:
         rows, estimate = in_pixels(rows, tuple(size)), in_pixels(estimate, tuple(size))
     # IoU is the same on any scale.
     elif normalised and (len(normalised) < len(sides) or truth.distance != "iou" or settings.shift):
@@ -115,6 +121,14 @@ def drop_unlisted(pair: Pair) -> Pair:
         return pair
     kept = on_listed_frames(pair.truth, pair.estimate, pair.offset)
     return replace(pair, estimate=kept, unlabelled=len(pair.estimate) - len(kept))
+
+
+def keep_half(pair: Pair, video: range | None, settings: Settings, notes: Notes) -> Pair:
+    """The truth was halved when it was read."""
+    if settings.half is None or video is None:
+        return pair
+    estimate, offset = halve_estimate(pair.estimate, video, settings.half, notes)
+    return replace(pair, estimate=estimate, half_offset=offset)
 
 
 def drop_uncovered(pair: Pair, settings: Settings, notes: Notes) -> Pair:

@@ -21,6 +21,7 @@ from .._files.sources import Content
 from .._formats import read_rows
 from .._formats.layouts.base import Facts, Found
 from .._formats.source import Side, Source
+from .._halves import half_in_name, halve_truth
 from .._notes import Note, Notes
 from .._rows import Numbering, Rows, SourceInfo
 from .._rules import NO_RULES, lookalike, rules_for
@@ -52,6 +53,7 @@ class Truth:
     frames: range | None = None
     facts: Facts = field(default_factory=Facts)
     size: int = 0  # of its file
+    video: range | None = None  # the whole video's frames, also where the rows are of a part
 
     @cached_property
     def reading(self) -> Reading:
@@ -157,7 +159,13 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
     stated = _stated_frames(rows, facts.length if in_image and facts.part is None else None)
     if refusal := find_frame_outside(rows, stated):
         raise refusal
-    return Truth(files.name, distance, rules, rows, by_class, stated, facts, files.size)
+    video = stated if stated and stated.start <= 1 else None
+    if facts.length and (half_in_name(facts.part) or not (in_image or facts.part)):
+        video = range(rows.first_frame, rows.first_frame + facts.length)
+    if settings.half:
+        rows, video = halve_truth(rows, video, settings.half, facts.part, notes)
+        stated = stated and video
+    return Truth(files.name, distance, rules, rows, by_class, stated, facts, files.size, video)
 
 
 def make_alike(truth: Truth, model: Truth) -> Truth:

@@ -71,7 +71,7 @@ class Reference:
             return self.chosen_by([tracks])
         names = {*map(str, tracks)} if is_by_name(tracks) else {*self.truths}
         truths = {name: truth for name, truth in self.truths.items() if name in names}
-        if len(truths) in (0, len(self.truths)) or self.method.settings.seqmap is not None:
+        if len(truths) in (0, len(self.truths)) or self.method.settings.selects_sequences:
             return self
         note = (
             f"only {len(truths)} of the ground truth's {len(self.truths)} sequences are scored, since there "
@@ -85,7 +85,7 @@ class Reference:
     ) -> AbstractContextManager[list[Reader]]:
         """The tracker's output for each sequence, not yet read."""
         settings = self.method.settings
-        selective = settings.seqmap is not None or (
+        selective = settings.selects_sequences or (
             len(self.truths) == 1 and is_path(tracks) and os.path.isdir(tracks)
         )
         notes = [] if selective else notes  # other sequences are then no surprise
@@ -116,7 +116,7 @@ def read_reference(
         method.check(truth)
     notes = tuple(note for _, some in sequences for note in some)
     truths, hints = {truth.name: truth for truth, _ in sequences}, found[0].hints
-    may_choose = hints.split is not None and settings.seqmap is None and not isinstance(given, Mapping)
+    may_choose = hints.split is not None and not settings.selects_sequences and not isinstance(given, Mapping)
     return Reference(truths, method, notes, hints, may_choose)
 
 

@@ -12,6 +12,7 @@ from .._advice.pair import explain_refusal, review_pair
 from .._advice.trial import Ruler, Sides
 from .._errors import InputError
 from .._files.sources import Content
+from .._halves import half_in_name
 from .._notes import Note, Notes, Swapped, Symptom, has_cause, without_symptoms
 from .._rows import Rows
 from .._rules import NO_RULES, classes
@@ -25,6 +26,7 @@ from .pairing import (
     drop_uncovered,
     drop_unlisted,
     find_stray_frames,
+    keep_half,
     select_rows,
 )
 from .reading import Reading, Truth, read_estimate
@@ -48,6 +50,7 @@ def prepare_pair(
     submitted = read_estimate(truth, content, settings, own, details)
     aligned = align_states(truth, submitted, settings, own)
     aligned = drop_unlisted(align_frames(aligned, truth.by_class, settings, own))
+    aligned = keep_half(aligned, truth.video, settings, own)
     covered = drop_uncovered(aligned, settings, own)
     if refusal := find_stray_frames(truth, covered, settings):
         raise explain_refusal(refusal, _describe(truth, aligned, covered, settings))
@@ -69,7 +72,10 @@ def _describe(truth: Truth, aligned: Pair, kept: Pair, settings: Settings) -> Si
         has_rules=truth.rules.name != NO_RULES.name,
         is_filtered=truth.rules.filters_rows,
         frames=truth.frames,
-        other_files=truth.facts.other_files,
+        other_files=() if settings.half else truth.facts.other_files,
+        video=None if settings.half or is_stated else truth.video,
+        own_half=half_in_name(truth.facts.part),
+        is_size_stated=settings.image_size is not None and truth.facts.image_size is None,
         offset=aligned.offset,
         scale=settings.scale or 1,
         is_offset_stated=is_stated,
@@ -123,7 +129,7 @@ def _score(truth: Truth, content: Content, method: Method) -> ScoredSequence:
         notes=notes,
         removed=_count_removed(truth.rows, prepared, method.settings),
         read={"truth": truth.reading, "estimate": Reading.of(submitted, truth.by_class)},
-        offset=whole.offset,
+        offset=whole.offset + whole.half_offset,
         classes={"truth": in_truth, "estimate": in_estimate, "known": in_truth | {*truth.rules.classes}},
         truth_rows=sum(len(pair.truth) for pair in pairs.values()),
         whole=whole if method.keep else None,

@@ -27,6 +27,7 @@ from .._errors import Flag, InputError, Text, quoted
 from .._files.sources import as_path
 from .._formats import NAMES, parse_format
 from .._formats.roles import Roles
+from .._halves import HALVES
 from .._limits import Limits
 from .._notes import CODES, Note
 from .._rows import class_label
@@ -88,6 +89,16 @@ class Settings:
     )
     seqmap: str | os.PathLike[str] | Sequence[str] | None = option(
         "seqmap", str, "FILE", "score only the sequences that are listed here"
+    )
+    sequences: Sequence[str] | None = option(
+        "files",
+        list,
+        "PATTERNS",
+        'score only the sequences that match, as in "*FRCNN" or 0001,0006',
+        stored=True,
+    )
+    half: str | None = option(
+        "files", str, "train|val", "score only the first or the second half of each sequence", stored=True
     )
     format: str = option(
         "files",
@@ -225,6 +236,8 @@ class Settings:
             ),
             "require": _names("require", self.require),
             "sort": None if self.sort is None else str(self.sort).strip().lower(),
+            "sequences": _patterns(self.sequences),
+            "half": None if self.half is None else _choice("half", self.half, HALVES),
             "columns": _names("columns", self.columns),
             "benchmark": _choice("benchmark", self.benchmark, BENCHMARKS),
             "engine": _choice("engine", self.engine, ENGINES),
@@ -287,6 +300,10 @@ class Settings:
         return resolve_parameters(
             self.preset, c=self.c, p=self.p, gamma=self.gamma, rho=self.rho, has_units=has_units
         )
+
+    @property
+    def selects_sequences(self) -> bool:
+        return self.seqmap is not None or self.sequences is not None
 
     def format_for(self, side: str) -> str | Roles:
         one_sided = {"truth": self.truth_format, "estimate": self.tracker_format}.get(side)
@@ -369,6 +386,15 @@ def _names(option: str, given: str | Iterable[str] | None) -> tuple[str, ...] | 
     if not names or not all(names) or (option == "columns" and len(set(names)) < len(names)):
         raise InputError(f"{option} must be a list of distinct names, not {given!r}")
     return tuple(names)
+
+
+def _patterns(given: str | Iterable[object] | None) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    items = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+    if not (patterns := tuple(str(item).strip() for item in items)) or not all(patterns):
+        raise InputError(f"sequences must be a list of names or patterns, not {given!r}", code="bad-option")
+    return patterns
 
 
 def _choice(kind: str, given: str, choices: Sequence[str]) -> str:

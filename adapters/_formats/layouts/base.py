@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from itertools import takewhile
 from pathlib import Path
 
+from ..._errors import Flag, Remedy, Text
 from ..._files.sources import Content, Reader, Tree
+from ..._files.text import composed
 from ..source import Options, Side, Source
+
+_MOST_NAMED = 8  # sequences in a remedy
 
 
 @dataclass(frozen=True)
@@ -74,3 +80,25 @@ class Layout:
     media: Callable[[Path, list[str]], Collection[str]] = lambda folder, names: ()
     for_tracker: bool = False  # whether a tracker's folder may be laid out so too
     for_file: bool = False  # whether it is asked about a ground truth that is given as one file
+
+
+def matches(name: str, patterns: Iterable[str]) -> bool:
+    """A name may itself hold brackets, which a pattern would take for a choice."""
+    return any(name == pattern or fnmatchcase(composed(name), composed(pattern)) for pattern in patterns)
+
+
+def selecting(wanted: Collection[str], others: Collection[str]) -> Text:
+    """The option that selects these sequences and not the others, with its value if that is short."""
+    start, end = _shared_start(wanted), _shared_start([name[::-1] for name in wanted])[::-1]
+    for patterns in ([f"*{end.lstrip('-_')}"], [f"{start}*"]) if len(wanted) > 1 else ():
+        if all(matches(name, patterns) for name in wanted) and not any(
+            matches(name, patterns) for name in others
+        ):
+            return Remedy(sequences=patterns[0])
+    if 0 < len(wanted) <= _MOST_NAMED and not any("," in name for name in wanted):
+        return Remedy(sequences=",".join(wanted))
+    return Flag("sequences"), " or ", Flag("seqmap")
+
+
+def _shared_start(names: Iterable[str]) -> str:
+    return "".join(same[0] for same in takewhile(lambda signs: len({*signs}) == 1, zip(*names, strict=False)))

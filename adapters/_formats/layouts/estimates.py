@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeVar
 
-from ..._errors import Flag, InputError, Text, listed
+from ..._errors import InputError, Text, listed
 from ..._files.sources import Content, Reader, as_path, file_reader, is_tree, open_tree
 from ..._files.text import composed
 from ..._notes import Note, Notes
@@ -19,7 +19,7 @@ from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_by_name, is_path
 from ..source import Options
 from . import LAYOUTS, flat, media_among
-from .base import Found, Hints, Search
+from .base import Found, Hints, Search, selecting
 
 Item = TypeVar("Item")
 
@@ -184,7 +184,11 @@ def _among_files(search: Search, names: Sequence[str], notes: Notes) -> list[Rea
     expected = f"expected SEQ.txt for each of {listed(names)}"
     cause = f"no file for {listed(missing)}; {expected}; found: {listed(by_name)}"
     if len(missing) < len(names):
-        cause = cause, " (", Flag("seqmap"), " selects sequences)"
+        cause = (
+            cause,
+            ". Score only those with ",
+            selecting([name for name in names if name in by_name], missing),
+        )
     if not found or any(one.path.endswith("*.txt") for one in unnamed):
         cause = (
             cause,
@@ -221,7 +225,8 @@ def _chosen(
         if is_mapping:
             cause = f"has no tracks for {listed(missing)}; found: {listed(offered)}. Give [] for a sequence "
             cause += "without any, or select sequences with "
-        raise InputError(f"{label}: {cause}", Flag("seqmap"), code="sequence-missing")
+        present = [name for name in names if name in offered]
+        raise InputError(f"{label}: {cause}", selecting(present, missing), code="sequence-missing")
     if extra := sorted(offered.keys() - {*names}):
         seen = f"not scored, since no such sequence is being evaluated: {listed(extra, 8)}"
         notes.append(Note("sequence-extra", label, seen))

@@ -16,7 +16,8 @@ from ..._files.sources import Reader, Tree, is_litter
 from ..._files.text import clean_text
 from ..._rows import class_label
 from .. import DOCUMENTS, SUFFIXES
-from .base import Facts, Found, Layout, Search
+from ..source import Options
+from .base import Facts, Found, Layout, Search, matches
 
 INFO, IMAGES = "seqinfo.ini", "img1"
 _PART = re.compile(r"gt.+\.(txt|csv|tsv)", re.IGNORECASE)
@@ -56,7 +57,7 @@ def find(search: Search) -> list[Found]:
     converted = {file.parent for file, _ in files if file.suffix.lower() not in DOCUMENTS}
     files = [(f, read) for f, read in files if f.suffix.lower() not in DOCUMENTS or f.parent not in converted]
     if files and search.settings.seqmap is None:
-        _check_complete(tree, [file for file, _ in files], wanted or "gt.txt")
+        _check_complete(tree, [file for file, _ in files], search.settings)
     return [
         Found(
             sequence_name(tree, file),
@@ -69,15 +70,17 @@ def find(search: Search) -> list[Found]:
     ]
 
 
-def _check_complete(tree: Tree, files: list[PurePosixPath], name: str) -> None:
+def _check_complete(tree: Tree, files: list[PurePosixPath], settings: Options) -> None:
     """A sequence's folder without its ground truth would silently drop out of the total."""
     folders = {file.parent.parent if file.parent.name.lower() == "gt" else file.parent for file in files}
     marked = {file.parent for file, _ in tree.files if file.name.lower() == INFO}
     marked |= {folder.parent for folder in tree.by_folder if folder.name in ("gt", "det")}
     for folder in sorted(marked - folders):
-        if folder.parts and any(folder.parent == known.parent for known in folders):
-            tried = f"no ground truth for {folder.name}; tried {tree.label}/{folder}/gt/{name} ("
-            raise InputError(tried, Flag("seqmap"), " selects sequences)", code="sequence-missing")
+        is_wanted = folder.parts and matches(folder.name, settings.sequences or ["*"])
+        if is_wanted and any(folder.parent == known.parent for known in folders):
+            tried = f"{tree.label}/{folder}/gt/{settings.truth_file or 'gt.txt'}"
+            seen = f"no ground truth for {folder.name}; tried {tried} ("
+            raise InputError(seen, Flag("sequences"), " selects sequences)", code="sequence-missing")
 
 
 def _read_facts(tree: Tree, file: PurePosixPath) -> Facts:

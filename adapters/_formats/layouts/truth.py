@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
@@ -16,12 +16,12 @@ from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_by_name, is_path
 from ..source import Options
 from . import LAYOUTS, media_among, motchallenge
-from .base import Found, Hints, Search
+from .base import Found, Hints, Search, matches
 
 
 @contextmanager
 def find_truth(given: Tracks, settings: Options, owner: str = "the truth's") -> Iterator[list[Found]]:
-    """A source's sequences: all of them by name, or those of the seqmap in its order."""
+    """The sequences that the options select from a source: by name, or in the seqmap's order."""
     with ExitStack() as open_files:
         if is_by_name(given):
             found = [
@@ -33,7 +33,7 @@ def find_truth(given: Tracks, settings: Options, owner: str = "the truth's") -> 
         if not found:
             raise InputError("the ground truth has no sequence", code="sequence-missing")
         by_name = {one.name: one for one in found}
-        yield [by_name[name] for name in _listed(by_name, given, settings)]
+        yield [by_name[name] for name in _matching(_listed(by_name, given, settings), settings.sequences)]
 
 
 def _named(name: str, found: list[Found]) -> Found:
@@ -97,6 +97,14 @@ def _tried(tree: Tree, wanted: str | None) -> Text:
         ("; ", Flag("truth_file"), f" can take {listed(parts, 4)}") if parts else "",
         unread_among(tree.files),
     )
+
+
+def _matching(names: list[str], patterns: Sequence[str] | None) -> list[str]:
+    for pattern in patterns or ():
+        if not any(matches(name, [pattern]) for name in names):
+            cause = f": no sequence of the ground truth matches {quoted(pattern)}; found: {listed(names)}"
+            raise InputError(Flag("sequences"), cause, code="sequence-missing")
+    return [name for name in names if patterns is None or matches(name, patterns)]
 
 
 def _listed(names: Collection[str], given: Tracks, settings: Options) -> list[str]:

@@ -1,0 +1,100 @@
+"""Half of each sequence, as CenterTrack split them and as most papers' ablations are made.
+
+Rows keep the numbers that their frames have in the whole video.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ._errors import Flag, InputError, Remedy
+from ._notes import Note, Notes, Symptom
+from ._rows import Rows
+
+HALVES = ("train", "val")
+
+
+def half_of(video: range, half: str) -> range:
+    middle = len(video) // 2 + 1
+    return video[:middle] if half == "train" else video[middle:]
+
+
+def half_in_name(file: str | None) -> str | None:
+    """As in gt_val_half.txt."""
+    return next((half for half in HALVES if {half, "half"} <= {*_words(file or "")}), None)
+
+
+def _words(file: str) -> list[str]:
+    return file.lower().replace("-", "_").replace(".", "_").split("_")
+
+
+def halve_truth(
+    rows: Rows, video: range | None, half: str, part: str | None, notes: Notes
+) -> tuple[Rows, range]:
+    """That half's rows, and the whole video's frames. `part` names a file that holds only a part of them."""
+    if rows.numbering.timed:
+        raise InputError(f"{rows.label}: has times, but ", Flag("half"), " needs frames", code="bad-option")
+    if rows.objects is not None:
+        seen = f"{rows.label}: its rules choose the frames and the objects themselves, so "
+        raise InputError(seen, Flag("half"), " does not apply", code="bad-option")
+    if own := half_in_name(part):
+        if own != half or video is None:
+            seen = f"{rows.label}: holds the half {own} already; give the whole ground truth, or leave out "
+            raise InputError(seen, Flag("half"), code="bad-option")
+        return place_half(rows, video, half)[0], video
+    if video is None:
+        video = range(rows.first_frame, int(rows.labelled_frames.max(initial=0)) + 1)
+        seen = "nothing states the video's length, so it is halved as if it ended at the last labelled frame"
+        notes.append(Note("length-unknown", rows.label, f"{seen}; seqLength in a seqinfo.ini would state it"))
+    if rows.numbering.first is not None:  # which the rows of the second half no longer show
+        rows = rows.with_numbering(first=rows.first_frame)
+    return _without_other_half(rows, video, half), video
+
+
+def halve_estimate(rows: Rows, video: range, half: str, notes: Notes) -> tuple[Rows, int]:
+    kept, offset = place_half(rows, video, half)
+    if len(rows) and not len(kept):
+        notes.append(
+            Symptom("frames-missing", rows.label, f"has no row in the half {half}, so all is missed")
+        )
+    return kept, offset
+
+
+def place_half(rows: Rows, video: range, half: str) -> tuple[Rows, int]:
+    """That half's rows on the video's frames, and what was added to their own.
+
+    The second half is shorter than the first. So rows that are numbered anew end before it begins, and rows
+    with the video's numbers do not.
+    """
+    frames, offset = half_of(video, half), 0
+    if half == "val" and len(rows) and video.start <= rows.frames[0] and rows.frames[-1] < frames.start:
+        offset = frames.start - video.start
+        if (last := rows.frames[-1]) + offset >= video.stop:
+            raise InputError(
+                f"{rows.label}: ends at frame {last}, which fits no numbering of the half val. That is "
+                f"frames {frames.start} to {video[-1]}, or {video.start} to {video[-1] - offset} if numbered "
+                "anew. If this is the first half, pass ",
+                (Remedy(half="train"), "; if it was split elsewhere, move it with ", Flag("frame_offset")),
+                code="frame-out-of-range",
+            )
+        rows = _moved(rows, offset)
+    return _without_other_half(rows, video, half), offset
+
+
+def _moved(rows: Rows, offset: int) -> Rows:
+    regions = None if rows.regions is None else _moved(rows.regions, offset)
+    labelled = None if rows.labelled is None else rows.labelled + offset
+    return replace(rows, frames=rows.frames + offset, regions=regions, labelled=labelled)
+
+
+def _without_other_half(rows: Rows, video: range, half: str) -> Rows:
+    """Frames that the video does not have are kept, so that they can be refused."""
+    other = half_of(video, "val" if half == "train" else "train")
+
+    def is_kept(frames: np.ndarray) -> np.ndarray:
+        return (frames < other.start) | (frames >= other.stop)
+
+    labelled = None if rows.labelled is None else rows.labelled[is_kept(rows.labelled)]
+    return replace(rows.take(is_kept(rows.frames)), labelled=labelled)

@@ -10,7 +10,6 @@ from .._files.sources import Content
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX
 from . import table
-from .memory.arrays import table_of_records
 from .source import Format, Source
 
 _KEYS = [re.compile(rb'"%s"\s*:' % key) for key in (b"x_min", b"tracker_id")]
@@ -25,6 +24,7 @@ def recognises(source: Source) -> bool:
 
 def _as_table(source: Source) -> Source:
     from .._files.json import decoded, document, numbered  # which imports msgspec
+    from .memory.arrays import table_of_records
 
     records = decoded(document(source.content), list[dict[str, Any]], source.label, numbered("record"))
     content = Content(source.label, b"", held=table_of_records(records, source.label))

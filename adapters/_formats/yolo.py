@@ -23,7 +23,6 @@ from .frame_files import frame_digits, read_frame_files
 from .headers import BOX_FORMS
 from .masks.polygons import with_polygons
 from .source import Format, Source
-from .yolo_tasks import read_long_rows
 
 _HOW = "save tracks with `yolo track save_txt=True` or model.track(..., save_txt=True)"
 _INFO = SourceInfo("yolo", BOX, normalised=True, rules="none")
@@ -52,9 +51,12 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Rows:
     rows, numbers, widths = read_frame_files(source, _INFO, range(_SHORTEST, sys.maxsize), _fault)
     is_long = widths > _LONGEST
-    long = read_long_rows(rows, numbers, widths) if 2 * is_long.sum() > len(rows) else None
+    long = None
     form: tuple[str, ...]
-    if long is not None:
+    if 2 * is_long.sum() > len(rows):
+        from .yolo_tasks import read_long_rows  # which boxes do not need
+
+        long = read_long_rows(rows, numbers, widths)
         values, has_confidence = long.values, long.has_confidence
         form = (*BOX_FORMS[2], long.kind) if long.kind == "key points" else (long.kind,)
     elif is_long.any():

@@ -1,45 +1,19 @@
-"""Tracks in memory. Data frames and arrays become tables; the other kinds say themselves what they hold.
-
-Other libraries' objects are known by their attributes, so none of those libraries is imported.
-"""
+"""Tracks in memory. The code that reads them is imported only once there are any, so files pay nothing."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sized
-from dataclasses import replace
-from itertools import chain
-from numbers import Real
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from tgospa_eval import Trajectories
-
 from ..._files.sources import Content, Reader
-from ..._rows import Rows, SourceInfo
-from ..._shapes import BOX, POINT
-from ..columns import as_boxes
-from ..headers import BOX_FORMS
+from ..._files.table import Table
+from ..._rows import Rows
 from ..source import Format, Source
-from .arrays import (
-    KINDS,
-    WrongKindError,
-    as_array,
-    plain_ids,
-    table_of_array,
-    table_of_data_frame,
-    table_of_records,
-)
-from .frames import holds_detections, is_blank, is_detections, is_frame
-from .masks import MaskVideo, collect_masks, is_mask_frame, is_mask_video, read_masks
-from .videos import Video, collect_videos, read_video
 
 # A path, a data frame, an array of MOTChallenge rows, Trajectories, Detections or Results for each frame, or
 # a mapping from sequence names to these. No narrower type names them without importing their libraries.
 Tracks: TypeAlias = Any
-
-_BYTES_PER_ROW = 40  # as in a file, by whose size work is shared out
 
 
 def is_path(given: Tracks) -> bool:
@@ -48,120 +22,47 @@ def is_path(given: Tracks) -> bool:
 
 def is_by_name(given: Tracks) -> bool:
     """Whether it maps names to tracks, and not frames to masks."""
-    return isinstance(given, Mapping) and not is_mask_video(given)
+    if not isinstance(given, Mapping):
+        return False
+    from .masks import is_mask_video
+
+    return not is_mask_video(given)
 
 
 def one_or_many(given: Tracks) -> tuple[bool, Tracks]:
     """Whether it is one tracker in memory, not a collection; and itself, with no item used up."""
-    if isinstance(given, Mapping) or is_path(given):
-        return is_mask_video(given), given
-    if hasattr(given, "columns") or hasattr(given, "ndim") or is_detections(given):
-        return True, given
-    if not isinstance(given, Iterable):
-        return True, given
-    first, given = _peek(given)
-    return is_mask_frame(first) or _is_row(first) or _is_record(first) or is_frame(first), given
+    if is_path(given):
+        return False, given
+    from . import kinds
 
-
-def _peek(given: Iterable[Any]) -> tuple[Any, Iterable[Any]]:
-    """The first item that is not blank, or else None; and all the items."""
-    items, seen = iter(given), []
-    for item in items:
-        seen.append(item)
-        if not is_blank(item):
-            return item, chain(seen, items) if items is given else given
-    return None, seen
-
-
-def _is_row(item: Any) -> bool:
-    is_flat = isinstance(item, list | tuple) or (isinstance(item, np.ndarray) and item.ndim == 1)
-    return is_flat and isinstance(item[0], Real)
-
-
-def _is_record(item: Any) -> bool:
-    return isinstance(item, Mapping) and any(isinstance(value, Real) for value in item.values())
+    return kinds.one_or_many(given)
 
 
 def held_reader(given: Tracks, owner: str, sequence: str | None = None) -> Reader:
     """Messages will call it "OWNER array for SEQUENCE", and so on."""
+    from . import kinds
 
-    def label(kind: str) -> str:
-        return f"{owner} {kind}" + ("" if sequence is None else f" for {sequence!r}")
-
-    def reader(kind: str, held: Any, rows: int) -> Reader:
-        return Reader.of(Content(label(kind), b"", held=held), rows * _BYTES_PER_ROW)
-
-    def masks_reader(frames: Tracks) -> Reader:
-        video = collect_masks(frames, label("masks"))
-        return reader("masks", video, sum(map(len, video.masks)) // _BYTES_PER_ROW)
-
-    if is_mask_video(given):
-        return masks_reader(given)
-    if isinstance(given, Trajectories):
-        return reader("trajectories", given, len(given))
-    if isinstance(given, Sized) and hasattr(given, "columns"):  # a lazy frame has no length
-        return reader("data frame", table_of_data_frame(given, label("data frame")), len(given))
-    if (
-        is_detections(given)
-        or isinstance(given, Mapping | bytes | bytearray)
-        or not isinstance(given, Iterable)
-    ):
-        raise WrongKindError(f"{label('tracks')} must be {KINDS}, not one {type(given).__name__}")
-    if not hasattr(given, "ndim"):
-        first, items = _peek(given)
-        if is_frame(first) or holds_detections(first):
-            videos = collect_videos(items, label("detections"))
-            return reader("detections", videos, sum(len(video.ids) for video in videos))
-        if is_mask_frame(first):
-            return masks_reader(items)
-        given = [] if first is None and all(item is not None for item in items) else [*items]
-        if _is_record(first):
-            return reader("records", table_of_records(given, label("records")), len(given))
-    array = as_array(given, label("array"))
-    return reader("array", table_of_array(array, label("array")), len(array))
+    return kinds.held_reader(given, owner, sequence)
 
 
 def recognises(source: Source) -> bool:
-    held = source.content.held
-    return isinstance(held, Trajectories | MaskVideo) or (
-        isinstance(held, list) and isinstance(held[0], Video)
-    )
+    if source.content.held is None or isinstance(source.content.held, Table):
+        return False
+    from . import kinds
+
+    return kinds.recognises(source)
 
 
 def split(source: Source) -> dict[str, Content]:
-    """A stream that ran over several videos."""
-    videos = source.content.held
-    if isinstance(videos, Trajectories | MaskVideo) or len(videos) == 1:
-        return {}
-    return {
-        video.name: Content(f"{source.label} ({video.name})", b"", held=[video], format=FORMAT.name)
-        for video in videos
-    }
+    from . import kinds
+
+    return kinds.split(source)
 
 
 def read(source: Source) -> Rows:
-    given = source.content.held
-    if isinstance(given, MaskVideo):
-        return read_masks(given, source)
-    if not isinstance(given, Trajectories):
-        return read_video(given[0], source)
-    is_boxes = given.boxes or (source.expected == "boxes" and given.states.shape[1] == 4)
-    info, lines = SourceInfo("trajectories", BOX if is_boxes else POINT), np.arange(1, len(given) + 1)
-    rows = Rows(
-        source.label,
-        lines,
-        given.frames.copy(),
-        plain_ids(given.ids),
-        given.states,
-        info,
-        line_name=_row_name,
-    )
-    rows = replace(rows, existence=given.existence, confidence=given.existence, covariances=given.covariances)
-    return as_boxes(rows, BOX_FORMS[0]) if is_boxes else rows
+    from . import kinds
 
-
-def _row_name(line: int) -> str:
-    return f"row {line - 1}"
+    return kinds.read(source)
 
 
 FORMAT = Format("memory", (), recognises, read, selectable=False, split=split)

@@ -60,7 +60,7 @@ def _is_label_image(item: Any) -> bool:
     """Most of a table's numbers are not 0, and most of a small image's are."""
     if hasattr(item, "getpalette"):  # Pillow's
         return True
-    if getattr(item, "ndim", 0) != 2 or hasattr(item, "columns") or 0 in item.shape:
+    if getattr(item, "ndim", 0) != 2 or not hasattr(type(item), "dtype") or 0 in item.shape:
         return False
     kind = str(item.dtype).removeprefix("torch.")
     if kind in ("bool", "uint8") or item.shape[1] > _WIDEST_TABLE:

@@ -168,9 +168,9 @@ def read_masks(video: MaskVideo, source: Source) -> Rows:
         check_pixels(video.size[1], video.size[0], source.label, source.limits)
     listed = _frame_numbers(video, source)
     frames, lines = listed[video.keys.searchsorted(video.rows)], np.arange(1, len(video.rows) + 1)
-    columns = ("label images",) if video.are_labels else ("masks by id",)
+    columns = ("label images",) if video.are_labels else ("by id",)
     numbering = Numbering(first=min(int(listed[0]), 1)) if source.truth is None else Numbering()
-    info = SourceInfo("masks", MASK, columns, numbering=numbering, image_size=video.size)
+    info = SourceInfo("arrays", MASK, columns, numbering=numbering, image_size=video.size)
     known: dict[str, Any] = {
         "labelled": listed,
         "objects": Objects(listed),

@@ -133,8 +133,12 @@ def _one_sided(
     )
 
 
-def frames_by_camera(rows: Rows) -> dict[Camera, Ints]:
-    return {camera: np.unique(rows.frames[own]) for camera, (own,) in rows_by_camera(rows).items()}
+def frames_by_camera(cameras: Labels | None, frames: Ints) -> dict[Camera, Ints]:
+    if cameras is None:
+        return {}
+    names, places = number_labels(cameras)
+    groups = np.split(frames[stable_order(places)], np.cumsum(np.bincount(places))[:-1])
+    return {camera: np.unique(own) for camera, own in zip(names.tolist(), groups, strict=False)}
 
 
 def in_frames_of(frames: Mapping[Camera, Ints], rows: Rows) -> Flags:

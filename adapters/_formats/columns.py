@@ -10,6 +10,7 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Labels, repeated_rows
 
+from .._cameras import frames_by_camera
 from .._errors import Flag, InputError
 from .._files.dialect import NUMBER
 from .._files.table import Table
@@ -51,7 +52,9 @@ def read_columns(
             roles[key], "the frame", ("; ", Flag("format"), " can name a column as time")
         )
         clock = "steps" if key == "step" else "frames"
-    labelled = None
+    labelled, by_camera = None, {}
+    if source.settings.labelled_frames and source.side == "truth" and "camera" in roles:
+        by_camera = frames_by_camera(_cameras(table, roles["camera"]), frames)  # with those of absent rows
     if info.format != "kitti":  # whose rows may still have a 3D box
         absent = meanings.leave_out_absent(source, roles, state, flags)
         if absent.any():
@@ -68,6 +71,7 @@ def read_columns(
         replace(info, numbering=replace(info.numbering, clock=clock)),
         times=times,
         labelled=labelled,
+        labelled_by_camera=by_camera,
         line_name=table.line_name,
     )
     rows = as_boxes(rows, tuple(state)) if info.holds == "boxes" else _with_units(rows, source, state)

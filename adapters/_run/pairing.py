@@ -91,7 +91,9 @@ def align_frames(pair: Pair, by_class: bool, settings: Settings, notes: Notes) -
                 truth, estimate, settings.interpolate, by_class, settings.limits, notes
             )
             if truth.cameras is not None:  # each has times of its own
-                estimate = estimate.take(in_frames_of(frames_by_camera(truth), estimate))
+                estimate = estimate.take(
+                    in_frames_of(frames_by_camera(truth.cameras, truth.frames), estimate)
+                )
         return Pair(truth, estimate)
     if offset is None:
         lengths = [side.numbering.length for side in (estimate, truth) if not side.shape.in_image]

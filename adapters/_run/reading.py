@@ -15,7 +15,6 @@ from tgospa_eval._internal import PRESETS, number_labels
 from .._advice.columns import review_file
 from .._advice.cut_off import find_wide_cut_off
 from .._advice.truth import review_truth
-from .._cameras import frames_by_camera
 from .._errors import Flag, InputError, Remedy
 from .._files.sources import Content
 from .._formats import read_rows
@@ -125,8 +124,6 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
         rows = replace(rows, regions=_read(replace(source, content=files.read_regions())))
     del source  # and with it the file's bytes
     rows = rows.with_labelled_frames()
-    if settings.labelled_frames and rows.cameras is not None:
-        rows = replace(rows, labelled_by_camera=frames_by_camera(rows))
     rules, in_image = rules_for(files.name, rows, settings.benchmark), rows.shape.in_image
     if settings.roi is not None:
         rules = rules.with_roi(settings.roi, settings.limits)

@@ -292,6 +292,19 @@ def test_each_camera_has_labelled_times_of_its_own(tmp_path, clock, flags):
     assert evaluate(*files, "-c", 10, "-p", 1, "--gamma", 5, *flags).cost == 8 * 0.5
 
 
+def test_an_absent_object_labels_its_frame_in_its_own_camera(tmp_path):
+    tracker = [[camera, 1, frame, 0.5] for camera in (1, 2) for frame in (1, 2)]
+    truth = [[1, 1, 1, 0], [2, 1, 1, 0], [2, 1, 2, ""]]
+    files = written(tmp_path, truth, tracker, "camera,id,frame,x\n")
+    assert evaluate(*files, "-c", 10, "-p", 1, "--gamma", 5, "--labelled-frames").cost == 2 * 0.5 + 5
+
+
+def test_half_cuts_all_cameras_at_one_frame(tmp_path):
+    """The last frame is 47, so the second half begins at 25."""
+    later = [[row for row in rows if row[2] >= 25] for rows in walkers()]
+    assert evaluate(*FILES, "--half", "val").cost == pytest.approx(evaluate(*written(tmp_path, *later)).cost)
+
+
 def test_align_pairs_boxes_within_their_camera(tmp_path):
     truth = [
         [camera, 1, frame, 100 * (camera % 2), 0, 50, 50] for camera in (1, 2, 3) for frame in range(1, 9)

@@ -20,6 +20,7 @@ from .._run.method import Method
 from .._run.reading import Truth
 from .._run.scheduler import read_reference
 from .._run.scoring import prepare_pair
+from .._shapes import BOX, ORIENTED
 from ..align import _similar_boxes, find_translation
 from .arguments import add_options, add_pair
 from .outputs import Outputs
@@ -56,7 +57,13 @@ def run(arguments: Namespace) -> int:
     outputs = Outputs(arguments, (arguments.truth, arguments.tracker))
     settings = replace(outputs.settings, metrics=("tgospa",), fields=None, require=None, shift=None)
     reference = read_reference(arguments.truth, settings)
-    method, notes = reference.method, [*reference.notes]
+    notes = [*reference.notes]
+    if reference.method.distance in ORIENTED.distances:  # a shift moves their bounding boxes alike
+        reference = read_reference(arguments.truth, replace(settings, shape=BOX.name, distance=None))
+        notes.append(
+            Note("shape-changed", arguments.truth, "its oriented boxes count as their bounding boxes")
+        )
+    method = reference.method
     found: dict[str, dict[str, Any]] = {}
     with reference.readers(arguments.tracker, notes) as readers, terminal.progress("sequences") as advance:
         for truth, read in zip(reference.truths.values(), readers, strict=True):

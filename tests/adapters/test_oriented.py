@@ -1,5 +1,6 @@
 """Oriented boxes from every source, against a polygon library; and Ultralytics's polygons and poses."""
 
+import json
 import math
 import re
 
@@ -219,6 +220,13 @@ def test_every_command_takes_oriented_boxes(tmp_path):
     for command in (("diagnose", tracker), ("compare", tracker, other), ("rank", tracker, other)):
         run = cli(command[0], truth, *command[1:], "--json", "-")
         assert (run.status, run.json["parameters"]["distance"]) == (0, "iou_oriented")
+    write(tmp_path / "in/ref/clip.csv", truth.read_text())
+    write(tmp_path / "in/res/clip.csv", tracker.read_text())
+    assert cli("score", tmp_path / "in", tmp_path / "out").status == 0
+    assert json.loads((tmp_path / "out/scores.json").read_text())["TGOSPA"] ** 2 == expected()
+    shifted = table(tmp_path / "d", changed(SHIPS, 2, lambda x: x + 40))
+    found = cli("align", truth, shifted, "--json", "-").json
+    assert [abs(one["dx"]) for one in found["sequences"].values()] == [pytest.approx(40)]
     moved = table(
         tmp_path / "c", [[t, k, x / 2 - 5, y / 2, w / 2, h / 2, a] for t, k, x, y, w, h, a in TRACKED]
     )

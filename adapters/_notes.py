@@ -13,15 +13,15 @@ from ._errors import Remedy, Text, listed, pieces_of, spelled
 CODES = (
     *("annotation-chosen", "cameras-differ", "classes-absent", "classes-differ", "classes-together"),
     *("columns-doubtful", "columns-unused", "corners-skewed", "doubtful-groups", "doubtful-input"),
-    *("doubtful-requirement", "few-matches", "flag-unused", "flat-boxes", "frames-offset"),
-    *("frames-outside", "frames-part", "frames-rate", "frames-skipped", "frames-unlabelled", "ids-differ"),
-    *("ids-doubtful", "length-unknown", "like-truth", "marks-fractional", "misplaced-option"),
-    *("no-correspondences", "no-rows", "not-proven", "object-dropped", "object-empty", "official-differs"),
-    *("placeholders", "rows-absent", "rows-ignored", "rows-repeated", "rows-skipped", "rows-untracked"),
-    *("rules-not-applied", "rules-unsuited", "scale-differs", "sequence-extra", "shape-changed"),
-    *("shapes-left-out", "sides-swapped", "times-differ", "track-gaps", "units-assumed", "units-doubtful"),
-    *("mean-misleading", "unknown-class", "wide-cut-off"),
-    *("frames-missing", "size-differs", "units-doubtful"),
+    *("doubtful-requirement", "few-matches", "flag-unused", "flat-boxes", "frames-missing"),
+    *("frames-offset", "frames-outside", "frames-part", "frames-rate", "frames-skipped"),
+    *("frames-unlabelled", "ids-differ", "ids-doubtful", "length-unknown", "like-truth"),
+    *("marks-fractional", "masks-unused", "mean-misleading", "misplaced-option", "no-correspondences"),
+    *("no-rows", "not-proven", "object-dropped", "object-empty", "official-differs", "placeholders"),
+    *("rows-absent", "rows-ignored", "rows-repeated", "rows-skipped", "rows-untracked"),
+    *("rules-not-applied", "rules-unsuited", "scale-differs", "sequence-extra", "sequence-missing"),
+    *("shape-changed", "shapes-left-out", "sides-swapped", "size-differs", "times-differ", "track-gaps"),
+    *("units-assumed", "units-doubtful", "unknown-class", "wide-cut-off"),
 )
 _MOST_PLACES_NAMED = 3
 
@@ -40,7 +40,7 @@ class Note:
     text: Text
 
     def __init__(self, code: str, place: str, *text: Text) -> None:
-        vars(self).update(code=code or "doubtful-input", places=(place,) if place else (), text=text)
+        vars(self).update(code=code, places=(place,) if place else (), text=text)
 
     @property
     def place(self) -> str:
@@ -74,13 +74,13 @@ class Swapped(Fault):
     """The two sides were given in the wrong order, which explains the truth's symptoms too."""
 
 
-Notes: TypeAlias = "list[Note | str]"
+Notes: TypeAlias = list[Note]
 
 
-def notes_to_give(notes: Iterable[Note | str], ignored: Collection[str] | None = None) -> tuple[Note, ...]:
+def notes_to_give(notes: Iterable[Note], ignored: Collection[str] | None = None) -> tuple[Note, ...]:
     """Those that are not ignored. Notes that differ only in their place become one."""
     alike: dict[tuple[str, Text], list[Note]] = {}
-    for note in (Note("", "", note) if isinstance(note, str) else note for note in notes):
+    for note in notes:
         if note.code not in (ignored or ()):
             alike.setdefault((note.code, note.text), []).append(note)
     merged = tuple(copy(first) for first, *_ in alike.values())
@@ -89,11 +89,11 @@ def notes_to_give(notes: Iterable[Note | str], ignored: Collection[str] | None =
     return merged
 
 
-def has_cause(notes: Iterable[Note | str]) -> bool:
+def has_cause(notes: Iterable[Note]) -> bool:
     return any(isinstance(note, Fault) for note in notes)
 
 
-def without_symptoms(notes: Iterable[Note | str]) -> Notes:
+def without_symptoms(notes: Iterable[Note]) -> Notes:
     return [note for note in notes if not isinstance(note, Symptom)]
 
 

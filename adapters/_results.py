@@ -113,9 +113,7 @@ class EvaluationRecord:
     _name: str = field(compare=False)
 
     @classmethod
-    def _of(
-        cls: type[Record], run: Setup, scored: ScoredTracker, about_truth: Iterable[Note | str] = ()
-    ) -> Record:
+    def _of(cls: type[Record], run: Setup, scored: ScoredTracker, about_truth: Iterable[Note] = ()) -> Record:
         method, outcomes = run.method, scored.sequences
         combined, classes = add_up(method, outcomes)
         found = [*scored.notes, *all_warnings(about_truth, outcomes.values(), [*classes], scored.label)]

@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypeVar
 from .._errors import InputError, InputWarning, spelled
 from .._limits import Limits
 from .._notes import Note, notes_to_give
-from .._run.settings import OF_ONE_COMMAND, OPTIONS, Settings, with_keywords
+from .._run.settings import OF_ONE_COMMAND, OPTIONS, Settings
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -26,18 +26,18 @@ def speaking_python(function: Callable[Arguments, Returned]) -> Callable[Argumen
         try:
             return function(*args, **kwargs)
         except InputError as error:
-            error.args = (with_keywords(spelled(error._text, in_python=True)),)
+            error.args = (spelled(error._text, in_python=True),)
             raise
 
     return call
 
 
-def warn_of(notes: Iterable[Note | str], settings: Settings, depth: int = 0) -> None:
+def warn_of(notes: Iterable[Note], settings: Settings, depth: int = 0) -> None:
     """For a function under `speaking_python` to call, so that the warnings point at its caller."""
     for note in notes_to_give(notes, settings.ignore):
         if settings.strict:
             raise InputError(note.message, code=note.code)
-        warnings.warn(InputWarning(with_keywords(note), code=note.code), stacklevel=4 + depth)
+        warnings.warn(InputWarning(note.spelled(in_python=True), code=note.code), stacklevel=4 + depth)
 
 
 def conclude(result: Any, given: Collection[Note] = ()) -> Any:

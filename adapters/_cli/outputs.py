@@ -58,7 +58,7 @@ class Outputs:
     def takes_stdout(self) -> bool:
         return "-" in self._paths.values()
 
-    def warn(self, notes: Iterable[Note | str]) -> tuple[Note, ...]:
+    def warn(self, notes: Iterable[Note]) -> tuple[Note, ...]:
         """Print those that are not ignored, and return them."""
         given = notes_to_give(notes, self.settings.ignore)
         terminal.warn(given)

@@ -13,11 +13,11 @@ from .._errors import InputError, listed, quoted
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._notes import Note, Notes
+from .._rules.motchallenge import video_of
 from .._run.settings import Settings
 
 Member = tuple[str, str, str]  # where it is stated, the sequence, and its group
 
-_COPY = re.compile(r"(.+)-(?:DPM|FRCNN|SDP)")
 _SEQUENCE_TITLE = re.compile(r"(seq(uence)?s?|clips?)([ _]?(name|id))?|name", re.IGNORECASE)
 _GROUP_TITLE = re.compile(r"groups?([ _]?(name|id))?", re.IGNORECASE)
 _FORM = "write a line SEQUENCE,GROUP for each sequence"
@@ -27,7 +27,7 @@ def group_sequences(sequences: Sequence[str], settings: Settings, notes: Notes) 
     """Each group's sequences, in an order that the input's does not affect, since seeded swaps go by it."""
     videos: dict[str, list[str]] = {}
     for name in sequences:
-        videos.setdefault(copy[1] if (copy := _COPY.fullmatch(name)) else name, []).append(name)
+        videos.setdefault(video_of(name), []).append(name)
     group_of = {name: video for video, copies in videos.items() for name in copies}
     if (stated := settings.groups) is not None:
         known = videos | {name: [name] for name in sequences if name not in videos}

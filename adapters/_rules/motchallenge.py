@@ -25,6 +25,11 @@ _MOT15_NAMES = re.compile(
 )
 
 
+def video_of(sequence: str) -> str:
+    """MOT17 has each video under three names, one for each detector."""
+    return re.sub(r"(?<=.)-(DPM|FRCNN|SDP)$", "", sequence)
+
+
 class MOT15(Rules):
     name = "MOT15"
 

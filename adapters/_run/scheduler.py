@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from .._errors import InputError, listed
+from .._errors import Flag, InputError, listed
 from .._files.sources import Content, Reader
 from .._formats.layouts.base import Facts, Found, Hints
 from .._formats.layouts.estimates import find_estimates, sequences_covered
@@ -46,7 +46,7 @@ class Reference:
 
     truths: Mapping[str, Truth]
     method: Method
-    notes: tuple[Note | str, ...]
+    notes: tuple[Note, ...]
     hints: Hints
     choose: bool = False
 
@@ -73,11 +73,10 @@ class Reference:
         truths = {name: truth for name, truth in self.truths.items() if name in names}
         if len(truths) in (0, len(self.truths)) or self.method.settings.selects_sequences:
             return self
-        note = (
-            f"only {len(truths)} of the ground truth's {len(self.truths)} sequences are scored, since there "
-            f"are no tracks for {listed((name for name in self.truths if name not in names), 4)}; if that is "
-            "meant, name the sequences in --seqmap"
-        )
+        absent = listed((name for name in self.truths if name not in names), 4)
+        seen = f"only {len(truths)} of the ground truth's {len(self.truths)} sequences are scored"
+        why = f", since there are no tracks for {absent}; if that is meant, name the sequences in "
+        note = Note("sequence-missing", "", seen, why, Flag("seqmap"))
         return replace(self, truths=truths, notes=(*self.notes, note))
 
     def readers(

@@ -174,7 +174,7 @@ def _count_overlaps(
 
 
 def all_warnings(
-    about_truth: Iterable[Note | str], outcomes: Collection[ScoredSequence], names: list[str], label: str
+    about_truth: Iterable[Note], outcomes: Collection[ScoredSequence], names: list[str], label: str
 ) -> Notes:
     """A tracker's warnings in all sequences, but for those that another explains. `names` are classes."""
     notes = [note for outcome in outcomes for note in outcome.notes]

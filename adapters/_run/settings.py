@@ -34,15 +34,12 @@ from .._rows import class_label
 from .._rules import RULES
 from .._shapes import IN_IMAGE
 from .fields import chosen_fields, unknown_name
-from .keywords import Reworded
 from .options import Option, option, size
 from .requirements import Requirement
 
 BENCHMARKS = ("auto", *RULES)
 OF_ONE_COMMAND = {"comparing", "ranking"}  # groups of options that the other commands lack
 ENGINES = ("builtin", "trackeval")
-_NAMES = {*DISTANCES, *BENCHMARKS, *NAMES, *ENGINES, *PRESETS, *METRICS, *SOLVERS}
-_NAMES |= {name for rules in RULES.values() for name in rules.classes}
 _SYNONYMS = {"class": "class_id", "labeled_frames": "labelled_frames"}
 _CLASS_MAPS = ("class_map", "truth_class_map", "tracker_class_map")
 
@@ -343,8 +340,8 @@ class Settings:
                 purpose, " needs the metric tgospa; add it to ", Flag("metrics"), code="bad-option"
             )
 
-    def worded(self, message: Note | str) -> str:
-        return _in_python(message) if self.in_python else str(message)
+    def worded(self, note: Note) -> str:
+        return note.spelled(self.in_python)
 
 
 def _options() -> Iterable[Option]:
@@ -356,17 +353,6 @@ def _options() -> Iterable[Option]:
 
 
 OPTIONS = {known.key: known for known in _options()}
-
-
-def with_keywords(message: Note | str) -> str:
-    return f"{_in_python(message)}"
-
-
-def _in_python(message: Note | str) -> str:
-    text = message if isinstance(message, str) else message.spelled(in_python=True)
-    worded = Reworded.of(text, OPTIONS.values(), _NAMES)
-    worded.original = getattr(message, "original", str(message))
-    return worded
 
 
 def _metric(text: str) -> str:

@@ -112,7 +112,7 @@ class DatasetScorer:
         return replace(read(), parse=partial(READERS[stated.rules], stated))
 
 
-def _warn(notes: Iterable[Note | str]) -> None:
+def _warn(notes: Iterable[Note]) -> None:
     for note in notes_to_give(notes):
         warnings.warn(InputWarning(_worded(note.message), code=note.code), stacklevel=2)
 

@@ -11,7 +11,7 @@ import pytest
 from support.data import expected_values, mot_folders
 from support.files import COST, TRACKER, TRUTH, changed, cli, text, write, write_benchmark, write_zip
 from tgospa_adapters import InputError, InputWarning, Scorer, compare, evaluate, read
-from tgospa_adapters._run.settings import OPTIONS, with_keywords
+from tgospa_adapters._run.settings import OF_ONE_COMMAND, OPTIONS
 from tgospa_adapters.leaderboard import rank
 from tgospa_eval import Trajectories, tgospa
 
@@ -196,26 +196,9 @@ def test_a_lazy_frame_is_refused_by_its_name():
         evaluate(TRUTH, lazy)
 
 
-@pytest.mark.parametrize(
-    ("flags", "keywords"),
-    [
-        ("pass --frame-offset -1 (or 0)", "pass frame_offset=-1 (or 0)"),
-        ("--class takes one, as in --class car.", 'class_id takes one, as in class_id="car".'),
-        ("pass --image-size W H", "pass image_size=(W, H)"),
-        ("try --benchmark none --per-class", 'try benchmark="none" per_class=True'),
-        ("as in --class-map 0=a,2=b, and -c 0.5", 'as in class_map="0=a,2=b", and c=0.5'),
-        ("pass --class person; or not", 'pass class_id="person"; or not'),
-        ('pass --truth-class-map "0=a b" then', 'pass truth_class_map="0=a b" then'),
-        ("a--jobs/--class.txt and --unknown 1", "a--jobs/--class.txt and --unknown 1"),
-    ],
-)
-def test_flags_as_keywords(flags, keywords):
-    assert with_keywords(flags) == keywords
-
-
 @pytest.mark.parametrize("function", [evaluate, Scorer, compare, rank])
 def test_help_shows_every_option(function):
-    wanted = {option.keyword for option in OPTIONS.values() if option.group != "comparing"}
+    wanted = {option.keyword for option in OPTIONS.values() if option.group not in OF_ONE_COMMAND}
     assert wanted <= inspect.signature(function).parameters.keys()
 
 
@@ -301,7 +284,7 @@ def test_concatenated_videos_are_told_to_name_their_column():
         {"frame": np.arange(40) // 2, "id": np.arange(40) % 2, "x": np.arange(40.0), "y": 0}
     )
     table = pandas.concat([one.assign(tank=f"tank {k}") for k in range(8)])
-    with pytest.raises(InputError, match=r"rows iloc\[0\] and iloc\[40\].*several videos.*named sequence"):
+    with pytest.raises(InputError, match=r"rows iloc\[0\] and iloc\[40\].*separate videos, name it sequence"):
         evaluate(table, table, c=1, gamma=2)
     table = table.rename(columns={"tank": "sequence"})
     assert len(evaluate(table, table, c=1, gamma=2).sequences) == 8

@@ -110,3 +110,12 @@ def test_our_json_is_the_librarys():
     for _ in range(200):
         document = {"a": drawn(4)}
         assert "".join(documents.json_lines(document)) == json.dumps(document, indent=1) + "\n"
+
+
+def test_python_names_keywords_and_leaves_a_path_with_flags_alone(tmp_path):
+    truth = write(tmp_path / "a.txt", ROWS)
+    tracker = write(tmp_path / "sort --min-confidence 0.3/a.txt", TRACKED + "2,-1,50,50,20,40,1,-1,-1,-1\n")
+    assert "--drop-negative-ids" in cli("eval", truth, tracker).error
+    with pytest.raises(InputError, match="drop_negative_ids=True") as refusal:
+        evaluate(truth, tracker)
+    assert str(tracker) in str(refusal.value)

@@ -17,6 +17,7 @@ from ..._cameras import Camera
 from ..._errors import Flag, Text
 from ..._formats.layouts.base import Facts
 from ..._rows import MICROSECONDS, Numbering
+from ..._rules.motchallenge import video_of
 from ..._run.scheduler import Setup
 from .footage import FootageWriter
 from .packing import Rounded
@@ -27,7 +28,6 @@ from .video_times import Timing, read_timing
 _VIDEOS = (".mp4", ".webm", ".m4v", ".mov", ".mkv", ".ogv", ".avi")
 _IMAGES = (".jpg", ".png", ".jpeg", ".webp", ".bmp")
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,15})(\.\w+)")
-_DETECTOR = re.compile(r"-(DPM|FRCNN|SDP)$")  # MOT17 has each video under three names
 _SAME_RATE = 0.01  # people say 30 for 29.97
 _TIME_RESOLUTION = 2**-12  # seconds
 
@@ -76,7 +76,7 @@ class Backdrops:
 
     def _given_for(self, sequence: str, given: Path) -> Path | str:
         """A video or a folder of images, or else why there is none."""
-        names, is_alone = (sequence, _DETECTOR.sub("", sequence), Path(sequence).stem), len(self._facts) == 1
+        names, is_alone = (sequence, video_of(sequence), Path(sequence).stem), len(self._facts) == 1
         if os.path.isdir(given):
             if found := next((self._offered[name] for name in names if name in self._offered), None):
                 return found

@@ -29,9 +29,8 @@ class Packed(NamedTuple):
     def of(cls, masks: Masks) -> Packed:
         if len(masks) and masks.dtype != object:
             raise ValueError("the distance iou_mask needs masks, which tgospa_adapters reads")
-        each = masks.ravel().tolist()
-        lengths = np.fromiter(map(len, each), np.int64, len(each)) // 4
-        return cls(np.frombuffer(b"".join(each), np.int32), offsets(lengths))
+        words = np.frombuffer(b"".join(masks.ravel().tolist()), np.int32)
+        return cls(words, offsets(HEADER + _headers(masks)[:, EDGES].astype(np.int64)))
 
     def column(self, word: int) -> Ints:
         return self.words[self.start[:-1] + word].astype(np.int64)
@@ -46,7 +45,7 @@ class Packed(NamedTuple):
 
     @property
     def boxes(self) -> Floats:
-        return _boxes(self.words[self.start[:-1, None] + np.arange(HEADER)])
+        return _boxes(self.words.take(self.start[:-1, None] + np.arange(HEADER)))
 
 
 def as_masks(masks: Sequence[bytes]) -> Masks:
@@ -60,8 +59,8 @@ def edges_of(mask: bytes) -> Ints:
 
 
 def _headers(masks: Masks) -> Words:
-    heads = b"".join([mask[: 4 * HEADER] for mask in masks.ravel().tolist()])
-    return np.frombuffer(heads, np.int32).reshape(-1, HEADER)
+    """numpy cuts each mask to the length of the type."""
+    return masks.ravel().astype(f"S{4 * HEADER}").view(np.int32).reshape(-1, HEADER)
 
 
 def _boxes(headers: Words) -> Floats:

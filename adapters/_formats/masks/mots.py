@@ -85,7 +85,7 @@ def _whole_numbers(data: bytes, begin: Ints, end: Ints, lines: Ints, label: str,
     text, length = np.frombuffer(data, np.uint8), end - begin
     numbers, is_odd = np.zeros(len(begin), dtype=np.int64), length > _MOST_DIGITS
     for place in range(min(length.max(initial=0), _MOST_DIGITS)):
-        digits = np.where(place < length, text[np.maximum(end - 1 - place, 0)] - ord("0"), 0)
+        digits = (text.take(end - (1 + place), mode="clip") - np.uint8(ord("0"))) * (place < length)
         is_odd |= digits > 9
         numbers += digits.astype(np.int64) * 10**place
     for row in np.flatnonzero(is_odd).tolist():

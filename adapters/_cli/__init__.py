@@ -102,8 +102,8 @@ def _run(argv: list[str]) -> int:
         arguments = parse(argv)
         return command_module(arguments.command).run(arguments)
     except (ValueError, MissingExtraError) as error:
-        for_participants = argv[:1] == ["score"]  # who have no manual to look up a code in
-        say("error", error, "" if for_participants else getattr(error, "code", ""))
+        is_relayed = argv[:1] in (["score"], ["matlab"])  # to someone who never sees this command
+        say("error", error, "" if is_relayed else getattr(error, "code", ""))
     except MemoryError:
         say("error", "there is not enough memory for this input")
     return _BAD_INPUT

@@ -16,6 +16,7 @@ from .._rows import Rows
 
 _ROWS_PER_GROUP = 3  # a video or a camera has at least so many on average, unlike a count of the rows
 _MOST_COLUMNS = 40  # each one that is tried takes a pass over the text
+_AICITY_WIDTH = 7  # its columns, up to the box's last
 _CONSECUTIVE = 0.8  # the share of a track's rows that follow on the frame before
 
 
@@ -26,8 +27,6 @@ def advise_on_repeats(rows: Rows, reopen: Callable[[], Table]) -> Text | None:
     table = reopen()
     table.load(range(min(table.width, _MOST_COLUMNS)))
     places = table.lines.searchsorted(rows.lines)
-    if rows.info.format == "mot" and _has_camera_first(table, rows, places):
-        return "if the columns are camera, id, frame and the box, pass ", Remedy(format="aicity")
     column = next((k for k in _unused_columns(table, rows) if _tells_apart(table, k, rows, places)), None)
     if column is None:
         return None
@@ -78,11 +77,13 @@ def _tells_apart(table: Table, column: int, rows: Rows, places: Ints) -> bool:
     return not len(repeated_rows(rows.frames, tracks)[1])
 
 
-def _has_camera_first(table: Table, rows: Rows, places: Ints) -> bool:
-    """Whether what was read as a track's left edge within one frame counts up, as its frames would."""
-    if table.width < 7:
-        return False
-    left, key = table.loose(2)[places], replace(rows, cameras=rows.frames).tracks()
+def advise_on_order(rows: Rows) -> Text | None:
+    """A left edge that counts up within one frame and track is the frame, in AI City's order."""
+    if rows.info.format != "mot" or len(rows.info.columns) < _AICITY_WIDTH:
+        return None
+    left, key = rows.boxes[:, 0], replace(rows, cameras=rows.frames).tracks()
     order = np.lexsort((left, key))
     steps = np.diff(left[order])[np.diff(key[order]) == 0]
-    return 2 * len(steps) >= len(rows) and bool((steps == 1).mean() >= _CONSECUTIVE)
+    if 2 * len(steps) < len(rows) or (steps == 1).mean() < _CONSECUTIVE:
+        return None
+    return "if the columns are camera, id, frame and the box, pass ", Remedy(format="aicity")

@@ -8,7 +8,7 @@ import numpy as np
 
 from tgospa_eval._internal import repeated_rows, stable_order
 
-from .._advice.repeats import advise_on_repeats
+from .._advice.repeats import advise_on_order, advise_on_repeats
 from .._errors import Flag, InputError, Remedy, Text, counted, quoted
 from .._files.table import Table
 from .._limits import Limits
@@ -26,7 +26,8 @@ def sort_by_frame(rows: Rows, limits: Limits) -> Rows:
     most = limits.detections_per_frame
     if len(rows) > most and len(crowded := np.flatnonzero(rows.frames[most:] == rows.frames[:-most])):
         what = f"the number of detections {rows.when(crowded[0])}"
-        raise limits._refusal("detections_per_frame", rows.where(int(crowded[0]) + most), what)
+        refusal = limits._refusal("detections_per_frame", rows.where(int(crowded[0]) + most), what)
+        raise refusal._with(after=("; ", advice) if (advice := advise_on_order(rows)) else "")
     return rows
 
 
@@ -65,7 +66,7 @@ def refuse_repeats(rows: Rows, by_class: bool, reopen: Callable[[], Table]) -> N
     way_out: Text = ""
     if rows.classes is not None and not len(repeated_rows(rows.frames, rows.tracks(by_class=True))[1]):
         way_out = "; if each class has ids of its own, pass ", Remedy(per_class=True)
-    elif len(repeats) > 1 and (advice := advise_on_repeats(rows, reopen)):
+    elif len(repeats) > 1 and (advice := advise_on_order(rows) or advise_on_repeats(rows, reopen)):
         way_out = "; ", advice
     elif len(repeats) >= max(2, _MANY * len(rows)):
         way_out = _explain_repeats(rows, first, second)

@@ -278,6 +278,7 @@ def test_points_that_repeat_name_the_column_too(tmp_path):
 def test_a_file_with_the_camera_first_is_told_its_format(tmp_path):
     files = written(tmp_path, *([[*row, -1, -1] for row in rows] for rows in walkers()), "")
     assert advised(evaluate(*files)) == ["--format", "aicity"]
+    assert advised(evaluate(*files, "--max-detections-per-frame", 50)) == ["--format", "aicity"]
     twice = write(tmp_path / "twice.txt", TRACKER * 2)
     assert "appended twice" in evaluate(write(tmp_path / "gt.txt", TRUTH), twice).error
 

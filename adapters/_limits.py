@@ -43,7 +43,10 @@ class Limits:
         for limit in fields(self):
             value = getattr(self, limit.name)
             if isinstance(value, bool) or not isinstance(value, int) or not 0 < value < 2**62:
-                raise InputError(f"the limit {limit.name} must be a positive whole number, not {value!r}")
+                raise InputError(
+                    f"the limit {limit.name} must be a positive whole number, not {value!r}",
+                    code="bad-option",
+                )
 
     @property
     def _states_tracks(self) -> bool:

@@ -24,7 +24,7 @@ from ._results import Entry, EvaluationRecord, RankingRecord, Rejection, value_o
 from ._run.fields import Field, field_named
 from ._run.method import Method, Scores
 from ._run.pool import Pool
-from ._run.scheduler import Advance, read_reference, score_trackers
+from ._run.scheduler import Advance, prepare, score_trackers
 from ._run.settings import Settings
 
 __all__ = ["Entry", "Ranking", "Rejection", "Scores", "rank"]
@@ -76,7 +76,7 @@ def rank(
 def _rank_trackers(
     truth: Tracks, submissions: Tracks, settings: Settings, pool: Pool | None, progress: Advance | None
 ) -> Ranking:
-    reference = read_reference(truth, settings)
+    reference = prepare(truth, settings)
     sort = _sorting_field(reference.method)
     trackers = named_trackers([submissions], reference.truths)
     reference = reference.chosen_by(tracker.tracks for tracker in trackers.values())

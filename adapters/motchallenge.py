@@ -10,7 +10,7 @@ from tgospa_eval import Trajectories
 from ._api.calls import speaking_python, warn_of
 from ._errors import InputError, listed
 from ._limits import Limits
-from ._run.scheduler import read_reference
+from ._run.scheduler import prepare
 from ._run.scoring import prepare_pair
 from ._run.settings import Settings
 from ._run.states import trajectories
@@ -57,14 +57,19 @@ def load(
         strict=strict,
         ignore=ignore,
     )
-    reference = read_reference(gt_file, settings)
+    reference = prepare(gt_file, settings)
     if len(reference.truths) > 1:
-        raise InputError(f"{gt_file}: load takes one sequence, not {listed(reference.truths)}")
+        raise InputError(
+            f"{gt_file}: load takes one sequence, not {listed(reference.truths)}", code="sequence-ambiguous"
+        )
     (truth,), notes = reference.truths.values(), [*reference.notes]
     with reference.readers(tracker_file, []) as (read,):
         pairs = prepare_pair(truth, read(), reference.method.settings, notes).pairs
     if len(pairs) > 1:
-        raise InputError(f"{gt_file}: {truth.rules.name}'s rules score {listed(pairs)} apart; pass class_id")
+        raise InputError(
+            f"{gt_file}: {truth.rules.name}'s rules score {listed(pairs)} apart; pass class_id",
+            code="sequence-ambiguous",
+        )
     warn_of(notes, settings)
     (pair,) = pairs.values()
     return trajectories(pair.truth), trajectories(pair.estimate)

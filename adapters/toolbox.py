@@ -59,7 +59,9 @@ def TimeWeightedLPTrajMetric_Cluster(
     truth, estimate = unpack(X, "X"), unpack(Y, "Y")
     lengths = {side.length for side in (truth, estimate) if side.length is not None}
     if len(lengths) > 1:
-        raise InputError(f"xState has {truth.length} steps in X, but {estimate.length} in Y")
+        raise InputError(
+            f"xState has {truth.length} steps in X, but {estimate.length} in Y", code="bad-array"
+        )
     length = max(lengths, default=0)
     # One side goes as a tensor, so that the weights refer to all T steps, the empty ones included.
     result = tgospa(

@@ -18,7 +18,7 @@ from .._formats.memory import Tracks, is_path, one_or_many
 from .._notes import notes_to_give
 from .._output.comparison import documents, pictures, sentences, tables
 from .._run.method import Totals
-from .._run.scheduler import Advance, ScoredTracker, read_reference, score_trackers
+from .._run.scheduler import Advance, ScoredTracker, prepare, score_trackers
 from .._run.settings import Settings
 from .calls import conclude, python_settings, taking_options
 from .evaluation import Evaluation
@@ -96,7 +96,7 @@ def compare_trackers(
     if settings.sweep:
         settings.require_tgospa(Flag("sweep"))
     # The causes are read from the plans. Unless `keep` is set, each tracker's are let go once they are known.
-    reference = read_reference(truth, settings, keep=settings.with_tgospa, sweep=settings.sweep)
+    reference = prepare(truth, settings, keep=settings.with_tgospa, sweep=settings.sweep)
     if not tested_metrics(reference.method):
         untested = f"compare has no test for {listed(reference.method.metrics)}"
         raise InputError(f"{untested}; add tgospa to ", Flag("metrics"), code="bad-option")

@@ -9,7 +9,7 @@ from .._diagnosis.confidence import confidence_curve_of
 from .._diagnosis.findings import DiagnosisRecord, add_findings, findings_by_place
 from .._formats.memory import Tracks
 from .._output import diagnosis as output
-from .._run.scheduler import Advance, Reference, Tracker, read_reference
+from .._run.scheduler import Advance, Reference, Tracker, prepare
 from .calls import conclude, python_settings, taking_options
 from .evaluation import Evaluation, evaluate_tracker
 
@@ -59,7 +59,7 @@ def diagnose(truth: Tracks, tracker: Tracks, *, confidence_curve: bool = True, *
 
     Raises InputError for input that cannot be scored, and warns with InputWarning of doubtful input.
     """
-    reference = read_reference(truth, python_settings(options), keep=True)
+    reference = prepare(truth, python_settings(options), keep=True)
     return conclude(diagnose_tracker(reference, Tracker(tracker), curve=confidence_curve))
 
 

@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._formats.memory import Tracks
 from .._output import documents, grids
 from .._results import EvaluationRecord
-from .._run.scheduler import Advance, Reference, Tracker, read_reference, score_trackers
+from .._run.scheduler import Advance, Reference, Tracker, prepare, score_trackers
 from .calls import conclude, python_settings, taking_options
 from .presented import Presented
 
@@ -66,5 +66,5 @@ def evaluate(truth: Tracks, tracker: Tracks, **options: Any) -> Evaluation:
 
     Raises InputError for input that cannot be scored, and warns with InputWarning of doubtful input.
     """
-    reference = read_reference(truth, python_settings(options), keep=True)
+    reference = prepare(truth, python_settings(options), keep=True)
     return conclude(evaluate_tracker(reference, Tracker(tracker)))

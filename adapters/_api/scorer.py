@@ -6,7 +6,7 @@ from typing import Any
 
 from .._formats.memory import Tracks
 from .._notes import notes_to_give
-from .._run.scheduler import Tracker, read_reference
+from .._run.scheduler import Tracker, prepare
 from .calls import conclude, python_settings, speaking_python, taking_options, warn_of
 from .diagnosis import Diagnosis, diagnose_tracker
 from .evaluation import Evaluation, evaluate_tracker
@@ -21,7 +21,7 @@ class Scorer:
     @taking_options()
     def __init__(self, truth: Tracks, **options: Any) -> None:
         """Warnings about the ground truth are given here, once."""
-        self._reference = read_reference(truth, python_settings(options), keep=True)
+        self._reference = prepare(truth, python_settings(options), keep=True)
         self._given = notes_to_give(self._reference.notes)
         warn_of(self._given, self._reference.method.settings)
 

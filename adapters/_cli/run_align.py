@@ -18,7 +18,7 @@ from .._output.text import describe, with_gap
 from .._run import pairing
 from .._run.method import Method
 from .._run.reading import Truth
-from .._run.scheduler import read_reference
+from .._run.scheduler import prepare
 from .._run.scoring import prepare_pair
 from .._shapes import BOX, ORIENTED
 from ..align import _similar_boxes, find_translation
@@ -56,10 +56,10 @@ def arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     outputs = Outputs(arguments, (arguments.truth, arguments.tracker))
     settings = replace(outputs.settings, metrics=("tgospa",), fields=None, require=None, shift=None)
-    reference = read_reference(arguments.truth, settings)
+    reference = prepare(arguments.truth, settings)
     notes = [*reference.notes]
     if reference.method.distance in ORIENTED.distances:  # a shift moves their bounding boxes alike
-        reference = read_reference(arguments.truth, replace(settings, shape=BOX.name, distance=None))
+        reference = prepare(arguments.truth, replace(settings, shape=BOX.name, distance=None))
         notes.append(
             Note("shape-changed", arguments.truth, "its oriented boxes count as their bounding boxes")
         )

@@ -13,7 +13,7 @@ from .._files.sources import as_path
 from .._formats.memory import Tracks, is_path
 from .._output import documents, terminal
 from .._output.files import make_folder
-from .._run.scheduler import Tracker, read_reference
+from .._run.scheduler import Tracker, prepare
 from .arguments import OUTPUTS, READING, SCORING, add_options, add_pair
 from .outputs import Outputs
 
@@ -42,6 +42,6 @@ def run_evaluation(arguments: Namespace, truth: Tracks, tracker: Tracker) -> int
 
         score, keep = partial(diagnose_tracker, curve=not arguments.no_confidence_curve), True
     with terminal.progress("sequences") as advance:
-        evaluation = score(read_reference(truth, outputs.settings, keep=keep), tracker, advance)
+        evaluation = score(prepare(truth, outputs.settings, keep=keep), tracker, advance)
     tables = documents.breakdown_csv(evaluation) if folder else {}
     return outputs.present(evaluation, {os.path.join(folder, f"{kind}.csv"): tables[kind] for kind in tables})

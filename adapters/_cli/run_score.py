@@ -23,7 +23,7 @@ from .._output import documents
 from .._output.files import make_folder, write_files
 from .._output.grids import evaluation_grid
 from .._run.method import Scores
-from .._run.scheduler import Reference, Tracker, read_reference
+from .._run.scheduler import Reference, Tracker, prepare
 from .._run.settings import Settings
 from ..trackeval._tgospa import SUMMARY
 from .arguments import READING, SCORING, add_options
@@ -69,7 +69,7 @@ def run(arguments: Namespace) -> int:
 def _reference(path: Path, settings: Settings) -> Reference:
     try:
         # A participant who could choose the sequences would leave out the hard ones.
-        return replace(read_reference(path, settings), notes=(), choose=False)
+        return replace(prepare(path, settings), notes=(), choose=False)
     except InputError:
         raise InputError(
             "the competition's reference data cannot be read. This is not your submission's fault; please "

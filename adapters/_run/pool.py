@@ -128,7 +128,8 @@ def _processes(count: int) -> Iterator[Executor]:
         if all(map(Future.exception, greetings)) and any(worker.exitcode == 1 for worker in workers):
             raise InputError(
                 "the worker processes could not start. Each imports the main script, so that must be a file "
-                'with its work under `if __name__ == "__main__":`. With jobs=1 no process is started'
+                'with its work under `if __name__ == "__main__":`. With jobs=1 no process is started',
+                code="not-solved",
             ) from None
         raise InputError(
             "a worker process died, perhaps for lack of memory; try fewer ", Flag("jobs"), code="not-solved"

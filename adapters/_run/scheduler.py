@@ -91,9 +91,7 @@ class Reference:
         return find_estimates(tracks, [*self.truths], settings, notes, self.hints, label=label, links=links)
 
 
-def read_reference(
-    given: Tracks, settings: Settings, *, keep: bool = False, sweep: bool = False
-) -> Reference:
+def prepare(given: Tracks, settings: Settings, *, keep: bool = False, sweep: bool = False) -> Reference:
     def read(files: Found) -> tuple[Truth, Notes]:
         notes: Notes = []
         return read_truth(files, settings, notes, keep), notes

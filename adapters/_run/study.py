@@ -21,7 +21,7 @@ from .._formats.structs import Estimates, is_cell, unpack_runs
 from .._notes import Notes
 from .pool import Pool, local_pool
 from .reading import Truth
-from .scheduler import read_reference
+from .scheduler import prepare
 from .scoring import prepare_pair
 from .settings import Settings
 from .states import trajectories
@@ -78,9 +78,7 @@ def evaluate_study(
 ) -> Study:
     """A ground truth with several sequences is a truth per run, and each path then has a file for each."""
     runs: list[_Read] = []
-    reference = read_reference(truth_path, replace(settings, metrics=("tgospa",), fields=None)).chosen_by(
-        paths
-    )
+    reference = prepare(truth_path, replace(settings, metrics=("tgospa",), fields=None)).chosen_by(paths)
     method = reference.method
     notes += reference.notes
     for path in paths:

@@ -17,7 +17,7 @@ from .._files.sources import Content, Reader, file_reader, joint_reader, open_tr
 from .._formats.layouts import media_among
 from .._notes import Note, notes_to_give
 from .._run.machine import usable_cores
-from .._run.scheduler import Advance, Reference, Tracker, read_reference, score_trackers
+from .._run.scheduler import Advance, Reference, Tracker, prepare, score_trackers
 from .._run.scoring import all_warnings
 from .._run.settings import Settings
 from ._dataset import BuiltinDataset, list_folder
@@ -73,7 +73,7 @@ class DatasetScorer:
 
     def _read_truth(self) -> Reference:
         with self._readers(None) as readers:
-            reference = read_reference(readers, self._settings)
+            reference = prepare(readers, self._settings)
         _warn(reference.notes)
         method = replace(reference.method, metrics={"together": _Together(self._metrics)})
         self._reference = replace(reference, method=method)

@@ -19,7 +19,7 @@ from tgospa_adapters._api.evaluation import evaluate_tracker
 from tgospa_adapters._cli.config import read_config
 from tgospa_adapters._files.sources import Content
 from tgospa_adapters._files.table import Table
-from tgospa_adapters._run.scheduler import Tracker, read_reference
+from tgospa_adapters._run.scheduler import Tracker, prepare
 from tgospa_adapters._run.settings import Settings
 
 SCRAPS = [
@@ -221,4 +221,4 @@ def test_numbers_are_read_to_the_last_bit():
 
 
 def evaluate_paths(truth, tracker, settings):
-    return evaluate_tracker(read_reference(truth, settings), Tracker(tracker))
+    return evaluate_tracker(prepare(truth, settings), Tracker(tracker))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from typing import Any
 
 from .._run.settings import OPTIONS
@@ -33,7 +33,7 @@ def add_pair(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("tracker", metavar="TRACKER", help="the tracker's output: a file, a folder or a zip")
 
 
-def add_options(parser: argparse.ArgumentParser, groups: Collection[str], outputs: Iterable[str]) -> None:
+def add_options(parser: argparse.ArgumentParser, groups: Collection[str], outputs: Collection[str]) -> None:
     """The options of these `groups`, which `Settings` declares, and these outputs."""
     sections = {title: parser.add_argument_group(title) for title in ("common options", "output", *_TITLES)}
     for name in outputs:
@@ -43,7 +43,7 @@ def add_options(parser: argparse.ArgumentParser, groups: Collection[str], output
         "--config", metavar="FILE.toml", help="read options from this file; flags override it"
     )
     for option in OPTIONS.values():
-        if option.group not in groups:
+        if option.group not in groups or (option.key == "video" and "report" not in outputs):
             continue
         kind = str if option.kind in (list, dict) else option.kind
         keywords: dict[str, Any] = {"type": kind, "metavar": option.metavar}

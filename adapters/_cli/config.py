@@ -98,7 +98,7 @@ def read_config(path: str, notes: Notes) -> dict[str, Any]:
             settings_from({key: options[key]})
         except (ValueError, OverflowError) as error:
             raise _refusal(where, str(error)) from None
-    for key in ("seqmap", "roi", "groups"):
+    for key in ("seqmap", "video", "roi", "groups"):
         if options.get(key):
             options[key] = os.path.join(os.path.dirname(path), options[key])
     return options

@@ -36,6 +36,10 @@ class Outputs:
             self._taken[path] = f"the destination of --{kind}"
             if path != "-":
                 check_destination(path)
+        if given.get("video") and "report" not in self._paths:
+            raise InputError(
+                Flag("video"), " is shown in the report; add ", Flag("report", "FILE"), code="bad-option"
+            )
         if "report" in self._paths:
             from .._output.report import check_extras
 

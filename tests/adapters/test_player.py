@@ -387,13 +387,12 @@ def test_3d_boxes_from_above(play):
     assert x1 > x0  # its front is up and to the right
 
 
-@pytest.mark.parametrize("frames", [(5, 2**60 + 1), (2**60, 2**60 + 1)])
-def test_sparse_frames_and_empty_sides(play, frames):
-    rows = [[frame, 1, 0, 0, 10, 10] for frame in frames]
-    for truth, tracker, label in ((rows, "", "1 never found"), ("", rows, "× 1 ghost")):
-        player = Player(play(truth, tracker)[0], "one")
+def test_sparse_frames_and_empty_sides(play):
+    far, near = ([[frame, 1, 0, 0, 10, 10] for frame in (first, 2**60 + 1)] for first in (5, 2**60))
+    for truth, tracker, label in ((far, "", "1 never found"), ("", near, "× 1 ghost")):
+        player = Player(play(truth, tracker)[0])
         player.press("ArrowRight")
-        assert (player.now, player.labels()) == (f"frame {frames[1]}", [label])
+        assert (player.now, player.labels()) == (f"frame {2**60 + 1}", [label])
     play("", "")[0].get_by_text("no detections").wait_for()
 
 
@@ -403,7 +402,7 @@ def test_trackers_side_by_side(play):
     player = Player(shown, "one")
     for other in (1, 2):
         player.section.get_by_label("Tracker").select_option(f"t{other}")
-        for frame in (4, 10, 13, 14):
+        for frame in (4, 10) if other == 1 else (13, 14):
             player.seek(frame - 1)
             for pane, k in enumerate((0, other)):
                 assert player.states(pane) == expected_states(

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support.browser import Player, arrived, unpacked
+from support.browser import Player, unpacked
 from support.files import cli, text, write
 
 pytest.importorskip("matplotlib")
@@ -59,7 +59,7 @@ def test_a_link_and_the_chooser_lead_to_a_camera(tmp_path, browse):
     )
     assert "camera=%3Cb%3Edoor" in page.url
     page.locator("tr.leads", has_text="yard").locator("a").click()
-    arrived(page)
+    Player(page)
     assert player.title == "site, camera yard"
     player.seek(0)
     assert (player.now, player.states()) == ("frame 3", {("truth", "2"): "missed"})

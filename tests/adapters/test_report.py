@@ -147,7 +147,7 @@ def test_a_click_on_a_cause_leads_to_its_frame(faulty, browse):
     assert in_view(page, ".causes [data-cause=duplicate]")
 
 
-def test_a_click_on_a_sequence_or_a_row_leads_to_its_worst_moment(faulty, browse):
+def test_rows_lead_to_their_worst_moment_and_the_address_keeps_it(faulty, browse):
     page = browse(faulty)
     page.locator(".blocks .bars a", has_text="overhang").click()
     assert (Player(page).title, Player(page).now) == ("overhang", "frame 6")
@@ -162,9 +162,6 @@ def test_a_click_on_a_sequence_or_a_row_leads_to_its_worst_moment(faulty, browse
     player.table("Costliest errors").first.click()
     assert (player.now, player.marked()) == ("frame 4", {("truth", "1"), ("estimate", "1")})
 
-
-def test_the_address_links_to_the_frame(faulty, browse):
-    page = browse(faulty)
     Player(page, "swap").press("n", "ArrowRight", "+")
     boxes = Player(page).boxes()
     address = page.evaluate("location.hash")[1:]

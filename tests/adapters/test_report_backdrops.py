@@ -134,6 +134,7 @@ def test_which_frame_of_a_video_each_step_takes(tmp_path):
     video = write(tmp_path / "mine.ogv", "no index")
     table = [["frame", "id", "left", "top", "width", "height"], *(row[:6] for row in TRUTH[4:])]
     files = write(tmp_path / "a.csv", text(table)), write(tmp_path / "b.csv", text(table))
+    assert "add --report FILE" in cli("eval", *files, "--video", video).err
     (clip,) = clips_of(*files, video=video)
     assert "the frame rate of mine.ogv is not known. Give it with frame_rate" in clip.warning
     (clip,) = clips_of(*files, video=video, frame_rate=4)
@@ -159,6 +160,32 @@ def test_kittis_images(tmp_path):
             "suffix": ".png",
             "shift": 0,
         }
+
+
+@pytest.mark.filterwarnings("ignore::tgospa_adapters.InputWarning")
+@pytest.mark.parametrize(
+    ("labels", "images", "start", "digits"),
+    [("annotations/a.txt", "sequences/a", "", 7), ("kit/GT/M0101_gt.txt", "UAV-benchmark-M/M0101", "img", 6)],
+)
+def test_the_images_of_drones(tmp_path, labels, images, start, digits):
+    truth = write(tmp_path / labels, [[*row[:6], 1, 1, 1] for row in TRUTH]).parent
+    write_images(tmp_path / images, f"{start}{{:0{digits}}}.jpg", (1, 12))
+    tracker = write(tmp_path / f"mine/{(tmp_path / images).name}.txt", TRACKER)
+    found = unpacked(clips_of(truth, tracker.parent, benchmark="none")[0].footage)["images"]
+    assert (found["prefix"], found["digits"]) == (f"{(tmp_path / images).as_uri()}/{start}", digits)
+
+
+def test_bdd100ks_images_count_from_one(tmp_path):
+    label = {"id": "1", "category": "car", "box2d": {"x1": 1, "y1": 1, "x2": 50, "y2": 50}}
+    frames = [{"videoName": "b-7", "frameIndex": k, "labels": [label]} for k in range(2)]
+    truth = write(tmp_path / "labels/box_track_20/val/b-7.json", json.dumps(frames))
+    label["box2d"]["x2"] = 45
+    tracker = write(tmp_path / "mine/b-7.json", json.dumps(frames))
+    write_images(tmp_path / "images/track/val/b-7", "b-7-{:07}.jpg", (1, 2))
+    found = [
+        unpacked(clip.footage)["images"] for clip in clips_of(truth.parent, tracker.parent) if clip.footage
+    ]
+    assert [(each["prefix"][-9:], each["shift"]) for each in found] == [("/b-7/b-7-", 1)]
 
 
 @pytest.mark.filterwarnings("ignore::tgospa_adapters.InputWarning")

@@ -62,8 +62,30 @@ def chromium():
         browser.close()
 
 
-def arrived(page):
-    page.locator("#theatre[aria-busy=false]").wait_for()
+# In one call, since each costs more than what it does.
+_OPEN = """async (title) => {
+    const theatre = document.getElementById('theatre'), due = Date.now() + 15000;
+    const arrived = async () => {
+        while (theatre.ariaBusy !== 'false') {
+            if (Date.now() > due) throw Error('the player did not arrive');
+            await new Promise((done) => setTimeout(done, 10));
+        }
+    };
+    const set = (input, value, type) => {
+        input.value = value;
+        input.dispatchEvent(new Event(type, {bubbles: true}));
+    };
+    await arrived();
+    if (title === null) return;
+    const chooser = theatre.querySelector('select');
+    set(chooser, [...chooser.options].find((option) => option.textContent === title).value, 'change');
+    await arrived();
+    const player = theatre.querySelector('.clip:not([hidden]) .player');
+    set(player.querySelector('[type=range]'), 0, 'input');
+    player.querySelector('.status button')?.click();
+    player.focus();
+    player.scrollIntoView();
+}"""
 
 
 class Player:
@@ -71,13 +93,7 @@ class Player:
 
     def __init__(self, page, title=None):
         self.page, self.section = page, page.locator(".clip:not([hidden])")
-        arrived(page)
-        if title is not None:
-            page.get_by_label("Sequence", exact=True).select_option(label=title)
-            arrived(page)
-            self.seek(0)
-            self.press("Escape")
-            self.find(".player").evaluate("player => (player.focus(), player.scrollIntoView())")
+        page.evaluate(_OPEN, title)
 
     @property
     def title(self):
@@ -88,7 +104,8 @@ class Player:
 
     @property
     def now(self):
-        return self.find("output").text_content()
+        (now,) = self.find("output").all_text_contents()
+        return now
 
     @property
     def story(self):
@@ -102,7 +119,9 @@ class Player:
             self.page.keyboard.press(key)
 
     def seek(self, step):
-        self.find("[type=range]").fill(str(step))
+        self.find("[type=range]").evaluate_all(
+            "([range], step) => (range.value = step, range.dispatchEvent(new Event('input')))", step
+        )
 
     def _each(self, pane, selector, script):
         return self.find(".view").nth(pane).locator(selector).evaluate_all(f"all => all.map(e => {script})")

@@ -25,6 +25,7 @@ class Facts:
     frame_rate: float | None = None
     class_names: tuple[str, ...] = ()  # from number 1
     images: Path | None = None  # the folder in which its frames would be
+    image_offset: int = 0  # how much higher an image's number is than its frame's
     image_suffix: str | None = None
     part: str | None = None  # the file's name, if it holds a part of the video and may number that anew
     other_files: tuple[str, ...] = ()  # those that the option truth_file could choose instead

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from functools import partial
 from pathlib import PurePosixPath
@@ -16,7 +17,14 @@ from .videos import videos_among
 _NOT_DATA = re.compile(r"(readme|licen[sc]e|metadata|seqmap).*|.*_(summary|detailed)", re.IGNORECASE)
 _VISDRONE_CACHE = re.compile(r"uav\d+_\d+_v_clean")  # which its toolkit leaves beside the labels
 _CVAT_EXPORT = "annotations.xml"  # whatever the video
-_KITTI_LABELS = "label_02"
+_KITTI_LABELS, _BDD100K_LABELS = "label_02", "box_track_20"
+# From the folder of a data set's labels, to that which has a folder of images for each sequence.
+_WAYS_TO_IMAGES = {
+    _KITTI_LABELS: ("../image_02",),
+    "instances_txt": ("../images", "../image_02", "../training/image_02"),  # MOTS and KITTI MOTS
+    "annotations": ("../sequences",),  # VisDrone
+    "GT": ("../UAV-benchmark-M", "../../UAV-benchmark-M"),  # UAVDT
+}
 _UAVDT = re.compile(r"(.+)_gt(|_ignore|_whole)\.txt")
 _UAVDT_NAME = re.compile(r"M\d{4}_gt\.txt")
 
@@ -46,11 +54,18 @@ def find(search: Search) -> list[Found]:
     return found + [video for video in videos if video.name not in tables]
 
 
+def _facts(tree: Tree, file: PurePosixPath, sequence: str) -> Facts:
+    *above, folder = tree.folders_of(file)
+    if above[-1:] == [_BDD100K_LABELS]:
+        return Facts(
+            images=tree.on_disk(file.parent / "../../../images/track" / folder / sequence), image_offset=1
+        )
+    places = (tree.on_disk(file.parent / way / sequence) for way in _WAYS_TO_IMAGES.get(folder, ()))
+    return Facts(images=next((place for place in places if place and os.path.isdir(place)), None))
+
+
 def _sequence(tree: Tree, file: PurePosixPath, read: Reader) -> Found:
-    images = None
-    if tree.folders_of(file)[-1] == _KITTI_LABELS:
-        images = tree.on_disk(file.parent / ".." / "image_02" / file.stem)
-    name, facts = sequence_name(tree, file), partial(Facts, images=images)
+    name, facts = sequence_name(tree, file), partial(_facts, tree, file, file.stem)
     return Found(name, read, str(file), facts, is_named=file.name != _CVAT_EXPORT)
 
 
@@ -114,7 +129,8 @@ def _uavdt_truth(tree: Tree, files: list[File]) -> list[Found]:
                 found.append(_sequence(tree, file, read))
         elif not kind[2]:
             regions = tree.reader(file.with_name(f"{kind[1]}_gt_ignore.txt"))
-            found.append(Found(kind[1], read, str(file), read_regions=regions))
+            facts = partial(_facts, tree, file, kind[1])
+            found.append(Found(kind[1], read, str(file), facts, read_regions=regions))
         elif tree.reader(own := file.with_name(f"{kind[1]}_gt.txt")) is None:
             tried = f"tried {tree.label}/{own}, beside {file.name}"
             raise InputError(f"no ground truth for {kind[1]}; {tried}", code="sequence-missing")

@@ -103,7 +103,7 @@ class Backdrops:
         suffixes = (facts.image_suffix or "").lower(), *_IMAGES
         numbered = [found for name in _names_in(folder) if (found := _NUMBERED.fullmatch(name))]
         numbered = [found for found in numbered if found[3].lower() in suffixes]
-        shift = 0
+        shift = facts.image_offset if first is None else 0
         if first is not None and (lowest := min((int(found[2]) for found in numbered), default=first)) <= 1:
             shift = lowest - first
         low, high = (frame + shift for frame in steps.ends)
@@ -140,7 +140,7 @@ class Backdrops:
                     f"No video is shown, since the frame rate of {path.name} is not known. Give it with ",
                     Flag("frame_rate"),
                     ", or make a file that every browser plays: ",
-                    f'ffmpeg -i "{path.name}" -pix_fmt yuv420p new.mp4',
+                    f'ffmpeg -i "{path.name}" -fps_mode passthrough -pix_fmt yuv420p new.mp4',
                 ),
             )
         video = {"address": self._address(path), "name": path.name, "times": Rounded(times, _TIME_RESOLUTION)}

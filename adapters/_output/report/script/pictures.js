@@ -57,7 +57,8 @@ export class Video {
   fail(why) {
     const address = decodeURI(this.element.getAttribute("src")), { readyState } = this.element;
     why ??= `${readyState ? "This" : `Either it is no longer at ${address}, or this`} browser cannot ` +
-      `decode it. Every browser plays what this command makes: ffmpeg -i "${this.name}" -pix_fmt yuv420p new.mp4`;
+      "decode it. To convert it, run: " +
+      `ffmpeg -i "${this.name}" -fps_mode passthrough -pix_fmt yuv420p new.mp4`;
     if (!this.hasFailed) this.complain(`The video ${this.name} is not shown. ${why}`);
     Object.assign(this, { hasFailed: true, lack: "no video" });
   }

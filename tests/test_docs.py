@@ -1,5 +1,6 @@
 """The docs' examples run, and their links lead somewhere."""
 
+import ast
 import re
 import runpy
 import shutil
@@ -7,7 +8,14 @@ from pathlib import Path
 
 import pytest
 
+import tgospa_adapters
 from support.files import cli
+from tgospa_adapters import InputError, InputWarning
+from tgospa_adapters._formats import NAMES
+from tgospa_adapters._notes import CODES
+from tgospa_adapters._rules import RULES
+from tgospa_adapters._run.settings import OPTIONS
+from tgospa_eval._internal import DISTANCES, PRESETS, SOLVERS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -57,3 +65,46 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+def first_cells(page, heading):
+    """The names in backquotes in the first column of the table that has this heading."""
+    table = (ROOT / "docs" / page).read_text(encoding="utf-8").partition(f"\n| {heading} |")[2]
+    rows = table.partition("\n\n")[0].splitlines()[2:]
+    return sorted(name for row in rows for name in re.findall(r"`(.*?)`", row.split("|")[1]))
+
+
+@pytest.mark.parametrize(
+    ("page", "heading", "names"),
+    [
+        ("benchmarks.md", "`--benchmark`", RULES),
+        ("formats.md", "Format", {*NAMES} - {"auto"}),
+        (
+            "formats.md",
+            "Option | Default",
+            [known.flag for known in OPTIONS.values() if known.group == "limits"],
+        ),
+        ("metric.md", "Name", [*DISTANCES, "center"]),
+        ("metric.md", "Preset", PRESETS),
+        ("solvers.md", "Name", SOLVERS),
+    ],
+)
+def test_tables_list_all_there_is(page, heading, names):
+    assert first_cells(page, heading) == sorted(names)
+
+
+def test_the_page_of_messages_lists_every_code():
+    warnings, errors = set(), set()
+    for file in Path(tgospa_adapters.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call):
+                called = ast.unparse(node.func)
+                given = [keyword.value for keyword in node.keywords if keyword.arg == "code"]
+                if re.search(r"\b(Note|Symptom|Fault|Swapped|source\.warn)\b|^kind$", called):
+                    given = node.args[:1]
+                codes = {value.value for value in given if isinstance(value, ast.Constant)}
+                is_error = "InputWarning" not in called and given != node.args[:1]
+                (errors if is_error else warnings).update(codes)
+    warnings = warnings - {InputError().code} | {InputWarning().code}
+    assert first_cells("messages.md", "Code | What was seen") == sorted(CODES) == sorted(warnings)
+    assert first_cells("messages.md", "Code | What is wrong") == sorted(errors | {InputError().code})

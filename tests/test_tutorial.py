@@ -35,10 +35,13 @@ def test_every_block_runs_and_prints_what_it_says(tmp_path, monkeypatch):
             assert printed.startswith(block)
         else:
             for program, *words in map(shlex.split, block.splitlines()):
+                if "MOT17/train" in words:  # the reader's own data, for which the demo's stands in
+                    own = {"MOT17/train": "demo/gt", "my_tracker": "demo/tracker", "*FRCNN": "TUD*"}
+                    words = [*(own.get(word, word) for word in words), "--ignore", "length-unknown"]
                 run = cli(*words)
                 assert (program, run.status, "warning" in run.err) == ("tgospa", 0, False), run.err
                 printed = run.out
-    assert re.search(r"1 & tuned & \\textbf", Path("table.tex").read_text(encoding="utf-8"))
+    assert re.search(r"Joined( & \\textbf\S+){5}", Path("table.tex").read_text(encoding="utf-8"))
     assert Path("report.html").exists()
 
 

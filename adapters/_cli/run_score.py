@@ -44,7 +44,7 @@ def run(arguments: Namespace) -> int:
     for name in ("ref", "res"):
         if not (folder / name).is_dir():
             raise InputError(
-                f"{folder / name}: no such folder; INPUT must hold ref/ and res/", code="not-found"
+                f"{folder / name}: no such folder; INPUT must hold ref/ and res/", code="file-missing"
             )
     make_folder(output)
     for name in _FILES:  # an earlier run's scores must not pass for those of a rejected submission

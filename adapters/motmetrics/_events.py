@@ -74,7 +74,9 @@ def _side(df: Any, name: str, column: str, frame: Ints, num_frames: int) -> tupl
         repeat = f"frame {outcomes.iloc[row, 0]}: {name} id {outcomes.iloc[row, 1]} appears twice"
         raise ValueError(f"{repeat}; {remedy}" if rounded else repeat)
     if rounded:
-        warnings.warn(f"{name} tracks may have merged: {remedy}", InputWarning, stacklevel=2)
+        warnings.warn(
+            InputWarning(f"{name} tracks may have merged: {remedy}", code="ids-doubtful"), stacklevel=2
+        )
     keys, index = np.unique((frame * width + track)[track >= 0], return_inverse=True)
     if len(keys) < len(outcomes):
         raise ValueError(

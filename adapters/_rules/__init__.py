@@ -39,6 +39,8 @@ def rules_for(sequence: str, truth: Rows, choice: str) -> Rules:
             way_out = ("; pass ", Remedy(shape="mask")) if truth.info.has_masks else ""
             raise InputError(seen, way_out, code="rules-unsuited")
         return NO_RULES if (rules.holds, truth.info.holds) == ("boxes", "points") else rules
+    if truth.info.rules and (rules := RULES[truth.info.rules]).holds == truth.info.holds:
+        return rules
     fitting = (rules for rules in RULES.values() if rules.holds == truth.info.holds)
     return next((rules for rules in fitting if rules.recognises(sequence, truth)), NO_RULES)
 

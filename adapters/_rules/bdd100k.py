@@ -23,9 +23,6 @@ class Bdd100k(Rules):
     name = "BDD100K"
     classes = ("pedestrian", "rider", "car", "bus", "truck", "train", "motorcycle", "bicycle")
 
-    def recognises(self, sequence: str, truth: Rows) -> bool:
-        return truth.info.format == "bdd100k"
-
     def marked(self, truth: Rows, notes: Notes) -> Rows:
         if not len(truth):
             return super().marked(truth, notes)

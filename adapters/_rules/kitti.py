@@ -31,12 +31,9 @@ class Kitti(Rules):
     def remark(self, distance: str) -> str | None:
         return _NOT_AB3DMOT if DISTANCES[distance].states == "boxes3d" else None
 
-    def recognises(self, sequence: str, truth: Rows) -> bool:
-        return truth.occlusion is not None
-
     def resemblance(self, sequence: str, truth: Rows) -> Text | None:
         has_regions = "dontcare" in [str(label).lower() for label in classes.found(truth)]
-        if truth.info.format == "kitti" or not (has_regions or "label_02" in truth.label):
+        if truth.info.rules == self.name or not (has_regions or "label_02" in truth.label):
             return None
         seen = "looks like KITTI's labels, but KITTI's rules are not applied"
         return seen, "; they need its own label files, read with ", Remedy(truth_format="kitti")

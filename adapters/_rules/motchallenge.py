@@ -46,8 +46,6 @@ class WithDistractors(Rules):
         self.name, self.distractors = name, distractors
 
     def recognises(self, sequence: str, truth: Rows) -> bool:
-        if truth.info.format in ("cvat", "yolo", "fairmot", "labelstudio"):  # with classes of their own
-            return False
         return bool(re.match(rf"{self.name}-\d\d(?!\d)", sequence, re.IGNORECASE))
 
     def resemblance(self, sequence: str, truth: Rows) -> Text | None:

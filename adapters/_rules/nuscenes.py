@@ -45,11 +45,8 @@ class NuScenes(Rules):
     def remark(self, distance: str) -> str | None:
         return "As in nuScenes' devkit, each track has its mean score, and gaps in tracks are filled."
 
-    def recognises(self, sequence: str, truth: Rows) -> bool:
-        return truth.observers is not None
-
     def marked(self, truth: Rows, notes: Notes) -> Rows:
-        if not self.recognises("", truth):
+        if truth.observers is None:
             raise unsuited(truth, "nuScenes' rules need its own folder of tables")
         return replace(truth, is_ignored=~_counting(truth, truth))
 

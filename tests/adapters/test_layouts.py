@@ -129,3 +129,27 @@ def test_each_file_is_read_once(tmp_path, monkeypatch, command):
     monkeypatch.setattr(builtins, "open", counting_open)
     assert cli(command, truth, tracker, *others).status == 0
     assert [count for path, count in opened.items() if str(tmp_path) in path] == [1] * (6 + len(others))
+
+
+@pytest.fixture
+def two_sizes(tmp_path):
+    """FairMOT's labels of a large and a small video, with the tracker's pixels."""
+    for name, size in (("large", 1500), ("small", 500)):
+        for frame, track, left, top, width, height, *_ in TRUTH:
+            box = (value / size for value in (left + width / 2, top + height / 2, width, height))
+            path = tmp_path / f"labels_with_ids/train/{name}/img1/{frame:06}.txt"
+            write(path, (path.read_text() if path.exists() else "") + text([[0, track, *box]], " "))
+        write(tmp_path / f"mine/{name}.txt", TRACKER)
+    return lambda: evaluate(tmp_path / "labels_with_ids", tmp_path / "mine", "--image-size", 1500, 1500)
+
+
+def test_the_one_sequence_of_another_size_is_named(two_sizes):
+    (warning,) = two_sizes().json["warnings"]
+    assert "small.txt: does not fit the ground truth at this --image-size" in warning
+
+
+def test_a_sequence_keeps_its_own_size(two_sizes, tmp_path):
+    write(tmp_path / "images/train/small/seqinfo.ini", "imWidth=500\nimHeight=500\n")
+    found = two_sizes()
+    assert found.cost == pytest.approx(2 * COST)
+    assert "its own image size, 500 by 500, is used" in found.err

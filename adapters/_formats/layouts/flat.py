@@ -49,7 +49,7 @@ def find(search: Search) -> list[Found]:
     found = [_sequence(tree, file, read) for file, read in files]
     # Where a tracker's sequence has a table of its own too, that is what the frames were converted to.
     tables = {
-        one.name for one in found if search.side != "truth" and not one.path.lower().endswith(DOCUMENTS)
+        one.name for one in found if one.name in search.names and not one.path.lower().endswith(DOCUMENTS)
     }
     return found + [video for video in videos if video.name not in tables]
 
@@ -92,19 +92,21 @@ def _candidates(search: Search) -> list[File]:
 
 def _documents_with_tracks(search: Search, documents: list[File], tables: list[PurePosixPath]) -> list[File]:
     """XML or JSON is often what the tables beside it were converted from, or settings, or scores."""
-    converted = {sequence_name(search.tree, file) for file in tables}
-    is_flat_truth = search.side == "truth" and any(len(file.parts) == 1 for file in tables)
-    has_wanted = not converted.isdisjoint(search.names)
+    tree, is_truth = search.tree, search.side == "truth"
+    converted = {sequence_name(tree, file) for file in tables}.intersection(search.names)
+    beside = {file.with_suffix("") for file in tables}
+    is_flat_truth = is_truth and any(len(file.parts) == 1 for file in tables)
+    has_others = tables or any(file.suffix.lower() != ".json" for file, _ in documents)
     is_stated = not tables and search.settings.format_for(search.side) != "auto"
 
     def has_tracks(file: PurePosixPath, read: Reader) -> bool:
-        name = sequence_name(search.tree, file)
-        if name in converted or (is_flat_truth and file.name == _CVAT_EXPORT):
+        if (name := sequence_name(tree, file)) in search.names:
+            return name not in converted
+        if converted or file.with_suffix("") in beside or (is_flat_truth and file.name == _CVAT_EXPORT):
             return False
-        if name in search.names or is_stated:
-            return True
-        is_beside_tables = has_wanted or (tables and file.suffix.lower() == ".json")
-        return not is_beside_tables and is_known_document(read, search.side, search.settings)
+        if has_others and file.suffix.lower() == ".json":
+            return False
+        return is_stated or is_known_document(read, search.side, search.settings)
 
     return [entry for entry in documents if has_tracks(*entry)]
 

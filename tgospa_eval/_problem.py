@@ -80,7 +80,8 @@ class Plan:
         """Every W[frame, pair] − W[frame − 1, pair] that is not 0, as (pair, frame, change)."""
         joined = np.zeros(len(self.pair) + 1, dtype=bool)
         joined[1:-1] = (self.pair[1:] == self.pair[:-1]) & (self.start[1:] == self.stop[:-1])
-        entering = self.share - np.where(joined[:-1], np.roll(self.share, 1), 0.0)
+        entering = self.share.copy()
+        entering[1:] -= self.share[:-1] * joined[1:-1]
         enters, leaves = (self.start > 0) & (entering != 0), (self.stop < num_frames) & ~joined[1:]
         return (
             np.concatenate((self.pair[enters], self.pair[leaves])),
@@ -105,7 +106,7 @@ class Plan:
         for tracks in (problem.pairs.truth, problem.pairs.estimate):
             base = tracks[self.pair] * (problem.num_frames + 1)
             # The stable sort takes the runs that stop at a frame before those that start there.
-            order = np.argsort(np.concatenate((base + self.stop, base + self.start)), kind="stable")
-            if not np.cumsum(steps[order]).max() <= 1 + 1e-9:
+            order = np.concatenate((base + self.stop, base + self.start)).argsort(kind="stable")
+            if not steps[order].cumsum().max() <= 1 + 1e-9:
                 return False
         return True

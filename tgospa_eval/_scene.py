@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ class Detections:
     track: Ints
     existence: Floats | None = None
 
-    @property
+    @cached_property
     def per_frame(self) -> Ints:
         return self.start[1:] - self.start[:-1]
 
@@ -170,8 +171,8 @@ def numbered_pairs(truth: Detections, estimate: Detections, edges: Edges) -> tup
     slots = np.zeros((min(16 << (len(truth.ids) + width).bit_length(), enough, 1 << 20), 3), dtype=np.int64)
     while number_pairs(edges.truth, edges.estimate, truth.track, estimate.track, width, slots, pair) < 0:
         slots = np.zeros((min(4 * len(slots), enough), 3), dtype=np.int64)
-    used = np.flatnonzero(slots[:, 2])
-    key, number, size = slots[used[np.argsort(slots[used, 0])]].T
+    used = slots[:, 2].nonzero()[0]
+    key, number, size = slots[used[slots[used, 0].argsort()]].T
     return pair, np.array([*np.divmod(key, width), number, size])
 
 

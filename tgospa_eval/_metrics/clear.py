@@ -33,9 +33,10 @@ class Clear(Metric):
         # A frame that is empty on either side interrupts nothing.
         step = np.cumsum((truth.per_frame > 0) & (estimate.per_frame > 0)).repeat(truth.per_frame)[rows]
         order = stable_order(track)
-        same_track = np.diff(track[order]) == 0
-        switches = np.count_nonzero(same_track & (np.diff(found.pair[edges][order]) != 0))
-        fragments = np.count_nonzero(same_track & (np.diff(step[order]) > 1))
+        same_track = track[order[1:]] == track[order[:-1]]
+        pair, step = found.pair[edges[order]], step[order]
+        switches = np.count_nonzero(same_track & (pair[1:] != pair[:-1]))
+        fragments = np.count_nonzero(same_track & (step[1:] - step[:-1] > 1))
         tracked = np.bincount(track, minlength=len(truth.ids)) / np.bincount(truth.track)
         mostly, lost = np.count_nonzero(tracked > 0.8), np.count_nonzero(tracked < 0.2)
         detections = len(rows), len(truth.track) - len(rows), len(estimate.track) - len(rows)

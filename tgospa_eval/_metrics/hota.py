@@ -98,7 +98,8 @@ def _shared_frames(found: Similarities) -> Floats:
     row_sum, column_sum = np.zeros(len(truth.track)), np.zeros(len(estimate.track))
     # The kernel follows numpy's order of summation in all other frames.
     unusual = (estimate.per_frame > _WIDEST_ROW) | ((estimate.per_frame == 1) & (truth.per_frame >= 8))
-    for frame in np.flatnonzero(unusual & (np.diff(found.start[truth.start]) > 2)).tolist():
+    edge_start = found.start[truth.start]
+    for frame in (unusual & (edge_start[1:] - edge_start[:-1] > 2)).nonzero()[0].tolist():
         matrix = found.matrix(frame)
         row_sum[slice(*truth.start[frame : frame + 2])] = matrix.sum(axis=1)
         column_sum[slice(*estimate.start[frame : frame + 2])] = matrix.sum(axis=0)

@@ -46,9 +46,10 @@ def review_pair(sides: Sides, notes: Notes) -> Notes:
 
 
 def _review_fit(trial: Trial) -> Notes:
-    if half := find_half(trial):
-        return [half]
     change, mistake = find_mistake(trial)
+    # One frame in two is as long as a half, so a half is named only where the rows rule that out.
+    if change.rate == 1 and (mistake is None or mistake.remedy) and (half := find_half(trial)):
+        return [half]
     if mistake is None:
         found: Notes = [*review_frames(trial)]
         if trial.sides.estimate.info.shape is MASK:  # it has no columns, and its size has been checked

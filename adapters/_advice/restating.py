@@ -20,6 +20,7 @@ _SAME_DIRECTION = Ruler("euclidean", reach=0.1)  # from the origin, to within ab
 _ROUND_FACTOR = 0.01  # how near a measured factor must be to a simple one, to be taken for it
 _SIMPLE = 10  # the largest denominator of a simple factor: 1280 to 1920 is 2/3, and 576 to 640 is 9/10
 _BIAS = 0.04  # a factor that is nearer to 1 is a detector's bias, and no other resolution
+_MOST = 1e12  # no two units differ by more
 
 
 def _from_corners(boxes: Floats) -> Floats:
@@ -83,9 +84,8 @@ def propose_scale(trial: Trial) -> Iterator[Change]:
     partners = _SAME_DIRECTION.find_partners(*directions)
     if (found := partners >= 0).any():
         factor = float(np.median(lengths[1][partners[found]] / lengths[0][found]))
-        factor = _simplify(1 / factor if trial.of_truth else factor)
-        if abs(factor - 1) > _BIAS:
-            yield Change(restate=_Times(factor), gain=MUCH_GAIN)
+        if 1 / _MOST < factor < _MOST and abs(factor - 1) > _BIAS:
+            yield Change(restate=_Times(_simplify(1 / factor if trial.of_truth else factor)), gain=MUCH_GAIN)
 
 
 def _simplify(factor: float) -> float:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from .._notes import Note
 from . import renumbering, restating
 from .trial import EARLIER, LATER, MUCH_GAIN, NO_CHANGE, SOME_GAIN, Change, Trial
@@ -35,6 +37,7 @@ SUSPECTS = (
 )
 
 
+@np.errstate(over="ignore", invalid="ignore")  # huge states merely fit nothing
 def find_mistake(trial: Trial) -> tuple[Change, Note | None]:
     """The change under which the sides fit clearly better, if there is one, and what to say of it."""
     suspects = [suspect for suspect in SUSPECTS if suspect.applies(trial)]

@@ -104,6 +104,10 @@ class InputError(ValueError):
         return type(self)(before, self._text, after, code=self.code)
 
 
+def bad_option(*text: Text) -> InputError:
+    return InputError(*text, code="bad-option")
+
+
 class InputWarning(UserWarning):
     """Input that was scored, but may not be what was meant. `code` is as for `InputError`."""
 

@@ -120,7 +120,7 @@ class EvaluationRecord:
         clear = {
             name: each.combined.others["clear"] for name, each in classes.items() if "clear" in method.metrics
         }
-        is_explained = any(isinstance(note, Note) and "tracker_class_map" in note.remedy for note in found)
+        is_explained = any("tracker_class_map" in note.remedy for note in found)
         if not is_explained and (swamped := find_swamped_mean(scored.label, clear)):
             found.append(swamped)
         notes = notes_to_give([*found, *_doubtful_requirements(method)], method.settings.ignore)

@@ -17,8 +17,7 @@ from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._limits import Limits
 from .._notes import Note, Notes
-from .._run.options import Option, size
-from .._run.settings import OF_ONE_COMMAND, OPTIONS, Settings
+from .._run.settings import OF_ONE_COMMAND, OPTIONS, Option, Settings, size
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -92,12 +92,13 @@ def _align(
     found: Notes = []
     # As a shift of nothing, so that normalised boxes are brought to pixels.
     whole = prepare_pair(truth, content, replace(settings, shift=(0, 0)), found).whole
-    notes += [note for note in found if getattr(note, "code", "") != "few-matches"]  # as a shift would cause
+    notes += [note for note in found if note.code != "few-matches"]  # as a shift would cause
 
     def score(dx: float, dy: float) -> Result:
         moved = replace(whole, estimate=whole.estimate.moved(dx, dy))
         pairs = pairing.apply_rules(truth, moved, settings, []).values()
-        return combine([method.tgospa(pair.truth, pair.estimate) for pair in pairs or [moved]])
+        totals = [method.totals(pair.truth, pair.estimate) for pair in pairs or [moved]]
+        return combine(each.by_metric["tgospa"] for each in totals)
 
     # Pairs come from all of the tracker's boxes, since which ones distractors excuse depends on the shift.
     rows, estimate, _ = lay_end_to_end(whole.truth.take(whole.truth.is_scored), whole.estimate)

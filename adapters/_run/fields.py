@@ -1,14 +1,17 @@
-"""The columns that a table can show, by their usual names."""
+"""The columns that a table can show, by their usual names, and the bounds that `--require` sets on them."""
 
 from __future__ import annotations
 
+import math
+import operator
+import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from tgospa_eval import Result
 from tgospa_eval._internal import METRICS, nearest
 
-from .._errors import Flag, InputError
+from .._errors import Flag, InputError, bad_option, quoted
 
 _USUAL_NAMES = {"CLR_TP": "TP", "CLR_FP": "FP", "CLR_FN": "FN", "CLR_Re": "Rcll", "CLR_Pr": "Prcn"}
 _USUAL_NAMES |= {"IDs": "Tracker_IDs"}  # in papers, IDs are switches
@@ -22,6 +25,9 @@ PARTS = {
     "existence": "Exist",
 }
 _PAPER = ("deta", "assa", "idsw", "frag", "mt", "ml", "fp", "fn")
+_RELATIONS = {">=": operator.ge, "<=": operator.le, "==": operator.eq, ">": operator.gt, "<": operator.lt}
+_FORM = re.compile(r"(.+?)\s*([<>=]=|[<>])\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)")
+_ROUNDING = 1e-12  # 0.57 in percent is 56.99999999999999
 
 
 class Field(NamedTuple):
@@ -63,7 +69,7 @@ def fields_of(metric: str) -> list[Field]:
 
 def unknown_name(kind: str, given: object, choices: Collection[str]) -> InputError:
     hint = f"{nearest(given, choices)}; choose from {', '.join(choices)}"
-    return InputError(f"unknown {kind} {given!r}{hint}", code="bad-option")
+    return bad_option(f"unknown {kind} {given!r}{hint}")
 
 
 def _candidates(name: str, metrics: Iterable[str]) -> list[Field]:
@@ -79,12 +85,11 @@ def _spellings(field: Field) -> set[str]:
     return {field.title.lower(), key, _ALIASES.get(key, key)}
 
 
-def chosen_fields(names: Sequence[str]) -> tuple[str, ...]:
+def check_fields(names: Sequence[str]) -> None:
     for name in names:
         if name != "paper" and not _candidates(name, METRICS):
             titles = dict.fromkeys(["paper", *(field.title for each in METRICS for field in fields_of(each))])
             raise unknown_name("field", name, titles)
-    return tuple(names)
 
 
 def metrics_for(names: Sequence[str], usual: Sequence[str]) -> set[str]:
@@ -103,7 +108,7 @@ def field_named(name: str, metrics: Iterable[str]) -> Field:
         return found[0]
     field = _candidates(name, METRICS)[0]
     needs = f"the field {field.title} needs the metric {field.metric}"
-    raise InputError(f"{needs}; add it to ", Flag("metrics"), code="bad-option")
+    raise bad_option(f"{needs}; add it to ", Flag("metrics"))
 
 
 def table_fields(
@@ -134,3 +139,26 @@ def _for_paper(default: list[Field], metrics: Sequence[str], of_masks: bool) -> 
     elif of_masks:
         default, usual = [field for field in default if field.key != "MOTA"], (*_OF_MOTS, *_PAPER)
     return default + [field for name in usual for field in _candidates(name, metrics)[:1]]
+
+
+class Requirement(NamedTuple):
+    """A bound on a combined figure, such as hota>=70, in the table's units."""
+
+    field: str
+    relation: str
+    limit: float
+
+    @classmethod
+    def parse(cls, text: str) -> Requirement:
+        found = _FORM.fullmatch(text)
+        if not found or found[1] == "paper":
+            form = 'write them like "hota>=70,idsw<=200", with the quotes, since a shell takes < and > itself'
+            raise bad_option(Flag("require"), f": {quoted(text)} is no requirement; {form}")
+        return cls(found[1], found[2], float(found[3]))
+
+    def is_met(self, value: float) -> bool:
+        is_equal = math.isclose(value, self.limit, rel_tol=_ROUNDING)
+        return _RELATIONS[self.relation](self.limit if is_equal else value, self.limit)
+
+    def __str__(self) -> str:
+        return f"{self.field}{self.relation}{self.limit:.12g}"

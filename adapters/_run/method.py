@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from tgospa_eval import Parameters, Result, combine
-from tgospa_eval._internal import METRICS, Metric, MetricInput, Tgospa, resolve_solver
+from tgospa_eval._internal import DISTANCES, METRICS, Metric, MetricInput, Tgospa, resolve_solver
 
 from .._advice.cut_off import suggest_cut_off
 from .._cameras import Camera, camera_order, lay_end_to_end, split_cameras
-from .._errors import Flag, InputError, Text, listed
+from .._errors import Flag, InputError, Text, bad_option, listed
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX_3D, IMAGE_IOUS, POINT, shape_for
 from .bounds import bounds_logger
@@ -23,6 +24,9 @@ from .masks import list_objects
 from .reading import Truth, with_defaults
 from .settings import Settings
 from .states import track_rows
+
+_OVERLAP_CUT_OFFS = (0.25, 0.5, 0.75, 1.0)
+_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ class Method:
     grid: tuple[Parameters, ...] = ()  # further parameters, for which TGOSPA is solved on the same rows
 
     @classmethod
-    def for_truth(cls, truth: Truth, settings: Settings, keep: bool = False) -> Method:
+    def for_truth(cls, truth: Truth, settings: Settings, keep: bool, sweep: bool) -> Method:
         settings, info = with_defaults(settings, truth.rules), truth.rows.info
         columns = info.coordinates if info.shape is POINT else None
         try:
@@ -88,11 +92,12 @@ class Method:
                 read = f"{truth.rows.label}: is read as points", how, ". "
             hint = suggest_cut_off(truth.rows, truth.by_class, truth.distance)
             seen = f"For the distance {truth.distance}, {error}"
-            raise InputError(read, seen, hint, code="bad-option") from None
+            raise bad_option(read, seen, hint) from None
         metrics = _metrics(settings, truth)
         if any(metric.needs_confidence for metric in metrics.values()):  # perhaps only --fields asks for it
             settings = replace(settings, metrics=tuple(metrics))
-        return cls(settings, truth.distance, parameters, metrics, columns, truth.by_class, keep)
+        grid = _grid_around(parameters, truth.distance) if sweep else ()
+        return cls(settings, truth.distance, parameters, metrics, columns, truth.by_class, keep, grid)
 
     @property
     def solver(self) -> str:
@@ -128,10 +133,6 @@ class Method:
             cameras=steps,
             objects=list_objects(truth, estimate) if self.distance == "iou_mask" else None,
         )
-
-    def tgospa(self, truth: Rows, estimate: Rows) -> Result:
-        result = METRICS["tgospa"].totals(self._input(truth, estimate))
-        return result if self.keep else result.totals()
 
     def totals(self, truth: Rows, estimate: Rows) -> Totals:
         given, limits = self._input(truth, estimate), self.settings.limits
@@ -207,3 +208,12 @@ def _metrics(settings: Settings, truth: Truth) -> dict[str, Metric]:
         name: HostMetric(name, settings.match_threshold) if name in hosted else METRICS[name]
         for name in names
     }
+
+
+def _grid_around(stated: Parameters, distance: str) -> tuple[Parameters, ...]:
+    """What `--sweep` tries, by c and then gamma. It holds the stated parameters, and keeps p and rho."""
+    has_units = DISTANCES[distance].has_units
+    cut_offs = {stated.c * factor for factor in _FACTORS} if has_units else {*_OVERLAP_CUT_OFFS, stated.c}
+    middle = stated.gamma if 0 < stated.gamma < math.inf else stated.c if has_units else 1.0
+    penalties = (0.0, *(middle * factor for factor in _FACTORS), math.inf)
+    return tuple(replace(stated, c=c, gamma=gamma) for c in sorted(cut_offs) for gamma in penalties)

@@ -91,9 +91,5 @@ def choose_class(rows: Rows, side: Side, rules: Rules, settings: Settings, notes
     if not has_classes:
         notes += [] if rules.aliases else found  # a benchmark of one class expects none
     elif not rules.classes:  # under which a sequence need not have the class
-        notes += (
-            found
-            if is_truth
-            else (Symptom(note.code, note.place, note.text) for note in found if isinstance(note, Note))
-        )
+        notes += found if is_truth else [Symptom(note.code, note.place, note.text) for note in found]
     return rows

@@ -10,7 +10,7 @@ import numpy as np
 from tgospa_eval._internal import Flags, Ints, Labels
 
 from .._cameras import agree_on_cameras, camera_by_camera, frames_by_camera, in_frames_of
-from .._errors import Flag, InputError, Text, counted
+from .._errors import Flag, InputError, Text, bad_option, counted
 from .._halves import halve_estimate
 from .._notes import Note, Notes, Symptom
 from .._rows import Rows
@@ -36,9 +36,7 @@ class Pair:
     half_offset: int = 0  # and then added to a half that was numbered anew
     unlabelled: int = 0  # the tracker's rows that lay in frames which are not scored
     unconfident: int = 0  # and those below the least confidence
-    filtered: Mapping[str, int] = field(
-        default_factory=dict
-    )  # and those that each of the rules' filters dropped
+    filtered: Mapping[str, int] = field(default_factory=dict)  # and those that each filter of the rules took
 
 
 def align_states(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
@@ -71,9 +69,7 @@ def _scale(rows: Rows, factor: float) -> Rows:
     if rows.shape.in_image:
         return rows.scaled(factor, factor)
     if rows.shape is not POINT:
-        raise InputError(
-            f"{rows.label}: ", Flag("scale"), f" does not apply to {rows.shape.noun}", code="bad-option"
-        )
+        raise bad_option(f"{rows.label}: ", Flag("scale"), f" does not apply to {rows.shape.noun}")
     covariances = None if rows.covariances is None else rows.covariances * factor**2
     return replace(rows, states=rows.states * factor, covariances=covariances)
 
@@ -84,7 +80,7 @@ def align_frames(pair: Pair, by_class: bool, settings: Settings, notes: Notes) -
     if settings.interpolate or any(side.numbering.timed and len(side) for side in (truth, estimate)):
         if offset:
             seen = f"{estimate.label}: has times, to which "
-            raise InputError(seen, Flag("frame_offset"), " does not apply", code="bad-option")
+            raise bad_option(seen, Flag("frame_offset"), " does not apply")
         truth, estimate = times.set_one_clock(truth, estimate)
         if settings.interpolate and len(estimate):
             estimate = times.interpolate(
@@ -102,11 +98,9 @@ def align_frames(pair: Pair, by_class: bool, settings: Settings, notes: Notes) -
             raise InputError(f"{seen}; pad the shorter tensor with NaN", code="frames-missing")
         # A file that has frame 0 counts from there in any case.
         offset = truth.first_frame - estimate.first_frame if count_apart(truth, estimate) else 0
-    return (
-        Pair(truth, replace(estimate, frames=estimate.frames + offset), offset=int(offset))
-        if offset
-        else pair
-    )
+    if not offset:
+        return pair
+    return Pair(truth, replace(estimate, frames=estimate.frames + offset), offset=int(offset))
 
 
 def count_apart(truth: Rows, estimate: Rows) -> bool:

@@ -15,7 +15,7 @@ from tgospa_eval._internal import PRESETS, number_labels
 from .._advice.columns import review_file
 from .._advice.cut_off import find_wide_cut_off
 from .._advice.truth import review_truth
-from .._errors import Flag, InputError, Remedy
+from .._errors import Flag, InputError, Remedy, bad_option
 from .._files.sources import Content
 from .._formats import read_rows
 from .._formats.layouts.base import Facts, Found
@@ -131,9 +131,7 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
     distance = distance_for(rows, settings)
     check_options(rows, rules, settings)
     if not in_image and settings.shift is not None:
-        raise InputError(
-            f"{rows.label}: holds points, but ", Flag("shift"), " applies to boxes", code="bad-option"
-        )
+        raise bad_option(f"{rows.label}: holds points, but ", Flag("shift"), " applies to boxes")
     facts = files.read_facts()
     rows = rename_classes(rows, "truth", rules, settings, notes, facts.class_names)
     likeness = lookalike(files.name, rows) if rows.info.holds == "boxes" and rules is NO_RULES else None

@@ -24,7 +24,6 @@ from .reading import Truth, make_alike, read_truth
 from .scoring import ScoredSequence, score_sequence
 from .settings import Settings
 from .states import choose_shape
-from .sweep import grid_around
 
 Advance = Callable[[int, int], None]
 
@@ -106,9 +105,7 @@ def prepare(given: Tracks, settings: Settings, *, keep: bool = False, sweep: boo
         sequences = [(make_alike(truth, model), notes) for truth, notes in sequences]
     if any(truth.rows.shape is ORIENTED for truth, _ in sequences):
         sequences = [(_with_oriented_boxes(truth), notes) for truth, notes in sequences]
-    method = Method.for_truth(sequences[0][0], settings, keep)
-    if sweep:
-        method = replace(method, grid=grid_around(method.parameters, method.distance))
+    method = Method.for_truth(sequences[0][0], settings, keep, sweep)
     for truth, _ in sequences:
         method.check(truth)
     notes = tuple(note for _, some in sequences for note in some)
@@ -161,16 +158,13 @@ def score_trackers(
                     for truth, read in sorted(pairs, key=lambda pair: -pair[0].size - pair[1].size):
                         if name not in failed:
                             yield (name, truth.name), (truth, read(), method)
-            except (
-                InputError
-            ) as error:  # reported in its turn, so that the jobs do not decide which one shows
+            except InputError as error:
+                # Reported in its turn, so that the jobs do not decide which one shows.
                 yield (name, ""), error._with()
 
     # Our own metrics release the GIL, so threads will do. TrackEval's are Python, and need processes.
-    sizes, hosted = (
-        [2 * truth.size for truth in truths.values()] * len(trackers),
-        method.settings.engine != "builtin",
-    )
+    hosted = method.settings.engine != "builtin"
+    sizes = [2 * truth.size for truth in truths.values()] * len(trackers)
     with (
         nullcontext(pool) if pool else local_pool(method.settings.jobs, sizes, processes=hosted) as used,
         closing(used.run(score_sequence, tasks())) as outcomes,

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any
@@ -23,7 +24,7 @@ from tgospa_eval._internal import (
 )
 from tgospa_eval.solvers import Solver
 
-from .._errors import Flag, InputError, Text, quoted
+from .._errors import Flag, Text, bad_option, flag_of, quoted
 from .._files.sources import as_path
 from .._formats import NAMES, parse_format
 from .._formats.roles import Roles
@@ -33,15 +34,54 @@ from .._notes import CODES, Note
 from .._rows import class_label
 from .._rules import RULES
 from .._shapes import IN_IMAGE
-from .fields import chosen_fields, unknown_name
-from .options import Option, option, size
-from .requirements import Requirement
+from .fields import Requirement, check_fields, unknown_name
 
 BENCHMARKS = ("auto", *RULES)
 OF_ONE_COMMAND = {"comparing", "ranking"}  # groups of options that the other commands lack
 ENGINES = ("builtin", "trackeval")
 _SYNONYMS = {"class": "class_id", "labeled_frames": "labelled_frames"}
-_CLASS_MAPS = ("class_map", "truth_class_map", "tracker_class_map")
+_LARGEST = 1e100  # far beyond any real value, and its square is still finite
+
+
+def size(text: str) -> int:
+    """A whole number, optionally with K, M or G for a power of 1024."""
+    stated = re.fullmatch(r"([0-9]+) ?(?:([KMG])(?:i?B)?)?", text.strip(), re.IGNORECASE)
+    if not stated:
+        raise ValueError(text)
+    return int(stated[1]) * 1024 ** " KMG".index((stated[2] or " ").upper())
+
+
+@dataclass(frozen=True)
+class Option:
+    """`key` is its name in a configuration file, and `kind` its type there. Commands take whole `group`s."""
+
+    key: str
+    group: str
+    kind: Any
+    metavar: str
+    help: str
+    stored: bool = False  # whether the JSON records it under "input"
+
+    @property
+    def keyword(self) -> str:
+        return "class_id" if self.key == "class" else self.key
+
+    @property
+    def flag(self) -> str:
+        return flag_of(self.key)
+
+    @property
+    def flags(self) -> list[str]:
+        return [self.flag, *(["--labeled-frames"] if self.key == "labelled_frames" else [])]
+
+
+def option(
+    group: str, kind: Any, metavar: str, help: str, default: Any = None, *, stored: bool = False
+) -> Any:
+    """A field of `Settings`."""
+    return field(
+        default=False if kind is bool else default, metadata={"option": (group, kind, metavar, help, stored)}
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -214,83 +254,26 @@ class Settings:
         for stated in (self.format, self.truth_format, self.tracker_format):
             if stated is not None:
                 parse_format(stated)
-        for name, value in self._tidied().items():
-            object.__setattr__(self, name, value)
-        self._check_values()
-
-    def _tidied(self) -> dict[str, Any]:
-        metrics, columns = _names("metrics", self.metrics), _names("fields", self.fields)
-        tidied = {
-            name: _class_map(given) for name in _CLASS_MAPS if (given := getattr(self, name)) is not None
-        }
-        if self.seqmap is not None and not isinstance(self.seqmap, str | os.PathLike):
-            tidied["seqmap"] = tuple(map(str, self.seqmap))  # type: ignore[assignment]
-        return tidied | {
-            "metrics": metrics and tuple(map(_metric, metrics)),
-            "fields": columns,
-            "ignore": tuple(
-                _choice("code", code, CODES) for code in _names("ignore", self.ignore or None) or ()
-            ),
-            "require": _names("require", self.require),
-            "sort": None if self.sort is None else str(self.sort).strip().lower(),
-            "sequences": _patterns(self.sequences),
-            "half": None if self.half is None else _choice("half", self.half, HALVES),
-            "columns": _names("columns", self.columns),
-            "benchmark": _choice("benchmark", self.benchmark, BENCHMARKS),
-            "engine": _choice("engine", self.engine, ENGINES),
-            "shape": None if self.shape is None else _choice("shape", self.shape, [*IN_IMAGE]),
-            "distance": None if self.distance is None else named_distance(self.distance).name,
-        }
-
-    def _check_values(self) -> None:
+        for name, tidy in _TIDIERS.items():
+            if self._has_value(name):
+                object.__setattr__(self, name, tidy(getattr(self, name)))
+        for name, (demand, is_valid) in _DEMANDS.items():
+            if self._has_value(name) and not is_valid(value := getattr(self, name)):
+                raise bad_option(f"{demand}, not {value!r}")
         if self.sort == "paper":
-            raise InputError(
-                Flag("sort"), " takes one field, and paper stands for several", code="bad-option"
-            )
-        chosen_fields(self.named_fields)
-        if isinstance(self.seqmap, str | os.PathLike):
-            as_path(self.seqmap, "the seqmap")
-        elif self.seqmap == ():
-            raise InputError("the seqmap lists no sequence")
-        if not _are_numbers([self.match_threshold], 1, 1e-9) or self.match_threshold > 1:
-            raise InputError(
-                f"the match threshold must be above 0 and at most 1, not {self.match_threshold!r}"
-            )
-        if self.min_confidence is not None and not _are_numbers([self.min_confidence], 1, -1e100):
-            raise InputError(f"the least confidence must be a finite number, not {self.min_confidence!r}")
-        if self.truth_file is not None and (not self.truth_file or {*self.truth_file} & {*"/\\"}):
-            raise InputError(
-                f"the truth file must be a name such as gt_val_half.txt, not {self.truth_file!r}"
-            )
-        if self.jobs is not None and not (isinstance(self.jobs, Integral) and self.jobs >= 1):
-            raise InputError(f"jobs must be at least 1, not {self.jobs!r}")
-        offset = self.frame_offset
-        if offset is not None and not (isinstance(offset, Integral) and abs(offset) < 2**62):
-            raise InputError(f"the frame offset must be a whole number below 2**62, not {offset!r}")
-        if self.scale is not None and not _are_numbers([self.scale], 1, 0):
-            raise InputError(f"the scale must be a positive number, not {self.scale!r}", code="bad-option")
-        if self.shift is not None and not _are_numbers(self.shift, 2, -1e100):
-            raise InputError(f"the shift must be two finite numbers, dx and dy, not {self.shift!r}")
-        if self.image_size is not None and not _are_numbers(self.image_size, 2, 0):
-            raise InputError(f"the image size must be a positive width and height, not {self.image_size!r}")
-        if self.frame_rate is not None and not _are_numbers([self.frame_rate], 1, 0):
-            raise InputError(f"the frame rate must be a positive number, not {self.frame_rate!r}")
+            raise bad_option(Flag("sort"), " takes one field, and paper stands for several")
+        check_fields(self.named_fields)
         if self.video is not None:
             as_path(self.video, "the video")
-        if self.interpolate is not None and not _are_numbers([self.interpolate], 1, 0):
-            raise InputError(f"interpolate must be a positive number of seconds, not {self.interpolate!r}")
         if self.shape and self.distance not in (None, "iou", *IN_IMAGE[self.shape].distances):
-            seen = f"the distance {self.distance} does not suit the shape {self.shape}; leave one of them out"
-            raise InputError(seen, code="bad-option")
+            seen = f"the distance {self.distance} does not suit the shape {self.shape}"
+            raise bad_option(f"{seen}; leave one of them out")
         if self.class_id == "":
-            raise InputError("the class is empty; give its name or number")
-        if isinstance(self.seed, bool) or not isinstance(self.seed, Integral) or self.seed < 0:
-            raise InputError(
-                f"the seed must be a whole number, 0 or more, not {self.seed!r}", code="bad-option"
-            )
-        for name in ("existence", "per_class", "labelled_frames", "strict", "sweep"):
-            if getattr(self, name) not in (True, False, None):
-                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
+            raise bad_option("the class is empty; give its name or number")
+
+    def _has_value(self, name: str) -> bool:
+        """None means "not stated" only where it is the default."""
+        return getattr(self, name) is not None or getattr(Settings, name) is not None
 
     def parameters(self, distance: str) -> Parameters:
         has_units = named_distance(distance).has_units
@@ -336,9 +319,7 @@ class Settings:
 
     def require_tgospa(self, purpose: Text) -> None:
         if not self.with_tgospa:
-            raise InputError(
-                purpose, " needs the metric tgospa; add it to ", Flag("metrics"), code="bad-option"
-            )
+            raise bad_option(purpose, " needs the metric tgospa; add it to ", Flag("metrics"))
 
     def worded(self, note: Note) -> str:
         return note.spelled(self.in_python)
@@ -356,34 +337,44 @@ OPTIONS = {known.key: known for known in _options()}
 
 
 def _metric(text: str) -> str:
-    return known.name if (known := named_metric(text)) else _choice("metric", text, [*METRICS])
+    return known.name if (known := named_metric(text)) else _choice("metric", text, METRICS)
 
 
-def _are_numbers(values: Sequence[Any], count: int, above: float) -> bool:
-    return len(values) == count and all(
-        isinstance(value, Real) and above < float(value) < 1e100 for value in values
-    )
+def _is_number(value: Any, above: float = 0) -> bool:
+    return isinstance(value, Real) and above < float(value) < _LARGEST
 
 
-def _names(option: str, given: str | Iterable[str] | None) -> tuple[str, ...] | None:
-    if given is None:
-        return None
+def _is_pair(values: Sequence[Any], above: float = 0) -> bool:
+    return len(values) == 2 and all(_is_number(value, above) for value in values)
+
+
+def _names(option: str, given: str | Iterable[str]) -> tuple[str, ...]:
     names = [item.strip().lower() for item in (given.split(",") if isinstance(given, str) else given)]
     if not names or not all(names) or (option == "columns" and len(set(names)) < len(names)):
-        raise InputError(f"{option} must be a list of distinct names, not {given!r}")
+        raise bad_option(f"{option} must be a list of distinct names, not {given!r}")
     return tuple(names)
 
 
-def _patterns(given: str | Iterable[object] | None) -> tuple[str, ...] | None:
-    if given is None:
-        return None
+def _codes(given: str | Iterable[str]) -> tuple[str, ...]:
+    return tuple(_choice("code", code, CODES) for code in _names("ignore", given)) if given else ()
+
+
+def _seqmap(given: Any) -> Any:
+    if isinstance(given, str | os.PathLike):
+        as_path(given, "the seqmap")
+    elif not (given := tuple(map(str, given))):
+        raise bad_option("the seqmap lists no sequence")
+    return given
+
+
+def _patterns(given: str | Iterable[object]) -> tuple[str, ...]:
     items = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
     if not (patterns := tuple(str(item).strip() for item in items)) or not all(patterns):
-        raise InputError(f"sequences must be a list of names or patterns, not {given!r}", code="bad-option")
+        raise bad_option(f"sequences must be a list of names or patterns, not {given!r}")
     return patterns
 
 
-def _choice(kind: str, given: str, choices: Sequence[str]) -> str:
+def _choice(kind: str, given: str, choices: Collection[str]) -> str:
     for choice in choices:
         if choice.lower() == str(given).strip().lower():
             return choice
@@ -396,7 +387,57 @@ def _class_map(given: str | Mapping[Any, Any]) -> dict[str, str]:
     for item in items:
         names = [str(class_label(str(name).strip())) for name in item if isinstance(name, str | Integral)]
         if len(names) != 2 or not all(names):
-            raise InputError(f"the class map must be like 0=person,2=car, not {quoted(given)}")
+            raise bad_option(f"the class map must be like 0=person,2=car, not {quoted(given)}")
         if class_map.setdefault(names[0], names[1]) != names[1]:
-            raise InputError(f"the class map gives {quoted(names[0])} two names")
+            raise bad_option(f"the class map gives {quoted(names[0])} two names")
     return class_map
+
+
+# What brings each option from the forms that users write to the one that is kept.
+_TIDIERS: dict[str, Callable[[Any], Any]] = {
+    **dict.fromkeys(("class_map", "truth_class_map", "tracker_class_map"), _class_map),
+    "seqmap": _seqmap,
+    "metrics": lambda given: tuple(map(_metric, _names("metrics", given))),
+    "fields": lambda given: _names("fields", given),
+    "ignore": _codes,
+    "require": lambda given: _names("require", given),
+    "sort": lambda given: str(given).strip().lower(),
+    "sequences": _patterns,
+    "half": lambda given: _choice("half", given, HALVES),
+    "columns": lambda given: _names("columns", given),
+    "benchmark": lambda given: _choice("benchmark", given, BENCHMARKS),
+    "engine": lambda given: _choice("engine", given, ENGINES),
+    "shape": lambda given: _choice("shape", given, IN_IMAGE),
+    "distance": lambda given: named_distance(given).name,
+}
+
+# What each plain value must be, and the test of that.
+_DEMANDS: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "match_threshold": (
+        "the match threshold must be above 0 and at most 1",
+        lambda value: _is_number(value, 1e-9) and value <= 1,
+    ),
+    "min_confidence": ("the least confidence must be a finite number", lambda x: _is_number(x, -_LARGEST)),
+    "truth_file": (
+        "the truth file must be a name such as gt_val_half.txt",
+        lambda name: name and not {*name} & {"/", "\\"},
+    ),
+    "jobs": ("jobs must be at least 1", lambda n: n is None or (isinstance(n, Integral) and int(n) >= 1)),
+    "frame_offset": (
+        "the frame offset must be a whole number below 2**62",
+        lambda n: isinstance(n, Integral) and abs(int(n)) < 2**62,
+    ),
+    "scale": ("the scale must be a positive number", _is_number),
+    "shift": ("the shift must be two finite numbers, dx and dy", lambda pair: _is_pair(pair, -_LARGEST)),
+    "image_size": ("the image size must be a positive width and height", _is_pair),
+    "frame_rate": ("the frame rate must be a positive number", _is_number),
+    "interpolate": ("interpolate must be a positive number of seconds", _is_number),
+    "seed": (
+        "the seed must be a whole number, 0 or more",
+        lambda n: isinstance(n, Integral) and not isinstance(n, bool) and int(n) >= 0,
+    ),
+    **{
+        name: (f"{name} must be true or false", lambda value: value in (True, False, None))
+        for name in ("existence", "per_class", "labelled_frames", "strict", "sweep")
+    },
+}

@@ -14,7 +14,7 @@ import numpy as np
 from tgospa_eval import Curve, Trajectories, over_time
 from tgospa_eval._internal import Ints, Labels
 
-from .._errors import Flag, InputError, listed, spelled
+from .._errors import Flag, InputError, bad_option, listed, spelled
 from .._files.sources import Content
 from .._formats.matlab import chosen_variable, note_norm
 from .._formats.structs import Estimates, is_cell, unpack_runs
@@ -88,9 +88,7 @@ def evaluate_study(
     written = None
     if any(run.instants is not None for run in runs):
         if first_frame is not None:
-            raise InputError(
-                "the files have times, to which ", _FIRST_FRAME, " does not apply", code="bad-option"
-            )
+            raise bad_option("the files have times, to which ", _FIRST_FRAME, " does not apply")
         runs, written = _on_common_times(runs)
     first = _agreed(runs, "first", "counts from frame") if first_frame is None else first_frame
     advance(0, len(runs))
@@ -151,7 +149,7 @@ def _runs(
     estimate, _, whole, groups = prepare_pair(truth, content, settings, notes)
     if len(groups) != 1:
         seen = f"{content.label}: a curve is of one class; choose from {listed(groups)} with "
-        raise InputError(seen, Flag("class_id"), code="bad-option")
+        raise bad_option(seen, Flag("class_id"))
     (pair,) = groups.values()
     sides = trajectories(pair.truth), trajectories(pair.estimate)
     if whole.times is None:
@@ -166,9 +164,7 @@ def _runs(
 def _check_cell(where: str, truth: Truth, settings: Settings, notes: Notes) -> None:
     for name in _NOT_FOR_CELLS:
         if getattr(settings, name):
-            raise InputError(
-                f"{where}: is a cell array, to which ", Flag(name), " does not apply", code="bad-option"
-            )
+            raise bad_option(f"{where}: is a cell array, to which ", Flag(name), " does not apply")
     if truth.rows.numbering.timed or truth.rows.info.holds != "points":
         raise InputError(f"{where}: is a cell array, which needs a ground truth of points in numbered frames")
     note_norm(where, settings.distance, settings.parameters(truth.distance).p, notes)

@@ -22,7 +22,7 @@ from support.files import (
 )
 from tgospa_adapters import InputError
 from tgospa_adapters import evaluate as evaluate_in_python
-from tgospa_adapters._run import machine, pool, scheduler
+from tgospa_adapters._run import pool, scheduler
 
 MB = 2**20
 
@@ -54,8 +54,8 @@ def test_threads_need_less_memory_than_trackevals_processes(monkeypatch):
 def cgroups(tmp_path, monkeypatch):
     """Lays out a process's membership and the groups' files, on a machine with eight cores."""
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
-    monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "membership")
-    monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(pool, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(pool, "_CGROUPS", tmp_path)
     return lambda member, files: [
         write(tmp_path / name, f"{content}\n") for name, content in {"membership": member, **files}.items()
     ]
@@ -74,7 +74,7 @@ def cgroups(tmp_path, monkeypatch):
 )
 def test_a_quota_bounds_the_cores(cgroups, member, files, cores):
     cgroups(member, files)
-    assert machine.usable_cores() == cores
+    assert pool.usable_cores() == cores
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_a_quota_bounds_the_cores(cgroups, member, files, cores):
 )
 def test_the_tightest_group_bounds_the_memory(cgroups, member, files):
     cgroups(member, files)
-    assert machine.usable_memory() == MB
+    assert pool.usable_memory() == MB
 
 
 WORKERS = """

@@ -1,7 +1,8 @@
-"""What TrackEval's run scripts set for each dataset, beyond the defaults of its classes."""
+"""TrackEval's run scripts: their flags, and what they set for each dataset beyond its class's defaults."""
 
 from __future__ import annotations
 
+import argparse
 import copy
 import importlib
 import inspect
@@ -12,10 +13,13 @@ from typing import Any
 from tgospa_eval._internal import nearest
 
 from .._errors import InputError, MissingExtraError
-from ..trackeval import datasets, metrics
+from ..trackeval import metrics
 from ..trackeval._host import missing_module
+from .parser import Parser
 
 _NEEDS = {"JAndF": ("pycocotools", "cv2", "skimage")}  # imported only once a sequence is scored
+# Their defaults are None, like those of the paths, but they take several values.
+_LISTS = ("TRACKERS_TO_EVAL", "CLASSES_TO_EVAL", "TRACKER_DISPLAY_NAMES", "SEQ_INFO")
 
 
 @dataclass(frozen=True)
@@ -54,15 +58,9 @@ def script_for(dataset: Any) -> Script:
     return _SCRIPTS.get(dataset.__name__, _UNKNOWN)
 
 
-def builtin_dataset(name: str) -> Any:
-    """None if only TrackEval has it."""
-    return next(
-        (getattr(datasets, known) for known in datasets.__all__ if _plain(known) == _plain(name)), None
-    )
-
-
-def is_builtin_metric(name: str) -> bool:
-    return _plain(name) in map(_plain, metrics.__all__)
+def is_builtin(name: str, module: Any) -> bool:
+    """Whether our `datasets` or `metrics` has this class, or only TrackEval."""
+    return _plain(name) in map(_plain, module.__all__)
 
 
 def dataset_named(trackeval: Any, name: str) -> Any:
@@ -123,3 +121,46 @@ def _class_named(kind: str, name: str, module: Any) -> Any:
             return found
     choices = f"{nearest(name, classes)}; choose from {', '.join(classes)}"
     raise InputError(f"unknown {kind} {name!r}{choices}", code="bad-option")
+
+
+def boolean(text: str) -> bool:
+    if text.lower() not in ("true", "false"):
+        raise ValueError(text)
+    return text.lower() == "true"
+
+
+def host_parser(dataset: str, defaults: dict[str, Any]) -> Parser:
+    parser = Parser(prog=f"tgospa trackeval {dataset}", usage=argparse.SUPPRESS, add_help=False)
+    group = parser.add_argument_group(f"TrackEval's flags for {dataset}")
+    for key, default in defaults.items():
+        kind: Any = {bool: boolean, int: int, float: float}.get(type(default), str)
+        several = "+" if isinstance(default, list) or key in _LISTS else None
+        shown = f"default {default}".replace("%", "%%")
+        group.add_argument(
+            f"--{key}", type=kind, nargs=several, default=argparse.SUPPRESS, metavar="X", help=shown
+        )
+    return parser
+
+
+def host_config(
+    parser: argparse.ArgumentParser,
+    flags: list[str],
+    stored: dict[str, Any],
+    defaults: dict[str, Any],
+    source: str,
+) -> dict[str, Any]:
+    """The flags' values, over those of the configuration file's [trackeval] table."""
+    config: dict[str, Any] = {}
+    for key, value in stored.items():
+        if key not in defaults:
+            seen = f"{source}: unknown key {key!r} in [trackeval]"
+            raise InputError(f"{seen}; see `{parser.prog} --help`", code="bad-option")
+        words = [f"--{key}", *map(str, value)] if isinstance(value, list) else [f"--{key}={value}"]
+        try:
+            config |= {key: value} if isinstance(value, dict) else vars(parser.parse_args(words))
+        except InputError as error:
+            raise error._with(before=f"{source}: in [trackeval], ") from None
+    config |= vars(parser.parse_args(flags))
+    if isinstance(config.get("SEQ_INFO"), list):
+        config["SEQ_INFO"] = dict.fromkeys(config["SEQ_INFO"])
+    return config

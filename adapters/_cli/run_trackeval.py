@@ -25,12 +25,12 @@ from ..trackeval._host import missing_module
 from ..trackeval._metric import COMBINED
 from ..trackeval.eval import announce_hand_over
 from .config import HOST_TABLE
-from .host_flags import host_config, host_parser
 from .host_scripts import (
     build_metric,
-    builtin_dataset,
     dataset_named,
-    is_builtin_metric,
+    host_config,
+    host_parser,
+    is_builtin,
     metric_named,
     script_for,
 )
@@ -38,6 +38,7 @@ from .outputs import FAILED, Outputs
 
 _METRICS = ("tgospa", *CLASS_NAMES)
 _OF_TGOSPA = [key for key, option in OPTIONS.items() if option.group in ("metric", "solver")]
+_APPLICABLE = {*_OF_TGOSPA, "metrics", "engine", "jobs", "seqmap", "benchmark", "strict", "ignore"}
 
 
 def run(arguments: Namespace) -> int:
@@ -51,7 +52,7 @@ def run(arguments: Namespace) -> int:
     reason = None
     if settings.engine == "trackeval":
         trackeval = import_trackeval("the engine trackeval")
-    elif builtin_dataset(name) is None:
+    elif not is_builtin(name, builtin.datasets):
         reason = f"the data set {name} is not built in"
         trackeval = import_trackeval(f"{reason}, so this run")
     dataset = dataset_named(trackeval, name)
@@ -77,7 +78,7 @@ def run(arguments: Namespace) -> int:
     flags = {key: options[key] for key in ("jobs", "seqmap") if getattr(arguments, key)}
     config |= _translate(flags, settings, dataset) | ({"METRICS": names} if arguments.metrics else {})
 
-    foreign = [metric for metric in config["METRICS"] if not is_builtin_metric(metric)]
+    foreign = [metric for metric in config["METRICS"] if not is_builtin(metric, builtin.metrics)]
     if trackeval is builtin and foreign:
         reason = f"the metric {foreign[0]} is not built in"
         trackeval = import_trackeval(f"{reason}, so this run")
@@ -121,16 +122,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _check_options(options: dict[str, Any], settings: Settings, source: str) -> None:
-    unused = options.keys() - {
-        *_OF_TGOSPA,
-        "metrics",
-        "engine",
-        "jobs",
-        "seqmap",
-        "benchmark",
-        "strict",
-        "ignore",
-    }
+    unused = options.keys() - _APPLICABLE
     if unused - {"distance"} or settings.distance not in (None, "iou"):
         seen = (
             f"{source}: files are read as TrackEval reads them, which cannot apply {listed(sorted(unused))}"

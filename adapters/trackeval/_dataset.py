@@ -8,7 +8,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from .._errors import InputError, listed
+from .._errors import InputError, listed, quoted
 from .._files.sources import read_file
 from .._files.text import clean_text
 from .._limits import Limits
@@ -48,7 +48,9 @@ class BuiltinDataset:
     _defaults: ClassVar[Mapping[str, Any]]
     # The attributes by which TrackEval chooses rows. Our rules have these values built in.
     _fixed: ClassVar[Mapping[str, Any]]
+    _benchmark: str  # whose rules choose the rows
     _suffix = ".txt"  # of a tracker's files; none where a sequence is a folder
+    _truth_folder = ""  # within GT_FOLDER, for a data set that has no GT_LOC_FORMAT
 
     seq_list: list[str]
     seq_lengths: dict[str, int]
@@ -119,11 +121,17 @@ class BuiltinDataset:
         raise NotImplementedError
 
     def _truth_path(self, sequence: str) -> str:
-        raise NotImplementedError
+        if "GT_LOC_FORMAT" not in self._defaults:
+            return os.path.join(self.gt_fol, self._truth_folder, sequence + self._suffix)
+        pattern = self.config["GT_LOC_FORMAT"]
+        try:
+            return pattern.format(gt_folder=self.gt_fol, seq=sequence)
+        except (LookupError, ValueError):
+            seen = f"GT_LOC_FORMAT may hold {{gt_folder}} and {{seq}}, but is {quoted(pattern)}"
+            raise TrackEvalException(seen, code="bad-option") from None
 
     def _rules(self) -> str:
-        """The benchmark whose rules choose the rows."""
-        raise NotImplementedError
+        return self._benchmark
 
     def _path(self, tracker: str | None, sequence: str) -> str:
         """A tracker's file for a sequence, or the truth's. Zipped input has one for all sequences."""

@@ -43,7 +43,7 @@ class DatasetScorer:
     """It reads the ground truth once, when the first tracker needs it."""
 
     def __init__(self, dataset: BuiltinDataset, metrics: Mapping[str, Any], jobs: int) -> None:
-        self._dataset, self._metrics = dataset, metrics
+        self.dataset, self.metrics = dataset, metrics
         _, self._sequences, self._classes = dataset.get_eval_info()
         self._settings = Settings(benchmark=dataset._rules(), frame_offset=0, jobs=min(jobs, usable_cores()))
         self._reference: Reference | None = None
@@ -53,11 +53,11 @@ class DatasetScorer:
         try:
             return self._score(self._reference or self._read_truth(), tracker, advance)
         except InputError as error:
-            raise TrackEvalException(_worded(error._text), code=error.code) from None
+            raise TrackEvalException(_spell(error._text), code=error.code) from None
 
     def _score(self, reference: Reference, tracker: str, advance: Advance | None) -> dict[str, Any]:
         with self._readers(tracker) as readers:
-            given = {tracker: Tracker(readers, self._dataset.get_display_name(tracker) or None)}
+            given = {tracker: Tracker(readers, self.dataset.get_display_name(tracker) or None)}
             with closing(score_trackers(reference, given, advance=advance)) as outcomes:
                 _, found = next(outcomes)
         if isinstance(found, InputError):
@@ -67,7 +67,7 @@ class DatasetScorer:
         def row(sequence: str, cls: str) -> dict[str, Fields]:
             parts, length = found.sequences[sequence].parts, reference.truths[sequence].rows.numbering.length
             totals = parts[None if None in parts else cls].by_metric["together"]
-            return {name: metric._of_sequence(totals[name], length) for name, metric in self._metrics.items()}
+            return {name: metric._of_sequence(totals[name], length) for name, metric in self.metrics.items()}
 
         return {sequence: {cls: row(sequence, cls) for cls in self._classes} for sequence in found.sequences}
 
@@ -75,14 +75,14 @@ class DatasetScorer:
         with self._readers(None) as readers:
             reference = prepare(readers, self._settings)
         _warn(reference.notes)
-        method = replace(reference.method, metrics={"together": _Together(self._metrics)})
+        method = replace(reference.method, metrics={"together": _Together(self.metrics)})
         self._reference = replace(reference, method=method)
         return self._reference
 
     @contextmanager
     def _readers(self, tracker: str | None) -> Iterator[Any]:
         """A reader for each sequence of a tracker, or of the truth."""
-        dataset, limits = self._dataset, self._settings.limits
+        dataset, limits = self.dataset, self._settings.limits
         paths = {sequence: dataset._path(tracker, sequence) for sequence in self._sequences}
         with ExitStack() as open_files:
             if dataset.data_is_zipped:
@@ -101,22 +101,22 @@ class DatasetScorer:
 
     def _reader(self, path: str) -> Reader:
         limits = self._settings.limits
-        if self._dataset._suffix:
+        if self.dataset._suffix:
             return file_reader(Path(path), limits)
         frames = [file_reader(Path(path, name), limits) for name in sorted(list_folder(path))]
         return joint_reader(path, frames, limits)
 
     def _content(self, sequence: str, read: Reader) -> Content:
-        length = self._dataset.seq_lengths.get(sequence)
-        stated = Stated(self._settings.benchmark, self._classes, length, getattr(self._dataset, "max_det", 0))
+        length = self.dataset.seq_lengths.get(sequence)
+        stated = Stated(self._settings.benchmark, self._classes, length, getattr(self.dataset, "max_det", 0))
         return replace(read(), parse=partial(READERS[stated.rules], stated))
 
 
 def _warn(notes: Iterable[Note]) -> None:
     for note in notes_to_give(notes):
-        warnings.warn(InputWarning(_worded(note.message), code=note.code), stacklevel=2)
+        warnings.warn(InputWarning(_spell(note.message), code=note.code), stacklevel=2)
 
 
-def _worded(text: Text) -> str:
+def _spell(text: Text) -> str:
     names_options = any(not isinstance(piece, str) for piece in pieces_of(text))
     return spelled(text) + (" (these options are those of `tgospa eval`)" if names_options else "")

@@ -26,9 +26,7 @@ from tgospa_eval.solvers import Solver
 
 from .._errors import MissingExtraError
 from .._output.text import describe, figure, printable
-from ._metric import COMBINED, with_options
-
-_Fields = dict[str, float]
+from ._metric import COMBINED, Fields, Table, TabledMetric, row_labels, with_options
 
 _MOST_BARS = 30  # some datasets have a thousand sequences, and a plot for each of hundreds of classes
 _COUNTS = {"TG_TP": "num_matches", "TG_FN": "num_missed", "TG_FP": "num_false", "TG_IDSW": "num_switches"}
@@ -47,7 +45,7 @@ _DETAILED = {**SUMMARY, "TG_Gap": "gap", "TG_Cost": "cost", "TG_Baseline": "base
 _FLAGS = ("TG_Optimal", "TG_Integral")
 
 
-class TGOSPA:
+class TGOSPA(TabledMetric):
     """Pass an instance to `Evaluator.evaluate` beside TrackEval's own metrics. It uses d = 1 − similarity.
 
     The options are those of `tgospa_eval.tgospa`. A second parameter set in one run needs a `suffix`:
@@ -75,37 +73,28 @@ class TGOSPA:
         # TrackEval asks both the class and the instance for the name.
         self.get_name = partial(str, "TGOSPA" + self._suffix)  # type: ignore[method-assign]
 
+        super().__init__(
+            floats=[name + self._suffix for name in _DETAILED],
+            integers=[name + self._suffix for name in _FLAGS],
+            summary=[name + self._suffix for name in SUMMARY],
+        )
         self.plottable = True
-        self.registered = False
-        self.float_fields = [name + self._suffix for name in _DETAILED]
-        self.integer_fields = [name + self._suffix for name in _FLAGS]
-        self.fields = self.float_fields + self.integer_fields
-        self.summary_fields = [name + self._suffix for name in SUMMARY]
-        self.array_labels: list[float] = []
-        self.integer_array_fields: list[str] = []
-        self.float_array_fields: list[str] = []
 
     @classmethod
     def get_name(cls) -> str:
         """The metric's key in TrackEval's results."""
         return "TGOSPA"
 
-    def eval_sequence(self, data: Mapping[str, Any]) -> _Fields:
+    def eval_sequence(self, data: Mapping[str, Any]) -> Fields:
         """The fields for one class of one sequence. `data` is not changed."""
         return self._fields(self._solve(data["gt_ids"], data["tracker_ids"], data["similarity_scores"]))
 
-    def combine_sequences(self, all_res: Mapping[str, _Fields]) -> _Fields:
+    def combine_sequences(self, all_res: Table) -> Fields:
         """The metric of the disjoint union: costs add, then the root is taken."""
         results = [self._result(fields) for fields in all_res.values()]
         return self._fields(combine(results) if results else self._solve([], [], []))
 
-    def combine_classes_det_averaged(self, all_res: Mapping[str, _Fields]) -> _Fields:
-        """The same as combining sequences."""
-        return self.combine_sequences(all_res)
-
-    def combine_classes_class_averaged(
-        self, all_res: Mapping[str, _Fields], ignore_empty_classes: bool = False
-    ) -> _Fields:
+    def combine_classes_class_averaged(self, all_res: Table, ignore_empty_classes: bool = False) -> Fields:
         """The mean of the classes' values, costs and bounds. Counts add, as they do in CLEAR."""
         suffix = self._suffix
         classes = [
@@ -120,35 +109,22 @@ class TGOSPA:
         averaged["TG_Gap" + suffix] = 1 - averaged["TG_Lower" + suffix] / upper if upper else 0.0
         return averaged
 
-    def print_table(self, table_res: Mapping[str, _Fields], tracker: str, cls: str) -> None:
+    def print_table(self, table_res: Table, tracker: str, cls: str) -> None:
         """Print a table in TrackEval's layout, then the parameters, and any row that is only approximate."""
-        names = [*sorted(name for name in table_res if name != COMBINED), COMBINED]
-        rows = [[f"{self.get_name()}: {tracker}-{cls}", *self.summary_fields]]
-        rows += [
-            ["COMBINED" if name == COMBINED else name, *self._summary_row(table_res[name])] for name in names
-        ]
-        rows = [[printable(row[0]), *row[1:]] for row in rows]
+        rows = self._table_rows(table_res, tracker, cls)
         widths = [max(10, *(len(cell) + 1 for cell in column)) for column in zip(*rows, strict=True)]
         widths[0] = max(widths[0], 35)
         print()
         for row in rows:
             print("".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)))
         print(f"({describe(self.parameters)}, solver {self._solver.name})")
-        for name, row in zip(names, rows[1:], strict=True):
+        for label, name in row_labels(table_res):
             if not table_res[name]["TG_Optimal" + self._suffix]:
                 gap = table_res[name]["TG_Gap" + self._suffix]
-                print(f"({row[0]} is approximate, with a gap of {100 * gap:.3g}%)")
-
-    def summary_results(self, table_res: Mapping[str, _Fields]) -> dict[str, str]:
-        """The combined row, for the summary file."""
-        return dict(zip(self.summary_fields, self._summary_row(table_res[COMBINED]), strict=True))
-
-    def detailed_results(self, table_res: Mapping[str, _Fields]) -> dict[str, _Fields]:
-        """Every field of every sequence, for the detailed file."""
-        return {name: {field: fields[field] for field in self.fields} for name, fields in table_res.items()}
+                print(f"({printable(label)} is approximate, with a gap of {100 * gap:.3g}%)")
 
     def plot_single_tracker_results(
-        self, table_res: Mapping[str, _Fields], tracker: str, cls: str, output_folder: str
+        self, table_res: Table, tracker: str, cls: str, output_folder: str
     ) -> None:
         """Save the four costs per sequence as CLASS_TGOSPA.png. The order is that of the Evaluator's call."""
         from .._output.files import write_files
@@ -167,24 +143,24 @@ class TGOSPA:
         os.makedirs(os.path.dirname(path), exist_ok=True)
         write_files({path: render(drawing, "png")})
 
-    def _totals(self, given: MetricInput) -> _Fields:
+    def _totals(self, given: MetricInput) -> Fields:
         stated = {"parameters": self.parameters, "solver": self._solver, "time_limit": self._time_limit}
         return self._fields(METRICS["tgospa"].totals(with_options(given, **stated)))
 
-    def _of_sequence(self, totals: _Fields, num_frames: int) -> _Fields:
+    def _of_sequence(self, totals: Fields, num_frames: int) -> Fields:
         return totals
 
     def _solve(self, truth_ids: Any, estimate_ids: Any, similarities: Any) -> Result:
         scene = Scene.from_similarities(truth_ids, estimate_ids, similarities, self.parameters.c)
         return evaluate(scene, self.parameters, solver=self._solver, time_limit=self._time_limit)
 
-    def _fields(self, result: Result) -> _Fields:
+    def _fields(self, result: Result) -> Fields:
         """Plain numbers alone, since users average and serialise TrackEval's results."""
         fields = {name: getattr(result, attribute) for name, attribute in _DETAILED.items()}
         fields |= {"TG_Optimal": int(result.status == "optimal"), "TG_Integral": int(result.integral)}
         return {name + self._suffix: value for name, value in fields.items()}
 
-    def _result(self, fields: _Fields) -> Result:
+    def _result(self, fields: Fields) -> Result:
         stored: dict[str, Any] = {
             attribute: fields[name + self._suffix] for name, attribute in _DETAILED.items()
         }
@@ -197,9 +173,9 @@ class TGOSPA:
             solver=self._solver.name,
         )
 
-    def _summary_row(self, results_: _Fields) -> list[str]:
+    def _summary_row(self, fields: Fields) -> list[str]:
         row = []
         for name in SUMMARY:
-            value = results_[name + self._suffix] * (100 if name == "TG_Score" else 1)
+            value = fields[name + self._suffix] * (100 if name == "TG_Score" else 1)
             row.append(f"{value:.2f}".rstrip("0").rstrip(".") if name in _COUNTS else figure(value, 5))
         return row

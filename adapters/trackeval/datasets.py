@@ -28,7 +28,7 @@ def _folders(path: str, output: str | None = None) -> dict[str, Any]:
     return folders | {"OUTPUT_FOLDER": output, "TRACKERS_TO_EVAL": None}
 
 
-def _numbered(names: str) -> dict[str, int]:
+def _number_classes(names: str) -> dict[str, int]:
     return {name: number for number, name in enumerate(names.split(", "), 1)}
 
 
@@ -48,9 +48,6 @@ class _MotLayout(BuiltinDataset):
 
     def _folder(self, stated: str) -> str:
         return os.path.join(stated, "" if self.config["SKIP_SPLIT_FOL"] else self.gt_set)
-
-    def _truth_path(self, sequence: str) -> str:
-        return _located(self, sequence)
 
     def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
         stated = _stated_lengths(self.config) or dict.fromkeys(self._seqmap())
@@ -88,7 +85,7 @@ class MotChallenge2DBox(_MotLayout):
     }
     _fixed: ClassVar = {
         "valid_classes": ["pedestrian"],
-        "class_name_to_class_id": _numbered(
+        "class_name_to_class_id": _number_classes(
             "pedestrian, person_on_vehicle, car, bicycle, motorbike, non_mot_vehicle, static_person, "
             "distractor, occluder, occluder_on_ground, occluder_full, reflection, crowd"
         ),
@@ -115,23 +112,18 @@ class Kitti2DBox(BuiltinDataset):
     }
     _fixed: ClassVar = {
         "valid_classes": ["car", "pedestrian"],
-        "class_name_to_class_id": _numbered(
+        "class_name_to_class_id": _number_classes(
             "car, van, truck, pedestrian, person, cyclist, tram, misc, dontcare"
         )
         | {"car_2": 1},
         **{"max_occlusion": 2, "max_truncation": 0, "min_height": 25},
     }
+    _benchmark, _truth_folder = "KITTI", "label_02"
 
     def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
         name = f"evaluate_tracking.seqmap.{self.config['SPLIT_TO_EVAL']}"
         lengths = _kitti_seqmap(_seqmap_path({}, self.gt_fol, name))
         return [*lengths], lengths
-
-    def _truth_path(self, sequence: str) -> str:
-        return os.path.join(self.gt_fol, "label_02", f"{sequence}.txt")
-
-    def _rules(self) -> str:
-        return "KITTI"
 
 
 _BDD_CLASSES = ["pedestrian", "rider", "car", "bus", "truck", "train", "motorcycle", "bicycle"]
@@ -152,12 +144,12 @@ class BDD100K(BuiltinDataset):
     _fixed: ClassVar = {
         "valid_classes": _BDD_CLASSES,
         "distractor_classes": ["other person", "trailer", "other vehicle"],
-        "class_name_to_class_id": _numbered(
+        "class_name_to_class_id": _number_classes(
             "pedestrian, rider, other person, car, bus, truck, train, trailer, other vehicle, "
             "motorcycle, bicycle"
         ),
     }
-    _suffix = ".json"
+    _benchmark, _suffix = "BDD100K", ".json"
     should_classes_combine = use_super_categories = True
 
     def __init__(self, config: dict[str, Any] | None = None) -> None:
@@ -169,12 +161,6 @@ class BDD100K(BuiltinDataset):
 
     def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
         return [name.removesuffix(".json") for name in list_folder(self.gt_fol)], {}
-
-    def _truth_path(self, sequence: str) -> str:
-        return os.path.join(self.gt_fol, f"{sequence}.json")
-
-    def _rules(self) -> str:
-        return "BDD100K"
 
 
 class MOTSChallenge(_MotLayout):
@@ -188,10 +174,7 @@ class MOTSChallenge(_MotLayout):
         "valid_classes": ["pedestrian"],
         "class_name_to_class_id": {"pedestrian": "2", "ignore": "10"},
     }
-    benchmark = "MOTS"
-
-    def _rules(self) -> str:
-        return "MOTS"
+    benchmark = _benchmark = "MOTS"
 
 
 class KittiMOTS(BuiltinDataset):
@@ -206,6 +189,7 @@ class KittiMOTS(BuiltinDataset):
         "valid_classes": ["car", "pedestrian"],
         "class_name_to_class_id": {"car": "1", "pedestrian": "2", "ignore": "10"},
     }
+    _benchmark = "KITTI-MOTS"
 
     def _get_seq_info(self) -> tuple[list[str], dict[str, int]]:
         """This seqmap has each sequence's last frame. It also gives the lengths that SEQ_INFO leaves open."""
@@ -219,12 +203,6 @@ class KittiMOTS(BuiltinDataset):
         lengths = {name: length or lengths[name] for name, length in stated.items()} or lengths
         return [*lengths], lengths
 
-    def _truth_path(self, sequence: str) -> str:
-        return _located(self, sequence)
-
-    def _rules(self) -> str:
-        return "KITTI-MOTS"
-
 
 class DAVIS(BuiltinDataset):
     """A folder of PNGs for each sequence, scored as in DAVIS's unsupervised task."""
@@ -235,7 +213,7 @@ class DAVIS(BuiltinDataset):
         **{"SEQMAP_FILE": None, "SEQ_INFO": None, "MAX_DETECTIONS": 0},
     }
     _fixed: ClassVar = {"valid_classes": ["general"]}
-    _suffix = ""
+    _benchmark, _suffix = "none", ""
 
     def __init__(self, config: dict[str, Any] | None = None) -> None:
         super().__init__(config)
@@ -257,12 +235,6 @@ class DAVIS(BuiltinDataset):
                 seen = f"{folder}: has {counted(count, 'file')}, but the ground truth has {length}"
                 raise TrackEvalException(f"{seen}; save a PNG for every frame", code="frames-missing")
 
-    def _truth_path(self, sequence: str) -> str:
-        return os.path.join(self.gt_fol, sequence)
-
-    def _rules(self) -> str:
-        return "none"
-
 
 def _stated_lengths(config: dict[str, Any]) -> dict[str, Any]:
     """Some of TrackEval's scripts pass SEQ_INFO as a list of names."""
@@ -272,16 +244,6 @@ def _stated_lengths(config: dict[str, Any]) -> dict[str, Any]:
 
 def _first_fields(path: str) -> list[str]:
     return [line.partition(",")[0].strip(' \t"') for line in read_lines(path)]
-
-
-def _located(dataset: BuiltinDataset, sequence: str) -> str:
-    pattern = dataset.config["GT_LOC_FORMAT"]
-    try:
-        return pattern.format(gt_folder=dataset.gt_fol, seq=sequence)
-    except (LookupError, ValueError):
-        raise TrackEvalException(
-            f"GT_LOC_FORMAT may hold {{gt_folder}} and {{seq}}, but is {quoted(pattern)}", code="bad-option"
-        ) from None
 
 
 def _seqmap_path(config: dict[str, Any], usual_folder: str, name: str) -> str:

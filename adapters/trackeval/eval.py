@@ -7,9 +7,9 @@ import sys
 import time
 import traceback
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tgospa_eval._internal import METRICS
 
@@ -24,6 +24,9 @@ from ._tgospa import TGOSPA
 from .datasets import DAVIS
 from .metrics import CLEAR, HOTA, Count, Identity, JAndF
 from .utils import init_config
+
+if TYPE_CHECKING:
+    from ._pipeline import DatasetScorer
 
 __all__ = ["Evaluator"]
 
@@ -79,7 +82,7 @@ class Evaluator:
             scorer = DatasetScorer(dataset, metrics, jobs)
             for tracker in trackers:
                 try:
-                    found = self._score(scorer.score, dataset, tracker, metrics, show_progressbar or is_timed)
+                    found = self._score(scorer, tracker, show_progressbar or is_timed)
                     self._present(found, dataset, tracker, metrics, draws)
                     results[name][tracker], messages[name][tracker] = found, "Success"
                 except BrokenPipeError:
@@ -103,21 +106,14 @@ class Evaluator:
         finally:
             vars(trackeval._timing).update(timing)
 
-    def _score(
-        self,
-        score: Callable[..., _Results],
-        dataset: Any,
-        tracker: str,
-        metrics: Mapping[str, Any],
-        bar: bool,
-    ) -> _Results:
+    def _score(self, scorer: DatasetScorer, tracker: str, bar: bool) -> _Results:
         print(f"\nEvaluating {printable(tracker)}\n")
         start = time.perf_counter()
         with terminal.progress("sequences") if bar else nullcontext() as advance:
-            results = score(tracker, advance)
+            results = scorer.score(tracker, advance)
         if not self.config["USE_PARALLEL"]:
             results = dict(sorted(results.items()))
-        results[COMBINED] = _combine(results, dataset, metrics)
+        results[COMBINED] = _combine(results, scorer.dataset, scorer.metrics)
         if self.config["TIME_PROGRESS"]:
             seconds = time.perf_counter() - start
             print(f"\nAll sequences for {printable(tracker)} finished in {seconds:.2f} seconds")
@@ -126,11 +122,8 @@ class Evaluator:
     def _present(
         self, results: _Results, dataset: Any, tracker: str, metrics: Mapping[str, Any], draws: bool
     ) -> None:
-        config, folder, shown = (
-            self.config,
-            dataset.get_output_fol(tracker),
-            dataset.get_display_name(tracker),
-        )
+        config = self.config
+        folder, shown = dataset.get_output_fol(tracker), dataset.get_display_name(tracker)
         for cls, combined in results[COMBINED].items():
             if not (config["OUTPUT_EMPTY_CLASSES"] or combined["Count"]["Dets"]):
                 continue

@@ -16,7 +16,7 @@ from tgospa_eval._internal import METRICS, OPTIMALITY_TOLERANCE
 from ._api.calls import conclude, python_settings, taking_options
 from ._api.presented import Presented
 from ._api.trackers import are_named, named_trackers
-from ._errors import Flag, InputError
+from ._errors import Flag, InputError, bad_option
 from ._formats.memory import Tracks, is_path
 from ._notes import Note, notes_to_give
 from ._output import documents, grids
@@ -37,11 +37,6 @@ class Ranking(RankingRecord, Presented):
     _grids = grids.ranking_grids
     _csv = documents.ranking_csv
     _label = "tab:trackers"
-
-    def _report(self, destination: str) -> str:
-        from ._output.report import ranking_report
-
-        return ranking_report(self)
 
 
 @taking_options(own_group="ranking")
@@ -83,7 +78,7 @@ def _rank_trackers(
     setup = reference.setup
     paths = Counter(tracker.tracks for tracker in trackers.values() if is_path(tracker.tracks))
     if max(paths.values(), default=0) > 1 and not are_named(submissions):
-        raise InputError(f"{paths.most_common(1)[0][0]}: this submission is given twice", code="bad-option")
+        raise bad_option(f"{paths.most_common(1)[0][0]}: this submission is given twice")
     entries, rejected = [], []
     for done, (name, scored) in enumerate(score_trackers(reference, trackers, pool), 1):
         if isinstance(scored, InputError):
@@ -107,7 +102,7 @@ def _sorting_field(method: Method) -> Field | None:
     sort = field_named(name, method.metrics)
     if not sort.kind.endswith(("+", "-")):
         neither = f": neither more nor less {sort.title} is better, so it gives no ranks"
-        raise InputError(Flag("sort"), neither, code="bad-option")
+        raise bad_option(Flag("sort"), neither)
     return sort
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -27,6 +28,7 @@ from stonesoup.types.time import TimeRange  # noqa: E402
 __all__ = ["TGOSPAMetric"]
 
 _PARTS = ("localisation", "missed", "false", "switching", "existence")
+_refusal = partial(InputError, code="wrong-kind")
 
 
 class _Row(NamedTuple):
@@ -91,19 +93,15 @@ class TGOSPAMetric(MetricGenerator):
         keys = self.truths_key, self.tracks_key
         for key in keys:
             if key not in manager.states_sets:
-                raise InputError(
-                    f"the manager has no data under {key!r}; see truths_key and tracks_key", code="wrong-kind"
-                )
+                raise _refusal(f"the manager has no data under {key!r}; see truths_key and tracks_key")
         truth, estimate = sides = [_rows(key, manager.states_sets[key]) for key in keys]
         try:
             times = sorted({row.time for rows in sides for row in rows})
         except TypeError as error:
-            raise InputError(f"the timestamps cannot be put in order: {error}", code="wrong-kind") from None
+            raise _refusal(f"the timestamps cannot be put in order: {error}") from None
         _check_times(*({row.time for row in rows} for rows in sides))
         if self.existence and estimate and all(_probability(row.state) is None for row in truth + estimate):
-            raise InputError(
-                "existence=True, but no state has an existence_probability or a weight", code="wrong-kind"
-            )
+            raise _refusal("existence=True, but no state has an existence_probability or a weight")
 
         def by_measure(first: Floats, second: Floats) -> list[list[float]]:
             tracks = [estimate[int(place)].state for place in second[:, 0]]
@@ -131,10 +129,7 @@ class TGOSPAMetric(MetricGenerator):
             if all(sides):
                 return sides
         if self.covariances:
-            raise InputError(
-                "covariances=True needs the measure Euclidean, over elements that are no angles",
-                code="wrong-kind",
-            )
+            raise _refusal("covariances=True needs the measure Euclidean, over elements that are no angles")
         return [{}, {}]
 
     def _set(
@@ -147,9 +142,7 @@ class TGOSPAMetric(MetricGenerator):
         try:
             return Trajectories([step_of[row.time] for row in rows], [row.label for row in rows], **columns)
         except ValueError as error:
-            raise InputError(
-                f"{key}: {error} (frames count the timestamps from 0)", code="wrong-kind"
-            ) from None
+            raise _refusal(f"{key}: {error} (frames count the timestamps from 0)") from None
 
 
 def _register_yaml(yaml: Any) -> None:
@@ -173,12 +166,10 @@ def _rows(key: str, elements: Iterable[Any]) -> list[_Row]:
     for label, element in zip(labels, elements, strict=True):
         states = [element] if isinstance(element, State) else getattr(element, "states", None)
         if states is None:
-            raise InputError(
-                f"{key}: a {type(element).__name__} is neither a state nor has it states", code="wrong-kind"
-            )
+            raise _refusal(f"{key}: a {type(element).__name__} is neither a state nor has it states")
         latest = {state.timestamp: state for state in states}
         if None in latest:
-            raise InputError(f"{key}: a state of id {label} has no timestamp", code="wrong-kind")
+            raise _refusal(f"{key}: a state of id {label} has no timestamp")
         rows += (_Row(label, *item) for item in latest.items())
     return rows
 

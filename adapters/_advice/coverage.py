@@ -1,16 +1,19 @@
-"""Whether the two sides cover the same frames or times."""
+"""Whether the two sides cover the same frames or times, or one of them only half of the video."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from tgospa_eval._internal import Ints
 
 from .._errors import Flag, Remedy, Text
+from .._halves import HALVES, half_of
 from .._notes import Fault, Note, Symptom
 from .._rows import Rows, distinct
 from .._rules import classes
-from .trial import Sides, Trial
+from .trial import NO_CHANGE, Change, Sides, Trial
 
 _MOST = 0.6  # of the frames; a tracker that has no more than these has not merely missed some
 _ENOUGH = 6  # frames or rows, below which nothing can be told
@@ -21,6 +24,8 @@ _UNCONFIRMED = (
     ". That is right only if both sides number their frames alike, which these rows cannot confirm; CVAT's "
     "MOT export numbers them anew after a frame step or a late start"
 )
+_SHORTEST = 20  # frames; in a shorter video, any late start looks like a half
+_SLACK = 0.1  # of a half, in which the tracker may have found nothing at either end
 
 
 def review_frames(trial: Trial) -> list[Note]:
@@ -170,3 +175,33 @@ def _find_stride(trial: Trial) -> Note | None:
     seen = f"has only one frame in {stride}, and the rest counts as missed; "
     way_out = "track every frame, or keep only those frames in the ground truth"
     return Note("frames-skipped", sides.estimate.label, seen, way_out)
+
+
+def find_half(trial: Trial) -> Note | None:
+    """Its text has no frame numbers, so that all sequences share one warning."""
+    video = trial.sides.video
+    if video is None or len(video) < _SHORTEST or trial.sides.are_frames_sure:
+        return None
+    for half, step, seen in _readings(trial, video):
+        if trial.fits(Change(step)) and (not step or trial.is_better(Change(step), NO_CHANGE)):
+            return Fault("frames-part", trial.sides.estimate.label, f"{seen}; pass ", Remedy(half=half))
+    return None
+
+
+def _readings(trial: Trial, video: range) -> Iterator[tuple[str, int, str]]:
+    """Each half that the sides' first and last frames allow, with the step that would align them."""
+    val, own = half_of(video, "val"), trial.sides.own_half
+    anew, slack, (first, last) = val.start - video.start, _SLACK * len(val), trial.tracked[[0, -1]]
+    if own is not None:
+        if val.start + slack < last < video.stop:
+            seen = "has the whole video's frame numbers, but the ground truth holds only half of the video"
+            yield own, -anew if own == "val" else 0, seen
+        return
+    for half, step in (("val", anew), *((half, 0) for half in HALVES)):
+        frames = half_of(video, half)
+        is_spanned = 0 <= first + step - frames.start <= slack and 0 <= frames[-1] - last - step <= slack
+        if is_spanned and (
+            trial.labelled[0] < frames.start - slack or trial.labelled[-1] > frames[-1] + slack
+        ):
+            which = "first half" if half == "train" else "second half"
+            yield half, step, f"covers only the video's {which}{', numbered anew' if step else ''}"

@@ -5,15 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from .._errors import Flag, InputError, Remedy, Text
-from .._notes import Fault, Note, Notes, Symptom, likeliest_first, without_symptoms
+from .._notes import Fault, Notes, Symptom, likeliest_first, without_symptoms
 from .._rules import classes
 from .._shapes import MASK
 from .cameras import find_other_cameras
-from .coverage import find_part, review_frames
-from .halves import find_half
-from .likeness import find_likeness
+from .coverage import find_half, find_part, review_frames
 from .suspects import find_mistake
 from .trial import LATER, Sides, Trial
+from .truth import find_likeness
 
 _FEW = 0.1  # with a smaller share of either side near the other, something is likely wrong
 _IN_IMAGE = (
@@ -68,9 +67,7 @@ def _review_fit(trial: Trial) -> Notes:
 
 def _blame_size(sides: Sides, found: Notes) -> Notes:
     """Where the user's image size turned one side into pixels, a scale would spoil the other sequences."""
-    unfit = [
-        note for note in found if isinstance(note, Note) and note.code in ("few-matches", "scale-differs")
-    ]
+    unfit = [note for note in found if note.code in ("few-matches", "scale-differs")]
     if not (unfit and sides.is_size_stated and sides.truth.info.normalised != sides.estimate.info.normalised):
         return found
     seen = (

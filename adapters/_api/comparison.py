@@ -13,7 +13,7 @@ from .._comparison.groups import group_sequences
 from .._comparison.permutation import is_exact, swaps_for, tested_metrics
 from .._comparison.records import ComparisonRecord
 from .._diagnosis.causes import cost_by_cause
-from .._errors import Flag, InputError, listed
+from .._errors import Flag, InputError, bad_option, listed
 from .._formats.memory import Tracks, is_path, one_or_many
 from .._notes import notes_to_give
 from .._output.comparison import documents, pictures, sentences, tables
@@ -59,11 +59,6 @@ class Comparison(ComparisonRecord, Presented):
         """The differences with their intervals, and below them the sweep if there is one."""
         return pictures.plot_comparison(self)
 
-    def _report(self, destination: str) -> str:
-        from .._output.comparison.report import comparison_report
-
-        return comparison_report(self, destination)
-
 
 @taking_options(own_group="comparing")
 def compare(truth: Tracks, baseline: Tracks, *others: Tracks, **options: Any) -> Comparison:
@@ -99,14 +94,14 @@ def compare_trackers(
     reference = prepare(truth, settings, keep=settings.with_tgospa, sweep=settings.sweep)
     if not tested_metrics(reference.method):
         untested = f"compare has no test for {listed(reference.method.metrics)}"
-        raise InputError(f"{untested}; add tgospa to ", Flag("metrics"), code="bad-option")
+        raise bad_option(f"{untested}; add tgospa to ", Flag("metrics"))
     is_one, baseline = one_or_many(baseline)
     baseline = baseline if is_one or is_path(baseline) or isinstance(baseline, Mapping) else [*baseline]
     if not is_one and len(named_trackers([baseline], reference.truths)) != 1:
-        raise InputError("the baseline must be one tracker", code="bad-option")
+        raise bad_option("the baseline must be one tracker")
     given = named_trackers([baseline, *others], reference.truths)
     if len(given) < 2:
-        raise InputError("a comparison needs a baseline and at least one other tracker", code="bad-option")
+        raise bad_option("a comparison needs a baseline and at least one other tracker")
     reference = reference.covered_by(next(iter(given.values())).tracks)
     notes = [*reference.notes]
     members = group_sequences([*reference.truths], settings, notes)

@@ -41,11 +41,6 @@ class Diagnosis(DiagnosisRecord, Evaluation):
         index = ["class", "sequence", "cause"] if self.classes else ["sequence", "cause"]
         return pandas.DataFrame(output.cause_records(self)).set_index(index)
 
-    def _report(self, destination: str) -> str:
-        from .._output.report import diagnosis_report
-
-        return diagnosis_report(self, self._name, destination)
-
 
 @taking_options()
 def diagnose(truth: Tracks, tracker: Tracks, *, confidence_curve: bool = True, **options: Any) -> Diagnosis:

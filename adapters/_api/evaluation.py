@@ -40,11 +40,6 @@ class Evaluation(EvaluationRecord, Presented):
         table = pandas.DataFrame(documents.evaluation_records(self))
         return table.set_index([name for name in ("class", "sequence", "camera") if name in table])
 
-    def _report(self, destination: str) -> str:
-        from .._output.report import evaluation_report
-
-        return evaluation_report(self, self._name, destination)
-
 
 def evaluate_tracker(reference: Reference, tracker: Tracker, advance: Advance | None = None) -> Evaluation:
     """One tracker, whose refusal is raised."""

@@ -22,10 +22,6 @@ class Presented:
     _csv: ClassVar[Callable[[Any], Iterable[str]]]
     _label = "tab:results"  # in LaTeX
 
-    def _report(self, destination: str) -> str:
-        """It imports the report's modules, which other outputs need not wait for."""
-        raise NotImplementedError
-
     def to_dict(self) -> dict[str, Any]:
         """What the command's `--json` writes."""
         return self._document()
@@ -48,8 +44,10 @@ class Presented:
             labels = [self._label, *(f"{self._label}-{number}" for number in range(2, len(tables) + 1))]
             return "\n".join(map(grids.latex, tables, labels))
         if kind == "report":
+            from .._output.report import write_report  # which other outputs need not wait for
+
             self._run.method.settings.require_tgospa("the report")
-            return self._report(destination)
+            return write_report(self, destination)
         return self._csv()
 
     def _with_warnings(self: Any) -> list[grids.Grid]:

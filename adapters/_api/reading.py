@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from tgospa_eval import Trajectories
 
-from .._errors import InputError, InputWarning, Remedy, counted, listed
+from .._errors import InputError, InputWarning, Remedy, bad_option, counted, listed
 from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks
 from .._formats.source import Source
@@ -41,14 +41,12 @@ def read(
     if unknown := [key for key in options if key not in {*_OPTIONS, "limits"} and not key.startswith("max_")]:
         raise TypeError(f"read takes no option {unknown[0]!r}")
     if side not in ("truth", "estimate", None):
-        raise InputError(f'side must be "truth" or "estimate", not {side!r}', code="bad-option")
+        raise bad_option(f'side must be "truth" or "estimate", not {side!r}')
     settings = python_settings(options | {"format": format})
     notes: Notes = []
     with find_truth(path, settings, "the") as found:
         if len(found) > 1:
-            raise InputError(
-                f"read takes one sequence, not {listed(files.name for files in found)}", code="bad-option"
-            )
+            raise bad_option(f"read takes one sequence, not {listed(files.name for files in found)}")
         rows = read_side(
             Source(content=found[0].read(), side=side or "either", settings=settings, notes=notes), settings
         )
@@ -84,6 +82,6 @@ def _needs_rules(sequence: str, rows: Rows) -> bool:
     if marks is None or not ((marks == 0) | (marks == 1)).all():
         return False
     try:
-        return not rules_for(sequence, rows, "auto").marked(rows, []).is_scored.all()
+        return not rules_for(sequence, rows, "auto").mark_truth(rows, []).is_scored.all()
     except InputError:  # named like a benchmark's sequence, but with other classes
         return not marks.all()

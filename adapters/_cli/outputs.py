@@ -41,7 +41,7 @@ class Outputs:
                 Flag("video"), " is shown in the report; add ", Flag("report", "FILE"), code="bad-option"
             )
         if "report" in self._paths:
-            from .._output.report import check_extras
+            from .._output.report.layout import check_extras
 
             self.settings.require_tgospa(Flag("report"))
             check_extras()

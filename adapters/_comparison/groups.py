@@ -13,7 +13,7 @@ from .._errors import InputError, listed, quoted
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._notes import Note, Notes
-from .._rules.motchallenge import video_of
+from .._rules import video_of
 from .._run.settings import Settings
 
 Member = tuple[str, str, str]  # where it is stated, the sequence, and its group

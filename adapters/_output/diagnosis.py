@@ -12,21 +12,23 @@ from .._diagnosis.confidence import best_of
 from .._diagnosis.findings import DiagnosisRecord, Slices
 from .._diagnosis.meanings import CAVEAT, MEANINGS
 from .._errors import Remedy
-from .._results import cost_per_object, worst_first
+from .._results import EvaluationRecord, cost_per_object, worst_first
 from .._run.fields import PARTS, parts_of
 from .._run.method import Scores
 from .._shapes import shape_for
-from . import words
 from .documents import ALL_CLASSES, COMBINED, evaluation_document, records_csv
 from .grids import Grid, evaluation_grid, format_column, score_columns
 from .text import figure, with_gap
-from .words import PER_OBJECT
 
 _CAUSES_EXPLAINED, _EXAMPLES_SHOWN, _MAIN_CAUSES, _SEQUENCES_SHOWN = 3, 2, 3, 5
 _COUNTS = {"Matches": "num_matches", "Misses": "num_missed", "False detections": "num_false"}
 _TWO_IDS = (
     "  With several cameras, this is also an object that has different ids in two of them at once, or "
     "another id during a short visit to one. That is governed by re-identification between cameras."
+)
+PER_OBJECT = "The cost per object is the cost over the number of true objects, each counted in every frame."
+CHOSEN_HERE = (
+    "The best threshold was chosen on this very data, so its gain is optimistic; check it on other sequences."
 )
 
 
@@ -61,7 +63,7 @@ def causes_grid(diagnosis: DiagnosisRecord) -> Grid:
     causes = [cause for cause in diagnosis.causes.values() if cause.cost]
     costs = format_column([*(cause.cost for cause in causes), sum(cause.cost for cause in causes)], 3)
     rows = [
-        [cause.name, MEANINGS[cause.name].unit, words.amount(cause.count), cost, words.percent(cause.share)]
+        [cause.name, MEANINGS[cause.name].unit, format_amount(cause.count), cost, format_percent(cause.share)]
         for cause, cost in zip(causes, costs, strict=False)
     ]
     remarks = [CAVEAT] if causes else ["The tracks are perfect: nothing has any cost."]
@@ -71,18 +73,18 @@ def causes_grid(diagnosis: DiagnosisRecord) -> Grid:
         )
     caption = " ".join(["The causes of TGOSPA's cost.", *remarks])
     for cause in causes[:_CAUSES_EXPLAINED]:
-        remarks += ["", f"{cause.name} ({words.percent(cause.share)}): {cause.meaning}"]
+        remarks += ["", f"{cause.name} ({format_percent(cause.share)}): {cause.meaning}"]
         remarks.append(f"  Usually governed by {cause.settings}.")
         if cause.name == "wrong_id" and "handover" in diagnosis.causes:
             remarks.append(_TWO_IDS)
         remarks += [
-            f"  - {words.place(each.sequence, each.class_name)}, {words.moment(diagnosis, cause.name, each)} "
-            f"(cost {figure(each.cost, 3)})"
+            f"  - {describe_place(each.sequence, each.class_name)}, "
+            f"{describe_moment(diagnosis, cause.name, each)} (cost {figure(each.cost, 3)})"
             for each in cause.examples[:_EXAMPLES_SHOWN]
         ]
     if len(causes) > _CAUSES_EXPLAINED:
         remarks += ["", "The report and the JSON explain every cause, with more examples."]
-    total = ["TOTAL", "", "", costs[-1], words.percent(bool(causes))]
+    total = ["TOTAL", "", "", costs[-1], format_percent(bool(causes))]
     return Grid(["Cause", "What is counted", "Count", "Cost", "Share"], rows, 2, total, remarks, caption)
 
 
@@ -100,9 +102,9 @@ def _worst_grid(diagnosis: DiagnosisRecord, noun: str, scores: Mapping[str, Scor
         causes = diagnosis.causes_in(None, name) if noun == "class" else diagnosis.causes_in(name)
         main = [cause for cause in causes.values() if cause.cost][:_MAIN_CAUSES]
         text = ", ".join(
-            f"{MEANINGS[cause.name].title.lower()} {words.percent(cause.share)}" for cause in main
+            f"{MEANINGS[cause.name].title.lower()} {format_percent(cause.share)}" for cause in main
         )
-        rows.append([name, text, "-" if value is None else each, cost, words.percent(result.cost / whole)])
+        rows.append([name, text, "-" if value is None else each, cost, format_percent(result.cost / whole)])
     remark = PER_OBJECT if len(worst) == len(scores) else f"The worst {most} of {len(scores):,}. {PER_OBJECT}"
     titles = [noun.capitalize(), "Its main causes", "Per object", "Cost", "Share"]
     return Grid(titles, rows, 2, remarks=[remark], caption=f"TGOSPA's cost by {noun}. {remark}")
@@ -117,9 +119,9 @@ def _slices_grid(diagnosis: DiagnosisRecord, title: str, slices: Slices, remark:
     rows = [
         [
             name,
-            *(words.amount(round(figures[key], 1)) for key in counts.values()),
+            *(format_amount(round(figures[key], 1)) for key in counts.values()),
             *(next(costs) for _ in parts),
-            words.percent(sum(figures[key] for key in parts.values()) / (result.cost or 1.0)),
+            format_percent(sum(figures[key] for key in parts.values()) / (result.cost or 1.0)),
         ]
         for name, figures in slices.items()
     ]
@@ -141,8 +143,8 @@ def _confidence_grid(diagnosis: DiagnosisRecord) -> Grid:
         results = (point.scores.tgospa for point in (curve[0], best))
         before, after = (with_gap(figure(result.value, 5), result) for result in results if result)
         option = Remedy(min_confidence=best.min_confidence).spelled(diagnosis._run.method.settings.in_python)
-        remarks = [f"Of these, {option} is best: TGOSPA falls from {before} to {after}.", words.CHOSEN_HERE]
-    caption = f"The scores when rows below a confidence are dropped. {words.CHOSEN_HERE}"
+        remarks = [f"Of these, {option} is best: TGOSPA falls from {before} to {after}.", CHOSEN_HERE]
+    caption = f"The scores when rows below a confidence are dropped. {CHOSEN_HERE}"
     return Grid(["Min confidence", "Rows dropped", *columns], rows, remarks=remarks, caption=caption)
 
 
@@ -159,7 +161,7 @@ def diagnosis_document(diagnosis: DiagnosisRecord) -> dict[str, Any]:
                 for point in curve
             ],
             "best": best_of(curve).min_confidence,
-            "note": words.CHOSEN_HERE,
+            "note": CHOSEN_HERE,
         }
     return document
 
@@ -198,3 +200,32 @@ def cause_records(diagnosis: DiagnosisRecord) -> list[dict[str, Any]]:
 
 def causes_csv(diagnosis: DiagnosisRecord) -> Iterator[str]:
     return records_csv(cause_records(diagnosis))
+
+
+def format_percent(share: float) -> str:
+    return "<0.1%" if 0 < share < 0.0005 else f"{100 * share:.1f}%"
+
+
+def format_amount(count: float) -> str:
+    """A count, which half switches and fractional plans can leave short of a whole number."""
+    return f"{count:,.2f}".rstrip("0").rstrip(".")
+
+
+def describe_place(sequence: str, class_name: str | None) -> str:
+    return sequence if class_name is None else f"{sequence}: {class_name}"
+
+
+def describe_moment(evaluation: EvaluationRecord, cause: str, example: Example) -> str:
+    """When it happens, and to which tracks."""
+    first, last = example.first_frame, example.last_frame
+    noun = (
+        "frame" if evaluation._outcomes[example.sequence].pairs[example.class_name].times is None else "time"
+    )
+    when = f"{noun} {first}" if first == last else f"{noun}s {first} to {last}"
+    if example.camera is not None:
+        when = f"camera {example.camera}, {when}"
+    if MEANINGS[cause].unit == "switches":
+        old, new = ("none" if end is None else end for end in (example.old_estimate_id, example.estimate_id))
+        return f"{when}, truth {example.truth_id}, estimate {old} to {new}"
+    sides = {"truth": example.truth_id, "estimate": example.estimate_id}
+    return ", ".join([when, *(f"{side} {name}" for side, name in sides.items() if name is not None)])

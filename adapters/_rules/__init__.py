@@ -8,20 +8,21 @@ from .._errors import InputError, Remedy, Text
 from .._rows import Rows
 from . import bdd100k, cityflow, kitti, motchallenge, mots, nuscenes, uavdt, visdrone, vos
 from .base import Rules
+from .motchallenge import video_of as video_of
 
 NO_RULES = Rules()
 RULES = {
     rules.name: rules
     for rules in (
         *motchallenge.RULES,
-        kitti.RULES,
-        visdrone.RULES,
-        uavdt.RULES,
-        bdd100k.RULES,
-        nuscenes.RULES,
-        cityflow.RULES,
-        *mots.RULES,
-        *vos.RULES,
+        kitti.Kitti(),
+        visdrone.VisDrone(),
+        uavdt.Uavdt(),
+        bdd100k.Bdd100k(),
+        nuscenes.NuScenes(),
+        cityflow.CityFlow(),
+        *(mots.Mots(), mots.KittiMots()),
+        *(vos.Vos(), vos.Davis(), vos.DavisUnsupervised()),
         NO_RULES,
     )
 }
@@ -53,4 +54,4 @@ def lookalike(sequence: str, truth: Rows) -> Text | None:
                 f"is named like a sequence of {dataset}, whose rules are not applied here; "
                 f"`tgospa trackeval {dataset}` applies them"
             )
-    return next(filter(None, (rules.resemblance(sequence, truth) for rules in RULES.values())), None)
+    return next(filter(None, (rules.find_resemblance(sequence, truth) for rules in RULES.values())), None)

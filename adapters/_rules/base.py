@@ -9,13 +9,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from tgospa_eval._internal import Edges, Flags
+from tgospa_eval._internal import Flags
 
-from .._errors import Flag, InputError, Remedy, Text, counted
+from .._errors import Flag, InputError, Remedy, Text, bad_option, counted
 from .._limits import Limits
 from .._notes import Notes, Symptom
 from .._rows import Rows
-from .classes import mapped
+from .classes import apply_map
 
 WITHOUT_RULES = "; for other data pass ", Remedy(benchmark="none")
 
@@ -36,8 +36,8 @@ class Rules:
     # Options for the user who states none. They go with their "distance", and lapse under any other.
     defaults: ClassVar[Mapping[str, Any]] = {}
     format = "auto"  # of the files, where the user names these rules but no format
-    filters_rows = False  # whether `filtered` removes repeats and unknown cameras, which are then no faults
-    follows_ids = False  # whether `revised` follows an id from class to class, and so needs all classes
+    filters_rows = False  # whether `filter_estimate` drops repeats and other cameras, so those are no faults
+    follows_ids = False  # whether `revise_sides` follows an id from class to class, and so needs them all
 
     def remark(self, distance: str) -> str | None:
         """What a reader of the figures must know, for below the table."""
@@ -47,15 +47,15 @@ class Rules:
         """Whether the rules apply without being asked for."""
         return False
 
-    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
+    def find_resemblance(self, sequence: str, truth: Rows) -> Text | None:
         """A warning, if a file that is under no rules looks like this benchmark's."""
         return None
 
-    def renamed(self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: Notes) -> Rows:
+    def map_classes(self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool) -> Rows:
         """Either side as it is read, with the user's --class-map applied."""
-        return mapped(rows, class_map)
+        return apply_map(rows, class_map)
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         """The truth with `is_ignored` and `is_distractor`, and with its regions set apart.
 
         A distractor excuses the estimate that is matched to it, within the class that it is given here.
@@ -68,22 +68,22 @@ class Rules:
             notes.append(Symptom("marks-fractional", truth.label, kept, reason))
         return replace(truth, is_ignored=~counts)
 
-    def classed(self, estimate: Rows, notes: Notes) -> Rows:
+    def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
         """The estimate with its classes named as in `classes`."""
         return estimate
 
     def with_roi(self, folder: str | os.PathLike[str], limits: Limits) -> Rules:
         """The same rules, with the regions of interest in this folder."""
-        raise InputError(Flag("roi"), " applies only with ", Remedy(benchmark="CityFlow"), code="bad-option")
+        raise bad_option(Flag("roi"), " applies only with ", Remedy(benchmark="CityFlow"))
 
-    def filtered(self, truth: Rows, estimate: Rows) -> tuple[Rows, dict[str, int]]:
+    def filter_estimate(self, truth: Rows, estimate: Rows) -> tuple[Rows, dict[str, int]]:
         """The estimate without the rows that the benchmark drops first, and how many each filter dropped."""
         return estimate, {}
 
-    def revised(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
+    def revise_sides(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
         """Both sides in frame order, before the classes are set apart. Added rows are `is_filled`."""
         return truth, estimate
 
-    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
-        """The estimates of one class that are not scored. `edges` are those of `matching.overlapping`."""
+    def find_excused(self, truth: Rows, estimate: Rows) -> Flags:
+        """The estimates of one class that are not scored."""
         return np.zeros(len(estimate), dtype=bool)

@@ -30,7 +30,7 @@ class CityFlow(Rules):
     def with_roi(self, folder: str | os.PathLike[str], limits: Limits) -> Rules:
         return CityFlow(Regions.read(folder, limits))
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         if self.roi is None:
             text = (
                 "the figures are not CityFlow's official ones, since no region of interest is applied; pass "
@@ -44,9 +44,9 @@ class CityFlow(Rules):
                     ", which holds c001/roi.jpg and so on",
                 )
             )
-        return super().marked(truth, notes)
+        return super().mark_truth(truth, notes)
 
-    def filtered(self, truth: Rows, estimate: Rows) -> tuple[Rows, dict[str, int]]:
+    def filter_estimate(self, truth: Rows, estimate: Rows) -> tuple[Rows, dict[str, int]]:
         if estimate.cameras is None and len(estimate):
             raise InputError(
                 f"{estimate.label}: has only one camera, and CityFlow's rules remove every id that is in "
@@ -58,7 +58,7 @@ class CityFlow(Rules):
         for name, find in (
             *([] if self.roi is None else [("outside_roi", self._outside_roi)]),
             ("single_camera", _in_one_camera),
-            ("repeated", _repeated),
+            ("repeated", _are_repeated),
             ("other_camera", lambda rows: _in_other_cameras(truth, rows)),
         ):
             unwanted = find(estimate) if len(estimate) else np.zeros(0, dtype=bool)
@@ -80,7 +80,7 @@ def _in_one_camera(rows: Rows) -> Flags:
     return np.bincount(track, camera != some_camera[track])[track] == 0
 
 
-def _repeated(rows: Rows) -> Flags:
+def _are_repeated(rows: Rows) -> Flags:
     found = np.zeros(len(rows), dtype=bool)
     found[repeated_rows(rows.frames, rows.tracks())[1]] = True
     return found
@@ -89,6 +89,3 @@ def _repeated(rows: Rows) -> Flags:
 def _in_other_cameras(truth: Rows, rows: Rows) -> Flags:
     known, (names, (camera,)) = {*cameras_of(truth)}, number_cameras(rows)
     return np.array([name not in known for name in names.tolist()])[camera]
-
-
-RULES = CityFlow()

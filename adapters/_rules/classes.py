@@ -9,7 +9,7 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Ints, Labels, number_labels, stable_order
 
-from .._errors import Flag, InputError, Remedy, listed
+from .._errors import Flag, InputError, Remedy, Text, listed, quoted
 from .._notes import Note, Notes, Symptom
 from .._rows import Rows, class_label
 
@@ -29,25 +29,32 @@ def order(label: Label) -> tuple[bool, Label]:
     return isinstance(label, str), label
 
 
-def numbered(rows: Rows) -> tuple[Labels, Ints]:
+def number(rows: Rows) -> tuple[Labels, Ints]:
     """The distinct classes, and each row's place among them. The rows must have classes."""
     assert rows.classes is not None
     return number_labels(rows.classes)
 
 
 def is_among(rows: Rows, wanted: Collection[Label]) -> Flags:
-    labels, places = numbered(rows)
+    labels, places = number(rows)
     return np.array([label in wanted for label in labels.tolist()], dtype=bool)[places]
+
+
+def refuse_unknown(rows: Rows, known: Collection[Label], lacks: str, *way_out: Text) -> None:
+    """The message has `lacks` before the first class that is not known."""
+    if rows.classes is not None and not (is_known := is_among(rows, known)).all():
+        row = np.argmin(is_known)
+        raise rows.error(row, f"{lacks} {quoted(rows.classes[row])}", way_out, code="unknown-class")
 
 
 def renamed(rows: Rows, rename: Callable[[Label], Label]) -> Rows:
     if rows.classes is None:
         return rows
-    labels, places = numbered(rows)
+    labels, places = number(rows)
     return replace(rows, classes=np.array([*map(rename, labels.tolist())], dtype=object)[places])
 
 
-def mapped(rows: Rows, class_map: Mapping[str, str] | None) -> Rows:
+def apply_map(rows: Rows, class_map: Mapping[str, str] | None) -> Rows:
     """A name in another letter case will do."""
     if not class_map:
         return rows
@@ -62,12 +69,12 @@ def are_numbered(rows: Rows, names: tuple[str, ...]) -> bool:
     return rows.classes is not None and {*found(rows)} <= {*range(1, len(names) + 1)}
 
 
-def named(rows: Rows, names: tuple[str, ...]) -> Rows:
+def name_numbers(rows: Rows, names: tuple[str, ...]) -> Rows:
     by_number: dict[Label, Label] = {number: class_label(name) for number, name in enumerate(names, 1)}
     return renamed(rows, lambda label: by_number.get(label, label)).with_info(class_names=names)
 
 
-def mapped_names(names: tuple[str, ...], class_map: Mapping[str, str]) -> tuple[str, ...]:
+def map_names(names: tuple[str, ...], class_map: Mapping[str, str]) -> tuple[str, ...]:
     lower = {old.lower(): new for old, new in class_map.items()}
     return tuple(class_map.get(name) or lower.get(name.lower(), name) for name in names)
 
@@ -79,7 +86,7 @@ def note_together(rows: Rows, labels: list[Label], notes: Notes) -> None:
         notes.append(Symptom("classes-together", rows.label, seen, ways_out))
 
 
-def of_class(rows: Rows, category: Label, is_truth: bool, notes: Notes) -> Rows:
+def keep_class(rows: Rows, category: Label, is_truth: bool, notes: Notes) -> Rows:
     """A name in another letter case will do."""
     if rows.classes is None:
         if is_truth and len(rows):
@@ -98,10 +105,10 @@ def of_class(rows: Rows, category: Label, is_truth: bool, notes: Notes) -> Rows:
     return renamed(rows, lambda label: category)
 
 
-def apart(rows: Rows) -> dict[str, Rows]:
+def split(rows: Rows) -> dict[str, Rows]:
     """Each class's rows, in their order."""
     if not len(rows):
         return {}
-    labels, places = numbered(rows)
+    labels, places = number(rows)
     groups = np.split(stable_order(places), np.cumsum(np.bincount(places))[:-1])
     return {str(label): rows.take(group) for label, group in zip(labels.tolist(), groups, strict=True)}

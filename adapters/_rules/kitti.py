@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
-from tgospa_eval._internal import DISTANCES, EPSILON, Edges, Flags
+from tgospa_eval._internal import DISTANCES, EPSILON, Flags
 
 from .._errors import InputError, Remedy, Text
 from .._notes import Notes
 from .._rows import Rows
 from . import classes
 from .base import Rules, unsuited
-from .matching import on_distractors, partners
+from .matching import find_excused
 from .regions import share_inside
 
 _DISTRACTS: dict[classes.Label, str] = {"van": "car", "person": "pedestrian"}  # a "person" is sitting
@@ -31,26 +29,26 @@ class Kitti(Rules):
     def remark(self, distance: str) -> str | None:
         return _NOT_AB3DMOT if DISTANCES[distance].states == "boxes3d" else None
 
-    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
+    def find_resemblance(self, sequence: str, truth: Rows) -> Text | None:
         has_regions = "dontcare" in [str(label).lower() for label in classes.found(truth)]
         if truth.info.rules == self.name or not (has_regions or "label_02" in truth.label):
             return None
         seen = "looks like KITTI's labels, but KITTI's rules are not applied"
         return seen, "; they need its own label files, read with ", Remedy(truth_format="kitti")
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         if not len(truth):
-            return super().marked(truth, notes)
+            return super().mark_truth(truth, notes)
         if truth.occlusion is None or truth.truncation is None:
             raise unsuited(truth, "KITTI's rules need its own label format")
         # Both are levels, of which TrackEval drops any fraction.
         plain = (truth.occlusion < _MOST_OCCLUSION + 1) & (truth.truncation < 1)
-        truth = self.classed(truth, notes)
+        truth = self.name_classes(truth, notes)
         counts = plain & classes.is_among(truth, self.classes)
         truth = classes.renamed(truth, lambda label: _DISTRACTS.get(label, label))
         return replace(truth, is_ignored=~counts, is_distractor=~counts)
 
-    def classed(self, estimate: Rows, notes: Notes) -> Rows:
+    def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
         if len(estimate) and (estimate.boxes[:, 2:] <= 0).any(axis=1).all():
             raise InputError(
                 f"{estimate.label}: has no 2D boxes, by which KITTI's rules choose the rows; project the 3D "
@@ -60,12 +58,6 @@ class Kitti(Rules):
             )
         return classes.renamed(estimate, lambda label: str(label).lower())
 
-    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
+    def find_excused(self, truth: Rows, estimate: Rows) -> Flags:
         small = estimate.boxes[:, 3] <= _LEAST_HEIGHT + EPSILON
-        unless_matched = small | (share_inside(estimate, truth.regions) > 0.5 + EPSILON)
-        matters = on_distractors(truth, edges.truth) | unless_matched[edges.estimate]
-        partner = partners(truth, estimate, edges, matters)
-        return np.where(partner < 0, unless_matched, on_distractors(truth, partner))
-
-
-RULES = Kitti()
+        return find_excused(truth, estimate, small | (share_inside(estimate, truth.regions) > 0.5 + EPSILON))

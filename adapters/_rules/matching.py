@@ -21,13 +21,16 @@ from .._rows import Rows
 _DOUBT = 1e-9
 
 
-def overlapping(truth: Rows, estimate: Rows) -> Edges:
-    """The pairs that may be matched."""
+def find_excused(truth: Rows, estimate: Rows, unless_matched: Flags) -> Flags:
+    """The estimates that are matched to a distractor, and those of `unless_matched` that have no match."""
     _, truth_start, estimate_start = frame_starts(truth.frames, estimate.frames)
-    return close_states(truth.boxes, truth_start, estimate.boxes, estimate_start, "iou", 0.5 + _DOUBT)
+    edges = close_states(truth.boxes, truth_start, estimate.boxes, estimate_start, "iou", 0.5 + _DOUBT)
+    matters = _on_distractors(truth, edges.truth) | unless_matched[edges.estimate]
+    partner = _find_partners(truth, estimate, edges, matters)
+    return np.where(partner < 0, unless_matched, _on_distractors(truth, partner))
 
 
-def partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) -> Ints:
+def _find_partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) -> Ints:
     """Each estimate's truth row, or −1. It is sure to be right only for the edges that matter.
 
     An edge that outweighs all its rivals together is in every best matching, which settles nearly all;
@@ -57,7 +60,7 @@ def partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) -> Ints:
     return result
 
 
-def on_distractors(truth: Rows, partner: Ints) -> Flags:
+def _on_distractors(truth: Rows, partner: Ints) -> Flags:
     """For rows of the truth, or −1 for none."""
     if truth.is_distractor is None:
         return np.zeros(len(partner), dtype=bool)

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import Edges, Flags
+from tgospa_eval._internal import Flags
 
-from .._errors import Flag, Remedy, Text, quoted
+from .._errors import Flag, Remedy, Text
 from .._notes import Notes, Symptom
 from .._rows import Rows, class_label
 from . import classes
 from .base import WITHOUT_RULES, Rules
-from .matching import on_distractors, partners
+from .matching import find_excused
 
 _PEDESTRIAN, _VEHICLE = 1, 6
 _KNOWN_CLASSES = range(1, 14)
@@ -48,7 +48,7 @@ class WithDistractors(Rules):
     def recognises(self, sequence: str, truth: Rows) -> bool:
         return bool(re.match(rf"{self.name}-\d\d(?!\d)", sequence, re.IGNORECASE))
 
-    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
+    def find_resemblance(self, sequence: str, truth: Rows) -> Text | None:
         if truth.marks is None or classes.found(truth, truth.marks != 0) != [_PEDESTRIAN]:
             return None
         ignored = set(classes.found(truth, truth.marks == 0))
@@ -62,22 +62,19 @@ class WithDistractors(Rules):
             " also excuses its class 6" if _VEHICLE in ignored else " gives the same here",
         )
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
-        truth = super().marked(truth, notes)
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
+        truth = super().mark_truth(truth, notes)
         if truth.classes is None:
             if len(truth):
                 fault = f"has no classes, so {self.name}'s class rules do not apply"
                 notes.append(Symptom("classes-absent", truth.label, fault, "; TrackEval refuses such a file"))
             return truth
-        if not (known := classes.is_among(truth, _KNOWN_CLASSES)).all():
-            row = np.argmin(known)
-            seen = f"{self.name} has no class {quoted(truth.classes[row])}"
-            raise truth.error(row, seen, WITHOUT_RULES, code="unknown-class")
+        classes.refuse_unknown(truth, _KNOWN_CLASSES, f"{self.name} has no class", WITHOUT_RULES)
         truth = truth.with_info(assumed=False)  # its name and its classes vouch for the columns
         counts = truth.is_scored & classes.is_among(truth, [_PEDESTRIAN])
         return replace(truth, is_ignored=~counts, is_distractor=classes.is_among(truth, self.distractors))
 
-    def classed(self, estimate: Rows, notes: Notes) -> Rows:
+    def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
         if {*(found := classes.found(estimate))} - {-1, *map(class_label, self.aliases)}:
             fault = "all classes are scored as pedestrians, and TrackEval refuses a class above 1"
             way_out = "; ", Flag("class_id"), " keeps only the tracker's class for people"
@@ -86,8 +83,8 @@ class WithDistractors(Rules):
             )
         return estimate
 
-    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
-        return on_distractors(truth, partners(truth, estimate, edges, on_distractors(truth, edges.truth)))
+    def find_excused(self, truth: Rows, estimate: Rows) -> Flags:
+        return find_excused(truth, estimate, np.zeros(len(estimate), dtype=bool))
 
 
 RULES = (

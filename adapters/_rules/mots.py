@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from tgospa_eval._internal import (
-    Edges,
     Flags,
     Masks,
     as_masks,
@@ -29,7 +28,7 @@ from .._rows import Rows
 from .._shapes import MASK
 from . import classes
 from .base import Rules, unsuited
-from .matching import partners
+from .matching import find_excused
 
 _NAMES: dict[classes.Label, str] = {1: "car", 2: "pedestrian"}
 _IGNORE = 10
@@ -51,21 +50,21 @@ class Mots(Rules):
         is_kitti = (width in _KITTI_WIDTHS and height in _KITTI_HEIGHTS) or 1 in classes.found(truth)
         return bool(re.match("MOTS", sequence, re.IGNORECASE)) or not (is_kitti or 0 in truth.labelled_frames)
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         if len(truth) and truth.classes is None:
             raise unsuited(truth, f"has no classes, which {self.name}'s rules need")
         truth = truth.with_numbering(first=self.first_frame) if truth.numbering.first is None else truth
         if not len(truth):
             return truth
         if (is_region := classes.is_among(truth, [_IGNORE])).any():
-            truth = replace(truth.take(~is_region), regions=_joined(truth.regions, truth.take(is_region)))
+            truth = replace(truth.take(~is_region), regions=_join(truth.regions, truth.take(is_region)))
         if truth.regions is not None:
             truth = replace(truth, regions=_one_for_each_frame(truth.regions))
-        self._refuse_overlaps(_joined(truth.regions, truth))
+        self._refuse_overlaps(_join(truth.regions, truth))
         truth = classes.renamed(truth, lambda label: _NAMES.get(label, str(label).lower()))
         return replace(truth, is_ignored=~classes.is_among(truth, self.classes or ["pedestrian"]))
 
-    def classed(self, estimate: Rows, notes: Notes) -> Rows:
+    def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
         """Only in this benchmark's own files do numbers mean its classes. For most models, 2 is a car."""
         if estimate.info.format not in _FORMATS or estimate.classes is None:
             if len(found := classes.found(estimate)) > 1:
@@ -80,20 +79,19 @@ class Mots(Rules):
             notes.append(Note("unknown-class", estimate.label, seen, way_out))
         return estimate.take(classes.is_among(estimate, [2, "pedestrian"]))
 
-    def revised(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
+    def revise_sides(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
         """An estimate that lies mostly in the ignore region cannot be matched, since no object lies there."""
         if estimate.shape is not MASK:
             return truth, estimate
         self._refuse_overlaps(estimate)
-        return truth, estimate.take(~_mostly_ignored(estimate, estimate.states, truth.regions))
+        return truth, estimate.take(~_are_mostly_ignored(estimate, estimate.states, truth.regions))
 
-    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
+    def find_excused(self, truth: Rows, estimate: Rows) -> Flags:
         """Where bounding boxes are scored, it is the box that must lie in the region."""
         if estimate.shape is MASK or truth.regions is None or truth.info.image_size is None:
             return np.zeros(len(estimate), dtype=bool)
         masks = MASK.of_boxes(estimate.boxes, truth.info.image_size)
-        is_inside = _mostly_ignored(estimate, masks, truth.regions)
-        return is_inside & (partners(truth, estimate, edges, is_inside[edges.estimate]) < 0)
+        return find_excused(truth, estimate, _are_mostly_ignored(estimate, masks, truth.regions))
 
     def _refuse_overlaps(self, rows: Rows) -> None:
         rows = rows.take(stable_order(rows.frames))
@@ -124,7 +122,7 @@ class KittiMots(Mots):
     def recognises(self, sequence: str, truth: Rows) -> bool:
         return _has_its_classes(truth)
 
-    def classed(self, estimate: Rows, notes: Notes) -> Rows:
+    def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
         is_own = estimate.info.format in _FORMATS
         return classes.renamed(estimate, lambda label: (is_own and _NAMES.get(label)) or str(label).lower())
 
@@ -134,7 +132,7 @@ def _has_its_classes(truth: Rows) -> bool:
     return is_own and {*classes.found(truth)} <= {*_NAMES, _IGNORE}
 
 
-def _joined(regions: Rows | None, rows: Rows) -> Rows:
+def _join(regions: Rows | None, rows: Rows) -> Rows:
     """Both sets' masks, with what a message needs. They come from one file."""
     if regions is None:
         return rows
@@ -155,7 +153,7 @@ def _one_for_each_frame(regions: Rows) -> Rows:
     return replace(regions.take(is_first), states=as_masks(masks))
 
 
-def _mostly_ignored(estimate: Rows, masks: Masks, regions: Rows | None) -> Flags:
+def _are_mostly_ignored(estimate: Rows, masks: Masks, regions: Rows | None) -> Flags:
     is_inside = np.zeros(len(estimate), dtype=bool)
     if regions is not None and len(estimate):
         rows = np.flatnonzero(np.isin(estimate.frames, regions.frames))
@@ -164,6 +162,3 @@ def _mostly_ignored(estimate: Rows, masks: Masks, regions: Rows | None) -> Flags
         )
         is_inside[rows] = 2 * shared > mask_areas(masks[rows])
     return is_inside
-
-
-RULES = (Mots(), KittiMots())

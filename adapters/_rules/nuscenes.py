@@ -45,24 +45,18 @@ class NuScenes(Rules):
     def remark(self, distance: str) -> str | None:
         return "As in nuScenes' devkit, each track has its mean score, and gaps in tracks are filled."
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         if truth.observers is None:
             raise unsuited(truth, "nuScenes' rules need its own folder of tables")
-        return replace(truth, is_ignored=~_counting(truth, truth))
+        return replace(truth, is_ignored=~_are_counted(truth, truth))
 
-    def classed(self, estimate: Rows, notes: Notes) -> Rows:
-        if estimate.classes is not None and not (known := classes.is_among(estimate, self.classes)).all():
-            row = np.argmin(known)
-            raise estimate.error(
-                row,
-                f"nuScenes tracks no class {quoted(estimate.classes[row])}, only "
-                f"{listed(self.classes)}; leave such boxes out, or rename them with ",
-                Flag("tracker_class_map"),
-                code="unknown-class",
-            )
+    def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
+        only = f", only {listed(self.classes)}; "
+        way_out = "leave such boxes out, or rename them with ", Flag("tracker_class_map")
+        classes.refuse_unknown(estimate, self.classes, "nuScenes tracks no class", only, way_out)
         return estimate
 
-    def revised(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
+    def revise_sides(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
         times = truth.frame_times
         assert times is not None
         if len(estimate):
@@ -76,9 +70,9 @@ class NuScenes(Rules):
                     code="frame-out-of-range",
                 )
             _note_far_away(estimate, truth, notes)
-            estimate = estimate.take(_counting(estimate, truth))
+            estimate = estimate.take(_are_counted(estimate, truth))
             _note_shared_ids(estimate, notes)
-        return _filled(truth.take(truth.is_scored), times), _filled(_with_mean_scores(estimate), times)
+        return _fill_gaps(truth.take(truth.is_scored), times), _fill_gaps(_with_mean_scores(estimate), times)
 
 
 def _from_ego(rows: Rows, truth: Rows) -> Floats:
@@ -93,9 +87,9 @@ def _note_far_away(estimate: Rows, truth: Rows, notes: Notes) -> None:
         notes.append(Note("few-matches", estimate.label, seen, need))
 
 
-def _counting(rows: Rows, truth: Rows) -> Flags:
+def _are_counted(rows: Rows, truth: Rows) -> Flags:
     """Within the class's range, hit by a lidar or radar point, and not parked in a rack."""
-    labels, places = classes.numbered(rows)
+    labels, places = classes.number(rows)
     ranges = np.array([_RANGES.get(label, 0) for label in labels.tolist()])[places]
     counts = (_from_ego(rows, truth) < ranges) & (True if rows.is_seen is None else rows.is_seen)
     is_cycle = np.array([label in ("bicycle", "motorcycle") for label in labels.tolist()], dtype=bool)
@@ -150,7 +144,7 @@ def _with_mean_scores(rows: Rows) -> Rows:
     return replace(rows, confidence=scores)
 
 
-def _filled(rows: Rows, times: Ints) -> Rows:
+def _fill_gaps(rows: Rows, times: Ints) -> Rows:
     """With a box in every gap of a track. It follows the frame's own boxes, and has the later end's class."""
     _, first_row, tracks = np.unique(number_labels(rows.ids)[1], return_index=True, return_inverse=True)
     order = stable_order(first_row[tracks])  # the tracks as they first appear, which decides ties later
@@ -178,6 +172,3 @@ def _filled(rows: Rows, times: Ints) -> Rows:
         scores[added] = mixed(scores[before], scores[after])
     grown = replace(grown, is_filled=np.arange(len(grown)) >= len(rows))
     return grown.take(stable_order(grown.frames))
-
-
-RULES = NuScenes()

@@ -18,7 +18,7 @@ from tgospa_eval._internal import (
 from .._rows import Rows
 
 
-def _touching(rows: Rows, regions: Rows | None) -> tuple[Ints, Floats]:
+def _find_touching(rows: Rows, regions: Rows | None) -> tuple[Ints, Floats]:
     """For each box and region that overlap in a frame: the box's row, and the region's corners."""
     if regions is None or not len(regions) or not len(rows):
         return np.empty(0, dtype=np.int64), np.empty((0, 4))
@@ -37,7 +37,7 @@ def _shares(corners: Floats, regions: Floats) -> Floats:
 
 def share_inside(rows: Rows, regions: Rows | None) -> Floats:
     """The largest share of each box that lies inside one region."""
-    box, region = _touching(rows, regions)
+    box, region = _find_touching(rows, regions)
     shares = np.zeros(len(rows))
     np.maximum.at(shares, box, _shares(rows.corners[box], region))
     return shares
@@ -45,7 +45,7 @@ def share_inside(rows: Rows, regions: Rows | None) -> Floats:
 
 def strictly_inside(rows: Rows, regions: Rows | None) -> Flags:
     """Whether a region holds the box, with no edge in common."""
-    box, region = _touching(rows, regions)
+    box, region = _find_touching(rows, regions)
     corners = rows.corners[box]
     holds = ((corners[:, :2] > region[:, :2]) & (corners[:, 2:] < region[:, 2:])).all(axis=1)
     return np.bincount(box[holds], minlength=len(rows)) > 0
@@ -53,7 +53,7 @@ def strictly_inside(rows: Rows, regions: Rows | None) -> Flags:
 
 def half_covered(rows: Rows, regions: Rows | None) -> Flags:
     """Whether the regions together cover at least half of the box."""
-    box, region = _touching(rows, regions)
+    box, region = _find_touching(rows, regions)
     shares = _shares(rows.corners[box], region)
     covered = np.bincount(box[shares >= 0.5], minlength=len(rows)) > 0
     # Regions may overlap each other, so the sum of the shares is only a bound.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from tgospa_eval._internal import Edges, Flags
+from tgospa_eval._internal import Flags
 
 from .._errors import Remedy, Text
 from .._notes import Note, Notes
@@ -17,23 +17,20 @@ class Uavdt(Rules):
     name = "UAVDT"
     only = "all vehicles as one class"
 
-    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
+    def find_resemblance(self, sequence: str, truth: Rows) -> Text | None:
         has_file = truth.regions is not None and truth.regions.label != truth.label
         if not has_file and not re.search(r"M\d{4}_gt\.txt$", truth.label):
             return None
         seen = "looks like UAVDT's ground truth, but its ignore regions are not applied"
         return seen, "; pass ", Remedy(benchmark="UAVDT")
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         if truth.regions is None:
             seen = "has no SEQ_gt_ignore.txt beside it, so no region is ignored"
             notes.append(
                 Note("rules-not-applied", truth.label, seen, "; an empty file says that there is none")
             )
-        return super().marked(truth, notes)
+        return super().mark_truth(truth, notes)
 
-    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
+    def find_excused(self, truth: Rows, estimate: Rows) -> Flags:
         return strictly_inside(estimate, truth.regions)
-
-
-RULES = Uavdt()

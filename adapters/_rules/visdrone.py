@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import Edges, Flags, Floats
+from tgospa_eval._internal import Flags, Floats
 
-from .._errors import Remedy, Text, quoted
+from .._errors import Remedy, Text
 from .._notes import Notes
 from .._rows import Rows
 from . import classes
@@ -33,31 +33,31 @@ class VisDrone(Rules):
     classes = ("pedestrian", "car", "van", "truck", "bus")
     own_numbers = True
 
-    def resemblance(self, sequence: str, truth: Rows) -> Text | None:
+    def find_resemblance(self, sequence: str, truth: Rows) -> Text | None:
         if not re.match(r"uav\d{7}_\d{5}_v", sequence) and not _has_its_regions(truth):
             return None
         seen = "looks like VisDrone's ground truth, but its ignore regions and classes are not applied"
         return seen, "; pass ", Remedy(benchmark="VisDrone")
 
-    def renamed(self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool, notes: Notes) -> Rows:
+    def map_classes(self, rows: Rows, class_map: Mapping[str, str] | None, is_truth: bool) -> Rows:
         """Numbers are renamed before they become VisDrone's names, and words after."""
         numbers = {old: new for old, new in (class_map or {}).items() if old.isdigit()}
         words = {old: new for old, new in (class_map or {}).items() if old not in numbers}
-        rows = classes.mapped(_named(classes.mapped(rows, numbers)), words)
-        rows = _named(rows).with_info(class_names=classes.mapped_names((*_NAMES.values(),)[1:], words))
+        rows = classes.apply_map(_name_classes(classes.apply_map(rows, numbers)), words)
+        rows = _name_classes(rows).with_info(class_names=classes.map_names((*_NAMES.values(),)[1:], words))
         if is_truth:
             _check_truth(rows)
         return rows
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         if not len(truth):
-            return super().marked(truth, notes)
+            return super().mark_truth(truth, notes)
         is_region = classes.is_among(truth, [_NAMES[number] for number in _REGIONS])
-        truth = super().marked(replace(truth.take(~is_region), regions=truth.take(is_region)), notes)
+        truth = super().mark_truth(replace(truth.take(~is_region), regions=truth.take(is_region)), notes)
         counts = truth.is_scored & classes.is_among(truth, self.classes)
         return replace(truth, is_ignored=~counts | _in_regions(truth, truth.regions))
 
-    def excused(self, truth: Rows, estimate: Rows, edges: Edges) -> Flags:
+    def find_excused(self, truth: Rows, estimate: Rows) -> Flags:
         return _in_regions(estimate, truth.regions)
 
 
@@ -75,13 +75,11 @@ def _check_truth(truth: Rows) -> None:
         return
     if truth.classes is None or truth.info.normalised or truth.info.holds != "boxes":
         raise unsuited(truth, "VisDrone's rules need boxes in pixels, with its classes in the eighth column")
-    if not (known := classes.is_among(truth, {*_NAMES.values(), *truth.info.class_names})).all():
-        row = np.argmin(known)
-        seen = f"VisDrone has no class {quoted(truth.classes[row])}"
-        raise truth.error(row, seen, WITHOUT_RULES, code="unknown-class")
+    known = {*_NAMES.values(), *truth.info.class_names}
+    classes.refuse_unknown(truth, known, "VisDrone has no class", WITHOUT_RULES)
 
 
-def _named(rows: Rows) -> Rows:
+def _name_classes(rows: Rows) -> Rows:
     return classes.renamed(rows, lambda label: _NAMES.get(label, str(label).lower()))
 
 
@@ -94,6 +92,3 @@ def _in_regions(boxes: Rows, regions: Rows | None) -> Flags:
 
 def _whole(states: Floats) -> Floats:
     return np.maximum(np.floor(states + 0.5), 1)
-
-
-RULES = VisDrone()

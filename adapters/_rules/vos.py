@@ -38,7 +38,7 @@ class Vos(Rules):
     def recognises(self, sequence: str, truth: Rows) -> bool:
         return truth.info.format == "png"
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         listed_objects = self._without_ends(truth)
         truth = replace(truth, is_ignored=~_is_scored(truth, listed_objects), objects=listed_objects)
         ids = number_labels(truth.ids[truth.is_scored])[0]
@@ -47,8 +47,8 @@ class Vos(Rules):
             notes.append(Note("object-dropped", truth.label, seen))
         return truth
 
-    def revised(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
-        objects = _listed(truth)
+    def revise_sides(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
+        objects = _list_objects(truth)
         estimate, scored = estimate.take(_is_scored(estimate, objects)), truth.take(truth.is_scored)
         _note_other_ids(scored, estimate, notes)
         ids = number_labels(scored.ids)[0]
@@ -60,7 +60,7 @@ class Vos(Rules):
 
     def _without_ends(self, truth: Rows) -> Objects:
         """With a folder for each object, each has ends of its own."""
-        objects = _listed(truth)
+        objects = _list_objects(truth)
         if len(objects.frames) < 3:
             seen = f"{self.name}'s rules leave out the first and the last frame, and there is no other; "
             raise InputError(
@@ -80,13 +80,13 @@ class Davis(Vos):
     def recognises(self, sequence: str, truth: Rows) -> bool:
         return False
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         frames = self._without_ends(truth).frames
         objects = Objects(frames, self._first_objects(truth, notes), as_given=True)
         return replace(truth, is_ignored=~np.isin(truth.frames, frames), objects=objects)
 
-    def revised(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
-        objects, scored = _listed(truth), truth.take(truth.is_scored)
+    def revise_sides(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
+        objects, scored = _list_objects(truth), truth.take(truth.is_scored)
         estimate = estimate.take(np.isin(estimate.frames, objects.frames))
         known = range(1, truth.ids.max(initial=0) + 1)
         others = [label for label in number_labels(estimate.ids)[0].tolist() if label not in known]
@@ -99,7 +99,7 @@ class Davis(Vos):
         """From 1 up to the first frame's highest id."""
         if not _are_numbered(truth.ids, _MOST_OBJECTS):
             raise unsuited(truth, f"{self.name}'s rules need ids from 1 to {_MOST_OBJECTS}")
-        ids = np.arange(1, truth.ids[truth.frames == _listed(truth).frames[0]].max(initial=0) + 1)
+        ids = np.arange(1, truth.ids[truth.frames == _list_objects(truth).frames[0]].max(initial=0) + 1)
         if len(late := np.setdiff1d(truth.ids, ids)):
             seen = f"J&F leaves out id {listed(late, 8)}, since DAVIS's objects are those of the first frame"
             way_out = "; ", Remedy(benchmark="VOS"), " scores late ones"
@@ -118,27 +118,27 @@ class DavisUnsupervised(Davis):
 
     name = "DAVIS-unsupervised"
 
-    def marked(self, truth: Rows, notes: Notes) -> Rows:
-        frames, ids, void = _listed(truth).frames, self._first_objects(truth, notes), None
+    def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
+        frames, ids, void = _list_objects(truth).frames, self._first_objects(truth, notes), None
         if (regions := truth.regions) is not None:
             masks: Masks = regions.states
             void = dict(zip(regions.frames.tolist(), masks.ravel().tolist(), strict=True))
         return replace(truth, objects=Objects(frames, ids, void=void))
 
-    def revised(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
+    def revise_sides(self, truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, Rows]:
         results = number_labels(estimate.ids)[0]
         if len(results) > _MOST_RESULTS:
             raise unsuited(estimate, f"has {len(results)} ids, but {self.name} allows {_MOST_RESULTS}")
         if _are_numbered(results, _MOST_RESULTS):  # a skipped id is an empty result, which may be assigned
             results = np.arange(1, results.max(initial=0) + 1)
-        return replace(truth, objects=_listed(truth)._replace(results=results)), estimate
+        return replace(truth, objects=_list_objects(truth)._replace(results=results)), estimate
 
 
 def _are_numbered(ids: Labels, highest: int) -> bool:
     return ids.dtype != object and bool(((ids >= 1) & (ids <= highest)).all())
 
 
-def _listed(truth: Rows) -> Objects:
+def _list_objects(truth: Rows) -> Objects:
     """A text file lists no frames but those in which it has a row."""
     return truth.objects or Objects(np.unique(truth.labelled_frames))
 
@@ -192,6 +192,3 @@ def _find_matches(truth: Rows, estimate: Rows) -> Edges:
     _, start, other_start = frame_starts(truth.frames, estimate.frames)
     distance = truth.shape.distances[0]
     return close_states(truth.states, start, estimate.states, other_start, distance, 1 - _FOUND)
-
-
-RULES = (Vos(), Davis(), DavisUnsupervised())

@@ -30,12 +30,12 @@ def rename_classes(
         )
         way_out = "; a name, as in van=car, renames both sides', and ", Flag("tracker_class_map")
         notes.append(Note("classes-differ", rows.label, seen, way_out, " says what is meant"))
-    result = rules.renamed(rows, class_map, side == "truth", notes)
+    result = rules.map_classes(rows, class_map, side == "truth")
     own = rows
     if names and not rules.own_numbers and (side != "truth" or classes.are_numbered(rows, names)):
         if side == "truth":
-            own, names = classes.named(rows, names), classes.mapped_names(names, class_map)
-        result = classes.named(result, names)
+            own, names = classes.name_numbers(rows, names), classes.map_names(names, class_map)
+        result = classes.name_numbers(result, names)
     if rows.classes is None or result.classes is rows.classes:
         return result
     return replace(result, own_classes=own.classes)
@@ -77,17 +77,17 @@ def choose_class(rows: Rows, side: Side, rules: Rules, settings: Settings, notes
     is_truth = side == "truth"
     # Rules that follow an id from class to class need all classes. The choice comes after them.
     if settings.class_id is None or (rules.follows_ids and rows.classes is not None):
-        return rules.classed(rows, notes) if side == "estimate" else rows
+        return rules.name_classes(rows, notes) if side == "estimate" else rows
     if rules.aliases and is_truth:
         return rows  # the rules have chosen, and need the other classes as distractors
     if side == "estimate" and not rules.aliases:
-        rows = rules.classed(rows, notes)
+        rows = rules.name_classes(rows, notes)
     category = str(settings.class_id).lower() if rules.classes else class_label(settings.class_id)
     if isinstance(category, int) and 0 < category <= len(rows.info.class_names):
         category = class_label(rows.info.class_names[category - 1])
     has_classes = rows.classes is not None
     found: Notes = []
-    rows = classes.of_class(rows, category, is_truth, found)
+    rows = classes.keep_class(rows, category, is_truth, found)
     if not has_classes:
         notes += [] if rules.aliases else found  # a benchmark of one class expects none
     elif not rules.classes:  # under which a sequence need not have the class

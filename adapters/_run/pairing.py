@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Ints, Labels
+from tgospa_eval._internal import Ints, Labels
 
 from .._cameras import agree_on_cameras, camera_by_camera, frames_by_camera, in_frames_of
 from .._errors import Flag, InputError, Text, bad_option, counted
@@ -15,7 +15,6 @@ from .._halves import halve_estimate
 from .._notes import Note, Notes, Symptom
 from .._rows import Rows
 from .._rules import NO_RULES, classes
-from .._rules.matching import overlapping
 from .._shapes import MASK, POINT
 from . import times
 from .masks import check_sizes, on_listed_frames
@@ -182,21 +181,13 @@ def select_rows(pair: Pair, settings: Settings, notes: Notes) -> Pair:
 def apply_rules(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> dict[str | None, Pair]:
     """The rows that the rules leave, by class. The only key is None unless the classes are apart."""
     rules, pairs = truth.rules, {}
-
-    def excuse(rows: Rows, estimate: Rows) -> Flags:
-        return rules.excused(rows, estimate, overlapping(rows, estimate))
-
-    kept, filtered = rules.filtered(pair.truth, pair.estimate)
-    revised = rules.revised(pair.truth, kept, notes)
+    may_excuse = rules.name != NO_RULES.name and rules.holds != "points"
+    kept, filtered = rules.filter_estimate(pair.truth, pair.estimate)
+    revised = rules.revise_sides(pair.truth, kept, notes)
     groups = _split_classes(truth, *revised, settings) if truth.by_class else {None: revised}
     for name, (rows, estimate) in groups.items():
-        if (
-            len(estimate)
-            and rules.name != NO_RULES.name
-            and rules.holds != "points"
-            and estimate.shape is not MASK
-        ):
-            estimate = estimate.take(~camera_by_camera(rows, estimate, excuse))
+        if may_excuse and len(estimate) and estimate.shape is not MASK:
+            estimate = estimate.take(~camera_by_camera(rows, estimate, rules.find_excused))
         pairs[name] = replace(pair, truth=rows.take(rows.is_scored), estimate=estimate, filtered=filtered)
     return pairs
 
@@ -211,6 +202,6 @@ def _split_classes(
         names = [str(settings.class_id).lower()]
     if len(names) > settings.limits.tracks:
         raise settings.limits._refusal("tracks", estimate.label, "the number of classes")
-    truths, estimates = classes.apart(rows), classes.apart(estimate)
+    truths, estimates = classes.split(rows), classes.split(estimate)
     no_truth, no_estimate = (side.take(np.empty(0, dtype=np.int64)) for side in (rows, estimate))
     return {name: (truths.get(name, no_truth), estimates.get(name, no_estimate)) for name in names}

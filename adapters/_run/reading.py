@@ -140,7 +140,7 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
     by_class = bool(settings.per_class or rules.classes)
     try:
         rows = _check(
-            rules.marked(rows, notes), "truth", distance, rules, by_class, settings, notes, files.read
+            rules.mark_truth(rows, notes), "truth", distance, rules, by_class, settings, notes, files.read
         )
     except InputError as error:
         raise error._with(after=(". The file ", likeness) if likeness else "") from None

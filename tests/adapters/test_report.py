@@ -11,8 +11,8 @@ from support.faults import CERTAIN, write_faults
 from support.files import TRUTH, cli, process, text, write, write_benchmark
 from support.instances import fractional_instance
 from tgospa_adapters._diagnosis.meanings import MEANINGS
-from tgospa_adapters._output import report
-from tgospa_adapters._output.report import Block, Section
+from tgospa_adapters._output.report import layout
+from tgospa_adapters._output.report.layout import Block, Section
 from tgospa_adapters.plots import plot_costs, plot_costs_over_time, plot_timeline
 from tgospa_adapters.tables import write_csv
 from tgospa_eval import Trajectories, tgospa
@@ -277,9 +277,9 @@ def test_rank_report(tmp_path, browse):
 
 def test_blocks_of_a_page(tmp_path, browse):
     figure = plot_costs({TAGS: tgospa(np.zeros((1, 1, 1)), np.ones((1, 1, 1)), c=2, gamma=1)})
-    blocks = [Block(TAGS, report.picture(figure), half=True), Block("Words", text=TAGS)]
+    blocks = [Block(TAGS, layout.picture(figure), half=True), Block("Words", text=TAGS)]
     page = browse(
-        write(tmp_path / "a.html", report.page(TAGS, [TAGS], above=blocks, sections=[Section(TAGS, blocks)]))
+        write(tmp_path / "a.html", layout.page(TAGS, [TAGS], above=blocks, sections=[Section(TAGS, blocks)]))
     )
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
     assert (page.inner_text("body").count(TAGS), page.locator("b").count()) == (7, 0)

@@ -1,1 +1,1 @@
-"""A comparison as documents, tables, sentences, pictures and a report."""
+"""A comparison as documents, tables, sentences and pictures."""

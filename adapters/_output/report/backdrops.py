@@ -17,7 +17,7 @@ from ..._cameras import Camera
 from ..._errors import Flag, Text
 from ..._formats.layouts.base import Facts
 from ..._rows import MICROSECONDS, Numbering
-from ..._rules.motchallenge import video_of
+from ..._rules import video_of
 from ..._run.scheduler import Setup
 from .footage import FootageWriter
 from .packing import Rounded

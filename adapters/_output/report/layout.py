@@ -18,10 +18,11 @@ from tgospa_eval import Result, __version__
 from ..._diagnosis.meanings import CAVEAT, MEANINGS
 from ..._errors import require
 from ..._results import cost_per_object
+from ..._run.fields import parts_of
+from ..diagnosis import PER_OBJECT, describe_place
 from ..grids import Grid
-from ..plots import COLOURS, parts_of
+from ..plots import COLOURS
 from ..text import figure, printable, with_gap
-from ..words import PER_OBJECT, place
 from .opening import Opening
 
 MOST_BARS = 25
@@ -139,7 +140,7 @@ def page(
         meanings=MEANINGS,
         caveat=CAVEAT,
         about_objects=PER_OBJECT,
-        place=place,
+        place=describe_place,
         colours=COLOURS,
         style=_file("style.css"),
         script=_script(),

@@ -10,7 +10,7 @@ from tgospa_eval import Result
 from ..._diagnosis.causes import Cause, Example, causes_by_place, sum_causes
 from ..._diagnosis.meanings import MEANINGS
 from ..._results import EvaluationRecord
-from .. import words
+from ..diagnosis import describe_moment, describe_place, format_amount, format_percent
 from ..grids import score_columns
 from ..text import describe, figure, gap
 from .links import link_to_example
@@ -66,10 +66,10 @@ def opening_of(evaluation: EvaluationRecord) -> Opening:
     causes = [cause for cause in sum_causes(causes_by_place(evaluation).values()).values() if cause.cost]
 
     def moment(cause: Cause, example: Example) -> Moment:
-        title = f"{MEANINGS[cause.name].title} in {words.place(example.sequence, example.class_name)}"
+        title = f"{MEANINGS[cause.name].title} in {describe_place(example.sequence, example.class_name)}"
         return Moment(
             title,
-            words.moment(evaluation, cause.name, example),
+            describe_moment(evaluation, cause.name, example),
             example.cost,
             link_to_example(cause.name, example),
         )
@@ -79,9 +79,9 @@ def opening_of(evaluation: EvaluationRecord) -> Opening:
             cause.name,
             MEANINGS[cause.name].title,
             {part: cost / causes[0].cost for part, cost in sorted(cause.parts.items(), reverse=True)},
-            words.percent(cause.share),
-            f"Cost: {figure(cause.cost)}; {words.counted_units(cause)}.",
-            words.advice(cause),
+            format_percent(cause.share),
+            f"Cost: {figure(cause.cost)}; {MEANINGS[cause.name].unit}: {format_amount(cause.count)}.",
+            f"{cause.meaning} Usually governed by {cause.settings}.",
             [moment(cause, example) for example in cause.examples],
         )
         for cause in causes

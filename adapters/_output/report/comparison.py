@@ -6,11 +6,12 @@ from ..._comparison.records import ComparisonRecord, Contrast
 from ..._diagnosis.causes import Cause, causes_by_place
 from ..._diagnosis.meanings import MEANINGS
 from ..._results import Place
+from ..comparison import sentences, tables
+from ..comparison.pictures import plot_comparison
 from ..grids import trackers_grid
-from ..report import Block, Change, page, picture, playback_clips
-from ..report.links import link_to_example, link_to_place
-from . import sentences, tables
-from .pictures import plot_comparison
+from .layout import Block, Change, page, picture
+from .links import link_to_example, link_to_place
+from .playback import playback_clips
 
 
 def comparison_report(found: ComparisonRecord, destination: str) -> str:
@@ -24,7 +25,7 @@ def comparison_report(found: ComparisonRecord, destination: str) -> str:
         words = f"{sentences.on_sweep(found)} The margins are not tested."
         below.append(Block("Over c and gamma", picture(plot_comparison(found, intervals=False)), text=words))
     for contrast in found.comparisons:
-        title = "Conclusion" + f" on {contrast.name}" * (len(found.comparisons) > 1)
+        title = f"Conclusion on {contrast.name}" if len(found.comparisons) > 1 else "Conclusion"
         words = sentences.conclusion(found, contrast)
         above.append(Block(title, text=words, grid=tables.verdicts_grid(found, contrast), half=True))
         difference = f"The cost of {contrast.name} less that of {found.baseline}"

@@ -16,7 +16,7 @@ from .._errors import InputError, InputWarning, Text, pieces_of, spelled
 from .._files.sources import Content, Reader, file_reader, joint_reader, open_tree
 from .._formats.layouts import media_among
 from .._notes import Note, notes_to_give
-from .._run.machine import usable_cores
+from .._run.pool import usable_cores
 from .._run.scheduler import Advance, Reference, Tracker, prepare, score_trackers
 from .._run.scoring import all_warnings
 from .._run.settings import Settings

@@ -5,6 +5,7 @@ Rows keep the numbers that their frames have in the whole video.
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -23,11 +24,8 @@ def half_of(video: range, half: str) -> range:
 
 def half_in_name(file: str | None) -> str | None:
     """As in gt_val_half.txt."""
-    return next((half for half in HALVES if {half, "half"} <= {*_words(file or "")}), None)
-
-
-def _words(file: str) -> list[str]:
-    return file.lower().replace("-", "_").replace(".", "_").split("_")
+    words = re.split(r"[-._]", (file or "").lower())
+    return next((half for half in HALVES if half in words and "half" in words), None)
 
 
 def halve_truth(
@@ -79,12 +77,12 @@ def place_half(rows: Rows, video: range, half: str) -> tuple[Rows, int]:
                 (Remedy(half="train"), "; if it was split elsewhere, move it with ", Flag("frame_offset")),
                 code="frame-out-of-range",
             )
-        rows = _moved(rows, offset)
+        rows = _move_frames(rows, offset)
     return _without_other_half(rows, video, half), offset
 
 
-def _moved(rows: Rows, offset: int) -> Rows:
-    regions = None if rows.regions is None else _moved(rows.regions, offset)
+def _move_frames(rows: Rows, offset: int) -> Rows:
+    regions = None if rows.regions is None else _move_frames(rows.regions, offset)
     labelled = None if rows.labelled is None else rows.labelled + offset
     return replace(rows, frames=rows.frames + offset, regions=regions, labelled=labelled)
 

@@ -17,6 +17,7 @@ from ._shapes import BOX, Shape
 # "steps" are whole numbers under a name such as `time`: frames, or seconds if the other side has those.
 Clock = Literal["frames", "steps", "seconds", "dates", "dates with a zone"]
 MICROSECONDS = 1_000_000
+LARGEST = 1e100  # the squares of larger numbers, and so areas, would overflow
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,7 @@ class Numbering:
     first: int | None = None  # the number of a video's first frame, if the format has a rule
     length: int | None = None  # the number of frames, if the file has room for exactly so many
     covered: range | None = None  # the frames of its video that were open to labelling, if the file says
-    rate: float | None = (
-        None  # frames in a second, if the file counts them by time and not by the video's own
-    )
+    rate: float | None = None  # frames in a second, if the file counts by time and not by the video's frames
     of_images: bool = False  # frames are the numbers in images' names
     may_start_at_zero: bool = False  # `first` is a guess, since the opening frames have no file
     has_deleted: bool = False  # the file shows that frames were deleted, and a warning has said so
@@ -225,6 +224,11 @@ class Rows:
                 names, places = number_labels(column)
                 tracks = number_labels(tracks)[1] * len(names) + places
         return tracks
+
+    def refuse_huge(self, values: Floats, what: str = "a coordinate is") -> None:
+        """`values` have a row for each of these."""
+        if not (values.max(initial=0) <= LARGEST and values.min(initial=0) >= -LARGEST):
+            raise self.error((np.abs(values) <= LARGEST).all(axis=1).argmin(), f"{what} beyond {LARGEST:g}")
 
     def error(self, row: int | np.integer, *cause: Text, code: str = "bad-row") -> InputError:
         return InputError(f"{self.where(int(row))}: ", cause, code=code)

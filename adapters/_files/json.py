@@ -29,7 +29,6 @@ Frame = Annotated[float, msgspec.Meta(ge=0, lt=2**40, multiple_of=1)]  # whole, 
 MOST_LEVELS = 100
 _BLOCK = 1 << 22
 _LONGEST_RECORD = 1 << 26
-_LARGEST = 1e100
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _STEP = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], dtype=np.int8)
 _NOT_FINITE = (b"NaN", b"-Infinity", b"Infinity")
@@ -151,11 +150,11 @@ def _wrong_value(error: Exception, label: str, name: Callable[[str], str]) -> In
     return InputError(f"{label}, {place}: {cause}" if place else f"{label}: {cause}", code="bad-file")
 
 
-def numbered(noun: str, before: int = 0, after: str = "") -> Callable[[str], str]:
-    """For `decoded` on a list: the path "[2].size" becomes "NOUN 3, size"."""
+def numbered(noun: str, before: int = 0, after: str = "", within: str = "") -> Callable[[str], str]:
+    """For `decoded` on a list: the path "[2].size" becomes "NOUN 3, size". It may lie `within` a key."""
 
     def name(path: str) -> str:
-        found = re.fullmatch(r"\[(\d+)\]\.?(.*)", path)
+        found = re.fullmatch(r"\[(\d+)\]\.?(.*)", path.removeprefix(within))
         if not found:
             return after.removeprefix(" of ") + path
         item = f"{noun} {before + int(found[1]) + 1}{after}"
@@ -221,12 +220,6 @@ def _records_in(piece: bytes, decoder: msgspec.json.Decoder[Any], label: str) ->
 
 def matrix(rows: Sequence[Sequence[float]], width: int) -> Floats:
     return np.fromiter(chain.from_iterable(rows), np.float64, len(rows) * width).reshape(-1, width)
-
-
-def first_too_large(values: Floats) -> int | None:
-    """The first row with a number whose square would overflow."""
-    beyond = np.flatnonzero(np.abs(values) > _LARGEST)
-    return int(beyond[0]) // values.shape[1] if len(beyond) else None
 
 
 def id_array(ids: Sequence[Id]) -> Labels:

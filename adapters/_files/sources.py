@@ -18,6 +18,7 @@ from typing import IO, Any
 from .._errors import InputError
 from .._limits import Limits
 
+BYTES_PER_ROW = 40  # as in a text file, by whose size work is shared out
 _LITTER = {"__MACOSX", "__pycache__"}
 _HUGE = 1 << 28
 _UTF8_FLAG = 0x800
@@ -36,7 +37,7 @@ class Content:
     """
 
     label: str
-    data: bytes
+    data: bytes = b""
     parts: tuple[Content, ...] = ()
     held: Any = None
     format: str | None = None
@@ -45,6 +46,10 @@ class Content:
     @property
     def suffix(self) -> str:
         return os.path.splitext(self.label)[1].lower()
+
+    def head(self, size: int) -> bytes:
+        """The first bytes, so that ASCII can be looked for in any encoding."""
+        return bytes(self.data[:size]).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,7 +166,7 @@ def joint_reader(label: str, readers: Sequence[Reader], limits: Limits, format: 
             size += len(parts[-1].data)
             if size > limits.file_size:
                 raise limits._refusal("file_size", label, "the size of these files together")
-        return Content(label, b"", tuple(parts), format=format)
+        return Content(label, parts=tuple(parts), format=format)
 
     return Reader(read, sum(reader.size for reader in readers))
 

@@ -18,7 +18,7 @@ from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels, st
 
 from .._errors import Flag, InputError, Text, file_line, quoted
 from .._limits import Limits
-from .dialect import NUMBER, SPREADSHEET_ERROR, Clues, detect, is_comment, split
+from .dialect import NUMBER, SPREADSHEET_ERROR, Clues, Header, detect, is_comment, split
 from .sources import Content
 from .text import NARROW, clean_bytes, composed, with_narrow_numbers
 
@@ -54,6 +54,15 @@ class Table:
         self._comma_line = self._point_line = 0
         self.lines: Ints = np.empty(0, dtype=np.int64)
 
+    @property
+    def header(self) -> Header | None:
+        return self.dialect.header
+
+    @property
+    def names(self) -> list[str]:
+        """The header's plain names, for the columns that the rows have."""
+        return self.header.names[: self.width] if self.header else []
+
     def at(self, line: int | None = None) -> str:
         """A place for a message: this line, or else the first row's."""
         line = self.dialect.line if line is None else line
@@ -72,7 +81,7 @@ class Table:
             if name.lower() in _ABSENT:
                 raise part.error(0, f"the sequence is missing: {quoted(name)}; name it in every row")
             part.label = f"{self.label} (sequence {quoted(name)})"
-            parts[name] = Content(part.label, b"", held=part)
+            parts[name] = Content(part.label, held=part)
         return parts
 
     def _parts(self, column: int) -> Iterator[tuple[str, Table]]:

@@ -78,7 +78,8 @@ def read_rows(source: Source) -> Rows:
     if content.parse:
         return content.parse(source)
     found = content.format or (yolo.FORMAT.name if content.parts else None)
-    if found and source.stated not in ("auto", found):
+    # An object's own type beats --format.
+    if found not in (None, memory.FORMAT.name) and source.stated not in ("auto", found):
         seen = (
             f"has a file per frame, in the format {found}" if content.parts else f"is in the format {found}"
         )
@@ -91,7 +92,7 @@ def format_of(source: Source) -> Format:
         return table.FORMAT
     if source.content.format:
         return next(known for known in FORMATS if known.name == source.content.format)
-    if source.stated == "auto" or memory.FORMAT.recognises(source):  # an object's own type beats --format
+    if source.stated == "auto":
         return next(known for known in FORMATS if known.recognises(source))
     return next((known for known in FORMATS if known.name == source.stated), table.FORMAT)
 

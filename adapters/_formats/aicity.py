@@ -13,7 +13,7 @@ _BOX = {role: len(_ROLES) + k for k, role in enumerate(headers.BOX_FORMS[0])}
 
 
 def read(source: Source) -> Rows:
-    if source.table.dialect.header is not None:
+    if source.table.header is not None:
         return table.read(source)
     info = SourceInfo("aicity", BOX, shown(_ROLES | _BOX, None), numbering=Numbering(first=1))
     return read_columns(source, info, _ROLES, _BOX)

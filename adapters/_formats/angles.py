@@ -11,7 +11,6 @@ import numpy as np
 from tgospa_eval._internal import Floats
 
 from .._errors import Flag, InputError, quoted
-from .._notes import Note, Notes
 from .._rows import Rows
 from .._shapes import BOX, ORIENTED
 from . import headers
@@ -19,7 +18,6 @@ from .meanings import DEGREES, RADIANS, UNWRAPPED
 from .roles import ANGLE_ROLES, Roles
 from .source import Source
 
-_LARGEST = 1e100  # areas of larger boxes would overflow
 _SKEW = 0.05  # of a box's diagonal; corners that were rounded to whole pixels stay closer than this
 _LARGEST_FRACTION = 1.5  # of the image, since a box may reach beyond it
 _FULL_TURN = 1.01 * math.tau  # with room for rounding
@@ -27,8 +25,7 @@ _NUMBER = re.compile(r"-?\d+\.?\d*(?:e[+-]?\d+)?")
 
 
 def as_oriented(rows: Rows, states: Floats) -> Rows:
-    if (beyond := ~(np.abs(states) <= _LARGEST).all(axis=1)).any():
-        raise rows.error(beyond.argmax(), f"a coordinate is beyond {_LARGEST:g}")
+    rows.refuse_huge(states)
     return replace(rows.with_info(shape=ORIENTED), states=states)
 
 
@@ -50,14 +47,13 @@ def with_drawn_turns(rows: Rows, degrees: Floats) -> Rows:
 
 def image_size_for(source: Source, where: str) -> tuple[float, float]:
     """For turned boxes that are given in fractions of the image."""
-    size = source.settings.image_size or (None if source.truth is None else source.truth.info.image_size)
-    if size is None:
+    if (size := source.image_size) is None:
         seen = f"{where}: has rotated boxes, whose corners depend on the image's shape; pass "
         raise InputError(seen, Flag("image_size", "W H"), code="no-image-size")
     return size[0], size[1]
 
 
-def with_four_corners(rows: Rows, corners: Floats, notes: Notes) -> Rows:
+def with_four_corners(rows: Rows, corners: Floats, source: Source) -> Rows:
     """From each row's eight numbers: x and y in pixels, in order around the box."""
     corners = as_oriented(rows, corners).states.reshape(-1, 4, 2)
     states = ORIENTED.of_corners(corners)
@@ -65,17 +61,15 @@ def with_four_corners(rows: Rows, corners: Floats, notes: Notes) -> Rows:
     is_skewed = apart.min(axis=2).max(axis=1) > np.maximum(_SKEW * np.hypot(*states.T[2:4]), 1)
     if is_skewed.any():
         seen = f"the four corners make no rectangle ({is_skewed.sum():,} of {len(rows):,} rows), so one with "
-        seen += (
-            "their centre and their mean sides is scored; are they in order, and is the image's size right?"
-        )
-        notes.append(Note("corners-skewed", rows.where(int(is_skewed.argmax())), seen))
+        seen += "their centre and their mean sides is scored; "
+        question = "are they in order, and is the image's size right?"
+        source.warn("corners-skewed", seen, question, at=rows.where(int(is_skewed.argmax())))
     return as_oriented(rows, states)
 
 
 def with_table_angles(rows: Rows, source: Source, roles: dict[str, int], box: dict[str, int]) -> Rows:
     """A table's boxes, turned by its column of angles, or else taken from four corners if it has those."""
-    table, header = source.table, source.table.dialect.header
-    names = header.names[: table.width] if header else []
+    names = source.table.names
     if rows.shape is not BOX:
         return rows
     if role := next((role for role in ANGLE_ROLES if role in roles), None):
@@ -89,11 +83,11 @@ def with_table_angles(rows: Rows, source: Source, roles: dict[str, int], box: di
             seen = f"the boxes are upright, since {quoted(names[place])} has no role; to turn them, add "
             source.warn("columns-unused", seen, f"angle={names[place]} to ", Flag("format"))
         return rows
-    if (corners := _corners_in_table(source, names)) is None:
+    if (corners := _corners_in_table(source)) is None:
         return rows
     kept = (one for one in rows.info.columns if one.partition("=")[0] not in box)
     rows = _in_pixels(replace(rows, states=corners).with_info(columns=(*kept, "four corners")), source)
-    return with_four_corners(rows, rows.states, source.notes)
+    return with_four_corners(rows, rows.states, source)
 
 
 def _in_pixels(rows: Rows, source: Source) -> Rows:
@@ -112,7 +106,7 @@ def _in_pixels(rows: Rows, source: Source) -> Rows:
 
 
 def _turn_by_column(rows: Rows, source: Source, role: str, column: int) -> Rows:
-    header, angles = source.table.dialect.header, source.table.numbers(column, "the angle")
+    header, angles = source.table.header, source.table.numbers(column, "the angle")
     name = header.written[column] if header and column < len(header.written) else ""
     unit = _unit_of(angles, name, source) if role == "angle" else role
     shown = (f"{one} in {unit}" if one.partition("=")[0] == "angle" else one for one in rows.info.columns)
@@ -132,9 +126,9 @@ def _unit_of(angles: Floats, name: str, source: Source) -> str:
     return unit
 
 
-def _corners_in_table(source: Source, names: list[str]) -> Floats | None:
+def _corners_in_table(source: Source) -> Floats | None:
     """From the columns x1, y1 to x4, y4, or from the one in which supervision lists all eight numbers."""
-    table = source.table
+    table, names = source.table, source.table.names
     for first in (0, 1):
         wanted = [f"{axis}{first + corner}" for corner in range(4) for axis in "xy"]
         if {*wanted} <= {*names}:

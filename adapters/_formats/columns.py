@@ -14,7 +14,6 @@ from .._cameras import frames_by_camera
 from .._errors import Flag, InputError
 from .._files.dialect import NUMBER
 from .._files.table import Table
-from .._notes import Note
 from .._rows import Rows, SourceInfo, class_label
 from .._shapes import BOX_3D
 from . import headers, meanings
@@ -25,23 +24,28 @@ from .names import choose_classes
 from .roles import Roles
 from .source import Source
 
-_LARGEST = 1e100  # areas of larger boxes would overflow
+_VOID_ONE_IN = 5  # with so many boxes without a size, the columns hold something else
 _KEYS = ("frame", "step", "time")
 _FOUR = r"[ ,;]+".join([r"-?\d[\d.e+-]*"] * 4)
 _PACKED = re.compile(rf"[\[(] *{_FOUR} *[\])]")
 
 
 def read_columns(
-    source: Source, info: SourceInfo, roles: dict[str, int], state: dict[str, int], also: tuple[int, ...] = ()
+    source: Source,
+    info: SourceInfo,
+    roles: dict[str, int],
+    state: dict[str, int],
+    also: tuple[int, ...] = (),
+    keep_all: bool = False,
 ) -> Rows:
     """`state` has a box's roles, or a point's coordinates. The columns `also` are loaded for the caller.
 
-    Beside the user's roles there is "step", for a column that may hold frames or times.
+    Beside the user's roles there is "step", for a column that may hold frames or times. With `keep_all`,
+    rows without a state or a track stay, for a format whose other columns may still have one.
     """
     table, roles = source.table, meanings.with_mark_upright(source, roles)
     flags = meanings.flag_columns(source, roles, state)
-    names = table.dialect.header.names[: table.width] if table.dialect.header else []
-    companions = [place for place, name in enumerate(names) if name in headers.COMPANIONS]
+    companions = [place for place, name in enumerate(table.names) if name in headers.COMPANIONS]
     table.load([*roles.values(), *state.values(), *also, *flags, *companions])
     (key,) = (role for role in _KEYS if role in roles)
     times = None
@@ -55,11 +59,9 @@ def read_columns(
     labelled, by_camera = None, {}
     if source.settings.labelled_frames and source.side == "truth" and "camera" in roles:
         by_camera = frames_by_camera(_cameras(table, roles["camera"]), frames)  # with those of absent rows
-    if info.format != "kitti":  # whose rows may still have a 3D box
-        absent = meanings.leave_out_absent(source, roles, state, flags)
-        if absent.any():
-            labelled, frames = np.unique(frames), frames[~absent]
-            times = None if times is None else times[~absent]
+    if not keep_all and (absent := meanings.leave_out_absent(source, roles, state, flags)).any():
+        labelled, frames = np.unique(frames), frames[~absent]
+        times = None if times is None else times[~absent]
     ids = table.labels(roles["id"], "the id") if "id" in roles else np.ones_like(frames)
     states = np.column_stack([table.numbers(place, name) for name, place in state.items()])
     rows = Rows(
@@ -78,12 +80,12 @@ def read_columns(
     rows = with_table_angles(_with_other_columns(rows, source, roles), source, roles, state)
     if "id" not in roles:
         _check_one_object(rows)
-    return rows if info.format == "kitti" else meanings.without_untracked(rows, source)
+    return rows if keep_all else meanings.without_untracked(rows, source)
 
 
 def _with_units(rows: Rows, source: Source, state: dict[str, int]) -> Rows:
     meanings.note_geographic(source, state)
-    header = source.table.dialect.header
+    header = source.table.header
     if (
         header is None
         or source.settings.distance not in BOX_3D.distances
@@ -110,8 +112,7 @@ def as_boxes(rows: Rows, form: tuple[str, ...]) -> Rows:
             f"frame {frames[np.argmax(frames < 0)]} is negative; the file has frames {frames.min()} to "
             f"{frames.max()}",
         )
-    if max(states.max(initial=0), -states.min(initial=0)) > _LARGEST:
-        raise rows.error(np.abs(states).max(axis=1).argmax(), f"a coordinate is beyond {_LARGEST:g}")
+    rows.refuse_huge(states)
     first, second = states[:, :2], states[:, 2:]
     if form == BOX_FORMS[1]:
         states = np.hstack((first, second - first))
@@ -146,10 +147,10 @@ def _with_other_columns(rows: Rows, source: Source, roles: dict[str, int]) -> Ro
 
 def _class_name_column(source: Source, numbers: int) -> int | None:
     """Beside a column of the classes' numbers, as supervision writes them."""
-    table, header = source.table, source.table.dialect.header
+    table, header = source.table, source.table.header
     if header is None or isinstance(source.stated, Roles) or header.name(numbers) != "classid":
         return None
-    return headers.column(header.names[: table.width], ["classname"])
+    return headers.column(table.names, ["classname"])
 
 
 def _cameras(table: Table, column: int) -> Labels | None:
@@ -178,7 +179,7 @@ def _marks(source: Source, column: int) -> Floats | None:
 
 def _classes(source: Source, column: int) -> Labels | None:
     """Whole numbers or names. None if the column is all −1, empty, or holds MOT15's world coordinates."""
-    table, header = source.table, source.table.dialect.header
+    table, header = source.table, source.table.header
     values = table.loose(column)
     if (np.abs(values) < 2**53).all() and (values == np.floor(values)).all():
         return None if (values == -1).all() else values.astype(np.int64)
@@ -220,7 +221,7 @@ def refuse_wider_rows(source: Source, named: int) -> None:
         )
     if any(map(NUMBER.fullmatch, surplus)):
         seen = f"the row has numbers beyond the header's {named} columns, which are not used as coordinates"
-        source.notes.append(Note("columns-unused", source.table.at(), seen))
+        source.warn("columns-unused", seen, at=source.table.at())
 
 
 def refuse_packed_box(source: Source, fields: list[str]) -> None:
@@ -238,7 +239,7 @@ def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
     """For columns that were taken by place. If they hold nothing, others that vary may hold points."""
     rows, keys = rows.with_info(placed=True), {role: roles[role] for role in (*_KEYS, "id") if role in roles}
     if rows.info.holds == "boxes":
-        is_void = 5 * int(np.count_nonzero(rows.states[:, 2:4].min(axis=1) <= 0)) >= len(rows)
+        is_void = _VOID_ONE_IN * int(np.count_nonzero(rows.states[:, 2:4].min(axis=1) <= 0)) >= len(rows)
     else:
         is_void = bool((rows.states == rows.states[:1]).all())
     if not is_void or not len(rows):

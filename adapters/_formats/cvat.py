@@ -13,9 +13,8 @@ import numpy as np
 from tgospa_eval._internal import Ints
 
 from .._errors import InputError, Remedy, counted, listed, quoted
-from .._files.sources import Content
-from .._notes import SHAPES, Fault, Note, Notes
-from .._rows import Numbering, Rows, SourceInfo, class_label
+from .._notes import SHAPES, Fault, Notes
+from .._rows import LARGEST, Numbering, Rows, SourceInfo, class_label
 from .._shapes import BOX
 from .angles import with_drawn_turns
 from .columns import as_boxes
@@ -26,6 +25,7 @@ from .source import Format, Source
 _EXPORT = 'export the task as "CVAT for video 1.1"'
 _CORNERS = ("xtl", "ytl", "xbr", "ybr")
 _WHOLE = re.compile(r"\s*[0-9]{1,15}\s*")
+_START = re.compile(rb"[^<\w]*(<[?!][^<]*)*<annotations[\s>]")
 _FLAGS = {"0": False, "false": False, "1": True, "true": True}
 _INFO = SourceInfo(
     "cvat",
@@ -39,14 +39,8 @@ _NO_TRACKS = ("version", "meta", "tag")
 _FEWEST_SHAPES = 3  # fewer tracks of one frame, one after the other, may be true ones
 
 
-def is_export(content: Content) -> bool:
-    """By its first bytes, in any encoding."""
-    head = content.data[:1024].replace(b"\0", b"")
-    return bool(re.match(rb"[^<\w]*(<[?!][^<]*)*<annotations[\s>]", head))
-
-
 def recognises(source: Source) -> bool:
-    return source.content.suffix == ".xml" or is_export(source.content)
+    return source.content.suffix == ".xml" or bool(_START.match(source.content.head(1024)))
 
 
 class _Export:
@@ -123,51 +117,48 @@ def _number(attributes: Mapping[str, str], name: str) -> float:
         number = float(text)
     except ValueError:
         number = math.nan
-    if not abs(number) < 1e100 or "_" in text:
+    if not abs(number) < LARGEST or "_" in text:
         raise ValueError(f"{name} must be a finite number, not {quoted(text)}")
     return number
 
 
 def read(source: Source) -> Rows:
-    export, label, notes = _Export(source.label), source.label, source.notes
+    export = _Export(source.label)
     from .._files.xml import parse_xml  # few runs need it, and all would pay for the import
 
     parse_xml(source.content, source.limits, export.start, export.end)
     if len(export.tasks) > 1:
-        seen = f"{label}: is a project of {len(export.tasks)} tasks ({listed(export.tasks, 4)}); "
+        seen = f"is a project of {len(export.tasks)} tasks ({listed(export.tasks, 4)}); "
         way_out = "export each task on its own, and put them into one folder as VIDEO.xml"
-        raise InputError(seen, way_out, code="sequence-ambiguous")
+        raise source.error(seen, way_out, code="sequence-ambiguous")
     boxes = np.array(export.boxes).reshape(-1, 9)
     lines, tracks, frames, outside = boxes[:, :4].T.astype(np.int64)
     if export.others:
         shapes = listed(f"{count:,} of {tag}" for tag, count in export.others.items())
         if outside.all():
-            seen = f"{label}: has no boxes, only other shapes ({shapes})"
-            raise InputError(f"{seen}; draw rectangles as tracks", code="wrong-shape")
-        notes.append(Note("shapes-left-out", label, f"left out the shapes that are no boxes: {shapes}"))
+            seen = f"has no boxes, only other shapes ({shapes})"
+            raise source.error(f"{seen}; draw rectangles as tracks", code="wrong-shape")
+        source.warn("shapes-left-out", f"left out the shapes that are no boxes: {shapes}")
     if export.ignored:
         seen = f"attributes are not used, so {counted(export.ignored, 'box')} marked as ignored will count"
-        notes.append(Note("flag-unused", label, f"{seen}; CVAT's export as MOT 1.1 keeps that mark"))
+        source.warn("flag-unused", f"{seen}; CVAT's export as MOT 1.1 keeps that mark")
     ids = np.array([number for number, _ in export.tracks], dtype=np.int64)
     classes = np.array([name for _, name in export.tracks], dtype=object)
-    rows = Rows(label, lines, frames, ids[tracks], boxes[:, 5:], _INFO, classes=classes[tracks])
+    rows = Rows(source.label, lines, frames, ids[tracks], boxes[:, 5:], _INFO, classes=classes[tracks])
     shown = with_drawn_turns(as_boxes(rows.take(outside == 0), BOX_FORMS[1]), boxes[outside == 0, 4])
     if shown.shape is not BOX:
         shown = shown.with_info(columns=(*_INFO.columns, "rotation"))
-    width, height, covered = (
-        export.fact("width"),
-        export.fact("height"),
-        _covered_frames(export, shown, notes),
-    )
+    width, height = export.fact("width"), export.fact("height")
+    covered = _covered_frames(export, shown, source)
     step, last = export.fact("frame_filter") or 1, covered[-1] if covered else 0
-    _note_shapes(shown, step, notes)
+    _note_shapes(shown, step, source.notes)
     has_deleted = _note_gaps(rows, tracks, outside, step, last, source)
     return shown.with_info(image_size=(width, height) if width and height else None).with_numbering(
         has_deleted=has_deleted, covered=covered, length=covered.stop if covered else None
     )
 
 
-def _covered_frames(export: _Export, rows: Rows, notes: Notes) -> range | None:
+def _covered_frames(export: _Export, rows: Rows, source: Source) -> range | None:
     """Frames keep their numbers in the video, also where a task starts late or takes every nth."""
     size, start, step = export.fact("size"), export.fact("start_frame") or 0, export.fact("frame_filter") or 1
     if not size or size * step >= 2**60:
@@ -178,9 +169,8 @@ def _covered_frames(export: _Export, rows: Rows, notes: Notes) -> range | None:
         return covered
     row = int(stray.argmax())
     seen = f"frame {rows.frames[row]} is not among those that size, start_frame and frame_filter state"
-    notes.append(
-        Note("frames-outside", rows.where(row), seen, ", so these are not used; check the frame numbers")
-    )
+    way_out = ", so these are not used; check the frame numbers"
+    source.warn("frames-outside", seen, way_out, at=rows.where(row))
     return None
 
 
@@ -206,13 +196,13 @@ def _note_gaps(rows: Rows, tracks: Ints, outside: Ints, step: int, last: int, so
     if (skips := skips & ~deleted).any():
         seen += f" ({counted(int(skips.sum()), 'gap')} in all), and is taken as absent there"
         way_out = "; if these are only key frames, export again from CVAT"
-        source.notes.append(Note("track-gaps", rows.where(int(order[skips.argmax()])), seen, way_out))
+        source.warn("track-gaps", seen, way_out, at=rows.where(int(order[skips.argmax()])))
     elif deleted.any() and source.side == "truth" and not source.settings.labelled_frames:
         seen += (
             ", and no other has a box there, so those frames seem deleted; a tracker's rows in them count "
         )
         text = seen, "as false, unless you pass ", Remedy(labelled_frames=True)
-        source.notes.append(Note("frames-unlabelled", rows.where(int(order[deleted.argmax()])), text))
+        source.warn("frames-unlabelled", text, at=rows.where(int(order[deleted.argmax()])))
     return bool(deleted.any() and not skips.any())
 
 

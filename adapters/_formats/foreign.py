@@ -44,7 +44,7 @@ def xml_kind(root: str) -> str:
 
 
 def _kind(content: Content) -> Text | None:
-    head = content.data[:_HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    head = content.head(_HEAD)
     if _JSON.match(head):
         name = next((name for key, name in _JSON_BY_KEY.items() if re.search(key, head)), "JSON")
         return (

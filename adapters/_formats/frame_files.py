@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +18,11 @@ from .._files.text import clean_bytes
 from .._rows import Numbering, Rows, SourceInfo
 from .source import Source
 
-_MOST_DIGITS = 18  # which 64 bits hold
+MOST_DIGITS = 18  # which 64 bits hold
+_NAMING = (
+    ". The rows have none, so they need a file per frame, named as in VIDEO_FRAME.txt; rename or remove "
+    "any other"
+)
 
 
 def split_name(stem: str) -> tuple[str, str]:
@@ -34,7 +38,7 @@ def read_frame_files(
 
     `fault` says what is wrong with a line whose count of numbers is not among the `widths`.
     """
-    parts = _by_frame(source.content.parts or (source.content,))
+    parts = files_by_frame(source.content.parts or (source.content,), _NAMING)
     values, lines, lengths, counts = array("d"), array("q"), array("q"), []
     for part in parts.values():
         before, data = len(lines), clean_bytes(part, source.limits)
@@ -71,15 +75,12 @@ def frame_digits(label: str) -> str:
     return split_name(os.path.splitext(label)[0])[1]
 
 
-def _by_frame(parts: tuple[Content, ...]) -> dict[int, Content]:
+def files_by_frame(parts: Iterable[Content], way_out: str) -> dict[int, Content]:
+    """In order. `way_out` ends the message on a name without a number."""
     by_frame: dict[int, Content] = {}
     for part in parts:
-        if not 0 < len(digits := frame_digits(part.label)) <= _MOST_DIGITS:
-            raise InputError(
-                f"{part.label}: the name ends in no frame number. The rows have none, so they need a file "
-                "per frame, named as in VIDEO_FRAME.txt; rename or remove any other",
-                code="bad-file",
-            )
+        if not 0 < len(digits := frame_digits(part.label)) <= MOST_DIGITS:
+            raise InputError(f"{part.label}: the name ends in no frame number{way_out}", code="bad-file")
         if (first := by_frame.setdefault(int(digits), part)) is not part:
             raise InputError(
                 f"{part.label}: is frame {int(digits)}, and so is {first.label}", code="bad-file"

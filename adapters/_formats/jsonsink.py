@@ -27,10 +27,10 @@ def _as_table(source: Source) -> Source:
     from .memory.arrays import table_of_records
 
     records = decoded(document(source.content), list[dict[str, Any]], source.label, numbered("record"))
-    content = Content(source.label, b"", held=table_of_records(records, source.label))
+    content = Content(source.label, held=table_of_records(records, source.label))
     as_table = replace(source, content=content)
     as_table.table.line_name = "record {}".format
-    if records and as_table.table.dialect.header is None:
+    if records and as_table.table.header is None:
         seen = 'its records have no frame; write each with sink.append(detections, {"frame": number})'
         raise source.error(seen, code="column-missing")
     return as_table

@@ -39,7 +39,7 @@ def recognises(source: Source) -> bool:
     row = source.table.dialect.first_row
     numbers = [bool(NUMBER.fullmatch(field)) for field in row if field]
     return (
-        source.table.dialect.header is None
+        source.table.header is None
         and len(numbers) >= (_SCORE - 3 if source.table.dialect.separator == " " else _SCORE)
         and numbers[:4] == [True, True, False, True]
     )
@@ -50,7 +50,8 @@ def read(source: Source) -> Rows:
     if 0 < table.width < _SCORE:
         raise table.error_at(None, f"the row has {table.width} columns, but {_LAYOUT}")
     roles = {"frame": 0, "id": 1} | ({"confidence": _SCORE} if table.width > _SCORE else {})
-    rows = read_columns(source, _INFO, roles, _CORNERS, (_TYPE, *_STATE.values(), _ALPHA, *_BOX_3D.values()))
+    others = _TYPE, *_STATE.values(), _ALPHA, *_BOX_3D.values()
+    rows = read_columns(source, _INFO, roles, _CORNERS, others, keep_all=True)
     if table.width == _SCORE and _share_upright(table, _ALPHA + 1) < 0.5 < _share_upright(table, _ALPHA):
         seen = "the 2D box begins in column 6, not 7, so the rows seem to have a score and to lack a column"
         raise table.error(0, f"{seen} before the box; {_LAYOUT}")

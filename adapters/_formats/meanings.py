@@ -33,7 +33,7 @@ _MANY = 0.25  # of the rows
 
 def with_mark_upright(source: Source, roles: dict[str, int]) -> dict[str, int]:
     """A mark of 0 means that the row is ignored, which is the reverse of what a column such as lost means."""
-    header, place = source.table.dialect.header, roles.get("mark")
+    header, place = source.table.header, roles.get("mark")
     if header is None or place is None or header.name(place) not in {*headers.SURELY_ABSENT, "lost"}:
         return roles
     seen = f"{quoted(header.written[place])} is set where nothing is there, so it is read as the role absent"
@@ -43,8 +43,7 @@ def with_mark_upright(source: Source, roles: dict[str, int]) -> dict[str, int]:
 
 def flag_columns(source: Source, roles: dict[str, int], state: dict[str, int]) -> list[int]:
     """Those whose role or name may say that a row's object is not there, and that have no other use."""
-    header = source.table.dialect.header
-    names = header.names[: source.table.width] if header else []
+    names = source.table.names
     places = [roles[role] for role in ("absent", "present") if role in roles]
     if headers.FLAGS.isdisjoint(names):
         return places
@@ -58,15 +57,10 @@ def flag_columns(source: Source, roles: dict[str, int], state: dict[str, int]) -
 
 def leave_out_absent(source: Source, roles: dict[str, int], state: dict[str, int], flags: list[int]) -> Flags:
     """Forget the rows that stand for no detection, and say which they were. All these columns are loaded."""
-    table, header = source.table, source.table.dialect.header
+    table, header = source.table, source.table.header
     absent = table.blanks(state.values())
     _note_absent(source, absent, "with empty or NaN coordinates")
-    if (
-        source.side != "truth"
-        and header is not None
-        and "id" in roles
-        and header.name(roles["id"]) == "trackerid"
-    ):
+    if source.side != "truth" and header and "id" in roles and header.name(roles["id"]) == "trackerid":
         absent |= _untracked_in_sink(source, roles["id"])
     for place in flags:
         values = _values(table, place)
@@ -139,7 +133,7 @@ def _note_absent(source: Source, absent: Flags, reason: str) -> None:
 
 def _way_out(source: Source, roles: dict[str, int], role: str, place: int) -> Text:
     """The columns' roles as they were read, and one more; if a format can state them."""
-    table, header = source.table, source.table.dialect.header
+    table, header = source.table, source.table.header
     assert header is not None
     roles = {name: k for name, k in roles.items() if k != place and name != "visibility"} | {role: place}
     if "step" in roles:
@@ -167,7 +161,7 @@ def without_untracked(rows: Rows, source: Source) -> Rows:
 
 
 def note_geographic(source: Source, state: dict[str, int]) -> None:
-    header = source.table.dialect.header
+    header = source.table.header
     if header is None or source.side == "estimate":
         return
     written = [header.written[k] for k in state.values() if header.name(k) in headers.GEOGRAPHIC]
@@ -191,6 +185,6 @@ def in_radians(headings: Floats, name: str, source: Source) -> Floats:
         and (sizes > _MANY_TURNS).mean() >= _MANY
     ):
         seen = f"{quoted(name)} is read as radians, but is as large as degrees; if it is degrees, convert it"
-        way_out = f", or call its column {quoted(f'{name}_deg')}" if source.table.dialect.header else ""
+        way_out = f", or call its column {quoted(f'{name}_deg')}" if source.table.header else ""
         source.warn("units-doubtful", seen, way_out)
     return headings

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from .._errors import Flag, Remedy, Text, quoted
 from .._files.dialect import NUMBER, name_lists, plain_name
-from .._notes import Note
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import BOX, POINT
 from . import headers, table
@@ -37,10 +36,10 @@ def read(source: Source) -> Rows:
     if assumed and is_labelled and all(map(NUMBER.fullmatch, rest[1:5])):
         seen = f"{quoted(rest[0])} and more numbers follow the box, and only that box is scored"
         advice = "; a file needs one row per detection, and ", Flag("format"), " states its layout"
-        source.notes.append(Note("columns-unused", source.table.at(), seen, advice))
+        source.warn("columns-unused", seen, advice, at=source.table.at())
     if assumed and dialect.first_row == [*"012345"] and source.content.held is None:
         seen = "0,1,2,3,4,5 is scored as a box, but may be pandas's header; if so, save with header=False"
-        source.notes.append(Note("columns-doubtful", source.table.at(), seen))
+        source.warn("columns-doubtful", seen, at=source.table.at())
     info = SourceInfo("mot", BOX, shown(roles | box, None), assumed=assumed, numbering=Numbering(first=1))
     return with_other_points(read_columns(source, info, roles, box), source.table, roles)
 

@@ -83,7 +83,7 @@ class Roles:
 
     def columns(self, table: Table) -> dict[str, int]:
         """Each role's place in this table."""
-        dialect, header = table.dialect, table.dialect.header
+        dialect, header = table.dialect, table.header
         if not self.names:
             return self.places
         if header is None:

@@ -102,9 +102,8 @@ class Source:
             return "boxes" if self.truth.info.shape.in_image else "points"
         if self.settings.columns is None and distance is None:
             return None
-        return (
-            "boxes" if distance and not self.columns and DISTANCES[distance].states != "points" else "points"
-        )
+        are_boxes = distance and not self.columns and DISTANCES[distance].states != "points"
+        return "boxes" if are_boxes else "points"
 
     @property
     def columns(self) -> tuple[str, ...] | None:
@@ -121,6 +120,11 @@ class Source:
     @property
     def needs_confidence(self) -> bool:
         return self.side != "truth" and self.settings.confidence_option is not None
+
+    @property
+    def image_size(self) -> Sequence[float] | None:
+        """From the options, or from the other side."""
+        return self.settings.image_size or (None if self.truth is None else self.truth.info.image_size)
 
     @property
     def label(self) -> str:
@@ -145,11 +149,12 @@ class Source:
             )
         for number, line in table.dialect.doubtful:
             seen = f"passed over {quoted(line)} as a title; is it a row cut short?"
-            self.notes.append(Note("rows-skipped", table.at(number), seen))
+            self.warn("rows-skipped", seen, at=table.at(number))
         return table
 
-    def warn(self, code: str, *text: Text) -> None:
-        self.notes.append(Note(code, self.label, *text))
+    def warn(self, code: str, *text: Text, at: str = "") -> None:
+        """`at` is a place within the file."""
+        self.notes.append(Note(code, at or self.label, *text))
 
     def error(self, *cause: Text, code: str) -> InputError:
         return InputError(f"{self.label}: ", cause, code=code)

@@ -19,10 +19,11 @@ from .source import Format, Source
 
 SUFFIXES = (".txt", ".csv", ".tsv")
 _AXES = POINT_FORMS[-1]
+_EDGE_TOLERANCE = 0.25  # of a box's size; more than rounding, or counting the last pixel, explains
 
 
 def _read_stated(source: Source, stated: Roles) -> Rows:
-    roles, header = dict(stated.columns(source.table)), source.table.dialect.header
+    roles, header = dict(stated.columns(source.table)), source.table.header
     roles |= _camera_role(source, {*roles.values(), *range(stated.width)}) if "camera" not in roles else {}
     roles.pop("sequence", None)
     columns, form = shown(roles, header.written if header and stated.names else None), geometry(roles)
@@ -43,11 +44,9 @@ def _read_stated(source: Source, stated: Roles) -> Rows:
 
 def _camera_role(source: Source, taken: Collection[int]) -> dict[str, int]:
     """The column that the header calls the camera, unless the user has given it another use."""
-    header = source.table.dialect.header
-    place = headers.column(header.names, headers.CAMERA, taken) if header else None
-    if header is None or place is None or place >= source.table.width:
-        return {}
-    return {} if header.names[place] in map(plain_name, source.columns or ()) else {"camera": place}
+    names = source.table.names
+    place = headers.column(names, headers.CAMERA, taken)
+    return {} if place is None or names[place] in map(plain_name, source.columns or ()) else {"camera": place}
 
 
 def split(source: Source) -> dict[str, Content]:
@@ -58,7 +57,7 @@ def split(source: Source) -> dict[str, Content]:
 def _sequence_column(source: Source) -> int | None:
     table = source.table
     roles = source.stated.columns(table) if isinstance(source.stated, Roles) else {}
-    names = table.dialect.header.names if table.dialect.header else ()
+    names = table.header.names if table.header else ()
     column = roles.get("sequence", headers.column(names, headers.SEQUENCE, roles.values()))
     return column if column is not None and column < table.width else None
 
@@ -70,9 +69,9 @@ def read(source: Source) -> Rows:
         raise source.error(seen, advice, code="sequence-ambiguous")
     if isinstance(source.stated, Roles):
         return _read_stated(source, source.stated)
-    header = source.table.dialect.header
-    keys = None if header is None else headers.key_columns(header.names)
+    header = source.table.header
     assert header is not None
+    keys = headers.key_columns(header.names)
     assert keys is not None
     roles = dict(
         zip(("step" if header.names[keys[0]] in headers.TIME else "frame", "id"), keys, strict=False)
@@ -126,7 +125,7 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
         seen = "has z and a length, but is read as 2D boxes; for 3D, pass "
         names = " with the names of x, y, z, length, width, height and heading, and "
         source.warn("columns-doubtful", seen, Flag("columns"), names, Remedy(distance="iou3d"))
-    elif (angle := headers.column(named[: table.width], headers.ANGLE)) is not None:
+    elif (angle := headers.column(table.names, headers.ANGLE)) is not None:
         roles = roles | {"angle": angle}
     # With one name too few, the first column may be an index, as R writes it.
     info = SourceInfo("table", BOX, shown(roles | box, header.written), assumed=table.width == len(named) + 1)
@@ -135,7 +134,7 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
     if len(corner) == 2 and len(rows):
         edges = np.column_stack([table.loose(k) for k in corner])
         near, size = rows.states[:, :2], rows.states[:, 2:]
-        if (np.abs(near + size - edges) > 0.25 * np.abs(edges - near)).mean() > 0.5:
+        if (np.abs(near + size - edges) > _EDGE_TOLERANCE * np.abs(edges - near)).mean() > 0.5:
             used, unused = (listed(header.written[k] for k in some) for some in (box.values(), corner))
             seen = f"the box is read from {used}, with which {unused} disagree; "
             source.warn("columns-doubtful", seen, Flag("format"), " chooses the columns")
@@ -183,4 +182,4 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
     return read_columns(source, replace(info, assumed=not given), roles, state)
 
 
-FORMAT = Format("table", SUFFIXES, lambda source: source.table.dialect.header is not None, read, False, split)
+FORMAT = Format("table", SUFFIXES, lambda source: source.table.header is not None, read, False, split)

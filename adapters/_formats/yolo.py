@@ -14,14 +14,12 @@ from .._errors import Remedy, counted, quoted
 from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._limits import Limits
-from .._notes import SHAPES, Note, Notes
+from .._notes import SHAPES
 from .._rows import Rows, SourceInfo
-from .._shapes import BOX, MASK
-from .angles import image_size_for, with_four_corners
+from .._shapes import BOX
 from .columns import as_boxes
 from .frame_files import frame_digits, read_frame_files
 from .headers import BOX_FORMS
-from .masks.polygons import with_polygons
 from .source import Format, Source
 
 _HOW = "save tracks with `yolo track save_txt=True` or model.track(..., save_txt=True)"
@@ -29,6 +27,7 @@ _INFO = SourceInfo("yolo", BOX, normalised=True, rules="none")
 _SHORTEST, _LONGEST = 5, 7  # numbers in a detection model's row
 _LOW, _HIGH = -0.5, 1.5  # a tracker's box may reach beyond the image
 _HEAD = 4096
+_MANY_TWINS = 0.25  # of the rows; two tracks of one run seldom have the very same box
 # In other formats the second column is an id, and never a fraction.
 _ROW = re.compile(rb"^[ \t]*\d+(?:\.0*)?[ \t]+0?\.\d*[1-9]\d*(?:[ \t]+-?[01.][\d.e-]*){3}\s", re.MULTILINE)
 
@@ -81,12 +80,9 @@ def read(source: Source) -> Rows:
         raise source.error(seen, needed, "; track with save_conf=True", code="column-missing")
     if untracked := int((ids < 0).sum()):
         source.warn("rows-untracked", f"dropped {counted(untracked, 'row')} without an id")
-    _check_one_run(rows.take(ids >= 0), source.notes)
+    _check_one_run(rows.take(ids >= 0), source)
     rows = as_boxes(rows, BOX_FORMS[2])
-    if long is not None and len(long.points) and _wants_masks(long.kind, source):
-        rows = with_polygons(rows, np.split(long.points, long.start[1:-1]), source)
-    elif long is not None and long.kind == "four corners":
-        rows = _as_oriented(rows, long.points, source)
+    rows = rows if long is None else long.with_shape(rows, source)
     return rows.take(ids >= 0)
 
 
@@ -96,18 +92,6 @@ def _with_numbering(rows: Rows, source: Source) -> Rows:
     is_like_cvat = source.side == "truth" and re.search(r"\bframe_\d{6}\.txt$", rows.parts[0])
     may_start_at_zero = of_images and int(numbers[0]) > (0 if is_like_cvat else 1)
     return rows.with_numbering(of_images=of_images, may_start_at_zero=may_start_at_zero)
-
-
-def _wants_masks(kind: str, source: Source) -> bool:
-    """Against masks, four corners are a polygon too."""
-    return source.shape is MASK or (kind == "polygon" and source.shape is None and source.side == "truth")
-
-
-def _as_oriented(rows: Rows, points: Floats, source: Source) -> Rows:
-    """In fractions of an image that is not square, the corners make no rectangle."""
-    size = image_size_for(source, rows.label)
-    rows = with_four_corners(rows, (points * size).reshape(-1, 8), source.notes)
-    return rows.with_info(normalised=False, image_size=size)
 
 
 def _fault(line: str) -> str:
@@ -160,11 +144,11 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
         )
     if (ids >= 1e6).any() and any(b"e+" in part.data for part in source.content.parts or (source.content,)):
         seen = "Ultralytics writes six digits of an id, so tracks from 1,000,000 on may have merged"
-        source.notes.append(Note("ids-doubtful", source.label, seen))
+        source.warn("ids-doubtful", seen)
     return np.where(untracked, -1, ids).astype(np.int64)
 
 
-def _check_one_run(rows: Rows, notes: Notes) -> None:
+def _check_one_run(rows: Rows, source: Source) -> None:
     advice = "a second run into one folder can append to the first's files, so track again into a new one"
     if len(repeats := repeated_rows(rows.frames, rows.tracks(by_class=True))[1]):
         row = repeats.min()
@@ -177,9 +161,9 @@ def _check_one_run(rows: Rows, notes: Notes) -> None:
     # A second run may have other ids, but its boxes are the same.
     places = number_labels(np.ascontiguousarray(rows.states).view(np.int64) @ np.array([1, 3, 7, 13]))[1]
     twins = len(repeated_rows(rows.frames, places)[1])
-    if twins >= max(len(rows) / 4, 2):
+    if twins >= max(_MANY_TWINS * len(rows), 2):
         seen = f"{twins:,} of {len(rows):,} rows repeat a box of their frame"
-        notes.append(Note("rows-repeated", rows.label, f"{seen}; {advice}"))
+        source.warn("rows-repeated", f"{seen}; {advice}")
 
 
 FORMAT = Format("yolo", (".txt",), recognises, read)

@@ -5,14 +5,19 @@ No row says which it is, or whether it has a confidence, so a video's rows are j
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Floats, Ints, expand
+from tgospa_eval._internal import Flags, Floats, Ints, as_masks, expand, masks_of_labels
 
+from .._errors import Flag, Remedy
 from .._rows import Rows
+from .._shapes import MASK
+from .angles import image_size_for, with_four_corners
+from .masks.images import check_pixels
+from .source import Source
 
 _ROUNDING = 1e-4  # of the image; Ultralytics writes six digits
 _NEAR_BOX = 0.6  # of a box's size, from its centre: a key point may lie a little outside
@@ -32,6 +37,18 @@ class LongRows:
     has_confidence: bool
     points: Floats = field(default_factory=lambda: np.empty((0, 2)))
     start: Ints = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
+
+    def with_shape(self, rows: Rows, source: Source) -> Rows:
+        """From the rows of their boxes. Against masks, four corners are a polygon too."""
+        decides = self.kind == "polygon" and source.shape is None and source.side == "truth"
+        if len(self.points) and (source.shape is MASK or decides):
+            return _with_polygons(rows, np.split(self.points, self.start[1:-1]), source)
+        if self.kind != "four corners":
+            return rows
+        # In fractions of an image that is not square, the corners make no rectangle.
+        size = image_size_for(source, rows.label)
+        rows = with_four_corners(rows, (self.points * size).reshape(-1, 8), source)
+        return rows.with_info(normalised=False, image_size=size)
 
 
 def read_long_rows(rows: Rows, numbers: Floats, widths: Ints) -> LongRows:
@@ -107,3 +124,27 @@ def _are_polygons(sample: Floats, inside: float) -> bool:
     goes_on = np.hypot(*(points[:, 1] - points[:, 0]).T) <= 2 * np.hypot(*np.ptp(others, axis=1).T)
     is_outermost = (points[:, 0] == points.min(axis=1)) | (points[:, 0] == points.max(axis=1))
     return bool(goes_on.all() and (is_outermost.any(axis=1).all() or inside < _LEAST_INSIDE))
+
+
+def _with_polygons(rows: Rows, polygons: list[Floats], source: Source) -> Rows:
+    """Each row's polygon, of (x, y) in fractions of the image, as its mask. The rim belongs to it."""
+    if not (size := source.image_size):
+        seen = "its polygons are fractions of an image whose size is not known; pass "
+        ways = Flag("image_size", "W H"), ", or score their boxes with ", Remedy(shape="box")
+        raise source.error(seen, ways, code="no-image-size")
+    width, height = map(round, size)
+    check_pixels(height, width, source.label, source.limits)
+    masks = as_masks([_fill(polygon, width, height) for polygon in polygons])
+    return replace(rows, states=masks).with_info(shape=MASK, normalised=False, image_size=(width, height))
+
+
+def _fill(polygon: Floats, width: int, height: int) -> bytes:
+    from PIL import Image, ImageDraw
+
+    points = np.clip(np.round(polygon * (width, height)), 0, (width - 1, height - 1)).astype(np.int64)
+    corner = points.min(axis=0)
+    image = Image.new("L", tuple((points.max(axis=0) - corner + 1).tolist()))
+    path, pen = (points - corner).ravel().tolist(), ImageDraw.Draw(image)
+    pen.polygon(path, fill=1)
+    pen.line(path + path[:2], fill=1)
+    return masks_of_labels(np.asarray(image), (height, width), (int(corner[1]), int(corner[0])))[1][0]

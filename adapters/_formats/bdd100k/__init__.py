@@ -27,9 +27,9 @@ def split(source: Source) -> dict[str, Content]:
 
 
 def read(source: Source) -> Rows:
-    from .frames import read_video
+    from .frames import frames_in, rows_of
 
-    return read_video(source)
+    return rows_of(source, frames_in(source.content))
 
 
 FORMAT = Format("bdd100k", (".json",), recognises, read, split=split)

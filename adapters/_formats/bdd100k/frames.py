@@ -10,7 +10,6 @@ import numpy as np
 from ..._errors import InputError, counted, listed
 from ..._files.json import Frame, Id, JsonObject, Raw, decoded, document, id_array, matrix, numbered
 from ..._files.sources import Content
-from ..._notes import Note
 from ..._rows import Numbering, Rows, SourceInfo, class_label
 from ..._shapes import BOX
 from ..columns import as_boxes
@@ -18,6 +17,7 @@ from ..headers import BOX_FORMS
 from ..source import Source
 
 _INFO = SourceInfo("bdd100k", BOX, numbering=Numbering(first=0), rules="BDD100K")
+_PATH_NAME = numbered("label", within=".labels")
 _SHIFT = 32  # a row's "line" has its entry above so many bits, and its place among the labels below
 
 
@@ -82,7 +82,7 @@ def videos_in(content: Content) -> dict[str, Content]:
         where = f"{content.label}, entry {min(videos[''])}"
         raise InputError(f"{where}: has no videoName, though others have one", code="bad-row")
     return {
-        name: Content(f"{content.label} ({name})", b"", held=entries, format=_INFO.format)
+        name: Content(f"{content.label} ({name})", held=entries, format=_INFO.format)
         for name, entries in videos.items()
         if name
     }
@@ -98,7 +98,7 @@ def frames_in(content: Content) -> dict[int, tuple[int, list[_Label]]]:
     videos: dict[str, None] = {}
     for place, entry in _entries(content).items():
         where = f"{content.label}, entry {place}"
-        frame = decoded(entry, _Frame, where, _path_name)
+        frame = decoded(entry, _Frame, where, _PATH_NAME)
         written = frame.frameIndex if frame.index is None else frame.index
         videos[frame.video] = None
         if written is None:
@@ -112,14 +112,6 @@ def frames_in(content: Content) -> dict[int, tuple[int, list[_Label]]]:
     return frames
 
 
-def _path_name(path: str) -> str:
-    return numbered("label")(path.removeprefix(".labels")) if path.startswith(".labels[") else path
-
-
-def read_video(source: Source) -> Rows:
-    return rows_of(source, frames_in(source.content))
-
-
 def rows_of(source: Source, frames: dict[int, tuple[int, list[_Label]]]) -> Rows:
     places, labels, corners, shapeless = [], [], [], 0
     for index, (entry, found) in frames.items():
@@ -131,12 +123,9 @@ def rows_of(source: Source, frames: dict[int, tuple[int, list[_Label]]]) -> Rows
             labels.append(label)
             corners.append((box.x1, box.y1, box.x2, box.y2))
     if shapeless and not labels:
-        raise InputError(
-            f"{source.label}: no label has a box2d; masks and polygons are not read", code="wrong-shape"
-        )
+        raise source.error("no label has a box2d; masks and polygons are not read", code="wrong-shape")
     if shapeless:
-        seen = f"left out {counted(shapeless, 'label')} without a box2d"
-        source.notes.append(Note("shapes-left-out", source.label, seen))
+        source.warn("shapes-left-out", f"left out {counted(shapeless, 'label')} without a box2d")
     names = {name: class_label(name) for name in {label.category for label in labels}}
     marks = [label.attributes for label in labels]
     classes = np.array([names[label.category] for label in labels], dtype=object)

@@ -11,12 +11,12 @@ from urllib.parse import unquote
 from ..._errors import Flag, InputError, counted, listed, quoted
 from ..._files.json import Frame, JsonObject, Raw, decoded, document, numbered
 from ..._files.sources import Content
-from ..._notes import Note
 from ..names import video_names
 from ..source import Source
 
 _VIDEO = re.compile(r"([^=?]+)\.(?:mp4|webm|mov|avi|mkv|m4v|ogv|ogg|mpe?g)(?:$|[?#&])", re.IGNORECASE)
 _UPLOAD = re.compile(r"^[0-9a-f]{8}-(?=.)")  # what Label Studio puts before an uploaded file's name
+_PATH_NAME = numbered("key frame", within=".sequence")
 
 
 class KeyFrame(JsonObject):
@@ -88,7 +88,7 @@ def videos_in(content: Content) -> dict[str, Content]:
         if path in videos:
             seen = f"{where}: is the second task of the video {quoted(path[-1])}"
             raise InputError(f"{seen}; export only one", code="sequence-ambiguous")
-        videos[path] = Content(where, b"", held=task, format="labelstudio")
+        videos[path] = Content(where, held=task, format="labelstudio")
     return dict(zip(video_names([*videos]), videos.values(), strict=True))
 
 
@@ -103,30 +103,22 @@ def tracks_of(source: Source) -> list[tuple[int, str | int, DrawnTrack]]:
     others = Counter(region.type for region in regions if region.type != "videorectangle")
     if others:
         kinds = listed((f"{count:,} of {quoted(kind)}" for kind, count in others.items()), 6)
-        source.notes.append(
-            Note("shapes-left-out", label, f"left out the regions that are no videorectangle: {kinds}")
-        )
+        source.warn("shapes-left-out", f"left out the regions that are no videorectangle: {kinds}")
     tracks = []
     for place, region in enumerate(regions, 1):
         if region.type == "videorectangle":
-            track = decoded(region.value, DrawnTrack, f"{label}, region {place}", _path_name)
+            track = decoded(region.value, DrawnTrack, f"{label}, region {place}", _PATH_NAME)
             track.score = next((one.score for one in (track, region, chosen) if one.score is not None), None)
             tracks.append((place, place if region.id is None else region.id, track))
     return tracks
-
-
-def _path_name(path: str) -> str:
-    return numbered("key frame")(path.removeprefix(".sequence")) if path.startswith(".sequence[") else path
 
 
 def _choose_annotation(task: _Task, source: Source) -> _Completion:
     """A tracker's output is the task's prediction, if it has one."""
     label, kind = source.label, "annotation"
     if task.annotations is None and task.predictions is None:
-        raise InputError(
-            f"{label}: has no annotations; in Label Studio, export as JSON, not as JSON-MIN",
-            code="wrong-format",
-        )
+        seen = "has no annotations; in Label Studio, export as JSON, not as JSON-MIN"
+        raise source.error(seen, code="wrong-format")
     found = [one for one in task.annotations or () if not one.was_cancelled]
     # An ordinary export lists only the predictions' numbers.
     predicted = [one for one in task.predictions or () if bytes(one).startswith(b"{")]
@@ -134,7 +126,7 @@ def _choose_annotation(task: _Task, source: Source) -> _Completion:
         found, kind = [decoded(one, _Completion, f"{label}, predictions") for one in predicted], "prediction"
         if task.annotations:
             seen = "its prediction is scored as the tracker, not its annotation"
-            source.notes.append(Note("annotation-chosen", label, seen))
+            source.warn("annotation-chosen", seen)
     if not found:
         raise InputError(
             f"{label}: has no submitted annotation; ", Flag("seqmap"), " selects the other videos"
@@ -142,5 +134,5 @@ def _choose_annotation(task: _Task, source: Source) -> _Completion:
     found = [one for one in found if one.ground_truth] or found
     if len(found) > 1:
         seen = f"has {counted(len(found), kind)}, of which the last is scored; to choose, delete the others"
-        source.notes.append(Note("annotation-chosen", label, f"{seen} in Label Studio"))
+        source.warn("annotation-chosen", f"{seen} in Label Studio")
     return found[-1]

@@ -9,8 +9,7 @@ import numpy as np
 from tgospa_eval._internal import Ints, expand
 
 from ..._errors import Flag, counted
-from ..._files.json import first_too_large, id_array, matrix
-from ..._notes import Note
+from ..._files.json import id_array, matrix
 from ..._rows import Numbering, Rows, SourceInfo, class_label
 from ..._shapes import BOX
 from ..angles import image_size_for, with_drawn_turns
@@ -45,8 +44,7 @@ def read_video(source: Source) -> Rows:
     ]
     if None not in scores:
         rows = replace(rows, confidence=np.array(scores, dtype=float))
-    if (row := first_too_large(values)) is not None:
-        raise rows.error(row, "a key frame has a number beyond 1e+100")
+    rows.refuse_huge(values, "a key frame has a number")
 
     is_last = np.diff(owner, append=-1) != 0
     following = np.arange(len(rows)) + ~is_last
@@ -118,7 +116,7 @@ def _likely_end(tracks: list[DrawnTrack], last: int, held: int, source: Source) 
         end, why = round(timed), "where the video's duration ends"
     seen = f"framesCount is missing or a stand-in, so {counted(held, 'track')} without an end will end at "
     way_out = "if that is wrong, write the video's length as framesCount"
-    source.notes.append(Note("length-unknown", source.label, f"{seen}frame {end}, {why}; {way_out}"))
+    source.warn("length-unknown", f"{seen}frame {end}, {why}; {way_out}")
     return end
 
 

@@ -1,1 +1,1 @@
-"""The formats of masks, and what the readers of polygons and of tracks in memory share with them."""
+"""The formats of masks, and what Ultralytics' polygons and tracks in memory share with them."""

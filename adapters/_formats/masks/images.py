@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tgospa_eval._internal import MOST_PIXELS, Flags, Ints, mask_sizes, masks_of_labels
+from tgospa_eval._internal import MOST_PIXELS, Flags, Ints, masks_of_labels
 
 from ..._errors import InputError
 from ..._limits import Limits
@@ -76,17 +76,15 @@ def read_labels(rows: Rows, source: Source, is_wide: bool = False) -> Rows:
     return rows
 
 
-def with_one_size(rows: Rows, limits: Limits) -> Rows:
-    """The rows with their image's size, which all masks must have."""
+def with_one_size(rows: Rows, sizes: Ints, limits: Limits) -> Rows:
+    """The rows with their image's size, which all masks must have. `sizes` are their heights and widths."""
     if not len(rows):
         return rows
-    sizes = mask_sizes(rows.states)
     height, width = sizes[0].tolist()
     check_pixels(height, width, rows.where(0), limits)
     if (other := (sizes != sizes[0]).any(axis=1)).any():
         row = np.argmax(other)
-        seen = (
-            f"the mask has {sizes[row, 1]} by {sizes[row, 0]} pixels, but the first has {width} by {height}"
-        )
-        raise rows.error(row, f"{seen}; a sequence has one size", code="mask-size")
+        seen = f"the mask has {sizes[row, 1]} by {sizes[row, 0]} pixels"
+        first = f"that of {rows.line_name(rows.lines[0])} has {width} by {height}"
+        raise rows.error(row, f"{seen}, but {first}; a sequence has one size", code="mask-size")
     return rows.with_info(image_size=(width, height))

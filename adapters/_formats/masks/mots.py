@@ -14,22 +14,21 @@ from ..._files.dialect import NUMBER
 from ..._files.text import clean_bytes
 from ..._rows import Rows, SourceInfo
 from ..._shapes import MASK
+from ..frame_files import MOST_DIGITS
 from ..source import Format, Source
-from .images import IGNORE_ID, check_pixels, split_regions
+from .images import IGNORE_ID, split_regions, with_one_size
 
 _COLUMNS = ("frame", "id", "class", "height", "width", "runs")
 # A long code is one even in Python's b'...' or before further fields, so that the refusal is to the point.
 _ROW = re.compile(
     rb"(?:\s*#.*\n)*\s*(?:-?\d+(?:\.0*)?[ \t]+){5}(?:b')?([0-o]{20,}|[0-o]+(?='?[ \t]*(?:[\r\n]|\Z)))"
 )
-_MOST_DIGITS = 18  # which 64 bits hold
 _HEAD = 1 << 16
 
 
 def recognises(source: Source) -> bool:
     """A code has no point or minus sign, and only the tiniest image's is all digits."""
-    head = bytes(source.content.data[:_HEAD]).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
-    row = _ROW.match(head)
+    row = _ROW.match(source.content.head(_HEAD))
     return row is not None and not NUMBER.fullmatch(row[1].decode()) and row[1] not in (b"NaN", b"None")
 
 
@@ -44,19 +43,13 @@ def read(source: Source) -> Rows:
     rows = Rows(source.label, lines, frames, ids, np.empty((len(lines), 1)), info, classes=classes)
     if not len(rows):
         return rows
-    check_pixels(int(height[0]), int(width[0]), rows.where(0), source.limits)
-    if (other := (height != height[0]) | (width != width[0])).any():
-        row = np.argmax(other)
-        sizes = (
-            f"{width[row]} by {height[row]} pixels, but that of line {lines[0]} has {width[0]} by {height[0]}"
-        )
-        raise rows.error(row, f"the mask has {sizes}; a sequence has one size", code="mask-size")
+    rows = with_one_size(rows, np.column_stack((height, width)), source.limits)
     try:
         masks = masks_of_codes(data, begin[:, 5], end[:, 5], height, width)
     except CodeError as error:
         way_out = "write the height, the width and the `counts` of pycocotools' encode, decoded to text"
         raise rows.error(error.row, f"the mask {error}; {way_out}", code="bad-mask") from None
-    rows = replace(rows, states=as_masks(masks)).with_info(image_size=(int(width[0]), int(height[0])))
+    rows = replace(rows, states=as_masks(masks))
     return split_regions(rows, (ids == IGNORE_ID) & (classes == IGNORE_ID // 1000), source)
 
 
@@ -83,8 +76,8 @@ def _fields(data: bytes, label: str) -> tuple[Ints, Ints, Ints]:
 
 def _whole_numbers(data: bytes, begin: Ints, end: Ints, lines: Ints, label: str, name: str) -> Ints:
     text, length = np.frombuffer(data, np.uint8), end - begin
-    numbers, is_odd = np.zeros(len(begin), dtype=np.int64), length > _MOST_DIGITS
-    for place in range(min(length.max(initial=0), _MOST_DIGITS)):
+    numbers, is_odd = np.zeros(len(begin), dtype=np.int64), length > MOST_DIGITS
+    for place in range(min(length.max(initial=0), MOST_DIGITS)):
         digits = (text.take(end - (1 + place), mode="clip") - np.uint8(ord("0"))) * (place < length)
         is_odd |= digits > 9
         numbers += digits.astype(np.int64) * 10**place

@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 import re
 import zlib
+from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from ..._errors import InputError
 from ..._files.sources import Content, decoding
 from ..._rows import Numbering, Rows, SourceInfo
 from ..._shapes import MASK
-from ..frame_files import frame_digits
+from ..frame_files import files_by_frame
 from ..source import Format, Source
 from .images import VOID, Encoder, read_labels
 
@@ -27,6 +29,7 @@ _GREY = 0x010101
 _MEANINGS = {"P": "palette index", "RGB": "colour", "RGBA": "colour"}  # else the grey level
 # So many labels that are only scattered pixels are no objects. A palette is seldom the result of blending.
 _FRINGES, _FRINGES_IN_PALETTE = 4, 32
+_NAMING = "; name the masks as in SEQ/00000.png, and remove any other"
 _EXACTLY = "Save each id as one exact value, and resize masks only by the nearest neighbour"
 
 
@@ -47,18 +50,13 @@ def read(source: Source) -> Rows:
         table += [(frame, owner if is_by_object else label, place, is_colour) for label in labels.tolist()]
         masks += found
     frames, ids, places, are_colours = np.array(table, dtype=np.int64).reshape(-1, 4).T.copy()
-    objects = _listed(np.array([*files]), is_by_object)
+    objects = _list_objects(np.array([*files]), is_by_object)
     numbering = Numbering(first=min(int(objects.frames[0]), 1), of_images=True)
     columns = ("a folder for each object",) if is_by_object else tuple(sorted(meanings))
     info = SourceInfo(NAME, MASK, columns, numbering=numbering, image_size=encoder.size)
+    rows = Rows(source.label, np.zeros_like(frames), frames, ids, as_masks(masks), info, objects=objects)
     parts = tuple(part.label for part in files.values())
-    known: dict[str, Any] = {
-        "parts": parts,
-        "part_numbers": places,
-        "labelled": objects.frames,
-        "objects": objects,
-    }
-    rows = Rows(source.label, np.zeros_like(frames), frames, ids, as_masks(masks), info, **known)
+    rows = replace(rows, parts=parts, part_numbers=places, labelled=objects.frames)
     if is_by_object:
         return rows
     if are_colours.any():
@@ -68,22 +66,18 @@ def read(source: Source) -> Rows:
 
 def _by_frame(parts: tuple[Content, ...], is_by_object: bool) -> dict[tuple[int, int], Content]:
     """By frame and object."""
-    files: dict[tuple[int, int], Content] = {}
+    by_object = defaultdict(list)
     for part in parts:
-        if not 0 < len(digits := frame_digits(part.label)) <= 18:
-            cause = (
-                "the name ends in no frame number; name the masks as in SEQ/00000.png, and remove any other"
-            )
-            raise InputError(f"{part.label}: {cause}", code="bad-file")
-        owner = int(re.split(r"[/\\]", part.label)[-2]) if is_by_object else 0
-        if (first := files.setdefault((int(digits), owner), part)) is not part:
-            raise InputError(
-                f"{part.label}: is frame {int(digits)}, and so is {first.label}", code="bad-file"
-            )
+        by_object[int(re.split(r"[/\\]", part.label)[-2]) if is_by_object else 0].append(part)
+    files = {
+        (frame, owner): part
+        for owner, own in by_object.items()
+        for frame, part in files_by_frame(own, _NAMING).items()
+    }
     return dict(sorted(files.items()))
 
 
-def _listed(keys: Ints, is_by_object: bool) -> Objects:
+def _list_objects(keys: Ints, is_by_object: bool) -> Objects:
     frames, step = np.unique(keys[:, 0], return_inverse=True)
     if not is_by_object:
         return Objects(frames)
@@ -196,9 +190,8 @@ def _ids_of_colours(colours: Ints) -> Ints:
     for index in range(256):  # PASCAL VOC deals the index's bits out to red, green and blue, highest first
         channels = [sum((index >> 3 * k + c & 1) << 7 - k for k in range(3)) for c in range(3)]
         for three_quarters in (192, 191):  # DAVIS has the latter
-            usual[
-                int.from_bytes([three_quarters if level == 192 else level for level in channels], "big")
-            ] = index
+            levels = [three_quarters if level == 192 else level for level in channels]
+            usual[int.from_bytes(levels, "big")] = index
     if not (distinct % _GREY).any():
         return colours // _GREY
     ids = [usual.get(colour, colour if colour % _GREY else colour // _GREY) for colour in distinct.tolist()]

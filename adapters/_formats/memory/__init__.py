@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from ..._files.sources import Content, Reader
-from ..._files.table import Table
 from ..._rows import Rows
 from ..source import Format, Source
 
@@ -45,14 +44,6 @@ def held_reader(given: Tracks, owner: str, sequence: str | None = None) -> Reade
     return kinds.held_reader(given, owner, sequence)
 
 
-def recognises(source: Source) -> bool:
-    if source.content.held is None or isinstance(source.content.held, Table):
-        return False
-    from . import kinds
-
-    return kinds.recognises(source)
-
-
 def split(source: Source) -> dict[str, Content]:
     from . import kinds
 
@@ -65,4 +56,5 @@ def read(source: Source) -> Rows:
     return kinds.read(source)
 
 
-FORMAT = Format("memory", (), recognises, read, selectable=False, split=split)
+# `held_reader` names it for whatever is no table.
+FORMAT = Format("memory", (), lambda source: False, read, selectable=False, split=split)

@@ -15,7 +15,8 @@ import numpy as np
 
 from tgospa_eval import Trajectories
 
-from ..._files.sources import Content, Reader
+from ..._files.held import HeldColumns
+from ..._files.sources import BYTES_PER_ROW, Content, Reader
 from ..._rows import Rows, SourceInfo
 from ..._shapes import BOX, POINT
 from ..columns import as_boxes
@@ -32,9 +33,7 @@ from .arrays import (
 )
 from .frames import holds_detections, is_blank, is_detections, is_frame
 from .masks import MaskVideo, collect_masks, is_mask_frame, is_mask_video, read_masks
-from .videos import Video, collect_videos, read_video
-
-_BYTES_PER_ROW = 40  # as in a file, by whose size work is shared out
+from .videos import collect_videos, read_video
 
 
 def one_or_many(given: Any) -> tuple[bool, Any]:
@@ -72,11 +71,12 @@ def held_reader(given: Any, owner: str, sequence: str | None = None) -> Reader:
         return f"{owner} {kind}" + ("" if sequence is None else f" for {sequence!r}")
 
     def reader(kind: str, held: Any, rows: int) -> Reader:
-        return Reader.of(Content(label(kind), b"", held=held), rows * _BYTES_PER_ROW)
+        format = None if isinstance(held, HeldColumns) else "memory"
+        return Reader.of(Content(label(kind), held=held, format=format), rows * BYTES_PER_ROW)
 
     def masks_reader(frames: Any) -> Reader:
         video = collect_masks(frames, label("masks"))
-        return reader("masks", video, sum(map(len, video.masks)) // _BYTES_PER_ROW)
+        return reader("masks", video, sum(map(len, video.masks)) // BYTES_PER_ROW)
 
     if is_mask_video(given):
         return masks_reader(given)
@@ -104,20 +104,13 @@ def held_reader(given: Any, owner: str, sequence: str | None = None) -> Reader:
     return reader("array", table_of_array(array, label("array")), len(array))
 
 
-def recognises(source: Source) -> bool:
-    held = source.content.held
-    return isinstance(held, Trajectories | MaskVideo) or (
-        isinstance(held, list) and isinstance(held[0], Video)
-    )
-
-
 def split(source: Source) -> dict[str, Content]:
     """A stream that ran over several videos."""
     videos = source.content.held
     if isinstance(videos, Trajectories | MaskVideo) or len(videos) == 1:
         return {}
     return {
-        video.name: Content(f"{source.label} ({video.name})", b"", held=[video], format="memory")
+        video.name: Content(f"{source.label} ({video.name})", held=[video], format="memory")
         for video in videos
     }
 
@@ -130,15 +123,8 @@ def read(source: Source) -> Rows:
         return read_video(given[0], source)
     is_boxes = given.boxes or (source.expected == "boxes" and given.states.shape[1] == 4)
     info, lines = SourceInfo("trajectories", BOX if is_boxes else POINT), np.arange(1, len(given) + 1)
-    rows = Rows(
-        source.label,
-        lines,
-        given.frames.copy(),
-        plain_ids(given.ids),
-        given.states,
-        info,
-        line_name=_row_name,
-    )
+    frames, ids = given.frames.copy(), plain_ids(given.ids)
+    rows = Rows(source.label, lines, frames, ids, given.states, info, line_name=_row_name)
     rows = replace(rows, existence=given.existence, confidence=given.existence, covariances=given.covariances)
     return as_boxes(rows, BOX_FORMS[0]) if is_boxes else rows
 

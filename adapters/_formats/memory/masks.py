@@ -14,7 +14,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tgospa_eval._internal import CodeError, Ints, Labels, Objects, as_masks, mask_areas, masks_of_codes
+from tgospa_eval._internal import (
+    CodeError,
+    Ints,
+    Labels,
+    Objects,
+    as_masks,
+    mask_areas,
+    mask_sizes,
+    masks_of_codes,
+)
 
 from ..._errors import InputError
 from ..._rows import Numbering, Rows, SourceInfo
@@ -171,12 +180,8 @@ def read_masks(video: MaskVideo, source: Source) -> Rows:
     columns = ("label images",) if video.are_labels else ("by id",)
     numbering = Numbering(first=min(int(listed[0]), 1)) if source.truth is None else Numbering()
     info = SourceInfo("arrays", MASK, columns, numbering=numbering, image_size=video.size)
-    known: dict[str, Any] = {
-        "labelled": listed,
-        "objects": Objects(listed),
-        "line_name": partial(_frame_of, video.rows),
-    }
-    rows = Rows(source.label, lines, frames, video.ids, as_masks(video.masks), info, **known)
+    rows = Rows(source.label, lines, frames, video.ids, as_masks(video.masks), info, labelled=listed)
+    rows = replace(rows, objects=Objects(listed), line_name=partial(_frame_of, video.rows))
     return read_labels(rows, source) if video.are_labels and rows.ids.dtype != object else rows
 
 
@@ -244,5 +249,7 @@ def with_masks(rows: Rows, frames: list[FrameMasks | None], source: Source) -> R
             raise rows.error(len(masks), "has no mask, though other frames have", code="bad-mask")
         masks += own
     rows = rows.take(np.array([mask is not None for mask in masks], dtype=bool))
-    rows = replace(rows, states=as_masks([*filter(None, masks)]), chosen_shape=None, other_shapes={})
-    return with_one_size(rows.with_info(shape=MASK, columns=("mask", "id")), source.limits)
+    rows = replace(rows, states=as_masks([*filter(None, masks)])).with_info(
+        shape=MASK, columns=("mask", "id")
+    )
+    return with_one_size(rows, mask_sizes(rows.states), source.limits)

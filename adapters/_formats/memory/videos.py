@@ -14,7 +14,6 @@ import numpy as np
 from tgospa_eval._internal import Floats, Ints, Labels
 
 from ..._errors import InputError, counted
-from ..._notes import Note
 from ..._rows import Rows, SourceInfo
 from ..._shapes import BOX
 from ..angles import as_oriented, with_four_corners
@@ -131,7 +130,7 @@ def read_video(video: Video, source: Source) -> Rows:
         seen = (
             f"left out {counted(video.untracked, 'detection')} in frames that have no ids, and so no tracks"
         )
-        source.notes.append(Note("rows-untracked", source.label, seen))
+        source.warn("rows-untracked", seen)
 
     confidence = video.confidence if _is_finite(video.confidence) else None
     numbers = video.classes.astype(np.int64) if _is_finite(video.classes) else None
@@ -140,9 +139,7 @@ def read_video(video: Video, source: Source) -> Rows:
         rows = rows.with_numbering(first=first)
     if width == 4:
         return with_masks(as_boxes(rows, BOX_FORMS[1]), video.masks, source)
-    return (
-        as_oriented(rows, video.states) if width == 5 else with_four_corners(rows, video.states, source.notes)
-    )
+    return as_oriented(rows, video.states) if width == 5 else with_four_corners(rows, video.states, source)
 
 
 def _is_finite(column: Floats | None) -> TypeGuard[Floats]:

@@ -46,7 +46,7 @@ def read(source: Source) -> Rows:
     if source.content.held is not None:
         from .result import read_scene
 
-        return read_scene(source.content, source.notes)
+        return read_scene(source)
     what = "one of nuScenes' tables" if _is_table(source) else "read as a nuScenes result"
     raise InputError(
         f"{source.label}: is {what}; give the whole folder of tables as the ground truth, and the result "

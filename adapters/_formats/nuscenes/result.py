@@ -10,10 +10,10 @@ import numpy as np
 from tgospa_eval._internal import repeated_rows
 
 from ..._errors import InputError, counted, quoted
-from ..._files.json import Id, JsonObject, Raw, decoded, document, first_too_large, id_array, numbered
+from ..._files.json import Id, JsonObject, Raw, decoded, document, id_array, numbered
 from ..._files.sources import Content
-from ..._notes import Note, Notes
 from ..._rows import Rows
+from ..source import Source
 from . import Samples
 from .tables import INFO, WrittenBox, box_numbers, with_states
 
@@ -53,7 +53,7 @@ def scenes_in(content: Content, by_scene: Samples) -> dict[str, Content]:
                 code="frames-missing",
             )
         samples = {token: results[token] for token in tokens}
-        scenes[scene] = Content(f"{label} ({scene})", b"", held=samples, format=INFO.format)
+        scenes[scene] = Content(f"{label} ({scene})", held=samples, format=INFO.format)
     return scenes
 
 
@@ -71,7 +71,8 @@ def _boxes(raw: Raw, label: str, token: str) -> list[_TrackedBox]:
         raise
 
 
-def read_scene(content: Content, notes: Notes) -> Rows:
+def read_scene(source: Source) -> Rows:
+    content = source.content
     samples = [_boxes(raw, content.label, token) for token, raw in content.held.items()]
     boxes, counts = [box for sample in samples for box in sample], np.array([*map(len, samples)])
     frames = np.repeat(np.arange(len(samples)), counts)
@@ -83,11 +84,10 @@ def read_scene(content: Content, notes: Notes) -> Rows:
     ids, line_name = id_array([box.tracking_id for box in boxes]), partial(_item_name, (*content.held,))
     rows = Rows(content.label, lines, frames, ids, box_numbers(boxes), INFO, line_name=line_name)
     rows = replace(rows, classes=classes, confidence=scores, is_seen=is_seen)
-    if (row := first_too_large(scores[:, None])) is not None:
-        raise rows.error(row, "the tracking_score is beyond 1e+100")
+    rows.refuse_huge(scores[:, None], "the tracking_score is")
     if counts.max() > _MOST_BOXES:
         seen = f"a sample has {counts.max():,} boxes. All are scored, but nuScenes' own scorer refuses"
-        notes.append(Note("official-differs", rows.label, f"{seen} more than {_MOST_BOXES}"))
+        source.warn("official-differs", f"{seen} more than {_MOST_BOXES}")
     _refuse_repeats(rows)
     return with_states(rows)
 

@@ -12,17 +12,16 @@ from msgspec import Meta
 from tgospa_eval._internal import Floats, Ints, stable_order
 
 from ..._errors import InputError, quoted
-from ..._files.json import JsonObject, first_too_large, matrix, records
-from ..._files.sources import Content, Reader
+from ..._files.json import JsonObject, matrix, records
+from ..._files.sources import BYTES_PER_ROW, Content, Reader
 from ..._limits import Limits
-from ..._rows import Numbering, Rows, SourceInfo
+from ..._rows import LARGEST, Numbering, Rows, SourceInfo
 from ..._shapes import BOX_3D
 from . import Samples
 
 Record = TypeVar("Record")
 
 INFO = SourceInfo("nuscenes", BOX_3D, numbering=Numbering(first=0), rules="nuScenes")
-_BYTES_PER_ROW = 40  # as in a text file, by whose size work is shared out
 _CLASSES = {
     **{f"vehicle.{name}": name for name in ("bicycle", "car", "motorcycle", "trailer", "truck")},
     **{f"vehicle.bus.{kind}": "bus" for kind in ("bendy", "rigid")},
@@ -45,8 +44,7 @@ def box_numbers(boxes: Sequence[WrittenBox]) -> Floats:
 
 def with_states(rows: Rows) -> Rows:
     """From rows whose states are `box_numbers`."""
-    if (row := first_too_large(rows.states)) is not None:
-        raise rows.error(row, "the box has a number beyond 1e+100")
+    rows.refuse_huge(rows.states, "the box has a number")
     w, x, y, z = rows.states[:, 6:].T
     heading = np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
     states = rows.states.take([0, 1, 2, 4, 3, 5, 6], axis=1)  # row by row, or each scene would copy them all
@@ -168,8 +166,8 @@ def read_tables(
             frame_times=times[span],
             observers=observers[span],
         )
-        content = Content(own.label, b"", held=own, format=INFO.format)
-        sequences[scene.name] = Reader.of(content, _BYTES_PER_ROW * len(own))
+        content = Content(own.label, held=own, format=INFO.format)
+        sequences[scene.name] = Reader.of(content, BYTES_PER_ROW * len(own))
         by_scene[scene.name] = tuple(tokens[span])
     return sequences, by_scene
 
@@ -223,6 +221,6 @@ def _observers(tables: _Tables, samples: list[str]) -> Floats:
             cause = f"has no {what} of LIDAR_TOP for the sample {quoted(sample)}"
             raise tables.error(table, f"{cause}; all tables must be whole, and of one version")
     found = matrix([positions[poses[sample]][:2] for sample in samples], 2)
-    if (row := first_too_large(found)) is not None:
-        raise tables.error("ego_pose", f"the pose {quoted(poses[samples[row]])} is beyond 1e+100")
+    if len(huge := np.flatnonzero((np.abs(found) > LARGEST).any(axis=1))):
+        raise tables.error("ego_pose", f"the pose {quoted(poses[samples[huge[0]]])} is beyond {LARGEST:g}")
     return found

@@ -8,7 +8,7 @@ from .._cameras import NAMES_SHOWN, camera_order, cameras_of, number_cameras
 from .._errors import listed
 from .._notes import Fault, Note
 from .._rows import distinct
-from .trial import Placed, Sides, sample_of
+from .trial import NEAR, Placed, Sides, sample_of
 
 _FEWEST_ROWS = 8  # of a camera's sample; fewer could lie on another camera's objects by chance
 _ALIKE = "; rows match only within a camera, so name the cameras alike on both sides"
@@ -45,7 +45,7 @@ def _find_mixed_cameras(sides: Sides) -> Note | None:
     frames = distinct(sample.frames)
     rows, start = truth.find(frames)
     edges = sides.ruler.find_edges(sample.states, sample.find(frames)[1], truth.states[rows], start)
-    near = edges.distance < 0.5
+    near = edges.distance < NEAR
     row, lies_in = np.divmod(
         np.unique(edges.truth[near] * len(names) + true_camera[rows[edges.estimate[near]]]), len(names)
     )

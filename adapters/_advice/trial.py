@@ -14,6 +14,7 @@ from tgospa_eval._internal import DISTANCES, Edges, Floats, Ints, close_states, 
 from .._rows import Rows, distinct
 from .._shapes import BOX
 
+NEAR = 0.5  # of a ruler's reach: an IoU above a half, or a distance below c
 SOME_GAIN = 0.05  # that a likely change needs; undoing a real tracker's lag gains about 1%
 MUCH_GAIN = 0.25  # that one of many changes needs, since some change is always lucky
 _DEVIATIONS = 3  # of the sign test, which chance passes about once in a thousand times
@@ -81,7 +82,7 @@ class Ruler(NamedTuple):
         rows, start = other.find(numbers)
         edges = self.find_edges(sample.states, sample.find(numbers)[1], other.states[rows], start)
         order = np.argsort(-edges.distance)
-        order = order[edges.distance[order] < 0.5]
+        order = order[edges.distance[order] < NEAR]
         partners[edges.truth[order]] = rows[edges.estimate[order]]
         return partners
 
@@ -186,7 +187,7 @@ class Trial:
         return self._distances[change]
 
     def share_near(self, change: Change = NO_CHANGE) -> float:
-        return np.count_nonzero(self[change] < 0.5) / len(self.sample.frames)
+        return np.count_nonzero(self[change] < NEAR) / len(self.sample.frames)
 
     def fits(self, change: Change = NO_CHANGE) -> bool:
         return self.share_near(change) >= _FITS
@@ -194,7 +195,7 @@ class Trial:
     def is_better(self, change: Change, other: Change, gain: float = SOME_GAIN) -> bool:
         """Whether it brings clearly more rows nearer than further, and gains that share of the distance."""
         tried, now = self[change], self[other]
-        near = np.minimum(now, tried) < 0.5
+        near = np.minimum(now, tried) < NEAR
         gains = (now - tried)[near]
         if gains.sum() <= gain * now[near].sum():
             return False

@@ -1,4 +1,4 @@
-"""`evaluate`, `Scorer` and their result."""
+"""`evaluate` and its result."""
 
 from __future__ import annotations
 

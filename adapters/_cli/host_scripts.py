@@ -10,9 +10,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from tgospa_eval._internal import nearest
-
-from .._errors import InputError, MissingExtraError
+from .._errors import InputError, MissingExtraError, bad_option
+from .._run.fields import unknown_name
 from ..trackeval import metrics
 from ..trackeval._host import missing_module
 from .parser import Parser
@@ -119,8 +118,7 @@ def _class_named(kind: str, name: str, module: Any) -> Any:
     for known, found in classes.items():
         if _plain(known) == _plain(name):
             return found
-    choices = f"{nearest(name, classes)}; choose from {', '.join(classes)}"
-    raise InputError(f"unknown {kind} {name!r}{choices}", code="bad-option")
+    raise unknown_name(kind, name, classes)
 
 
 def boolean(text: str) -> bool:
@@ -154,7 +152,7 @@ def host_config(
     for key, value in stored.items():
         if key not in defaults:
             seen = f"{source}: unknown key {key!r} in [trackeval]"
-            raise InputError(f"{seen}; see `{parser.prog} --help`", code="bad-option")
+            raise bad_option(f"{seen}; see `{parser.prog} --help`")
         words = [f"--{key}", *map(str, value)] if isinstance(value, list) else [f"--{key}={value}"]
         try:
             config |= {key: value} if isinstance(value, dict) else vars(parser.parse_args(words))

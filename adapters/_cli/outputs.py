@@ -9,13 +9,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from .._errors import Flag, InputError, require
+from .._errors import Flag, InputError, bad_option, require
 from .._files.sources import as_path
 from .._notes import Note, Notes, notes_to_give
 from .._output import grids, terminal
 from .._output.files import PathLike, check_destination, same_file, write_files
-from .arguments import OUTPUTS, PICTURES
 from .config import settings_from, stated_options
+from .parser import OUTPUTS, PICTURES
 
 FAILED = 1  # the exit status of a run that was finished, but is not what was asked for
 
@@ -37,9 +37,7 @@ class Outputs:
             if path != "-":
                 check_destination(path)
         if given.get("video") and "report" not in self._paths:
-            raise InputError(
-                Flag("video"), " is shown in the report; add ", Flag("report", "FILE"), code="bad-option"
-            )
+            raise bad_option(Flag("video"), " is shown in the report; add ", Flag("report", "FILE"))
         if "report" in self._paths:
             from .._output.report.layout import check_extras
 

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from typing import Any
 
-from tgospa_eval import Result, combine
+from tgospa_eval import Result
 
 from .._cameras import lay_end_to_end
 from .._errors import InputError
@@ -22,8 +22,8 @@ from .._run.scheduler import prepare
 from .._run.scoring import prepare_pair
 from .._shapes import BOX, ORIENTED
 from ..align import _similar_boxes, find_translation
-from .arguments import add_options, add_pair
 from .outputs import Outputs
+from .parser import add_options, add_pair
 
 _NOTHING = (
     "no usable correspondences: no frame has a truth box and a tracker box of similar size; "
@@ -96,9 +96,8 @@ def _align(
 
     def score(dx: float, dy: float) -> Result:
         moved = replace(whole, estimate=whole.estimate.moved(dx, dy))
-        pairs = pairing.apply_rules(truth, moved, settings, []).values()
-        totals = [method.totals(pair.truth, pair.estimate) for pair in pairs or [moved]]
-        return combine(each.by_metric["tgospa"] for each in totals)
+        _, total = method.totals_by_class(pairing.apply_rules(truth, moved, settings, []))
+        return total.by_metric["tgospa"]
 
     # Pairs come from all of the tracker's boxes, since which ones distractors excuse depends on the shift.
     rows, estimate, _ = lay_end_to_end(whole.truth.take(whole.truth.is_scored), whole.estimate)

@@ -7,8 +7,8 @@ from argparse import ArgumentParser, Namespace
 from .._api.comparison import compare_trackers
 from .._api.trackers import parse_tracker
 from .._output import terminal
-from .arguments import OUTPUTS, READING, SCORING, add_options
 from .outputs import Outputs
+from .parser import OUTPUTS, READING, SCORING, add_options
 
 
 def arguments(parser: ArgumentParser) -> None:

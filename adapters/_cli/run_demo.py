@@ -9,7 +9,7 @@ from pathlib import Path
 from .._errors import InputError, MissingExtraError, install_hint
 from .._output.files import make_folder, write_files
 from .._run.scheduler import Tracker
-from .arguments import OUTPUTS, SCORING, add_options
+from .parser import OUTPUTS, SCORING, add_options
 from .run_eval import run_evaluation
 
 _SEQUENCES = ("TUD-Campus", "TUD-Stadtmitte")

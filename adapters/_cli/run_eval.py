@@ -14,8 +14,8 @@ from .._formats.memory import Tracks, is_path
 from .._output import documents, terminal
 from .._output.files import make_folder
 from .._run.scheduler import Tracker, prepare
-from .arguments import OUTPUTS, READING, SCORING, add_options, add_pair
 from .outputs import Outputs
+from .parser import OUTPUTS, READING, SCORING, add_options, add_pair
 
 
 def arguments(parser: ArgumentParser) -> None:

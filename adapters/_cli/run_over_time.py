@@ -7,7 +7,7 @@ from typing import Any
 
 from tgospa_eval._internal import DISTANCES
 
-from .._errors import InputError, counted
+from .._errors import bad_option, counted
 from .._notes import Note, Notes
 from .._output import documents, terminal
 from .._output.grids import Grid, format_column
@@ -15,9 +15,9 @@ from .._output.plots import plot_over_time
 from .._output.text import describe
 from .._run.fields import PARTS
 from .._run.study import Study, evaluate_study
-from .arguments import READING, add_options
 from .cluster import add_scheduler, dask_cluster
 from .outputs import Outputs
+from .parser import READING, add_options
 
 _MOST_ROWS = 20
 
@@ -45,9 +45,7 @@ def run(arguments: Namespace) -> int:
     outputs = Outputs(arguments, (arguments.truth, *arguments.runs))
     settings = outputs.settings
     if settings.solver != "auto" or settings.time_limit is not None:
-        raise InputError(
-            "over-time is exact at every step, and takes no solver or time limit", code="bad-option"
-        )
+        raise bad_option("over-time is exact at every step, and takes no solver or time limit")
     notes: Notes = []
     with dask_cluster(arguments.scheduler) as pool, terminal.progress("runs") as advance:
         study = evaluate_study(

@@ -7,9 +7,9 @@ from argparse import ArgumentParser, Namespace
 from .._api.trackers import parse_tracker
 from .._output import terminal
 from ..leaderboard import _rank_trackers
-from .arguments import OUTPUTS, READING, SCORING, add_options
 from .cluster import add_scheduler, dask_cluster
 from .outputs import FAILED, Outputs
+from .parser import OUTPUTS, READING, SCORING, add_options
 
 
 def arguments(parser: ArgumentParser) -> None:

@@ -26,8 +26,8 @@ from .._run.method import Scores
 from .._run.scheduler import Reference, Tracker, prepare
 from .._run.settings import Settings
 from ..trackeval._tgospa import SUMMARY
-from .arguments import READING, SCORING, add_options
 from .outputs import Outputs
+from .parser import READING, SCORING, add_options
 
 _FILES = ("scores.json", "scores.txt")
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .. import trackeval as builtin
-from .._errors import InputError, InputWarning, MissingExtraError, install_hint, listed
+from .._errors import InputError, InputWarning, MissingExtraError, bad_option, install_hint, listed
 from .._notes import Note
 from .._output import documents, terminal
 from .._run.host_metrics import CLASS_NAMES, import_trackeval
@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> int:
     script = script_for(dataset)
     if settings.distance not in (None, script.distance):
         seen = f"{arguments.config}: {dataset.__name__} has a similarity of its own"
-        raise InputError(f"{seen}; leave out distance", code="bad-option")
+        raise bad_option(f"{seen}; leave out distance")
 
     # TrackEval's default error log lies inside site-packages.
     run_defaults = trackeval.Evaluator.get_default_eval_config() | {"LOG_ON_ERROR": None}
@@ -127,10 +127,10 @@ def _check_options(options: dict[str, Any], settings: Settings, source: str) -> 
         seen = (
             f"{source}: files are read as TrackEval reads them, which cannot apply {listed(sorted(unused))}"
         )
-        raise InputError(seen, code="bad-option")
+        raise bad_option(seen)
     if foreign := [name for name in settings.metrics or () if name not in (*_METRICS, "count")]:
         seen = f"the metric {foreign[0]} is one of `tgospa eval`; --METRICS names TrackEval's own"
-        raise InputError(seen, code="bad-option")
+        raise bad_option(seen)
 
 
 def _translate(options: dict[str, Any], settings: Settings, dataset: Any) -> dict[str, Any]:
@@ -142,7 +142,7 @@ def _translate(options: dict[str, Any], settings: Settings, dataset: Any) -> dic
     if "seqmap" in options:
         if "SEQMAP_FILE" not in keys:
             seen = "this dataset takes no seqmap file; select sequences with its own flags"
-            raise InputError(seen, code="bad-option")
+            raise bad_option(seen)
         config["SEQMAP_FILE"] = settings.seqmap
     if "benchmark" in options and settings.benchmark != "auto":
         rules = {"DO_PREPROC": False} if settings.benchmark == "none" else {"BENCHMARK": settings.benchmark}

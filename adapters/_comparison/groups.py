@@ -95,7 +95,7 @@ def _of_file(path: str | os.PathLike[str], known: Mapping[str, object], settings
         cells = [cell for cell in row if cell]
         if not cells or (cells[0] not in known and line.lstrip().startswith(("#", "sep="))):
             continue
-        if not (members or places or known.keys() & cells) and (places := _titled(row)):
+        if not (members or places or known.keys() & cells) and (places := _find_titles(row)):
             separator = sign
             continue
         if places and sign != " ":
@@ -122,7 +122,7 @@ def _separator(line: str) -> str:
     return next((sign for sign in "\t;,|:=" if sign in bare), " ")
 
 
-def _titled(row: Sequence[str]) -> tuple[int, int] | None:
+def _find_titles(row: Sequence[str]) -> tuple[int, int] | None:
     """The columns of the sequence and the group, if this is a header. Of two columns, one title tells."""
     sequence, group = (
         next((place for place, cell in enumerate(row) if title.fullmatch(cell)), None)

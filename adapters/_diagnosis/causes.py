@@ -124,13 +124,13 @@ def sum_causes(groups: Iterable[Mapping[str, Cause]]) -> dict[str, Cause]:
     names = [
         name for name in MEANINGS if name not in _OCCASIONAL or any(cause.name == name for cause in every)
     ]
-    found = [_joined(name, [cause for cause in every if cause.name == name]) for name in names]
+    found = [_join(name, [cause for cause in every if cause.name == name]) for name in names]
     whole = math.fsum(cause.cost for cause in found) or 1.0
     found.sort(key=lambda cause: -cause.cost)
     return {cause.name: replace(cause, share=cause.cost / whole) for cause in found}
 
 
-def _joined(name: str, causes: list[Cause]) -> Cause:
+def _join(name: str, causes: list[Cause]) -> Cause:
     parts: Counter[str] = Counter()
     for cause in causes:
         parts.update(cause.parts)

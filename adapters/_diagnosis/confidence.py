@@ -105,8 +105,7 @@ def _rescore(truth: Truth, outcome: ScoredSequence, method: Method, least: float
     if pair.estimate.confidence is None or (kept := pair.estimate.confidence >= least).all():
         return outcome
     pairs = apply_rules(truth, replace(pair, estimate=pair.estimate.take(kept)), method.settings, [])
-    parts = {name: method.totals(each.truth, each.estimate) for name, each in pairs.items()}
-    total = parts.get(None) or method.added([*parts.values()] or [method.nothing()], classes=True)
+    parts, total = method.totals_by_class(pairs)
     return replace(outcome, parts=parts, total=total)
 
 

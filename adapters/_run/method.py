@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
+import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from tgospa_eval import Parameters, Result, combine
+from tgospa_eval import Parameters, Progress, Result, combine
 from tgospa_eval._internal import DISTANCES, METRICS, Metric, MetricInput, Tgospa, resolve_solver
 
 from .._advice.cut_off import suggest_cut_off
 from .._cameras import Camera, camera_order, lay_end_to_end, split_cameras
-from .._errors import Flag, InputError, Text, bad_option, listed
+from .._errors import Flag, InputError, Text, bad_option, listed, spelled
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX_3D, IMAGE_IOUS, POINT, shape_for
-from .bounds import bounds_logger
 from .fields import metrics_for, table_fields
 from .host_metrics import CLASS_NAMES, HostMetric
 from .masks import list_objects
+from .pairing import Pair
 from .reading import Truth, with_defaults
 from .settings import Settings
 from .states import track_rows
 
 _OVERLAP_CUT_OFFS = (0.25, 0.5, 0.75, 1.0)
 _FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
+PROGRESS_SECONDS = 3.0  # before the first line on a solve's bounds, between two, and after any compiling
+
+_log = logging.getLogger("tgospa_adapters")
 
 
 @dataclass(frozen=True)
@@ -152,6 +156,11 @@ class Method:
         }
         return Totals(found, sweep, cameras=cameras)
 
+    def totals_by_class(self, pairs: Mapping[str | None, Pair]) -> tuple[dict[str | None, Totals], Totals]:
+        """Those of each of a sequence's classes, and of all of them."""
+        parts = {name: self.totals(pair.truth, pair.estimate) for name, pair in pairs.items()}
+        return parts, parts.get(None) or self.added([*parts.values()] or [self.nothing()], classes=True)
+
     def nothing(self) -> Totals:
         """For a class that a sequence does not have."""
         rows = Rows.empty("", SourceInfo("none", POINT), 1)
@@ -217,3 +226,36 @@ def _grid_around(stated: Parameters, distance: str) -> tuple[Parameters, ...]:
     middle = stated.gamma if 0 < stated.gamma < math.inf else stated.c if has_units else 1.0
     penalties = (0.0, *(middle * factor for factor in _FACTORS), math.inf)
     return tuple(replace(stated, c=c, gamma=gamma) for c in sorted(cut_offs) for gamma in penalties)
+
+
+def bounds_logger(label: str, settings: Settings) -> Callable[[Progress], None]:
+    """It logs a long solve's bounds as they close, but not one that waits for its kernels to compile."""
+    due = PROGRESS_SECONDS
+
+    def log(progress: Progress) -> None:
+        nonlocal due
+        low, high = progress.lower_bound, progress.upper_bound
+        if progress.seconds < due or not low < high * (1 - 1e-9):
+            return
+        from tgospa_eval._jit import seconds_since_compiling
+
+        if seconds_since_compiling() < PROGRESS_SECONDS:
+            return
+        due = progress.seconds + max(PROGRESS_SECONDS, progress.seconds / 10)
+        if settings.time_limit is None:
+            advice = Flag("time_limit", "SECONDS"), " stops with the best result so far"
+        else:
+            advice = Flag("time_limit"), f" stops it after {settings.time_limit:g} s"
+        _log.warning(
+            "tgospa: progress: %s: after %.0f s, TGOSPA is between %.9g and %.9g (gap %.3g%%); %s",
+            *(
+                ascii(label)[1:-1],
+                progress.seconds,
+                low,
+                high,
+                100 * (1 - low / high),
+                spelled(advice, settings.in_python),
+            ),
+        )
+
+    return log

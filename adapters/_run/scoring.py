@@ -118,8 +118,7 @@ def score_sequence(truth: Truth, content: Content, method: Method) -> ScoredSequ
 def _score(truth: Truth, content: Content, method: Method) -> ScoredSequence:
     notes: Notes = []
     prepared = submitted, _, whole, pairs = prepare_pair(truth, content, method.settings, notes, method.keep)
-    parts = {name: method.totals(pair.truth, pair.estimate) for name, pair in pairs.items()}
-    total = parts.get(None) or method.added([*parts.values()] or [method.nothing()], classes=True)
+    parts, total = method.totals_by_class(pairs)
     in_truth = {name for name, pair in pairs.items() if name is not None and len(pair.truth)}
     in_estimate = {*map(str, classes.found(submitted) if truth.by_class else ())}
     return ScoredSequence(

@@ -90,7 +90,7 @@ def evaluate_study(
         if first_frame is not None:
             raise bad_option("the files have times, to which ", _FIRST_FRAME, " does not apply")
         runs, written = _on_common_times(runs)
-    first = _agreed(runs, "first", "counts from frame") if first_frame is None else first_frame
+    first = _agree_on(runs, "first", "counts from frame") if first_frame is None else first_frame
     advance(0, len(runs))
     try:
         curve = score_study(
@@ -178,18 +178,18 @@ def _on_common_times(runs: Sequence[_Read]) -> tuple[list[_Read], Labels]:
         raise InputError(f"{label}: has frames, but other runs have times")
     instants, first_row = np.unique(np.concatenate([own for own, _ in timed]), return_index=True)
 
-    def moved(tracks: Any, own: Ints) -> Trajectories:
+    def move(tracks: Any, own: Ints) -> Trajectories:
         steps = np.searchsorted(instants, own)[tracks.frames]
         return Trajectories(steps, tracks.ids, tracks.states, boxes=tracks.boxes, existence=tracks.existence)
 
     common = [
-        replace(run, truth=moved(run.truth, own), estimate=moved(run.estimate, own), length=len(instants))
+        replace(run, truth=move(run.truth, own), estimate=move(run.estimate, own), length=len(instants))
         for run, (own, _) in zip(runs, timed, strict=True)
     ]
     return common, np.concatenate([written for _, written in timed])[first_row]
 
 
-def _agreed(runs: Sequence[_Read], name: str, says: str) -> int | None:
+def _agree_on(runs: Sequence[_Read], name: str, says: str) -> int | None:
     stated = {getattr(run, name): run.label for run in reversed(runs) if getattr(run, name) is not None}
     if len(stated) > 1:
         (one, label), (other, other_label), *_ = stated.items()
@@ -204,11 +204,11 @@ def _length(runs: Sequence[_Read], first: int | None) -> int | None:
         for run in runs
         if run.length is not None
     ]
-    return _agreed(ends, "length", "ends at step")
+    return _agree_on(ends, "length", "ends at step")
 
 
 def _in_terms_of_files(message: str, runs: Sequence[_Read]) -> str:
-    def named(found: re.Match[str]) -> str:
+    def name_file(found: re.Match[str]) -> str:
         return "the ground truth" if found[1] else runs[int(found[2]) - 1].label
 
-    return re.sub(r"(truth of )?run (\d+)", named, message.replace("first_frame", spelled(_FIRST_FRAME)))
+    return re.sub(r"(truth of )?run (\d+)", name_file, message.replace("first_frame", spelled(_FIRST_FRAME)))

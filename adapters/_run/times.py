@@ -17,7 +17,7 @@ from .._rows import MICROSECONDS, Rows
 
 def set_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
     """Both sides in microseconds."""
-    truth, estimate = _timed(truth), _timed(estimate)
+    truth, estimate = _in_microseconds(truth), _in_microseconds(estimate)
     clocks = {side.numbering.clock for side in (truth, estimate) if len(side)}
     if len(clocks) > 1:
         seen = f"has {estimate.numbering.clock}, but the ground truth has {truth.numbering.clock}"
@@ -30,7 +30,7 @@ def set_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
     return truth, estimate
 
 
-def _timed(rows: Rows) -> Rows:
+def _in_microseconds(rows: Rows) -> Rows:
     if not len(rows):
         return replace(rows, times=np.empty(0, dtype=np.int64))
     if rows.numbering.clock != "steps":
@@ -85,11 +85,11 @@ def interpolate(
             f"or between them and a sample of their track within the {seconds:g} s of "
         )
         notes.append(Note("rows-skipped", estimate.label, seen, Flag("interpolate")))
-    states, written = before.states + share[:, None] * change, _written(truth)[first_row[step]]
+    states, written = before.states + share[:, None] * change, _times_as_written(truth)[first_row[step]]
     return replace(before, frames=times[step], states=states, times=written, existence=existence)
 
 
-def _written(rows: Rows) -> Labels:
+def _times_as_written(rows: Rows) -> Labels:
     return rows.frames if rows.times is None else rows.times
 
 
@@ -98,7 +98,7 @@ def number_steps(truth: Rows, estimate: Rows) -> tuple[Rows, Rows, Labels, Ints]
     times, first_row, steps = np.unique(
         np.concatenate((truth.frames, estimate.frames)), return_index=True, return_inverse=True
     )
-    written = np.concatenate([_written(side) for side in (truth, estimate) if len(side)] or [times])
+    written = np.concatenate([_times_as_written(side) for side in (truth, estimate) if len(side)] or [times])
     return (
         replace(truth, frames=steps[: len(truth)]),
         replace(estimate, frames=steps[len(truth) :]),

@@ -25,8 +25,7 @@ require("torch", "torch", "the training loss")
 import torch  # noqa: E402
 from torch import Tensor  # noqa: E402
 
-from ._arrays import as_array  # noqa: E402
-from ._distances import FrameDistances, pair_power  # noqa: E402
+from ._distances import FrameDistances, as_array, pair_power  # noqa: E402
 
 __all__ = ["tgospa_loss"]
 

@@ -1,16 +1,16 @@
-"""The distances of matched pairs in torch, with a gradient of 0 where states coincide."""
+"""Tensors for the solver, and matched pairs' distances with a gradient of 0 where states coincide."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import Tensor
 
 from tgospa_eval._internal import Floats, Ints
-
-from ._arrays import as_array
 
 # From two (pairs, dims) tensors and p, to the p-th power of each pair's distance.
 Power = Callable[[Tensor, Tensor, float], Tensor]
@@ -92,3 +92,29 @@ class FrameDistances:
                 parts.append(matrix.new_zeros(1) if alone is None else alone.flatten())
         distances = torch.cat(parts)
         return distances[torch.as_tensor(np.argsort(order), device=distances.device)]
+
+
+def as_array(tensor: Tensor) -> NDArray[Any]:
+    """Its values, also inside the transforms of `torch.func`."""
+    tensor = tensor.detach().cpu()
+    tensor = tensor.double() if tensor.is_floating_point() else tensor
+    try:
+        return tensor.numpy()
+    except RuntimeError:  # a transform has wrapped it
+        return _Unwrapped.apply(tensor)
+
+
+class _Unwrapped(torch.autograd.Function):
+    """The transforms hand the plain tensor to a Function's `forward`."""
+
+    @staticmethod
+    def forward(tensor: Tensor) -> Any:
+        return tensor.numpy()
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: Any, output: Any) -> None:
+        """The transforms require this; there is no gradient to prepare."""
+
+    @staticmethod
+    def vmap(info: Any, in_dims: Any, *args: Any) -> Any:
+        raise ValueError("tgospa_loss cannot run under vmap; pass it the whole batch for one cost per scene")

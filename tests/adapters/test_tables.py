@@ -124,10 +124,10 @@ def test_help_begins_with_an_example_that_parses(command, capsys):
 def test_a_long_solve_shows_its_bounds(tmp_path, monkeypatch, caplog):
     pair = write_benchmark(tmp_path, ["a"])
     flags = ("eval", *pair, "--solver", "subgradient", "--gamma", 2)
-    monkeypatch.setattr("tgospa_adapters._run.bounds.SECONDS", 1e6)
+    monkeypatch.setattr("tgospa_adapters._run.method.PROGRESS_SECONDS", 1e6)
     cli(*flags)
     assert "between" not in caplog.text
-    monkeypatch.setattr("tgospa_adapters._run.bounds.SECONDS", 0)
+    monkeypatch.setattr("tgospa_adapters._run.method.PROGRESS_SECONDS", 0)
     value = cli(*flags, "--json", "-").cost ** 0.5
     low, high = re.search(r"a\.txt: .* between (\S+) and (\S+) .*--time-limit", caplog.text).groups()
     assert float(low) <= value <= float(high) * (1 + 1e-8)

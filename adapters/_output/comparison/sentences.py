@@ -85,7 +85,7 @@ def _evidence(contrast: Contrast, metrics: Iterable[str], detail: int) -> str:
             title = f"approximate {title}"
         interval = f", 95% CI {limits(key, test, ' [capped]')}" if detail == _INTERVALS else ""
         items.append(title if detail == _VERDICTS else f"{title} ({change(key, test)}{interval})")
-    return _joined(items)
+    return _join_words(items)
 
 
 def _claims(found: ComparisonRecord, contrast: Contrast, detail: int) -> str:
@@ -110,7 +110,7 @@ def _claims(found: ComparisonRecord, contrast: Contrast, detail: int) -> str:
     return f"{claimed} (permutation test, {name} {p_value}{scope})"
 
 
-def _joined(items: Sequence[str]) -> str:
+def _join_words(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
@@ -121,16 +121,16 @@ def explanation(contrast: Contrast) -> list[str]:
         return []
     parts, sequences = _by_size(costs.parts), _by_size(costs.sequences)
     text = f"The TGOSPA cost of {contrast.name} differs by {signed(costs.difference)}"
-    text += f", from {_joined(parts)}." if parts else "."
+    text += f", from {_join_words(parts)}." if parts else "."
     if causes := _by_size({MEANINGS[name].title.lower(): cost for name, cost in costs.causes.items()})[
         :_MOST_NAMED
     ]:
-        text += f" By cause, it differs most in {_joined(causes)}."
+        text += f" By cause, it differs most in {_join_words(causes)}."
     if len(costs.sequences) > 1 and sequences:
         lower, higher = (sum(sign * value > 0 for value in costs.sequences.values()) for sign in (-1, 1))
         text += (
             f" It is lower in {lower} and higher in {higher} of {len(costs.sequences)} sequences, and "
-            f"differs most in {_joined(sequences[:_MOST_NAMED])}."
+            f"differs most in {_join_words(sequences[:_MOST_NAMED])}."
         )
     return [text]
 
@@ -148,4 +148,4 @@ def on_sweep(found: ComparisonRecord) -> str:
         facts.append(f"the lowest is tied in {tied}")
     if unsettled := len(found.sweep) - len(settled):
         facts.append(f"the winner is not proven in {unsettled}")
-    return f"Of {len(found.sweep)} settings of c and gamma, {_joined(facts)}."
+    return f"Of {len(found.sweep)} settings of c and gamma, {_join_words(facts)}."

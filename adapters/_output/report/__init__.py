@@ -15,8 +15,7 @@ from ..grids import Grid, evaluation_grid, ranking_grid, score_columns
 from ..text import with_gap
 from .comparison import comparison_report
 from .layout import MOST_BARS, Block, Section, page
-from .links import link_to_place
-from .opening import opening_of
+from .opening import link_to_place, opening_of
 from .playback import playback_clips
 
 _SIGNS = {"↓": 1, "↑": -1}  # so that the best value is the least

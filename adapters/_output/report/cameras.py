@@ -27,7 +27,7 @@ def outcomes_by_camera(outcomes: Mapping[str, Outcome]) -> dict[Camera | None, d
         # A tracker lacks a camera of the truth only if it has no cameras, since both have just that one.
         has_truth = len(cameras[camera].pair.truth) > 0
         found[camera] = {
-            name: split[name].get(camera) or (outcome if has_truth else _emptied(outcome))
+            name: split[name].get(camera) or (outcome if has_truth else _empty(outcome))
             for name, outcome in outcomes.items()
         }
     return found
@@ -44,19 +44,19 @@ def _split(outcome: Outcome) -> dict[Camera, Outcome]:
             outcome,
             pair=replace(outcome.pair, truth=truth, estimate=estimate),
             breakdown=Tables._make(
-                _taken(table, rows[camera]) for table, rows in zip(tables, groups, strict=True)
+                _take(table, rows[camera]) for table, rows in zip(tables, groups, strict=True)
             ),
         )
         for camera, (truth, estimate) in sides.items()
     }
 
 
-def _emptied(outcome: Outcome) -> Outcome:
+def _empty(outcome: Outcome) -> Outcome:
     pair = outcome.pair
     return replace(
         outcome,
         pair=replace(pair, truth=pair.truth.take(_NO_ROWS), estimate=pair.estimate.take(_NO_ROWS)),
-        breakdown=Tables._make(_taken(table, _NO_ROWS) for table in Tables.of(outcome.breakdown)),
+        breakdown=Tables._make(_take(table, _NO_ROWS) for table in Tables.of(outcome.breakdown)),
     )
 
 
@@ -66,5 +66,5 @@ def _rows_by_camera(table: Columns) -> Mapping[Camera, Ints]:
     return defaultdict(lambda: _NO_ROWS, zip(names.tolist(), groups, strict=False))
 
 
-def _taken(table: Columns, rows: Ints) -> Columns:
+def _take(table: Columns, rows: Ints) -> Columns:
     return {name: column[rows] for name, column in table.items() if name != "camera"}

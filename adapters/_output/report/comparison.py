@@ -10,7 +10,7 @@ from ..comparison import sentences, tables
 from ..comparison.pictures import plot_comparison
 from ..grids import trackers_grid
 from .layout import Block, Change, page, picture
-from .links import link_to_example, link_to_place
+from .opening import link_to_example, link_to_place
 from .playback import playback_clips
 
 

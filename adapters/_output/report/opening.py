@@ -1,9 +1,10 @@
-"""What the report of one tracker opens on: the score, its causes, and the worst moments."""
+"""What the report of one tracker opens on, and the links that take the player to a place or a moment."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import NamedTuple
+from urllib.parse import urlencode
 
 from tgospa_eval import Result
 
@@ -12,8 +13,7 @@ from ..._diagnosis.meanings import MEANINGS
 from ..._results import EvaluationRecord
 from ..diagnosis import describe_moment, describe_place, format_amount, format_percent
 from ..grids import score_columns
-from ..text import describe, figure, gap
-from .links import link_to_example
+from ..text import describe, figure, gap, printable
 
 _MOST_MOMENTS = 6
 _NO_MOMENTS = ("localisation", "existence")  # they are spread thinly over whole tracks
@@ -103,3 +103,27 @@ def opening_of(evaluation: EvaluationRecord) -> Opening:
         bars,
         worst[:_MOST_MOMENTS],
     )
+
+
+def link_to_place(
+    sequence: str | None, class_name: str | None = None, tracker: str | None = None, camera: str | None = None
+) -> str:
+    """To the worst moment of a sequence, class or camera. `tracker` plays beside the baseline."""
+    return _link(("sequence", sequence), ("class", class_name), ("camera", camera), ("tracker", tracker))
+
+
+def link_to_example(
+    cause: str, example: Example, tracker: str | None = None, of_baseline: bool = False
+) -> str:
+    """In a comparison, the example is that of `tracker`, or of the baseline beside which it plays."""
+    side, why = ("baseline", "baseline_cause") if of_baseline else ("estimate", "cause")
+    return _link(
+        *(("sequence", example.sequence), ("class", example.class_name), ("camera", example.camera)),
+        *(("frame", example.worst_frame), ("tracker", tracker), ("truth", example.truth_id)),
+        *((side, example.old_estimate_id), (side, example.estimate_id), (why, cause)),
+    )
+
+
+def _link(*fields: tuple[str, object]) -> str:
+    """script/address.js reads it."""
+    return "#" + urlencode([(name, printable(value)) for name, value in fields if value is not None])

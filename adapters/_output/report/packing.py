@@ -29,11 +29,11 @@ class Rounded:
     resolution: float
 
 
-def packed(data: Any) -> str:
+def pack(data: Any) -> str:
     """`data` is JSON's kinds and arrays. Whole numbers stay exact; others keep 32 bits of the largest."""
     planes = bytearray()
 
-    def stored(array: NDArray[Any] | Rounded) -> dict[str, list[float]]:
+    def store(array: NDArray[Any] | Rounded) -> dict[str, list[float]]:
         values = array.values if isinstance(array, Rounded) else array
         unit = _unit(array)
         multiples = values if unit == 1 and values.dtype.kind == "i" else np.rint(values / unit)
@@ -43,7 +43,7 @@ def packed(data: Any) -> str:
         planes.extend(folded.view(np.uint8).reshape(-1, 8)[:, :width].T.tobytes())
         return {"packed": [offset, len(values), width, unit]}
 
-    head = json.dumps(data, default=stored, separators=(",", ":"), allow_nan=False)
+    head = json.dumps(data, default=store, separators=(",", ":"), allow_nan=False)
     # On noisy differences a search for repeats costs most of the time, and finds little but runs.
     packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
     return base64.b64encode(packer.compress(head.encode() + b"\0" + planes) + packer.flush()).decode()

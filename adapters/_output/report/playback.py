@@ -16,7 +16,7 @@ from .backdrops import Backdrops
 from .cameras import outcomes_by_camera
 from .footage import FootageWriter, Outcome
 from .layout import Clip
-from .packing import packed
+from .packing import pack
 
 MOST_COORDINATES = 20_000_000  # in one report; a box has four, and each takes a byte or two
 
@@ -57,7 +57,7 @@ def playback_clips(trackers: Mapping[str, EvaluationRecord], destination: str) -
             caption = f"all cameras: {caption}"
             cost = max(float(outcome.breakdown.errors["cost"].sum()) for outcome in outcomes.values())
         said, *lines = (spelled(text, run.method.settings.in_python) for text in (warning, *remarks))
-        clips.append(Clip(sequence, key, caption, cost, lines, packed(data), said, camera))
+        clips.append(Clip(sequence, key, caption, cost, lines, pack(data), said, camera))
     return clips
 
 

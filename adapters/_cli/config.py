@@ -41,6 +41,9 @@ def stated_options(arguments: Namespace, notes: Notes) -> dict[str, Any]:
     """What the flags state, over what the configuration file states."""
     flags = {key: value for key, value in vars(arguments).items() if key in OPTIONS and value is not None}
     stored = {} if arguments.config is None else read_config(arguments.config, notes)
+    if "require" in stored and "require" not in vars(arguments):  # or a check that never ran would pass
+        seen = f"`tgospa {arguments.command}` cannot check require"
+        raise _refusal(arguments.config, f"{seen}; leave it out, and give --require to the commands that can")
     for key in OPTIONS.keys() - vars(arguments):
         if OPTIONS[key].group in OF_ONE_COMMAND:
             stored.pop(key, None)

@@ -34,6 +34,9 @@ class Findings(NamedTuple):
     sizes: Slices | None
 
 
+NO_FINDINGS = Findings(sum_causes(()), {}, {})  # shared by all the sequences that lack a class
+
+
 @dataclass(frozen=True, repr=False, kw_only=True)
 class DiagnosisRecord(EvaluationRecord):
     causes: dict[str, Cause]
@@ -50,11 +53,12 @@ class DiagnosisRecord(EvaluationRecord):
         ):
             if name is not None and name not in known:
                 raise ValueError(f"there is no {noun} {name!r}; choose from: {listed(known, 12)}")
-        return self._findings(sequence, class_name).causes
+        return dict(self._findings(sequence, class_name).causes)
 
     def _findings(self, sequence: str | None, class_name: str | None) -> Findings:
         """None stands for all sequences, or all classes."""
-        return add_findings(self._index.get((sequence, class_name), []))
+        parts = self._index.get((sequence, class_name))
+        return add_findings(parts) if parts else NO_FINDINGS
 
     @cached_property
     def _index(self) -> dict[tuple[str | None, str | None], list[Findings]]:

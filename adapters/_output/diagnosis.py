@@ -9,14 +9,14 @@ from typing import Any
 
 from .._diagnosis.causes import Example
 from .._diagnosis.confidence import best_of
-from .._diagnosis.findings import DiagnosisRecord, Slices
+from .._diagnosis.findings import NO_FINDINGS, DiagnosisRecord, Findings, Slices
 from .._diagnosis.meanings import CAVEAT, MEANINGS
 from .._errors import Remedy
 from .._results import EvaluationRecord, cost_per_object, worst_first
 from .._run.fields import PARTS, parts_of
 from .._run.method import Scores
 from .._shapes import shape_for
-from .documents import ALL_CLASSES, COMBINED, evaluation_document, records_csv
+from .documents import ALL_CLASSES, COMBINED, csv_cells, evaluation_document
 from .grids import Grid, evaluation_grid, format_column, score_columns
 from .text import figure, with_gap
 
@@ -186,20 +186,38 @@ def _example(example: Example) -> dict[str, Any]:
     }
 
 
-def cause_records(diagnosis: DiagnosisRecord) -> list[dict[str, Any]]:
-    """A record for each cause of each sequence and class, and of their totals."""
+def _labelled_findings(diagnosis: DiagnosisRecord) -> Iterator[tuple[dict[str, str], Findings]]:
+    """Those of each sequence and class, and of their totals."""
+    for key in (*diagnosis.classes, None):
+        label = {"class": ALL_CLASSES if key is None else key} if diagnosis.classes else {}
+        for sequence in (*diagnosis.sequences, None):
+            labels = label | {"sequence": COMBINED if sequence is None else sequence}
+            yield labels, diagnosis._findings(sequence, key)
+
+
+def _records(found: Findings) -> list[dict[str, Any]]:
     return [
-        ({"class": ALL_CLASSES if key is None else key} if diagnosis.classes else {})
-        | {"sequence": COMBINED if sequence is None else sequence}
-        | {"cause": cause.name, "cost": cause.cost, "count": cause.count, "share": cause.share}
-        for key in (*diagnosis.classes, None)
-        for sequence in (*diagnosis.sequences, None)
-        for cause in diagnosis.causes_in(sequence, key).values()
+        {"cause": cause.name, "cost": cause.cost, "count": cause.count, "share": cause.share}
+        for cause in found.causes.values()
     ]
 
 
+def cause_records(diagnosis: DiagnosisRecord) -> list[dict[str, Any]]:
+    return [labels | record for labels, found in _labelled_findings(diagnosis) for record in _records(found)]
+
+
 def causes_csv(diagnosis: DiagnosisRecord) -> Iterator[str]:
-    return records_csv(cause_records(diagnosis))
+    """The sequences that lack a class share their rows, which are made text once."""
+
+    def cells(found: Findings) -> list[str]:
+        return [csv_cells(record.values()) for record in _records(found)]
+
+    nothing = cells(NO_FINDINGS)
+    for place, (labels, found) in enumerate(_labelled_findings(diagnosis)):
+        if not place:
+            yield csv_cells([*labels, *_records(found)[0]]) + "\n"
+        start = csv_cells(labels.values())
+        yield "".join(f"{start},{row}\n" for row in (nothing if found is NO_FINDINGS else cells(found)))
 
 
 def format_percent(share: float) -> str:

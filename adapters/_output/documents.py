@@ -136,10 +136,10 @@ def _json(value: Any, indent: str) -> Iterator[str]:
 
 
 def csv_lines(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[str]:
-    return (_csv_cells(row) + "\n" for row in chain([columns], rows))
+    return (csv_cells(row) + "\n" for row in chain([columns], rows))
 
 
-def _csv_cells(row: Iterable[Any]) -> str:
+def csv_cells(row: Iterable[Any]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="").writerow(
         cell if cell is None or isinstance(cell, int | float) else for_spreadsheet(str(cell)) for cell in row
@@ -192,10 +192,10 @@ def evaluation_csv(evaluation: EvaluationRecord) -> Iterator[str]:
     columns = [*_record(evaluation.combined, method)]
     for labels, scores in labelled_rows(evaluation):
         if not texts:
-            yield _csv_cells([*labels, *columns]) + "\n"
+            yield csv_cells([*labels, *columns]) + "\n"
         if id(scores) not in texts:
-            texts[id(scores)] = _csv_cells(map(_record(scores, method).get, columns))
-        yield f"{_csv_cells(labels.values())},{texts[id(scores)]}\n"
+            texts[id(scores)] = csv_cells(map(_record(scores, method).get, columns))
+        yield f"{csv_cells(labels.values())},{texts[id(scores)]}\n"
 
 
 def ranking_csv(ranking: RankingRecord) -> Iterator[str]:

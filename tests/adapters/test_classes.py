@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from support.files import COST, TRACKER, TRUTH, changed, cli, evaluate, text, warned, write
+from tgospa_eval._internal import METRICS
 
 
 def classed(rows, first, second):
@@ -195,3 +196,10 @@ def test_the_hosts_metrics_for_points(tmp_path):
     found = cli(*command, "--metrics", "clear,identity").json["combined"]
     assert (found["clear"]["MOTA"], found["identity"]["IDF1"]) == (0.5, 0.75)
     assert found["clear"]["MOTP"] == pytest.approx((1 + 0.75 + 0.5) / 3)
+
+
+def test_a_class_mean_is_in_percent_only_if_it_is_a_ratio(tmp_path, monkeypatch):
+    head = "frame,id,class,left,top,width,height\n"
+    pair = write(tmp_path / "one.csv", f"{head}1,1,bus,0,0,9,9\n1,2,car,50,0,9,9\n")
+    monkeypatch.setitem(METRICS["identity"].fields, "IDF1", ".+")
+    assert "are mHOTA 100.00, mMOTA 100.00, mIDF1 1.00." in cli("eval", pair, pair, "--per-class").out

@@ -34,6 +34,14 @@ def test_flags_override_the_file(run):
     )
 
 
+@pytest.mark.parametrize("command", ["align", "over-time"])
+def test_a_requirement_that_a_command_cannot_check_is_refused(tmp_path, command):
+    run = cli(
+        command, *write_benchmark(tmp_path), "--config", write(tmp_path / "a.toml", 'require = "hota>99"')
+    )
+    assert f"a.toml: `tgospa {command}` cannot check require" in run.error
+
+
 def test_paths_are_relative_to_the_file(run, tmp_path):
     write(tmp_path / "run" / "map.txt", "two\n")
     assert list(run('seqmap = "map.txt"').json["sequences"]) == ["two"]

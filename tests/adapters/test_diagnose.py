@@ -244,3 +244,21 @@ def test_the_manual_draws_each_cause_from_its_test_case():
     for cause in FAULTS:
         assert f"(causes/{cause}.svg)" in page
         assert (drawings.FOLDER / f"{cause}.svg").read_text(encoding="utf-8") == drawings.drawing(cause)
+
+
+def test_sequences_that_lack_a_class_have_rows_of_nothing(tmp_path):
+    head = ["sequence", "frame", "id", "class", "x", "y"]
+    rows = [[name, 1, 1, kind, 0, 0] for name, kind in (("a", "bus"), ("b", "car"), ("c", "car"))]
+    truth = write(tmp_path / "truth.csv", text([head, *rows]))
+    tracker = write(tmp_path / "tracker.csv", text([head, *([*row[:4], 1, 0] for row in rows)]))
+    found = diagnose(truth, tracker, per_class=True, c=10, p=1, gamma=1)
+    found.causes_in("b", "bus").clear()  # what is shared is not handed out
+    found.save(tmp_path / "causes.csv")
+    written = [*csv.DictReader(io.StringIO((tmp_path / "causes.csv").read_text()))]
+    assert len(written) == 3 * 4 * len(found.causes)
+    costs = {(row["class"], row["sequence"]): float(row["cost"]) for row in written if float(row["cost"])}
+    assert costs == {
+        **{("bus", "a"): 1, ("bus", "COMBINED"): 1},
+        **{("car", "b"): 1, ("car", "c"): 1, ("car", "COMBINED"): 2},
+        **{("ALL", "a"): 1, ("ALL", "b"): 1, ("ALL", "c"): 1, ("ALL", "COMBINED"): 3},
+    }

@@ -115,9 +115,8 @@ def agree_on_cameras(truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, R
     if len(estimate) and not other:
         raise _one_sided(estimate, "the ground truth", own, "tracker_format", "truth_format")
     none = np.empty(0, dtype=np.int64)
-    return truth if own else replace(truth, cameras=none), estimate if other else replace(
-        estimate, cameras=none
-    )
+    truth = truth if own else replace(truth, cameras=none)
+    return truth, estimate if other else replace(estimate, cameras=none)
 
 
 def _one_sided(

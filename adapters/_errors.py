@@ -108,6 +108,14 @@ def bad_option(*text: Text) -> InputError:
     return InputError(*text, code="bad-option")
 
 
+def bad_file(*text: Text) -> InputError:
+    return InputError(*text, code="bad-file")
+
+
+def bad_array(*text: Text) -> InputError:
+    return InputError(*text, code="bad-array")
+
+
 class InputWarning(UserWarning):
     """Input that was scored, but may not be what was meant. `code` is as for `InputError`."""
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._errors import Flag, InputError, Remedy
+from ._errors import Flag, InputError, Remedy, bad_option
 from ._notes import Note, Notes, Symptom
 from ._rows import Rows
 
@@ -33,14 +33,14 @@ def halve_truth(
 ) -> tuple[Rows, range]:
     """That half's rows, and the whole video's frames. `part` names a file that holds only a part of them."""
     if rows.numbering.timed:
-        raise InputError(f"{rows.label}: has times, but ", Flag("half"), " needs frames", code="bad-option")
+        raise bad_option(f"{rows.label}: has times, but ", Flag("half"), " needs frames")
     if rows.objects is not None:
         seen = f"{rows.label}: its rules choose the frames and the objects themselves, so "
-        raise InputError(seen, Flag("half"), " does not apply", code="bad-option")
+        raise bad_option(seen, Flag("half"), " does not apply")
     if own := half_in_name(part):
         if own != half or video is None:
             seen = f"{rows.label}: holds the half {own} already; give the whole ground truth, or leave out "
-            raise InputError(seen, Flag("half"), code="bad-option")
+            raise bad_option(seen, Flag("half"))
         return place_half(rows, video, half)[0], video
     if video is None:
         video = range(rows.first_frame, int(rows.labelled_frames.max(initial=0)) + 1)

@@ -26,7 +26,7 @@ class HeldColumns:
     index: Any = None
 
 
-def _row_name(index: Any, line: int) -> str:
+def name_row(line: int, index: Any = None) -> str:
     if index is not None and not index.is_unique:  # as after pandas.concat
         return f"row iloc[{line - 1}]"
     label = int(line) - 1 if index is None else index[line - 1 : line].tolist()[0]
@@ -40,7 +40,7 @@ class HeldTable(Table):
         self.label, self._held = content.label, content.held
         names, count = self._held.names, len(self._held.columns[0]) if self._held.columns else 0
         self.lines = np.arange(1, count + 1)
-        self.line_name = partial(_row_name, self._held.index)
+        self.line_name = partial(name_row, index=self._held.index)
         self.width = len(self._held.columns) if count else 0
         plain = [*map(plain_name, names or ())]
         keys = clues.key_columns(plain) if len(plain) > 2 else None

@@ -17,7 +17,7 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Labels
 
-from .._errors import InputError, quoted
+from .._errors import InputError, bad_file, quoted
 from .._limits import Limits
 from .sources import Content, Reader, decoding
 
@@ -47,8 +47,8 @@ class JsonObject(msgspec.Struct, gc=False):
     """The base of a format's declared objects. They form no cycles, so the garbage collector skips them."""
 
 
-def document(content: Content) -> bytes:
-    """The file as UTF-8 for `decoded`, once it is found not to be nested too deeply."""
+def clean_json(content: Content) -> bytes:
+    """The file as UTF-8 for `decode`, once it is found not to be nested too deeply."""
     data = content.data
     if (encoding := json.detect_encoding(data)) != "utf-8":
         with decoding(content.label, "is damaged text"):
@@ -59,7 +59,7 @@ def document(content: Content) -> bytes:
     return _without_nan(data)
 
 
-def _unescaped(data: bytes) -> bytes:
+def _blank_escapes(data: bytes) -> bytes:
     """Of the same length, and with no quotation mark but those around text."""
     return data.replace(b"\\\\", b"__").replace(b'\\"', b"__") if b"\\" in data else data
 
@@ -71,15 +71,14 @@ def _check_depth(data: bytes, label: str) -> None:
         if (len(block) - len(block.rstrip(b"\\"))) % 2:  # an escape must stay whole
             block += data[start + _BLOCK : start + _BLOCK + 1]
         start += len(block)
-        signs = np.frombuffer(_unescaped(block).translate(None, _NOT_STRUCTURE).replace(b'""', b""), np.uint8)
+        signs = np.frombuffer(
+            _blank_escapes(block).translate(None, _NOT_STRUCTURE).replace(b'""', b""), np.uint8
+        )
         if len(signs):
             inside = (np.cumsum(signs == ord('"'), dtype=np.uint8) + in_text) & 1
             levels = level + np.cumsum(_STEP[signs] * (inside == 0), dtype=np.int32)
             if levels.max() > MOST_LEVELS:
-                raise InputError(
-                    f"{label}: the nesting of the JSON exceeds the limit of {MOST_LEVELS} levels",
-                    code="bad-file",
-                )
+                raise bad_file(f"{label}: the nesting of the JSON exceeds the limit of {MOST_LEVELS} levels")
             level, in_text = int(levels[-1]), int(inside[-1])
 
 
@@ -91,7 +90,7 @@ def _without_nan(data: bytes) -> bytes:
     """
     if b"NaN" not in data and b"Infinity" not in data:
         return data
-    plain, changed = _unescaped(data), data if isinstance(data, bytearray) else bytearray(data)
+    plain, changed = _blank_escapes(data), data if isinstance(data, bytearray) else bytearray(data)
     for word in _NOT_FINITE:
         blank, marks, seen = b"[]".ljust(len(word)), 0, 0
         while (start := plain.find(word, seen)) >= 0:
@@ -101,7 +100,7 @@ def _without_nan(data: bytes) -> bytes:
     return changed  # type: ignore[return-value]
 
 
-def decoded(data: bytes | Raw, shape: type[Shape], label: str, name: Callable[[str], str] = str) -> Shape:
+def decode(data: bytes | Raw, shape: type[Shape], label: str, name: Callable[[str], str] = str) -> Shape:
     """`name` words the path to a wrong value, such as "[3].size", for the message."""
     try:
         return msgspec.json.decode(data, type=shape)
@@ -112,9 +111,7 @@ def decoded(data: bytes | Raw, shape: type[Shape], label: str, name: Callable[[s
         before = bytes(memoryview(data)[:place])
         raise _no_json(error, label, before.count(b"\n") + 1, len(before) - before.rfind(b"\n")) from None
     except UnicodeError:
-        raise InputError(
-            f"{label}: holds text that is not UTF-8; save it as UTF-8", code="bad-file"
-        ) from None
+        raise bad_file(f"{label}: holds text that is not UTF-8; save it as UTF-8") from None
 
 
 def _fault_at(error: Exception) -> int | None:
@@ -126,9 +123,9 @@ def _fault_at(error: Exception) -> int | None:
 def _no_json(error: Exception, label: str, line: int, column: int) -> InputError:
     where = f"{label}, line {line:,}, column {column:,}"
     if _fault_at(error) is None:
-        return InputError(f"{where}: the JSON is cut off here; write or copy the file again", code="bad-file")
+        return bad_file(f"{where}: the JSON is cut off here; write or copy the file again")
     cause = str(error).removeprefix("JSON is malformed: ").rpartition(" (byte")[0]
-    return InputError(f"{where}: is not valid JSON: {cause}", code="bad-file")
+    return bad_file(f"{where}: is not valid JSON: {cause}")
 
 
 def _wrong_value(error: Exception, label: str, name: Callable[[str], str]) -> InputError:
@@ -147,11 +144,11 @@ def _wrong_value(error: Exception, label: str, name: Callable[[str], str]) -> In
     else:
         cause = cause[0].lower() + cause[1:].replace("`", "")
     place = name(path.rstrip("`")).lstrip(".")
-    return InputError(f"{label}, {place}: {cause}" if place else f"{label}: {cause}", code="bad-file")
+    return bad_file(f"{label}, {place}: {cause}" if place else f"{label}: {cause}")
 
 
-def numbered(noun: str, before: int = 0, after: str = "", within: str = "") -> Callable[[str], str]:
-    """For `decoded` on a list: the path "[2].size" becomes "NOUN 3, size". It may lie `within` a key."""
+def name_items(noun: str, before: int = 0, after: str = "", within: str = "") -> Callable[[str], str]:
+    """For `decode` on a list: the path "[2].size" becomes "NOUN 3, size". It may lie `within` a key."""
 
     def name(path: str) -> str:
         found = re.fullmatch(r"\[(\d+)\]\.?(.*)", path.removeprefix(within))
@@ -171,7 +168,7 @@ def records(read: Reader, label: str, shape: type[Shape], limits: Limits) -> Ite
     blocks = read.blocks(_BLOCK)
     data = next(blocks, b"")
     if json.detect_encoding(data) not in ("utf-8", "utf-8-sig"):
-        yield decoded(document(read()), list[shape], label, numbered("record"))  # type: ignore[valid-type]
+        yield decode(clean_json(read()), list[shape], label, name_items("record"))  # type: ignore[valid-type]
         return
     data, done = data.removeprefix(codecs.BOM_UTF8), 0
     decoder = msgspec.json.Decoder(list[shape])  # type: ignore[valid-type]
@@ -183,7 +180,7 @@ def records(read: Reader, label: str, shape: type[Shape], limits: Limits) -> Ite
             try:
                 found = _records_in(piece, decoder, label)
             except msgspec.ValidationError as error:
-                raise _wrong_value(error, label, numbered("record", done)) from None
+                raise _wrong_value(error, label, name_items("record", done)) from None
             except (msgspec.DecodeError, UnicodeError):
                 if not block:
                     break
@@ -195,9 +192,9 @@ def records(read: Reader, label: str, shape: type[Shape], limits: Limits) -> Ite
         if len(data) > _LONGEST_RECORD:
             break
         data += block
-    whole = decoded(document(read()), list[Raw], label)  # which names the line of any fault
+    whole = decode(clean_json(read()), list[Raw], label)  # which names the line of any fault
     for number, record in enumerate(whole[done:], done + 1):
-        yield [decoded(record, shape, f"{label}, record {number}")]
+        yield [decode(record, shape, f"{label}, record {number}")]
 
 
 def _last_gap(data: bytes) -> re.Match[bytes] | None:

@@ -15,7 +15,7 @@ from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from .._errors import InputError
+from .._errors import InputError, bad_file, bad_option
 from .._limits import Limits
 
 BYTES_PER_ROW = 40  # as in a text file, by whose size work is shared out
@@ -129,7 +129,7 @@ def _folders(path: Path) -> tuple[str, ...]:
 
 
 @contextmanager
-def _opened(path: str | os.PathLike[str], label: str) -> Iterator[IO[bytes]]:
+def _open_file(path: str | os.PathLike[str], label: str) -> Iterator[IO[bytes]]:
     try:
         with open(path, "rb") as file:
             yield file
@@ -140,7 +140,7 @@ def _opened(path: str | os.PathLike[str], label: str) -> Iterator[IO[bytes]]:
 def read_file(path: str | os.PathLike[str], limits: Limits, label: str | None = None) -> Content:
     label = os.fspath(path) if label is None else label
     limits = limits._for_file(os.fspath(path))
-    with _opened(path, label) as file:
+    with _open_file(path, label) as file:
         size = os.fstat(file.fileno()).st_size
         if _HUGE < size <= limits.file_size and label.lower().endswith(".json"):
             data: Any = bytearray(size)  # which its reader can mend without a copy
@@ -181,7 +181,7 @@ def _size(path: str | Path) -> int:
 def as_path(given: str | os.PathLike[str], what: str) -> Path:
     """An empty path, as an unset shell variable gives, would otherwise mean the current folder."""
     if not os.fspath(given):
-        raise InputError(f"the path of {what} is empty; write . for the current folder", code="bad-option")
+        raise bad_option(f"the path of {what} is empty; write . for the current folder")
     return Path(given)
 
 
@@ -235,7 +235,7 @@ def _walk(
         return read_file(path, limits, named(path, relative))
 
     def stream(path: str, relative: PurePosixPath) -> AbstractContextManager[IO[bytes]]:
-        return _opened(path, named(path, relative))
+        return _open_file(path, named(path, relative))
 
     for folder, folders, files in os.walk(root, onerror=refuse, followlinks=True):
         here = Path(folder)
@@ -306,7 +306,8 @@ def zip_members(file: IO[bytes] | io.BytesIO, label: str, limits: Limits) -> lis
     if sum(member.file_size for member in members) > limits.unpacked_size:
         raise limits._refusal("unpacked_size", label, "the zip's unpacked size")
 
-    def opened(member: zipfile.ZipInfo, name: str) -> IO[bytes]:
+    @contextmanager
+    def stream(member: zipfile.ZipInfo, name: str) -> Iterator[IO[bytes]]:
         if member.file_size > (own := limits._for_file(name)).file_size:
             raise own._refusal("file_size", name, "the file size")
         if member.flag_bits & 1:
@@ -316,16 +317,12 @@ def zip_members(file: IO[bytes] | io.BytesIO, label: str, limits: Limits) -> lis
             raise InputError(
                 f"{name}: has an unusual compression; zip it again with deflate", code="file-unreadable"
             )
-        return archive.open(member)
+        with decoding(name, "is damaged"), archive.open(member) as data:
+            yield data
 
     def read(member: zipfile.ZipInfo, name: str) -> Content:
-        with decoding(name, "is damaged"), opened(member, name) as data:
+        with stream(member, name) as data:
             return Content(name, data.read(member.file_size + 1))
-
-    @contextmanager
-    def stream(member: zipfile.ZipInfo, name: str) -> Iterator[IO[bytes]]:
-        with decoding(name, "is damaged"), opened(member, name) as data:
-            yield data
 
     files = []
     for member in members:
@@ -344,4 +341,4 @@ def decoding(label: str, fault: str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(f"{label}: {fault}: {cause}", code="bad-file") from None
+        raise bad_file(f"{label}: {fault}: {cause}") from None

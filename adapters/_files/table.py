@@ -87,10 +87,8 @@ class Table:
     def _parts(self, column: int) -> Iterator[tuple[str, Table]]:
         self.load(range(self.width))
         names, group = number_labels(np.array([*self.texts(column)], dtype=object))
-        groups, lines = (
-            np.split(stable_order(group), np.cumsum(np.bincount(group))[:-1]),
-            self._body.split(b"\n"),
-        )
+        groups = np.split(stable_order(group), np.cumsum(np.bincount(group))[:-1])
+        lines = self._body.split(b"\n")
         for name, rows in zip(names, groups, strict=True):
             part = self._take(rows)
             places = (part.lines - self.dialect.line).tolist()
@@ -136,7 +134,7 @@ class Table:
     def _load(self, wanted: list[int]) -> None:
         self._body, self._separator = self._written, self.dialect.separator
         if not self._scan(wanted, self.width):
-            self._body, self._separator = self._tidied(wanted[-1] + 1), _TIDY_SEPARATOR
+            self._body, self._separator = self._tidy(wanted[-1] + 1), _TIDY_SEPARATOR
             if not self._scan(wanted, wanted[-1] + 2, skip=1):
                 raise AssertionError("a tidied table is always clean")
 
@@ -153,10 +151,10 @@ class Table:
             self._values, self.lines = dict(zip(wanted, values[:, :count], strict=True)), lines[:count]
         return count >= 0
 
-    def _tidied(self, needed: int) -> bytes:
+    def _tidy(self, needed: int) -> bytes:
         """The same lines, each blank or a mark and the first `needed` fields, without quotes."""
         tidy, separator = io.BytesIO(), self.dialect.separator
-        first_filled = _filled(self.dialect.first_row, separator)
+        first_filled = _count_filled(self.dialect.first_row, separator)
         for number, raw in enumerate(io.BytesIO(self._body), self.dialect.line):
             line = raw.decode().rstrip("\n")
             try:
@@ -164,7 +162,7 @@ class Table:
             except csv.Error as error:
                 raise self.error_at(number, str(error)) from None
             if any(fields):
-                filled = _filled(fields, separator)
+                filled = _count_filled(fields, separator)
                 if len(fields) != self.width and filled != first_filled:
                     raise self._ragged(number, filled, first_filled)
                 fields = (fields + [""] * needed)[:needed]
@@ -307,7 +305,7 @@ class Table:
         return number if number.adjusted() < 25 else None
 
 
-def _filled(fields: list[str], separator: str) -> int:
+def _count_filled(fields: list[str], separator: str) -> int:
     """The number of fields up to the last that counts. Between spaces, closing words may be one phrase."""
     count = len(fields)
     while count and not (NUMBER.fullmatch(fields[count - 1]) if separator == " " else fields[count - 1]):

@@ -9,7 +9,7 @@ import codecs
 import re
 import unicodedata
 
-from .._errors import InputError
+from .._errors import InputError, bad_file
 from .._limits import Limits
 from .sources import Content
 
@@ -97,15 +97,10 @@ def _utf8(content: Content) -> bytes:
         try:
             data = data.decode(encoding).encode()
         except UnicodeError:
-            raise InputError(
-                f"{content.label}: is damaged {encoding.upper()} text", code="bad-file"
-            ) from None
+            raise bad_file(f"{content.label}: is damaged {encoding.upper()} text") from None
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
-        raise InputError(
-            f"{content.label}, line {line}: holds a NUL byte, so the file is binary or damaged",
-            code="bad-file",
-        )
+        raise bad_file(f"{content.label}, line {line}: holds a NUL byte, so the file is binary or damaged")
     if data.isascii():
         return data
     data = data.replace(codecs.BOM_UTF8, b"")  # files joined end to end have several

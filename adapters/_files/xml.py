@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from xml.sax import ContentHandler, SAXParseException
 
-from .._errors import InputError
+from .._errors import bad_file
 from .._limits import Limits
 from .sources import Content
 from .text import clean_text
@@ -41,15 +41,13 @@ def parse_xml(content: Content, limits: Limits, start: Start, end: End) -> None:
                 raise limits._refusal("line_length", handler.where(), "the length of a tag")
         parser.close()
     except DefusedXmlException:
-        raise InputError(
-            f"{handler.where()}: a DOCTYPE and its entities are not accepted; save the file without them",
-            code="bad-file",
+        raise bad_file(
+            f"{handler.where()}: a DOCTYPE and its entities are not accepted; save the file without them"
         ) from None
     except SAXParseException as error:
-        raise InputError(
+        raise bad_file(
             f"{content.label}, line {error.getLineNumber()}: the XML is damaged or cut short: "
-            f"{error.getMessage()}",
-            code="bad-file",
+            f"{error.getMessage()}"
         ) from None
 
 
@@ -69,7 +67,7 @@ class _Handler(ContentHandler):
     def startElement(self, name: str, attrs: Mapping[str, str]) -> None:  # type: ignore[override]
         self._path.append(name)
         if len(self._path) > _DEEPEST:
-            raise InputError(f"{self.where()}: elements are nested over {_DEEPEST} deep", code="bad-file")
+            raise bad_file(f"{self.where()}: elements are nested over {_DEEPEST} deep")
         self._text, self.silence = "", 0
         self._start(self._path, dict(attrs.items()), self._line())
 

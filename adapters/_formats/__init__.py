@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from tgospa_eval._internal import nearest
 
-from .._errors import InputError, quoted
+from .._errors import InputError, bad_option, quoted
 from .._files.sources import Content, Reader
 from .._files.table import Table
 from .._files.text import composed
@@ -61,14 +61,13 @@ DOCUMENTS = (".xml", ".json")  # which often hold no tracks
 def parse_format(text: str) -> str | Roles:
     """A format's name, or the columns' roles."""
     if not isinstance(text, str):
-        raise InputError(f"a format must be text, not {text!r:.60}", code="bad-option")
+        raise bad_option(f"a format must be text, not {text!r:.60}")
     if "," in text or "=" in text:
         return Roles.parse(text)
     if text.strip().lower() not in NAMES:
-        raise InputError(
+        raise bad_option(
             f"unknown format {quoted(text)}{nearest(text, NAMES)}; choose from {', '.join(NAMES)}, or give "
-            "the columns' roles, such as frame,id,left,top,right,bottom",
-            code="bad-option",
+            "the columns' roles, such as frame,id,left,top,right,bottom"
         )
     return text.strip().lower()
 

@@ -14,13 +14,17 @@ from .._errors import Flag, InputError, quoted
 from .._rows import Rows
 from .._shapes import BOX, ORIENTED
 from . import headers
-from .meanings import DEGREES, RADIANS, UNWRAPPED
 from .roles import ANGLE_ROLES, Roles
 from .source import Source
 
 _SKEW = 0.05  # of a box's diagonal; corners that were rounded to whole pixels stay closer than this
 _LARGEST_FRACTION = 1.5  # of the image, since a box may reach beyond it
 _FULL_TURN = 1.01 * math.tau  # with room for rounding
+_DEGREES = re.compile(r"°|deg(ree)?s?\W*$", re.IGNORECASE)
+_RADIANS = re.compile(r"rad(ian)?s?\W*$", re.IGNORECASE)
+_UNWRAPPED = 4 * math.pi  # a filter's heading in radians may drift past one turn, but seldom past two
+_MANY_TURNS = 40  # radians; a real tracker on KITTI, which never wraps its headings, reaches 21
+_MANY = 0.25  # of the rows
 _NUMBER = re.compile(r"-?\d+\.?\d*(?:e[+-]?\d+)?")
 
 
@@ -115,15 +119,28 @@ def _turn_by_column(rows: Rows, source: Source, role: str, column: int) -> Rows:
 
 
 def _unit_of(angles: Floats, name: str, source: Source) -> str:
-    if DEGREES.search(name) or RADIANS.search(name):
-        return "degrees" if DEGREES.search(name) else "radians"
+    if _DEGREES.search(name) or _RADIANS.search(name):
+        return "degrees" if _DEGREES.search(name) else "radians"
     largest = np.abs(angles).max(initial=0)
     unit, other = ("degrees", "radians") if largest > _FULL_TURN else ("radians", "degrees")
-    if largest <= UNWRAPPED if unit == "degrees" else largest > 0 and not (angles % 1).any():
+    if largest <= _UNWRAPPED if unit == "degrees" else largest > 0 and not (angles % 1).any():
         seen = f"its angles are taken as {unit}, but could be {other}; "
         way_out = "name their column angle_deg or angle_rad, or give it the role degrees or radians in "
         source.warn("units-assumed", seen, way_out, Flag("format"))
     return unit
+
+
+def in_radians(headings: Floats, name: str, source: Source) -> Floats:
+    """`name` is their column's, as it is written. Only that can make them degrees, and never their size."""
+    if _DEGREES.search(name):
+        return np.radians(headings)
+    sizes = np.abs(headings[~np.isnan(headings)])
+    is_large = len(sizes) and sizes.max() <= 360 and (sizes > _MANY_TURNS).mean() >= _MANY
+    if is_large and not _RADIANS.search(name):
+        seen = f"{quoted(name)} is read as radians, but is as large as degrees; if it is degrees, convert it"
+        way_out = f", or call its column {quoted(f'{name}_deg')}" if source.table.header else ""
+        source.warn("units-doubtful", seen, way_out)
+    return headings
 
 
 def _corners_in_table(source: Source) -> Floats | None:

@@ -17,7 +17,7 @@ from .._files.table import Table
 from .._rows import Rows, SourceInfo, class_label
 from .._shapes import BOX_3D
 from . import headers, meanings
-from .angles import with_table_angles
+from .angles import in_radians, with_table_angles
 from .clock import read_times
 from .headers import BOX_FORMS
 from .names import choose_classes
@@ -86,13 +86,10 @@ def read_columns(
 def _with_units(rows: Rows, source: Source, state: dict[str, int]) -> Rows:
     meanings.note_geographic(source, state)
     header = source.table.header
-    if (
-        header is None
-        or source.settings.distance not in BOX_3D.distances
-        or len(state) != len(BOX_3D.columns)
-    ):
+    is_3d = source.settings.distance in BOX_3D.distances and len(state) == len(BOX_3D.columns)
+    if header is None or not is_3d:
         return rows
-    headings = meanings.in_radians(rows.states[:, -1], header.written[[*state.values()][-1]], source)
+    headings = in_radians(rows.states[:, -1], header.written[[*state.values()][-1]], source)
     return replace(rows, states=np.column_stack((rows.states[:, :-1], headings)))
 
 
@@ -107,11 +104,8 @@ def as_boxes(rows: Rows, form: tuple[str, ...]) -> Rows:
     """With states in one of BOX_FORMS turned into left, top, width and height."""
     states, frames = rows.states, rows.frames
     if frames.min(initial=0) < 0 and not rows.numbering.timed:
-        raise rows.error(
-            np.argmax(frames < 0),
-            f"frame {frames[np.argmax(frames < 0)]} is negative; the file has frames {frames.min()} to "
-            f"{frames.max()}",
-        )
+        seen = f"frame {frames[(row := np.argmax(frames < 0))]} is negative"
+        raise rows.error(row, f"{seen}; the file has frames {frames.min()} to {frames.max()}")
     rows.refuse_huge(states)
     first, second = states[:, :2], states[:, 2:]
     if form == BOX_FORMS[1]:
@@ -147,10 +141,9 @@ def _with_other_columns(rows: Rows, source: Source, roles: dict[str, int]) -> Ro
 
 def _class_name_column(source: Source, numbers: int) -> int | None:
     """Beside a column of the classes' numbers, as supervision writes them."""
-    table, header = source.table, source.table.header
-    if header is None or isinstance(source.stated, Roles) or header.name(numbers) != "classid":
-        return None
-    return headers.column(table.names, ["classname"])
+    names = source.table.names
+    is_beside_ids = names[numbers : numbers + 1] == ["classid"] and not isinstance(source.stated, Roles)
+    return headers.column(names, ["classname"]) if is_beside_ids else None
 
 
 def _cameras(table: Table, column: int) -> Labels | None:
@@ -196,7 +189,7 @@ def _classes(source: Source, column: int) -> Labels | None:
     return np.array([labels[text] for text in texts], dtype=object)
 
 
-def shown(roles: dict[str, int], written: list[str] | None) -> tuple[str, ...]:
+def show_roles(roles: dict[str, int], written: list[str] | None) -> tuple[str, ...]:
     """The columns as `--format` would state them."""
     by_place: dict[int, str] = {}
     for role, place in roles.items():
@@ -250,4 +243,4 @@ def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
     point = [k for k in filled if k > 6] if min(filled, default=0) >= 6 else filled[:2]
     if len(point) < 2 or not np.ptp([table.loose(k) for k in point], axis=1).max() > 0:
         return rows
-    return rows.with_info(points_at=",".join(shown(keys | dict(zip("xyz", point, strict=False)), None)))
+    return rows.with_info(points_at=",".join(show_roles(keys | dict(zip("xyz", point, strict=False)), None)))

@@ -12,7 +12,7 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Ints
 
-from .._errors import InputError
+from .._errors import InputError, bad_file
 from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._rows import Numbering, Rows, SourceInfo
@@ -80,9 +80,7 @@ def files_by_frame(parts: Iterable[Content], way_out: str) -> dict[int, Content]
     by_frame: dict[int, Content] = {}
     for part in parts:
         if not 0 < len(digits := frame_digits(part.label)) <= MOST_DIGITS:
-            raise InputError(f"{part.label}: the name ends in no frame number{way_out}", code="bad-file")
+            raise bad_file(f"{part.label}: the name ends in no frame number{way_out}")
         if (first := by_frame.setdefault(int(digits), part)) is not part:
-            raise InputError(
-                f"{part.label}: is frame {int(digits)}, and so is {first.label}", code="bad-file"
-            )
+            raise bad_file(f"{part.label}: is frame {int(digits)}, and so is {first.label}")
     return dict(sorted(by_frame.items()))

@@ -112,6 +112,7 @@ _BARE = _BOX | {"left": (*_BOX["left"], *_spellings("x")), "top": (*_BOX["top"],
 # With those, r and b are sooner a radius or colours.
 _BARE |= {role: tuple(name for name in _BOX[role] if len(name) > 1) for role in ("right", "bottom")}
 _KNOWN = {*FRAME, *ID, *MARK, *CONFIDENCE, *CLASS, "z", *(name for names in _BARE.values() for name in names)}
+_MOSTLY = 0.6  # of a line's words; a title may mention a frame or an id too
 
 
 def column(header: Sequence[str], names: Sequence[str], taken: Collection[int] = ()) -> int | None:
@@ -178,7 +179,7 @@ def has_unknown_place(header: Sequence[str]) -> bool:
 
 def mostly_known(header: Sequence[str]) -> bool:
     """Whether these are columns' names, rather than the words of a title."""
-    return sum(name in _KNOWN for name in header) >= max(3, 0.6 * len(header))
+    return sum(name in _KNOWN for name in header) >= max(3, _MOSTLY * len(header))
 
 
 def trackpy_features(header: Sequence[str]) -> set[str]:

@@ -23,10 +23,10 @@ def recognises(source: Source) -> bool:
 
 
 def _as_table(source: Source) -> Source:
-    from .._files.json import decoded, document, numbered  # which imports msgspec
+    from .._files.json import clean_json, decode, name_items  # which imports msgspec
     from .memory.arrays import table_of_records
 
-    records = decoded(document(source.content), list[dict[str, Any]], source.label, numbered("record"))
+    records = decode(clean_json(source.content), list[dict[str, Any]], source.label, name_items("record"))
     content = Content(source.label, held=table_of_records(records, source.label))
     as_table = replace(source, content=content)
     as_table.table.line_name = "record {}".format

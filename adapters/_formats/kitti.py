@@ -12,9 +12,9 @@ from .._files.dialect import NUMBER
 from .._files.table import Table
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import BOX, BOX_3D
+from .angles import in_radians
 from .columns import read_columns
 from .headers import BOX_FORMS
-from .meanings import in_radians
 from .source import Format, Source
 from .table import SUFFIXES
 

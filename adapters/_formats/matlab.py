@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, Remedy, listed
+from .._errors import Remedy, bad_array, listed
 from .._files.matlab import matlab_variables
 from .._files.sources import Content
 from .._limits import Limits
@@ -23,15 +23,12 @@ _NAMES = {"truth": ("truth", "X"), "estimate": ("estimate", "Y")}
 def read(source: Source) -> Rows:
     where, value = chosen_variable(source.content, source.side, source.limits)
     if is_cell(value):
-        raise InputError(
+        raise bad_array(
             f"{where}: is a cell or struct array, not one set of trajectories; `tgospa over-time` takes one "
-            "as a RUN",
-            code="bad-array",
+            "as a RUN"
         )
     if isinstance(value, str):
-        raise InputError(
-            f"{where}: is {value}, but must be a struct or an array of real numbers", code="bad-array"
-        )
+        raise bad_array(f"{where}: is {value}, but must be a struct or an array of real numbers")
     if isinstance(value, np.ndarray):
         if value.ndim in (2, 3):  # MATLAB drops the last axis of a single track
             value = np.moveaxis(np.atleast_3d(value), 0, 2)
@@ -67,9 +64,8 @@ def chosen_variable(content: Content, side: str, limits: Limits) -> tuple[str, A
     names = [*structs, *(name for name in numeric if not structs or values[name].ndim > 2)] or [*values]
     if len(names) != 1:
         named = f", or one named {wanted[0]!r} or {wanted[1]!r}" if wanted else ""
-        raise InputError(
-            f"{label}: needs a single array or struct{named}, but has: {listed(map(ascii, values), 12)}",
-            code="bad-array",
+        raise bad_array(
+            f"{label}: needs a single array or struct{named}, but has: {listed(map(ascii, values), 12)}"
         )
     return f"{label}, {ascii(names[0])[1:-1][:63]}", values[names[0]]
 

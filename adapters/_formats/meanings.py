@@ -6,7 +6,6 @@ Where the meaning is certain it is applied, with a warning. Where it is only lik
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -24,11 +23,6 @@ from .source import Source
 _WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _STAND_INS = (0, -1)  # for a coordinate
 _UNTRACKED = (2**64 - 1, 2**32 - 1)  # -1 as an unsigned number, as DeepStream writes it
-DEGREES = re.compile(r"°|deg(ree)?s?\W*$", re.IGNORECASE)
-RADIANS = re.compile(r"rad(ian)?s?\W*$", re.IGNORECASE)
-UNWRAPPED = 4 * math.pi  # a filter's heading in radians may drift past one turn, but seldom past two
-_MANY_TURNS = 40  # radians; a real tracker on KITTI, which never wraps its headings, reaches 21
-_MANY = 0.25  # of the rows
 
 
 def with_mark_upright(source: Source, roles: dict[str, int]) -> dict[str, int]:
@@ -171,20 +165,3 @@ def note_geographic(source: Source, state: dict[str, int]) -> None:
             f"{listed(map(quoted, written))} are degrees, so distances, c and gamma are in degrees too, and "
             "one of longitude is shorter than one of latitude; project both sides to metres first, as to UTM",
         )
-
-
-def in_radians(headings: Floats, name: str, source: Source) -> Floats:
-    """`name` is their column's, as it is written. Only that can make them degrees, and never their size."""
-    if DEGREES.search(name):
-        return np.radians(headings)
-    sizes = np.abs(headings[~np.isnan(headings)])
-    if (
-        len(sizes)
-        and not RADIANS.search(name)
-        and sizes.max() <= 360
-        and (sizes > _MANY_TURNS).mean() >= _MANY
-    ):
-        seen = f"{quoted(name)} is read as radians, but is as large as degrees; if it is degrees, convert it"
-        way_out = f", or call its column {quoted(f'{name}_deg')}" if source.table.header else ""
-        source.warn("units-doubtful", seen, way_out)
-    return headings

@@ -7,7 +7,7 @@ from .._files.dialect import NUMBER, name_lists, plain_name
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import BOX, POINT
 from . import headers, table
-from .columns import read_columns, refuse_packed_box, shown, with_other_points
+from .columns import read_columns, refuse_packed_box, show_roles, with_other_points
 from .source import Format, Source
 
 _BOX = headers.BOX_FORMS[0]
@@ -40,7 +40,9 @@ def read(source: Source) -> Rows:
     if assumed and dialect.first_row == [*"012345"] and source.content.held is None:
         seen = "0,1,2,3,4,5 is scored as a box, but may be pandas's header; if so, save with header=False"
         source.warn("columns-doubtful", seen, at=source.table.at())
-    info = SourceInfo("mot", BOX, shown(roles | box, None), assumed=assumed, numbering=Numbering(first=1))
+    info = SourceInfo(
+        "mot", BOX, show_roles(roles | box, None), assumed=assumed, numbering=Numbering(first=1)
+    )
     return with_other_points(read_columns(source, info, roles, box), source.table, roles)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from .._errors import Flag, InputError, listed, quoted
+from .._errors import Flag, bad_option, listed, quoted
 from .._files.dialect import NUMBER, Clues, plain_name
 from .._files.table import Table
 from .headers import BOX_FORMS
@@ -62,7 +62,7 @@ class Roles:
         elif sum(role in ANGLE_ROLES for role in roles) > (geometry(roles) in BOX_FORMS):
             fault = "only a box can have an angle, and only one"
         if fault:
-            raise InputError(f"the format {quoted(text)}: {fault}", code="bad-option")
+            raise bad_option(f"the format {quoted(text)}: {fault}")
         places = {} if names else {item[0].lower(): k for k, item in enumerate(items) if item != ["_"]}
         return cls(places, names, 0 if names else len(items))
 

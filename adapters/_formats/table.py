@@ -13,7 +13,7 @@ from .._files.sources import Content
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX, POINT
 from . import headers
-from .columns import read_columns, refuse_packed_box, refuse_wider_rows, shown, with_other_points
+from .columns import read_columns, refuse_packed_box, refuse_wider_rows, show_roles, with_other_points
 from .roles import POINT_FORMS, Roles, geometry
 from .source import Format, Source
 
@@ -26,7 +26,7 @@ def _read_stated(source: Source, stated: Roles) -> Rows:
     roles, header = dict(stated.columns(source.table)), source.table.header
     roles |= _camera_role(source, {*roles.values(), *range(stated.width)}) if "camera" not in roles else {}
     roles.pop("sequence", None)
-    columns, form = shown(roles, header.written if header and stated.names else None), geometry(roles)
+    columns, form = show_roles(roles, header.written if header and stated.names else None), geometry(roles)
     assert form is not None
     state = {role: roles.pop(role) for role in form}
     info = SourceInfo("table", BOX, columns)
@@ -128,7 +128,9 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
     elif (angle := headers.column(table.names, headers.ANGLE)) is not None:
         roles = roles | {"angle": angle}
     # With one name too few, the first column may be an index, as R writes it.
-    info = SourceInfo("table", BOX, shown(roles | box, header.written), assumed=table.width == len(named) + 1)
+    info = SourceInfo(
+        "table", BOX, show_roles(roles | box, header.written), assumed=table.width == len(named) + 1
+    )
     corner = [k for k in headers.far_corner(named, box.values()) if k < table.width]
     rows = read_columns(source, info, roles, box, tuple(corner))
     if len(corner) == 2 and len(rows):
@@ -178,7 +180,7 @@ def _points(source: Source, header: Header, roles: dict[str, int]) -> Rows:
         source.warn(
             "columns-unused", f"not used as coordinates: {listed(unused, 12)} (see ", Flag("columns"), ")"
         )
-    info = SourceInfo("table", POINT, (*shown(used, header.written), *chosen), tuple(chosen))
+    info = SourceInfo("table", POINT, (*show_roles(used, header.written), *chosen), tuple(chosen))
     return read_columns(source, replace(info, assumed=not given), roles, state)
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._errors import InputError, counted, listed
-from ..._files.json import Frame, Id, JsonObject, Raw, decoded, document, id_array, matrix, numbered
+from ..._files.json import Frame, Id, JsonObject, Raw, clean_json, decode, id_array, matrix, name_items
 from ..._files.sources import Content
 from ..._rows import Numbering, Rows, SourceInfo, class_label
 from ..._shapes import BOX
@@ -17,7 +17,7 @@ from ..headers import BOX_FORMS
 from ..source import Source
 
 _INFO = SourceInfo("bdd100k", BOX, numbering=Numbering(first=0), rules="BDD100K")
-_PATH_NAME = numbered("label", within=".labels")
+_PATH_NAME = name_items("label", within=".labels")
 _SHIFT = 32  # a row's "line" has its entry above so many bits, and its place among the labels below
 
 
@@ -67,17 +67,17 @@ def _entries(content: Content) -> dict[int, Raw]:
     """The frames by their places in the file, from 1."""
     if content.held is not None:
         return content.held
-    data = document(content)
+    data = clean_json(content)
     if data[:1024].lstrip().startswith(b"{"):
-        return dict(enumerate(decoded(data, _Wrapped, content.label).frames, 1))
-    return dict(enumerate(decoded(data, list[Raw], content.label), 1))
+        return dict(enumerate(decode(data, _Wrapped, content.label).frames, 1))
+    return dict(enumerate(decode(data, list[Raw], content.label), 1))
 
 
 def videos_in(content: Content) -> dict[str, Content]:
     """By name, with their frames not yet decoded."""
     videos: dict[str, dict[int, Raw]] = defaultdict(dict)
     for place, entry in _entries(content).items():
-        videos[decoded(entry, _InVideo, f"{content.label}, entry {place}").video][place] = entry
+        videos[decode(entry, _InVideo, f"{content.label}, entry {place}").video][place] = entry
     if "" in videos and len(videos) > 1:
         where = f"{content.label}, entry {min(videos[''])}"
         raise InputError(f"{where}: has no videoName, though others have one", code="bad-row")
@@ -98,7 +98,7 @@ def frames_in(content: Content) -> dict[int, tuple[int, list[_Label]]]:
     videos: dict[str, None] = {}
     for place, entry in _entries(content).items():
         where = f"{content.label}, entry {place}"
-        frame = decoded(entry, _Frame, where, _PATH_NAME)
+        frame = decode(entry, _Frame, where, _PATH_NAME)
         written = frame.frameIndex if frame.index is None else frame.index
         videos[frame.video] = None
         if written is None:

@@ -9,14 +9,14 @@ from typing import Any
 from urllib.parse import unquote
 
 from ..._errors import Flag, InputError, counted, listed, quoted
-from ..._files.json import Frame, JsonObject, Raw, decoded, document, numbered
+from ..._files.json import Frame, JsonObject, Raw, clean_json, decode, name_items
 from ..._files.sources import Content
 from ..names import video_names
 from ..source import Source
 
 _VIDEO = re.compile(r"([^=?]+)\.(?:mp4|webm|mov|avi|mkv|m4v|ogv|ogg|mpe?g)(?:$|[?#&])", re.IGNORECASE)
 _UPLOAD = re.compile(r"^[0-9a-f]{8}-(?=.)")  # what Label Studio puts before an uploaded file's name
-_PATH_NAME = numbered("key frame", within=".sequence")
+_PATH_NAME = name_items("key frame", within=".sequence")
 
 
 class KeyFrame(JsonObject):
@@ -62,10 +62,10 @@ class _Task(JsonObject):
 def _tasks(content: Content) -> list[Raw]:
     if content.held is not None:
         return [content.held]
-    data = document(content)
+    data = clean_json(content)
     if data[:1024].lstrip().startswith(b"{"):  # one task, as its API and its cloud storage give it
-        return [decoded(data, Raw, content.label)]
-    return decoded(data, list[Raw], content.label)
+        return [decode(data, Raw, content.label)]
+    return decode(data, list[Raw], content.label)
 
 
 def _path_of(task: _Task, place: int) -> tuple[str, ...]:
@@ -84,7 +84,7 @@ def videos_in(content: Content) -> dict[str, Content]:
     videos: dict[tuple[str, ...], Content] = {}
     for place, task in enumerate(_tasks(content), 1):
         where = f"{content.label}, task {place}"
-        path = _path_of(decoded(task, _Task, where), place)
+        path = _path_of(decode(task, _Task, where), place)
         if path in videos:
             seen = f"{where}: is the second task of the video {quoted(path[-1])}"
             raise InputError(f"{seen}; export only one", code="sequence-ambiguous")
@@ -98,7 +98,7 @@ def tracks_of(source: Source) -> list[tuple[int, str | int, DrawnTrack]]:
     if len(tasks) != 1:
         seen = f"{label}: has {counted(len(tasks), 'task')}"
         raise InputError(f"{seen}; give it on its own, not in a folder", code="sequence-ambiguous")
-    chosen = _choose_annotation(decoded(tasks[0], _Task, label), source)
+    chosen = _choose_annotation(decode(tasks[0], _Task, label), source)
     regions = chosen.result
     others = Counter(region.type for region in regions if region.type != "videorectangle")
     if others:
@@ -107,7 +107,7 @@ def tracks_of(source: Source) -> list[tuple[int, str | int, DrawnTrack]]:
     tracks = []
     for place, region in enumerate(regions, 1):
         if region.type == "videorectangle":
-            track = decoded(region.value, DrawnTrack, f"{label}, region {place}", _PATH_NAME)
+            track = decode(region.value, DrawnTrack, f"{label}, region {place}", _PATH_NAME)
             track.score = next((one.score for one in (track, region, chosen) if one.score is not None), None)
             tracks.append((place, place if region.id is None else region.id, track))
     return tracks
@@ -123,7 +123,7 @@ def _choose_annotation(task: _Task, source: Source) -> _Completion:
     # An ordinary export lists only the predictions' numbers.
     predicted = [one for one in task.predictions or () if bytes(one).startswith(b"{")]
     if source.side == "estimate" and predicted:
-        found, kind = [decoded(one, _Completion, f"{label}, predictions") for one in predicted], "prediction"
+        found, kind = [decode(one, _Completion, f"{label}, predictions") for one in predicted], "prediction"
         if task.annotations:
             seen = "its prediction is scored as the tracker, not its annotation"
             source.warn("annotation-chosen", seen)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from itertools import takewhile
+from os.path import commonprefix
 from pathlib import Path
 
 from ..._errors import Flag, Remedy, Text
@@ -88,9 +88,10 @@ def matches(name: str, patterns: Iterable[str]) -> bool:
     return any(name == pattern or fnmatchcase(composed(name), composed(pattern)) for pattern in patterns)
 
 
-def selecting(wanted: Collection[str], others: Collection[str]) -> Text:
+def propose_selection(wanted: Collection[str], others: Collection[str]) -> Text:
     """The option that selects these sequences and not the others, with its value if that is short."""
-    start, end = _shared_start(wanted), _shared_start([name[::-1] for name in wanted])[::-1]
+    start = commonprefix([*wanted])  # noqa: RUF071 - these are names, not paths
+    end = commonprefix([name[::-1] for name in wanted])[::-1]  # noqa: RUF071
     for patterns in ([f"*{end.lstrip('-_')}"], [f"{start}*"]) if len(wanted) > 1 else ():
         if all(matches(name, patterns) for name in wanted) and not any(
             matches(name, patterns) for name in others
@@ -99,7 +100,3 @@ def selecting(wanted: Collection[str], others: Collection[str]) -> Text:
     if 0 < len(wanted) <= _MOST_NAMED and not any("," in name for name in wanted):
         return Remedy(sequences=",".join(wanted))
     return Flag("sequences"), " or ", Flag("seqmap")
-
-
-def _shared_start(names: Iterable[str]) -> str:
-    return "".join(same[0] for same in takewhile(lambda signs: len({*signs}) == 1, zip(*names, strict=False)))

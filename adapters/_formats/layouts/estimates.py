@@ -19,7 +19,7 @@ from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_by_name, is_path
 from ..source import Options
 from . import LAYOUTS, flat, media_among
-from .base import Found, Hints, Search, selecting
+from .base import Found, Hints, Search, propose_selection
 
 Item = TypeVar("Item")
 
@@ -44,7 +44,7 @@ def find_estimates(
         finder = _Finder(settings, hints, open_files, label, links)
         if is_by_name(given):
             by_name = {composed(str(name)): tracks for name, tracks in given.items()}
-            chosen = _chosen(label or "the tracker", by_name, names, notes, is_mapping=True)
+            chosen = _choose_named(label or "the tracker", by_name, names, notes, is_mapping=True)
             yield [finder.find(tracks, [name], name)[0] for name, tracks in zip(names, chosen, strict=True)]
         else:
             readers = finder.find(given, names)
@@ -127,7 +127,7 @@ class _Finder:
                 name: Content(f"{label} (sequence {name!r})", b"") for name in names if name not in parts
             }
             parts = parts | {name: Reader.of(content, 0) for name, content in empty.items()}
-        return _chosen(label, parts, names, self.notes)
+        return _choose_named(label, parts, names, self.notes)
 
     def _in_tree(self, search: Search, names: Sequence[str]) -> list[Reader]:
         label = search.tree.label
@@ -139,7 +139,9 @@ class _Finder:
                 return self._among_parts(read().label, parts, names)
         for layout in LAYOUTS:
             if layout.for_tracker and (found := layout.find(search)):
-                return [_only(label, some) for some in _chosen(label, _by_name(found), names, self.notes)]
+                return [
+                    _only(label, some) for some in _choose_named(label, _by_name(found), names, self.notes)
+                ]
         if self.hints.split:
             files = listed((file for file, _ in flat.data_files(search.tree)), 6)
             cause = f"has no single result among {files}; give its JSON file"
@@ -168,7 +170,7 @@ def _among_files(search: Search, names: Sequence[str], notes: Notes) -> list[Rea
     by_name, unnamed = _by_name(found), [one for one in found if not one.is_named]
     missing = [name for name in names if name not in by_name]
     if not missing:
-        return [_only(tree.label, some) for some in _chosen(tree.label, by_name, names, notes)]
+        return [_only(tree.label, some) for some in _choose_named(tree.label, by_name, names, notes)]
     if len(names) == 1 and len(unnamed) == 1:
         return [unnamed[0].read]
     if len(names) == 1 and unnamed:
@@ -187,7 +189,7 @@ def _among_files(search: Search, names: Sequence[str], notes: Notes) -> list[Rea
         cause = (
             cause,
             ". Score only those with ",
-            selecting([name for name in names if name in by_name], missing),
+            propose_selection([name for name in names if name in by_name], missing),
         )
     if not found or any(one.path.endswith("*.txt") for one in unnamed):
         cause = (
@@ -217,7 +219,7 @@ def _only(label: str, found: list[Found]) -> Reader:
     return found[0].read
 
 
-def _chosen(
+def _choose_named(
     label: str, offered: Mapping[str, Item], names: Sequence[str], notes: Notes, is_mapping: bool = False
 ) -> list[Item]:
     if missing := [name for name in names if name not in offered]:
@@ -226,7 +228,7 @@ def _chosen(
             cause = f"has no tracks for {listed(missing)}; found: {listed(offered)}. Give [] for a sequence "
             cause += "without any, or select sequences with "
         present = [name for name in names if name in offered]
-        raise InputError(f"{label}: {cause}", selecting(present, missing), code="sequence-missing")
+        raise InputError(f"{label}: {cause}", propose_selection(present, missing), code="sequence-missing")
     if extra := sorted(offered.keys() - {*names}):
         seen = f"not scored, since no such sequence is being evaluated: {listed(extra, 8)}"
         notes.append(Note("sequence-extra", label, seen))

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
-from ..._errors import Flag, InputError, Remedy, Text, listed, quoted
+from ..._errors import Flag, InputError, Remedy, Text, bad_option, listed, quoted
 from ..._files.sources import Reader, Tree, as_path, is_tree, open_tree, read_file
 from ..._files.text import clean_text, composed
 from .. import SUFFIXES, split_sequences
@@ -25,7 +25,7 @@ def find_truth(given: Tracks, settings: Options, owner: str = "the truth's") -> 
     with ExitStack() as open_files:
         if is_by_name(given):
             found = [
-                _named(str(name), _sequences(one, owner, str(name), settings, open_files))
+                _take_named(str(name), _sequences(one, owner, str(name), settings, open_files))
                 for name, one in given.items()
             ]
         else:
@@ -33,10 +33,13 @@ def find_truth(given: Tracks, settings: Options, owner: str = "the truth's") -> 
         if not found:
             raise InputError("the ground truth has no sequence", code="sequence-missing")
         by_name = {one.name: one for one in found}
-        yield [by_name[name] for name in _matching(_listed(by_name, given, settings), settings.sequences)]
+        yield [
+            by_name[name]
+            for name in _choose_matching(_choose_listed(by_name, given, settings), settings.sequences)
+        ]
 
 
-def _named(name: str, found: list[Found]) -> Found:
+def _take_named(name: str, found: list[Found]) -> Found:
     for one in found:
         if one.name == name or len(found) == 1:
             return replace(one, name=name)
@@ -63,11 +66,11 @@ def _sequences(
         tree, layouts = Tree.of_file(path, settings.limits), [one for one in LAYOUTS if one.for_file]
     else:
         text = (f"{path}: is a file, so ", Remedy(truth_file=wanted), " has no folder to choose from")
-        raise InputError(text, code="bad-option")
+        raise bad_option(text)
     search = Search(tree, "truth", settings)
     found = next(filter(None, (layout.find(search) for layout in layouts)), None)
     if found is None:
-        raise InputError(_tried(tree, wanted), code="file-missing")
+        raise InputError(_describe_search(tree, wanted), code="file-missing")
     first: dict[str, Found] = {}
     for one in found:
         if first.setdefault(one.name, one) is not one:
@@ -87,7 +90,7 @@ def _split(one: Found, settings: Options) -> list[Found]:
     return [replace(one, read=read)]
 
 
-def _tried(tree: Tree, wanted: str | None) -> Text:
+def _describe_search(tree: Tree, wanted: str | None) -> Text:
     label, name = tree.label, wanted or "gt.txt"
     parts = motchallenge.parts_among(file.name for file, _ in tree.files)
     return (
@@ -99,7 +102,7 @@ def _tried(tree: Tree, wanted: str | None) -> Text:
     )
 
 
-def _matching(names: list[str], patterns: Sequence[str] | None) -> list[str]:
+def _choose_matching(names: list[str], patterns: Sequence[str] | None) -> list[str]:
     for pattern in patterns or ():
         if not any(matches(name, [pattern]) for name in names):
             cause = f": no sequence of the ground truth matches {quoted(pattern)}; found: {listed(names)}"
@@ -107,7 +110,7 @@ def _matching(names: list[str], patterns: Sequence[str] | None) -> list[str]:
     return [name for name in names if patterns is None or matches(name, patterns)]
 
 
-def _listed(names: Collection[str], given: Tracks, settings: Options) -> list[str]:
+def _choose_listed(names: Collection[str], given: Tracks, settings: Options) -> list[str]:
     """Those of the ground truth's names that the seqmap lists, in its order."""
     seqmap, limits = settings.seqmap, settings.limits
     if not isinstance(seqmap, str | os.PathLike):

@@ -31,7 +31,7 @@ def videos_among(search: Search, files: list[File]) -> tuple[list[Found], list[F
     clip_1.txt and clip_2.txt may be two frames or two sequences, so one of them is looked into. A tracker's
     files in a folder `labels` are frames in any case, unless they are named as the sequences are.
     """
-    groups, others = _grouped(files)
+    groups, others = _group_by_stem(files)
     room, tree = _MOST_LOOKED_AT, search.tree
     for key, group in list(groups.items()):
         in_labels = search.side != "truth" and (tree.name, *key[0])[-1] == "labels"
@@ -50,7 +50,7 @@ def find_fairmot(search: Search) -> list[Found]:
     tree, stated, name = search.tree, search.settings.format_for(search.side), fairmot.FORMAT.name
     if stated not in ("auto", name):
         return []
-    groups, others = _grouped(tree.files)
+    groups, others = _group_by_stem(tree.files)
     for key, group in list(groups.items()):
         folders = (*tree.folders, *key[0])
         if stated == "auto" and _FAIRMOT_LABELS not in folders:
@@ -74,7 +74,7 @@ def _fairmot_facts(tree: Tree, inside: tuple[str, ...]) -> Facts:
     return read_info(tree, PurePosixPath(*inside, *way))
 
 
-def _grouped(files: list[File]) -> tuple[Groups, list[File]]:
+def _group_by_stem(files: list[File]) -> tuple[Groups, list[File]]:
     groups: Groups = defaultdict(list)
     others: list[File] = []
     for file, read in files:

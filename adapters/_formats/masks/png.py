@@ -29,6 +29,7 @@ _GREY = 0x010101
 _MEANINGS = {"P": "palette index", "RGB": "colour", "RGBA": "colour"}  # else the grey level
 # So many labels that are only scattered pixels are no objects. A palette is seldom the result of blending.
 _FRINGES, _FRINGES_IN_PALETTE = 4, 32
+_SPARSE, _VERY_SPARSE = 5, 20  # a box's pixels for each of its mask's; few real objects fill so little
 _NAMING = "; name the masks as in SEQ/00000.png, and remove any other"
 _EXACTLY = "Save each id as one exact value, and resize masks only by the nearest neighbour"
 
@@ -179,8 +180,8 @@ def check_labels(labels: Ints, masks: list[bytes], mode: str, is_by_object: bool
 def _count_fringes(masks: list[bytes]) -> int:
     """The masks that are a pixel or two, or else many pieces of less than a line across their box."""
     area, (width, height) = mask_areas(as_masks(masks)), mask_boxes(as_masks(masks))[:, 2:].T
-    is_scattered = (area < width * height / 5) & (area <= 2 * (width + height))
-    return int(np.count_nonzero((area <= 2) | is_scattered | (area < width * height / 20)))
+    is_scattered = (area < width * height / _SPARSE) & (area <= 2 * (width + height))
+    return int(np.count_nonzero((area <= 2) | is_scattered | (area < width * height / _VERY_SPARSE)))
 
 
 def _ids_of_colours(colours: Ints) -> Ints:

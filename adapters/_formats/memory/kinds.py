@@ -15,7 +15,7 @@ import numpy as np
 
 from tgospa_eval import Trajectories
 
-from ..._files.held import HeldColumns
+from ..._files.held import HeldColumns, name_row
 from ..._files.sources import BYTES_PER_ROW, Content, Reader
 from ..._rows import Rows, SourceInfo
 from ..._shapes import BOX, POINT
@@ -124,10 +124,6 @@ def read(source: Source) -> Rows:
     is_boxes = given.boxes or (source.expected == "boxes" and given.states.shape[1] == 4)
     info, lines = SourceInfo("trajectories", BOX if is_boxes else POINT), np.arange(1, len(given) + 1)
     frames, ids = given.frames.copy(), plain_ids(given.ids)
-    rows = Rows(source.label, lines, frames, ids, given.states, info, line_name=_row_name)
+    rows = Rows(source.label, lines, frames, ids, given.states, info, line_name=name_row)
     rows = replace(rows, existence=given.existence, confidence=given.existence, covariances=given.covariances)
     return as_boxes(rows, BOX_FORMS[0]) if is_boxes else rows
-
-
-def _row_name(line: int) -> str:
-    return f"row {line - 1}"

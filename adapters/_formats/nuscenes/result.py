@@ -10,7 +10,7 @@ import numpy as np
 from tgospa_eval._internal import repeated_rows
 
 from ..._errors import InputError, counted, quoted
-from ..._files.json import Id, JsonObject, Raw, decoded, document, id_array, numbered
+from ..._files.json import Id, JsonObject, Raw, clean_json, decode, id_array, name_items
 from ..._files.sources import Content
 from ..._rows import Rows
 from ..source import Source
@@ -35,7 +35,7 @@ class _TrackedBox(WrittenBox):
 def scenes_in(content: Content, by_scene: Samples) -> dict[str, Content]:
     """Each scene's samples in order, with their boxes not yet decoded."""
     label = content.label
-    results = decoded(document(content), _Submission, label).results
+    results = decode(clean_json(content), _Submission, label).results
     if not results:
         raise InputError(f"{label}: its results list no sample", code="sequence-missing")
     scene_of = {token: scene for scene, tokens in by_scene.items() for token in tokens}
@@ -63,7 +63,7 @@ def _item_name(tokens: tuple[str, ...], line: int) -> str:
 
 def _boxes(raw: Raw, label: str, token: str) -> list[_TrackedBox]:
     try:
-        return decoded(raw, list[_TrackedBox], label, numbered("item", after=f" of sample {quoted(token)}"))
+        return decode(raw, list[_TrackedBox], label, name_items("item", after=f" of sample {quoted(token)}"))
     except InputError as error:
         if "'tracking_id' is missing" in str(error) and b'"detection_name"' in bytes(raw):
             way_out = "run a tracker on it, which writes tracking_id, tracking_name and tracking_score"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from tgospa_eval._internal import EPSILON, Flags
+from tgospa_eval._internal import Flags
 
 from .._errors import Flag, listed
 from .._notes import Notes
@@ -12,7 +12,7 @@ from .._rows import Rows
 from . import classes
 from .base import WITHOUT_RULES, Rules, unsuited
 from .matching import find_excused
-from .regions import share_inside
+from .regions import mostly_inside
 
 _IGNORED = ("other person", "trailer", "other vehicle")
 
@@ -38,4 +38,4 @@ class Bdd100k(Rules):
         return rows
 
     def find_excused(self, truth: Rows, estimate: Rows) -> Flags:
-        return find_excused(truth, estimate, share_inside(estimate, truth.regions) > 0.5 + EPSILON)
+        return find_excused(truth, estimate, mostly_inside(estimate, truth.regions))

@@ -12,7 +12,7 @@ from .._rows import Rows
 from . import classes
 from .base import Rules, unsuited
 from .matching import find_excused
-from .regions import share_inside
+from .regions import mostly_inside
 
 _DISTRACTS: dict[classes.Label, str] = {"van": "car", "person": "pedestrian"}  # a "person" is sitting
 _MOST_OCCLUSION, _LEAST_HEIGHT = 2, 25
@@ -60,4 +60,4 @@ class Kitti(Rules):
 
     def find_excused(self, truth: Rows, estimate: Rows) -> Flags:
         small = estimate.boxes[:, 3] <= _LEAST_HEIGHT + EPSILON
-        return find_excused(truth, estimate, small | (share_inside(estimate, truth.regions) > 0.5 + EPSILON))
+        return find_excused(truth, estimate, small | mostly_inside(estimate, truth.regions))

@@ -17,14 +17,16 @@ from tgospa_eval._internal import (
 
 from .._rows import Rows
 
-# Edges are found a little beyond the threshold of IoU 0.5; within this of it, the matrix decides.
+_LEAST_IOU = 0.5  # the benchmarks' own
+# Edges are found a little beyond that threshold; within this of it, the matrix decides.
 _DOUBT = 1e-9
 
 
 def find_excused(truth: Rows, estimate: Rows, unless_matched: Flags) -> Flags:
     """The estimates that are matched to a distractor, and those of `unless_matched` that have no match."""
     _, truth_start, estimate_start = frame_starts(truth.frames, estimate.frames)
-    edges = close_states(truth.boxes, truth_start, estimate.boxes, estimate_start, "iou", 0.5 + _DOUBT)
+    reach = 1 - _LEAST_IOU + _DOUBT
+    edges = close_states(truth.boxes, truth_start, estimate.boxes, estimate_start, "iou", reach)
     matters = _on_distractors(truth, edges.truth) | unless_matched[edges.estimate]
     partner = _find_partners(truth, estimate, edges, matters)
     return np.where(partner < 0, unless_matched, _on_distractors(truth, partner))
@@ -41,7 +43,7 @@ def _find_partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) ->
         return result
     iou = 1.0 - edges.distance
     rivals = sum(np.bincount(side, iou)[side] - iou for side in (edges.truth, edges.estimate))
-    certain = (iou > 0.5 + _DOUBT) & (iou > rivals + _DOUBT)
+    certain = (iou > _LEAST_IOU + _DOUBT) & (iou > rivals + _DOUBT)
     result[edges.estimate[certain]] = edges.truth[certain]
     settled = np.zeros(len(truth), dtype=bool)
     settled[edges.truth[certain]] = True
@@ -54,7 +56,7 @@ def _find_partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) ->
     for frame in np.unique(np.searchsorted(truth_start, doubtful, side="right") - 1):
         rows, columns = slice(*truth_start[frame : frame + 2]), slice(*estimate_start[frame : frame + 2])
         scores = iou_of_corners(corners[rows, None], other_corners[None, columns])
-        scores[scores < 0.5 - EPSILON] = 0.0
+        scores[scores < _LEAST_IOU - EPSILON] = 0.0
         i, j = assignment(-scores)
         result[columns.start + j] = np.where(scores[i, j] > 0, rows.start + i, -1)
     return result

@@ -35,12 +35,10 @@ def _shares(corners: Floats, regions: Floats) -> Floats:
     return np.divide(common, area, out=np.zeros_like(area), where=area > EPSILON)
 
 
-def share_inside(rows: Rows, regions: Rows | None) -> Floats:
-    """The largest share of each box that lies inside one region."""
+def mostly_inside(rows: Rows, regions: Rows | None) -> Flags:
+    """Whether more than half of the box lies inside one region."""
     box, region = _find_touching(rows, regions)
-    shares = np.zeros(len(rows))
-    np.maximum.at(shares, box, _shares(rows.corners[box], region))
-    return shares
+    return np.bincount(box[_shares(rows.corners[box], region) > 0.5 + EPSILON], minlength=len(rows)) > 0
 
 
 def strictly_inside(rows: Rows, regions: Rows | None) -> Flags:

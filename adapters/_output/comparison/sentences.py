@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from tgospa_eval._internal import METRICS
 
-from ..._comparison.permutation import groups_needed
+from ..._comparison.permutation import ALPHA, groups_needed
 from ..._comparison.records import ComparisonRecord, Contrast, Difference
 from ..._diagnosis.meanings import MEANINGS
 from ..._errors import counted
@@ -41,9 +41,9 @@ def limits(metric: str, test: Difference, mark: str = "*") -> str:
 
 
 def p_text(value: float) -> str:
-    """With as many digits as it takes to show on which side of 0.05 it lies."""
+    """With as many digits as it takes to show on which side of the level it lies."""
     return next(
-        text for digits in range(2, 18) if (float(text := f"{value:.{digits}g}") <= 0.05) == (value <= 0.05)
+        text for digits in range(2, 18) if (float(text := f"{value:.{digits}g}") <= ALPHA) == (value <= ALPHA)
     )
 
 

@@ -40,6 +40,12 @@ def read(source: Source) -> Rows:
     return Rows(source.label, np.zeros_like(struct.steps), struct.steps, struct.tracks, struct.states, info)
 
 
+def find_cell(content: Content, limits: Limits) -> tuple[str, Any] | None:
+    """A study's runs as a cell array, and where that is, if the file is one."""
+    found = chosen_variable(content, "estimate", limits) if content.suffix == ".mat" else None
+    return found if found and is_cell(found[1]) else None
+
+
 def note_norm(label: str, distance: str | None, p: float, notes: Notes) -> None:
     if distance is None and p != 2:
         seen = (

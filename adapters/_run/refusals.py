@@ -8,9 +8,9 @@ import numpy as np
 
 from tgospa_eval._internal import repeated_rows, stable_order
 
-from .._advice.repeats import advise_on_order, advise_on_repeats
 from .._errors import Flag, InputError, Remedy, Text, counted, quoted
 from .._files.table import Table
+from .._formats.repeats import advise_on_order, advise_on_repeats
 from .._limits import Limits
 from .._notes import SHAPES, Note, Notes
 from .._rows import Rows

@@ -16,8 +16,8 @@ from tgospa_eval._internal import Ints, Labels
 
 from .._errors import Flag, InputError, bad_option, listed, spelled
 from .._files.sources import Content
-from .._formats.matlab import chosen_variable, note_norm
-from .._formats.structs import Estimates, is_cell, unpack_runs
+from .._formats.matlab import find_cell, note_norm
+from .._formats.structs import Estimates, unpack_runs
 from .._notes import Notes
 from .pool import Pool, local_pool
 from .reading import Truth
@@ -35,6 +35,8 @@ _NOT_FOR_CELLS = (
     "existence",
     "min_confidence",
     "per_class",
+    "scale",
+    "half",
     "tracker_format",
 )
 _FIRST_FRAME = Flag("first_frame")
@@ -136,16 +138,15 @@ def _runs(
     first, length = truth.rows.numbering.first, truth.rows.numbering.length
     if truth.frames is not None:
         first, length = truth.frames.start, len(truth.frames)
-    if content.suffix == ".mat":
-        where, value = chosen_variable(content, "estimate", settings.limits)
-        if is_cell(value):
-            _check_cell(where, truth, settings, notes)
-            start = next(frame for frame in (first, first_frame, 1) if frame is not None)
-            runs, length = unpack_runs(value, where, length, settings.limits, start)
-            tracks = trajectories(truth.rows.take(truth.rows.is_scored))
-            for row, run in enumerate(runs, 1):
-                yield _Read(f"{where}, row {row}", tracks, run, start, length)
-            return
+    if cell := find_cell(content, settings.limits):
+        where, value = cell
+        _check_cell(where, truth, settings, notes)
+        start = next(frame for frame in (first, first_frame, 1) if frame is not None)
+        runs, length = unpack_runs(value, where, length, settings.limits, start)
+        tracks = trajectories(truth.rows.take(truth.rows.is_scored))
+        for row, run in enumerate(runs, 1):
+            yield _Read(f"{where}, row {row}", tracks, run, start, length)
+        return
     estimate, _, whole, groups = prepare_pair(truth, content, settings, notes)
     if len(groups) != 1:
         seen = f"{content.label}: a curve is of one class; choose from {listed(groups)} with "

@@ -16,7 +16,7 @@ from .._rules import rules_for
 from .._run.pairing import in_pixels
 from .._run.reading import read_side
 from .._run.states import choose_shape, trajectories
-from .._shapes import ORIENTED
+from .._shapes import BOX
 from .calls import python_settings, taking_options, warn_of
 
 _OPTIONS = ["columns", "distance", "class_id", "class_map", "image_size", "existence", "drop_negative_ids"]
@@ -50,11 +50,11 @@ def read(
         rows = read_side(
             Source(content=found[0].read(), side=side or "either", settings=settings, notes=notes), settings
         )
-    if rows.shape is ORIENTED and settings.shape is None and settings.distance not in ORIENTED.distances:
-        seen = "its oriented boxes are given as their bounding boxes; to keep the angles, pass "
-        notes.append(
-            Note("shape-changed", rows.label, seen, Remedy(distance="iou_oriented"), " here and to tgospa")
-        )
+    shape, is_asked = rows.shape, settings.shape is not None or settings.distance in rows.shape.distances
+    if shape.in_image and shape.has_coordinates and shape is not BOX and not is_asked:
+        seen = f"its {shape.noun} are given as their bounding boxes; to keep them as they are, pass "
+        way_out = Remedy(distance=shape.distances[0]), " here and to tgospa"
+        notes.append(Note("shape-changed", rows.label, seen, way_out))
         rows = choose_shape(rows, "iou")
     if settings.image_size is not None:
         rows = in_pixels(rows, tuple(settings.image_size))

@@ -20,7 +20,7 @@ from .._run.method import Method
 from .._run.reading import Truth
 from .._run.scheduler import prepare
 from .._run.scoring import prepare_pair
-from .._shapes import BOX, ORIENTED
+from .._shapes import BOX, shape_for
 from ..align import _similar_boxes, find_translation
 from .outputs import Outputs
 from .parser import add_options, add_pair
@@ -58,10 +58,11 @@ def run(arguments: Namespace) -> int:
     settings = replace(outputs.settings, metrics=("tgospa",), fields=None, require=None, shift=None)
     reference = prepare(arguments.truth, settings)
     notes = [*reference.notes]
-    if reference.method.distance in ORIENTED.distances:  # a shift moves their bounding boxes alike
+    shape = shape_for(reference.method.distance)
+    if shape.in_image and shape is not BOX:  # a shift moves their bounding boxes alike
         reference = prepare(arguments.truth, replace(settings, shape=BOX.name, distance=None))
         notes.append(
-            Note("shape-changed", arguments.truth, "its oriented boxes count as their bounding boxes")
+            Note("shape-changed", arguments.truth, f"its {shape.noun} count as their bounding boxes")
         )
     method = reference.method
     found: dict[str, dict[str, Any]] = {}

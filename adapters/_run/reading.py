@@ -164,8 +164,13 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
 
 
 def make_alike(truth: Truth, model: Truth) -> Truth:
-    """An empty file shows neither its format nor its benchmark, so it takes those of another sequence."""
+    """An empty file shows neither its format nor its benchmark, so it takes those of another sequence.
+
+    So do upright boxes take a shape that they can stand in for: a video need not have a slanted box.
+    """
     own, other = truth.rows, model.rows
+    if own.shape is not other.shape and other.shape.convert(own.shape, own.states) is not None and len(own):
+        return replace(truth, distance=model.distance, rows=choose_shape(own, model.distance))
     is_alike = (truth.distance, truth.by_class) == (model.distance, model.by_class)
     if is_alike or len(own) or own.regions is not None or truth.rules is not NO_RULES:
         return truth

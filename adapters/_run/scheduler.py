@@ -17,13 +17,12 @@ from .._formats.layouts.estimates import find_estimates, sequences_covered
 from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks, is_by_name, is_path
 from .._notes import Note, Notes
-from .._shapes import BOX, ORIENTED
+from .._shapes import BOX
 from .method import Method
 from .pool import Pool, local_pool
 from .reading import Truth, make_alike, read_truth
 from .scoring import ScoredSequence, score_sequence
 from .settings import Settings
-from .states import choose_shape
 
 Advance = Callable[[int, int], None]
 
@@ -101,10 +100,9 @@ def prepare(given: Tracks, settings: Settings, *, keep: bool = False, sweep: boo
         closing(pool.run(read, ((files.name, (files,)) for files in found))) as outcomes,
     ):
         sequences = [outcome for _, outcome in outcomes if not isinstance(outcome, InputError)]
-    if model := next((truth for truth, _ in sequences if len(truth.rows)), None):
+    if filled := [truth for truth, _ in sequences if len(truth.rows)]:
+        model = next((truth for truth in filled if truth.rows.shape is not BOX), filled[0])
         sequences = [(make_alike(truth, model), notes) for truth, notes in sequences]
-    if any(truth.rows.shape is ORIENTED for truth, _ in sequences):
-        sequences = [(_with_oriented_boxes(truth), notes) for truth, notes in sequences]
     method = Method.for_truth(sequences[0][0], settings, keep, sweep)
     for truth, _ in sequences:
         method.check(truth)
@@ -112,14 +110,6 @@ def prepare(given: Tracks, settings: Settings, *, keep: bool = False, sweep: boo
     truths, hints = {truth.name: truth for truth, _ in sequences}, found[0].hints
     may_choose = hints.split is not None and not settings.selects_sequences and not isinstance(given, Mapping)
     return Reference(truths, method, notes, hints, may_choose)
-
-
-def _with_oriented_boxes(truth: Truth) -> Truth:
-    """A labelled video need not have a slanted box, though others of its data set do."""
-    if truth.rows.shape is not BOX:
-        return truth
-    distance = ORIENTED.distances[0]
-    return replace(truth, distance=distance, rows=choose_shape(truth.rows, distance))
 
 
 class Tracker(NamedTuple):

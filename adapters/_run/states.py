@@ -12,7 +12,7 @@ from tgospa_eval._internal import TrackRows
 from .._cameras import refuse_cameras
 from .._errors import Flag, InputError, Remedy
 from .._rows import Rows
-from .._shapes import BOX, BOX_3D, MASK, POINT, shape_for
+from .._shapes import BOX, BOX_3D, POINT, shape_for
 
 
 def choose_shape(rows: Rows, distance: str) -> Rows:
@@ -55,8 +55,8 @@ def track_rows(rows: Rows) -> TrackRows:
 
 def trajectories(rows: Rows) -> Trajectories:
     refuse_cameras(rows)
-    if rows.shape is MASK:
-        seen = f"{rows.label}: holds masks, which cannot be used here; "
+    if not rows.shape.has_coordinates:
+        seen = f"{rows.label}: holds {rows.shape.noun}, which cannot be used here; "
         raise InputError(seen, Remedy(shape="box"), " takes their bounding boxes", code="wrong-shape")
     uncertainty = {"existence": rows.existence, "covariances": rows.covariances}
     return Trajectories(rows.frames, rows.ids, rows.states, boxes=rows.shape is BOX, **uncertainty)

@@ -17,6 +17,7 @@ class Shape:
     columns: tuple[str, ...] = ()  # of a state; none if it may have any number
     distances: tuple[str, ...]  # those that it takes; the first is the default
     in_image = False  # whether its states are pixels, or fractions of an image
+    has_coordinates = True  # whether its states are numbers, as `Trajectories` need them
     noun: str  # what a file lacks, if it has not this shape
     way_in: Text = ""  # and how to give it
     invalid: Text = ""  # what is wrong with a row that is not valid

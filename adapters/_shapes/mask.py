@@ -25,6 +25,7 @@ _OUTLINE_TOLERANCE = 1.0  # pixels; any less keeps every stair of a slanted edge
 class Mask(Shape):
     name, holds, noun, in_image = "mask", "masks", "masks", True
     columns = ("mask",)
+    has_coordinates = False
     distances = ("iou_mask",)
     way_in = "Masks come from folders of PNGs, or from the text files of MOTS"
     size_limits = BOX.size_limits

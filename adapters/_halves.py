@@ -84,7 +84,9 @@ def place_half(rows: Rows, video: range, half: str) -> tuple[Rows, int]:
 def _move_frames(rows: Rows, offset: int) -> Rows:
     regions = None if rows.regions is None else _move_frames(rows.regions, offset)
     labelled = None if rows.labelled is None else rows.labelled + offset
-    return replace(rows, frames=rows.frames + offset, regions=regions, labelled=labelled)
+    by_camera = {camera: own + offset for camera, own in rows.labelled_by_camera.items()}
+    moved = replace(rows, frames=rows.frames + offset, regions=regions)
+    return replace(moved, labelled=labelled, labelled_by_camera=by_camera)
 
 
 def _without_other_half(rows: Rows, video: range, half: str) -> Rows:

@@ -53,6 +53,9 @@ class SourceInfo:
     points_at: str | None = None  # if the columns that were read hold nothing: the roles of some that do
     normalised: bool = False  # states are in fractions of the image
     image_size: tuple[float, float] | None = None
+    angle_unit: str | None = (
+        None  # of a table: "degrees", "radians", or "unsure" if small angles alone say so
+    )
     has_masks: bool = False  # beside the boxes that were read
     is_annotation: bool = False  # the format is a labelling tool's, which trackers seldom write
     class_names: tuple[str, ...] = ()  # of the classes from number 1, if these stand for names

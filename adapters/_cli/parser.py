@@ -165,8 +165,9 @@ def add_options(parser: argparse.ArgumentParser, groups: Collection[str], output
     sections["scoring"].add_argument(
         "--config", metavar="FILE.toml", help="read options from this file; flags override it"
     )
+    has_player = "report" in outputs and "ranking" not in groups
     for option in OPTIONS.values():
-        if option.group not in groups or (option.key == "video" and "report" not in outputs):
+        if option.group not in groups or (option.key == "video" and not has_player):
             continue
         kind = str if option.kind in (list, dict) else option.kind
         keywords: dict[str, Any] = {"type": kind, "metavar": option.metavar}

@@ -37,6 +37,7 @@ class Table:
     """Look at `dialect`, `load` the columns that matter, and then take each as numbers or labels."""
 
     is_part = False  # of a table that was split
+    largest_angle = 0.0  # in that whole table, so that its parts agree on the unit
     _kept: Flags | None = None  # among the file's rows, once some have been left out
     _scanned: tuple[int, ...] = ()  # the columns that gave numbers without a look at their text
 

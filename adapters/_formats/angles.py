@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,11 @@ import numpy as np
 from tgospa_eval._internal import Floats
 
 from .._errors import Flag, InputError, quoted
-from .._rows import Rows
+from .._notes import Note, Notes
+from .._rows import Rows, SourceInfo
 from .._shapes import BOX, ORIENTED
 from . import headers
+from .meanings import numbers_in
 from .roles import ANGLE_ROLES, Roles
 from .source import Source
 
@@ -25,6 +28,10 @@ _RADIANS = re.compile(r"rad(ian)?s?\W*$", re.IGNORECASE)
 _UNWRAPPED = 4 * math.pi  # a filter's heading in radians may drift past one turn, but seldom past two
 _MANY_TURNS = 40  # radians; a real tracker on KITTI, which never wraps its headings, reaches 21
 _MANY = 0.25  # of the rows
+_STATE_UNIT = (
+    "name their column angle_deg or angle_rad, or give it the role degrees or radians in ",
+    Flag("format"),
+)
 _NUMBER = re.compile(r"-?\d+\.?\d*(?:e[+-]?\d+)?")
 
 
@@ -110,24 +117,49 @@ def _in_pixels(rows: Rows, source: Source) -> Rows:
 
 
 def _turn_by_column(rows: Rows, source: Source, role: str, column: int) -> Rows:
-    header, angles = source.table.header, source.table.numbers(column, "the angle")
+    header = source.table.header
+    try:
+        angles = source.table.numbers(column, "the angle")
+    except InputError as error:
+        raise error._with(after=("; for upright boxes, leave that column out of ", Flag("format"))) from None
     name = header.written[column] if header and column < len(header.written) else ""
-    unit = _unit_of(angles, name, source) if role == "angle" else role
+    found = _unit_of(angles, name, source) if role == "angle" else role
+    unit = "radians" if found == "unsure" else found
     shown = (f"{one} in {unit}" if one.partition("=")[0] == "angle" else one for one in rows.info.columns)
-    rows = rows.with_info(columns=tuple(shown))
+    rows = rows.with_info(columns=tuple(shown), angle_unit=found)
     return with_angles(rows, np.radians(angles) if unit == "degrees" else angles)
+
+
+def largest_angle(source: Source) -> float:
+    """In a table of several sequences, before it is split."""
+    table = source.table
+    if isinstance(source.stated, Roles):
+        column = source.stated.columns(table).get("angle")
+    else:
+        column = headers.column(table.names, headers.ANGLE)
+    if column is None or column >= table.width:
+        return 0
+    table.load([column])
+    return float(np.nanmax(np.abs(numbers_in(table, column)), initial=0))
 
 
 def _unit_of(angles: Floats, name: str, source: Source) -> str:
     if _DEGREES.search(name) or _RADIANS.search(name):
         return "degrees" if _DEGREES.search(name) else "radians"
-    largest = np.abs(angles).max(initial=0)
+    largest = np.abs(angles).max(initial=source.table.largest_angle)
     unit, other = ("degrees", "radians") if largest > _FULL_TURN else ("radians", "degrees")
     if largest <= _UNWRAPPED if unit == "degrees" else largest > 0 and not (angles % 1).any():
-        seen = f"its angles are taken as {unit}, but could be {other}; "
-        way_out = "name their column angle_deg or angle_rad, or give it the role degrees or radians in "
-        source.warn("units-assumed", seen, way_out, Flag("format"))
-    return unit
+        source.warn("units-assumed", f"its angles are taken as {unit}, but could be {other}; ", _STATE_UNIT)
+    return "unsure" if unit == "radians" and angles.any() else unit
+
+
+def find_mixed_units(files: Mapping[str, SourceInfo]) -> Notes:
+    """Small angles look like radians, but are likelier degrees where the run's other tables have those."""
+    if all(info.angle_unit != "degrees" for info in files.values()):
+        return []
+    seen = "its angles are taken as radians, since all are small, but other tables here have degrees; "
+    unsure = [label for label, info in files.items() if info.angle_unit == "unsure"]
+    return [Note("units-doubtful", label, seen, _STATE_UNIT) for label in unsure]
 
 
 def in_radians(headings: Floats, name: str, source: Source) -> Floats:

@@ -42,11 +42,8 @@ CONFIDENCE = ("existence", "existenceprobability", "probability", "prob", *_MARK
 CLASS = (*_CLASS, "classname", "categoryname", "objectclass", "objectcategory", "objecttype")
 SEQUENCE = tuple(thing + end for end in ("", "name", "id") for thing in ("sequence", "video"))
 CAMERA = tuple(thing + end for end in ("", "id", "name") for thing in ("camera", "cam"))
-ANGLE = tuple(
-    name + unit
-    for name in ("angle", "rotation", "theta")
-    for unit in ("", "deg", "degrees", "rad", "radians")
-)
+_UNITS = ("", "deg", "degrees", "rad", "radians")
+ANGLE = (*(name + unit for name in ("angle", "rotation", "theta") for unit in _UNITS), "degrees", "radians")
 # Columns without a role, which may say more of a row's class or corners.
 COMPANIONS = {"classname", "xyxyxyxy", *(f"{axis}{corner}" for axis in "xy" for corner in range(5))}
 VISIBILITY = ("visibility", "vis", "visibilityratio")

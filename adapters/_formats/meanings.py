@@ -57,7 +57,7 @@ def leave_out_absent(source: Source, roles: dict[str, int], state: dict[str, int
     if source.side != "truth" and header and "id" in roles and header.name(roles["id"]) == "trackerid":
         absent |= _untracked_in_sink(source, roles["id"])
     for place in flags:
-        values = _values(table, place)
+        values = numbers_in(table, place)
         if place in (roles.get("absent"), roles.get("present")):
             if np.isnan(values).all() and any(table.texts(place)):
                 raise table.error(0, "the column absent or present must hold numbers, or true and false")
@@ -77,7 +77,7 @@ def leave_out_absent(source: Source, roles: dict[str, int], state: dict[str, int
             _note_absent(source, certain, seen)
         else:
             certain = flagged & np.all(
-                [np.isin(_values(table, k), _STAND_INS) for k in state.values()], axis=0
+                [np.isin(numbers_in(table, k), _STAND_INS) for k in state.values()], axis=0
             )
             _note_absent(source, certain, f"{seen} and only 0 or -1 for a place")
         absent |= certain
@@ -109,7 +109,7 @@ def _is_certain(source: Source, name: str) -> bool:
     return name in names and not isinstance(source.stated, Roles)
 
 
-def _values(table: Table, column: int) -> Floats:
+def numbers_in(table: Table, column: int) -> Floats:
     """Numbers with either decimal mark, 1 and 0 for true and false, and NaN for the rest."""
     values = table.loose(column)
     if not np.isnan(values).any():

@@ -13,6 +13,7 @@ from .._files.sources import Content
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX, POINT
 from . import headers
+from .angles import largest_angle
 from .columns import read_columns, refuse_packed_box, refuse_wider_rows, show_roles, with_other_points
 from .roles import POINT_FORMS, Roles, geometry
 from .source import Format, Source
@@ -51,7 +52,10 @@ def _camera_role(source: Source, taken: Collection[int]) -> dict[str, int]:
 
 def split(source: Source) -> dict[str, Content]:
     column = _sequence_column(source)
-    return {} if column is None else source.table.split(column)
+    if column is None:
+        return {}
+    source.table.largest_angle = largest_angle(source)
+    return source.table.split(column)
 
 
 def _sequence_column(source: Source) -> int | None:
@@ -126,7 +130,12 @@ def _boxes(source: Source, header: Header, roles: dict[str, int], box: dict[str,
         names = " with the names of x, y, z, length, width, height and heading, and "
         source.warn("columns-doubtful", seen, Flag("columns"), names, Remedy(distance="iou3d"))
     elif (angle := headers.column(table.names, headers.ANGLE)) is not None:
-        roles = roles | {"angle": angle}
+        table.load([*roles.values(), *box.values(), angle])
+        if table.has_numbers(angle):
+            roles = roles | {"angle": angle}
+        else:
+            seen = f"the boxes are upright, since {quoted(header.written[angle])} holds no numbers"
+            source.warn("columns-unused", seen)
     # With one name too few, the first column may be an index, as R writes it.
     info = SourceInfo(
         "table", BOX, show_roles(roles | box, header.written), assumed=table.width == len(named) + 1

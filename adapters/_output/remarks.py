@@ -15,7 +15,7 @@ from .._run.host_metrics import CLASS_NAMES
 from .._run.method import Method, Scores
 from .._run.reading import Reading
 from .._run.scheduler import Setup
-from .._shapes import BOX, IMAGE_IOUS, ORIENTED, shape_for
+from .._shapes import BOX, IMAGE_IOUS, shape_for
 from .documents import Scored
 from .text import describe
 
@@ -119,7 +119,7 @@ def on_input(run: Setup, trackers: Sequence[Scored], secret_truth: bool = False)
     remarks, read = [], [reading for tracker in trackers for reading in tracker._readings.values()]
     formats = {one.info.format if one.rows else None for sides, _ in read for one in sides.values()}
     is_doubtful = len(formats) > 1 or any(tracker.warnings for tracker in trackers)
-    is_doubtful |= any(one.info.shape is ORIENTED for sides, _ in read for one in sides.values())  # its unit
+    is_doubtful |= any(one.info.angle_unit for sides, _ in read for one in sides.values())
     if trackers and (is_doubtful or "none" in run.benchmarks.values()):
         if not secret_truth:
             truth = [sides["truth"] for sides, _ in trackers[0]._readings.values()]

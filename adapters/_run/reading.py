@@ -18,6 +18,7 @@ from .._advice.truth import review_truth
 from .._errors import Flag, InputError, Remedy, bad_option
 from .._files.sources import Content
 from .._formats import read_rows
+from .._formats.angles import find_mixed_units
 from .._formats.layouts.base import Facts, Found
 from .._formats.source import Side, Source
 from .._halves import half_in_name, halve_truth
@@ -25,7 +26,7 @@ from .._notes import Note, Notes
 from .._rows import Numbering, Rows, SourceInfo
 from .._rules import NO_RULES, lookalike, rules_for
 from .._rules.base import Rules
-from .._shapes import IN_IMAGE
+from .._shapes import BOX, IN_IMAGE
 from .fields import metrics_for
 from .naming import check_options, choose_class, rename_classes
 from .refusals import drop_negative_ids, find_frame_outside, refuse_repeats, sort_by_frame
@@ -166,14 +167,15 @@ def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = F
 def make_alike(truth: Truth, model: Truth) -> Truth:
     """An empty file shows neither its format nor its benchmark, so it takes those of another sequence.
 
-    So do upright boxes take a shape that they can stand in for: a video need not have a slanted box.
+    Upright boxes take its shape if they can stand in for it, since a video need not have a slanted box.
     """
     own, other = truth.rows, model.rows
-    if own.shape is not other.shape and other.shape.convert(own.shape, own.states) is not None and len(own):
-        return replace(truth, distance=model.distance, rows=choose_shape(own, model.distance))
-    is_alike = (truth.distance, truth.by_class) == (model.distance, model.by_class)
-    if is_alike or len(own) or own.regions is not None or truth.rules is not NO_RULES:
+    if (truth.distance, truth.by_class) == (model.distance, model.by_class):
         return truth
+    if len(own) or own.regions is not None or truth.rules is not NO_RULES:
+        if own.shape is not BOX or other.shape.convert(BOX, own.states) is None:
+            return truth
+        return replace(truth, distance=model.distance, rows=choose_shape(own, model.distance))
     numbering = Numbering(other.numbering.clock, other.numbering.first)
     info = replace(other.info, numbering=numbering, image_size=own.info.image_size)
     rows = choose_shape(Rows.empty(own.label, info, other.states.shape[1]), model.distance)
@@ -203,6 +205,7 @@ def read_estimate(
     if rows.covariances is not None and truth.distance != "wasserstein" and settings.distance is None:
         way_out = Remedy(distance="wasserstein"), " uses them"
         notes.append(Note("columns-unused", rows.label, "the covariances are not used; ", way_out))
+    notes += find_mixed_units({side.label: side.info for side in (truth.rows, rows)})
     if rows.info.has_masks and truth.rows.info.has_masks and settings.shape is None:
         seen = "both sides have boxes and masks, and the boxes are scored; for the masks, pass "
         notes.append(Note("masks-unused", rows.label, seen, Remedy(shape="mask")))
@@ -257,6 +260,7 @@ class Reading:
     last: Any
     tracks: int
     rows: int
+    label: str
 
     @classmethod
     def of(cls, rows: Rows, by_class: bool) -> Reading:
@@ -265,7 +269,7 @@ class Reading:
         ends = [(part.frames if part.times is None else part.times)[[0, -1]].tolist() for part in parts]
         first, last = (min(end[0] for end in ends), max(end[1] for end in ends)) if ends else (None, None)
         tracks, _ = number_labels(replace(rows, cameras=None).tracks(by_class))
-        return cls(rows.info, first, last, len(tracks), sum(map(len, parts)))
+        return cls(rows.info, first, last, len(tracks), sum(map(len, parts)), rows.label)
 
     def to_dict(self) -> dict[str, Any]:
         info = self.info

@@ -12,6 +12,7 @@ from .._advice.pair import explain_refusal, review_pair
 from .._advice.trial import Ruler, Sides
 from .._errors import InputError
 from .._files.sources import Content
+from .._formats.angles import find_mixed_units
 from .._halves import half_in_name
 from .._notes import Note, Notes, Swapped, Symptom, has_cause, without_symptoms
 from .._rows import Rows
@@ -177,6 +178,7 @@ def all_warnings(
 ) -> Notes:
     """A tracker's warnings in all sequences, but for those that another explains. `names` are classes."""
     notes = [note for outcome in outcomes for note in outcome.notes]
+    notes += find_mixed_units({one.label: one.info for outcome in outcomes for one in outcome.read.values()})
     if swapped := [note for note in notes if isinstance(note, Swapped)]:  # said once for all sequences
         others = (note for note in notes if not isinstance(note, Swapped))
         return [swapped[0], *without_symptoms([*others, *about_truth])]

@@ -125,7 +125,10 @@ SOURCES = {
 @pytest.mark.parametrize("source", SOURCES)
 def test_oriented_boxes_from_each_source(tmp_path, source):
     truth, tracker = (SOURCES[source](tmp_path / name, rows) for name, rows in (("a", SHIPS), ("b", TRACKED)))
-    for sides in ((table(tmp_path / "c", SHIPS), tracker), (truth, table(tmp_path / "d", TRACKED))):
+    for sides in (
+        (table(tmp_path / "c", SHIPS, "radians"), tracker),
+        (truth, table(tmp_path / "d", TRACKED, "radians")),
+    ):
         offset = 0 if source != "CVAT" else -1 if sides[0] is truth else 1
         assert (
             evaluate_in_python(*sides, image_size=SIZE, frame_offset=offset).combined.tgospa.cost

@@ -50,9 +50,9 @@ def prepare_pair(
     own: Notes = []
     submitted = read_estimate(truth, content, settings, own, details)
     aligned = align_states(truth, submitted, settings, own)
-    aligned = drop_unlisted(align_frames(aligned, truth.by_class, settings, own))
+    aligned = align_frames(aligned, truth.by_class, settings, own)
     aligned = keep_half(aligned, truth.video, settings, own)
-    covered = drop_uncovered(aligned, settings, own)
+    covered = drop_uncovered(drop_unlisted(aligned), settings, own)
     if refusal := find_stray_frames(truth, covered, settings):
         raise explain_refusal(refusal, _describe(truth, aligned, covered, settings))
     whole = select_rows(covered, settings, own)

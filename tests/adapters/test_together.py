@@ -137,3 +137,13 @@ def test_a_column_angle_without_numbers_leaves_boxes_upright(tmp_path, angle):
 def test_a_ranking_takes_no_video(tmp_path):
     paths = files(tmp_path, boxes, TRUTH, TRACKER)
     assert "--video" in cli("rank", *paths, "--video", tmp_path, "--report", tmp_path / "r.html").error
+
+
+def test_text_from_frame_one_against_images_from_zero(tmp_path):
+    images = np.zeros((10, 40, 50), dtype=np.uint8)
+    for frame, label, _, left, top, width, height in TRUTH.to_numpy():
+        images[frame - 1, top : top + height, left : left + width] = label
+    tracker = write(tmp_path / "tracker.txt", masks(TRUTH.assign(**{"class": 1}, width=14)))
+    with pytest.warns(InputWarning, match="frame_offset=-1"):
+        evaluate_in_python(images, tracker)
+    assert not evaluate_in_python(images, tracker, frame_offset=-1).warnings

@@ -11,7 +11,8 @@ from released import released_tree
 SCRIPTS = (
     *("whole_table", "restless", "diagnose", "checks", "nuscenes memory"),
     *("processes", "corners", "small_and_many", "training", "no_slower"),
-    *("sinkhorn", "over_time", "own_video", "report", "compare --only time", "cameras", "masks", "drop_in"),
+    *("sinkhorn", "over_time", "own_video", "report", "compare --only time"),
+    *("cameras", "masks", "drop_in", "many_sequences"),
 )
 AGAINST_THE_RELEASE = SCRIPTS[5:10]
 

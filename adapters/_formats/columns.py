@@ -150,9 +150,11 @@ def _cameras(table: Table, column: int) -> Labels | None:
     """Whole numbers or words. None for a column that has the same blank or fraction throughout."""
     try:
         return table.labels(column, "the camera")
-    except InputError:
+    except InputError as error:
         if len({*table.texts(column)}) > 1:
-            raise
+            raise error._with(
+                after=("; if it is none, skip that column with _ in ", Flag("format"))
+            ) from None
         return None
 
 

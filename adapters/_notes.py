@@ -25,7 +25,7 @@ CODES = (
 )
 _MOST_PLACES_NAMED = 3
 
-SHAPES = (
+UNTRACKED_LABELS = (
     "in CVAT, boxes drawn in Shape mode have no ids; merge each object's shapes into a track, or draw in "
     "Track mode"
 )

@@ -13,7 +13,7 @@ import numpy as np
 from tgospa_eval._internal import Ints
 
 from .._errors import InputError, Remedy, counted, listed, quoted
-from .._notes import SHAPES, Fault, Notes
+from .._notes import UNTRACKED_LABELS, Fault, Notes
 from .._rows import LARGEST, Numbering, Rows, SourceInfo, class_label
 from .._shapes import BOX
 from .angles import with_drawn_turns
@@ -180,7 +180,7 @@ def _note_shapes(rows: Rows, step: int, notes: Notes) -> None:
     single = first[sizes == 1]
     if np.isin(rows.frames[single] + step, rows.frames[single]).sum() >= _FEWEST_SHAPES:
         seen = f"the track is one frame long, as are {len(single):,} of {len(sizes):,}"
-        text = f"{seen}, and each counts as an object; {SHAPES}"
+        text = f"{seen}, and each counts as an object; {UNTRACKED_LABELS}"
         notes.append(Fault("ids-doubtful", rows.where(int(single.min())), text))
 
 

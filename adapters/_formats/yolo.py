@@ -14,7 +14,7 @@ from .._errors import Remedy, counted, quoted
 from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._limits import Limits
-from .._notes import SHAPES
+from .._notes import UNTRACKED_LABELS
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX
 from .columns import as_boxes
@@ -118,7 +118,7 @@ def _check_boxes(rows: Rows, values: Floats) -> None:
 def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> Ints:
     """−1 for a row that has none. The sixth column is a confidence if it has a fraction or a seventh."""
     sixth, ids = values[:, 5], values[:, 6 if has_confidence else 5]
-    how = SHAPES if source.side == "truth" else _HOW
+    how = UNTRACKED_LABELS if source.side == "truth" else _HOW
     is_probability = (sixth >= 0) & (sixth <= 1)
     odd = ~np.isnan(ids) & ~_is_label(ids)
     if has_confidence:
@@ -134,7 +134,7 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
     untracked = ~(ids >= 0)
     if untracked.any() and not source.settings.drop_negative_ids:
         if source.side == "truth":
-            raise rows.error(np.argmax(untracked), f"the row has no id; {SHAPES}")
+            raise rows.error(np.argmax(untracked), f"the row has no id; {UNTRACKED_LABELS}")
         raise rows.error(
             np.argmax(untracked),
             f"the row has no id ({untracked.sum():,} of {len(rows):,} have none). Ultralytics writes plain "

@@ -12,7 +12,7 @@ from .._errors import Flag, InputError, Remedy, Text, counted, quoted
 from .._files.table import Table
 from .._formats.repeats import advise_on_order, advise_on_repeats
 from .._limits import Limits
-from .._notes import SHAPES, Note, Notes
+from .._notes import UNTRACKED_LABELS, Note, Notes
 from .._rows import Rows
 
 _MANY = 0.25  # where this share of the rows repeats an id, the file's layout is at fault, and no slip
@@ -47,9 +47,9 @@ def drop_negative_ids(rows: Rows, is_allowed: bool, is_truth: bool, notes: Notes
     way_out: Text = "remove such rows, or drop them with ", Remedy(drop_negative_ids=True)
     if (rows.ids == -1).all():
         seen = "every id is -1, so these are detections, not tracks; "
-        way_out = SHAPES if is_truth else "run a tracker on them"
+        way_out = UNTRACKED_LABELS if is_truth else "run a tracker on them"
     elif is_truth and rows.ids[first] == -1:
-        way_out = SHAPES, ". If such rows are no objects, ", way_out
+        way_out = UNTRACKED_LABELS, ". If such rows are no objects, ", way_out
     raise rows.error(first, seen, way_out, code="no-ids")
 
 

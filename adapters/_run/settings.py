@@ -131,7 +131,7 @@ class Settings:
         "files",
         list,
         "PATTERNS",
-        'score only the sequences that match, as in "*FRCNN" or 0001,0006',
+        'score only the sequences that match, as in "MOT17*FRCNN" or 0001,0006',
         stored=True,
     )
     half: str | None = option(

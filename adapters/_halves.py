@@ -97,4 +97,5 @@ def _without_other_half(rows: Rows, video: range, half: str) -> Rows:
         return (frames < other.start) | (frames >= other.stop)
 
     labelled = None if rows.labelled is None else rows.labelled[is_kept(rows.labelled)]
-    return replace(rows.take(is_kept(rows.frames)), labelled=labelled)
+    regions = None if rows.regions is None else rows.regions.take(is_kept(rows.regions.frames))
+    return replace(rows.take(is_kept(rows.frames)), labelled=labelled, regions=regions)

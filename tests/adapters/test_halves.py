@@ -119,3 +119,14 @@ def test_patterns(root):
     assert [*run("--sequences", "b-F*, a-FRCNN").json["sequences"]] == ["a-FRCNN", "b-FRCNN"]
     assert run("--sequences", "b-FRCNN").json["warnings"] == []
     assert "no sequence of the ground truth matches '*frcnn'" in run("--sequences", "a*,*frcnn").error
+
+
+def test_a_half_counts_only_its_own_ignore_regions(tmp_path):
+    row = "{} {} {} 0 0 0 {} 0 {} 50 1 1 1 0 0 0 0\n"
+    cars = "".join(row.format(frame, 1, "Car", 0, 50) for frame in range(10))
+    regions = "".join(row.format(frame, -1, "DontCare", 100, 150) for frame in range(10))
+    files = write(tmp_path / "0000.txt", cars + regions), write(tmp_path / "mine.txt", cars)
+    removed = [
+        cli("eval", *files, "--half", half, "--json", "-").json["removed_rows"] for half in ("train", "val")
+    ]
+    assert [each["0000"]["truth"] for each in removed] == [6, 4]

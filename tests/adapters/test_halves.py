@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support.files import evaluate, write
+from support.files import cli, evaluate, write
 
 LENGTHS = {"a-FRCNN": 40, "b-FRCNN": 61, "b-SDP": 61}
 BOTH = ("--sequences", "*FRCNN")

@@ -234,7 +234,7 @@ def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
     """For columns that were taken by place. If they hold nothing, others that vary may hold points."""
     rows, keys = rows.with_info(placed=True), {role: roles[role] for role in (*_KEYS, "id") if role in roles}
     if rows.info.holds == "boxes":
-        is_void = _VOID_ONE_IN * int(np.count_nonzero(rows.states[:, 2:4].min(axis=1) <= 0)) >= len(rows)
+        is_void = _VOID_ONE_IN * int(np.count_nonzero(np.minimum(*rows.states.T[2:4]) <= 0)) >= len(rows)
     else:
         is_void = bool((rows.states == rows.states[:1]).all())
     if not is_void or not len(rows):

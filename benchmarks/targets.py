@@ -1,4 +1,4 @@
-"""Every speed and memory target, each figure beside its baseline. Takes about twenty minutes."""
+"""Every speed and memory target, each figure beside its baseline. Takes about half an hour."""
 
 from __future__ import annotations
 

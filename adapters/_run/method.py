@@ -149,7 +149,10 @@ class Method:
         found = {name: metric.totals(given) for name, metric in self.metrics.items()}
         if "tgospa" in found and not self.keep:
             found["tgospa"] = found["tgospa"].totals()
-        sweep = tuple(result.totals() for result in Tgospa.solve_each(given, self.grid))
+        others = Tgospa.solve_each(given, (cell for cell in self.grid if cell != self.parameters))
+        sweep = tuple(
+            (found["tgospa"] if cell == self.parameters else next(others)).totals() for cell in self.grid
+        )
         cameras = {
             camera: replace(self, keep=False, grid=()).totals(*sides)
             for camera, sides in split_cameras(truth, estimate).items()

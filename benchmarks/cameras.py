@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
-from common import TGOSPA, data, medians, print_table, run
+from common import MOTRICS, TGOSPA, data, medians, print_ratios, run
 
 REPEATS = 5
 OBJECTS, FRAMES = 100, 2000
-MOTRICS = [sys.executable, Path(__file__).with_name("peers.py"), "motrics", "MOT17-train", "MPNTrack"]
 
 
 def write_relay(folder: Path, cameras: int) -> list[Path]:
@@ -51,13 +49,7 @@ def main() -> None:
         [f"{many}, seconds", times["many"], "in 4 cameras", times["few"], "about 1"],
         [f"{many}, MB", peaks["many"], "in 4 cameras", peaks["few"], "about 1"],
     ]
-    print_table(
-        ["Case", "Ours", "Baseline", "Its figure", "Ratio", "Target"],
-        (
-            [case, ours, baseline, theirs, ours / theirs, target]
-            for case, ours, baseline, theirs, target in rows
-        ),
-    )
+    print_ratios(rows)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 TGOSPA = [sys.executable, "-m", "tgospa_adapters"]
+MOTRICS = [sys.executable, Path(__file__).with_name("peers.py"), "motrics", "MOT17-train", "MPNTrack"]
 
 
 def data(*parts: str) -> Path:
@@ -71,3 +72,14 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
             "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |",
             flush=True,
         )
+
+
+def print_ratios(rows: Iterable[Sequence[Any]]) -> None:
+    """Each row has a case, our figure, the baseline's name and figure, and the target."""
+    print_table(
+        ["Case", "Ours", "Baseline", "Its figure", "Ratio", "Target"],
+        (
+            [case, ours, baseline, theirs, ours / theirs, target]
+            for case, ours, baseline, theirs, target in rows
+        ),
+    )

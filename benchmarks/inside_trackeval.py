@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 from collections import Counter
 from functools import partial
 
@@ -33,30 +32,7 @@ def measure(benchmark: str, tracker: str) -> dict[str, float]:
     return dict(total)
 
 
-def draw(times: dict[str, dict[str, float]], path: str) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure((7.5, 3.6), layout="constrained")
-    axes = figure.subplots()
-    for preset, offset, colour in zip(PRESETS, (-0.2, 0.2), ("#0072b2", "#e69f00"), strict=True):
-        shares = [100 * seconds[preset] / seconds["HOTA"] for seconds in times.values()]
-        bars = axes.barh(
-            [row + offset for row in range(len(times))], shares, 0.38, color=colour, label=preset
-        )
-        axes.bar_label(bars, fmt="%.1f%%", padding=3, fontsize=8)
-    axes.axvline(100, color="#333")
-    axes.text(99, len(times) / 2 - 0.5, "HOTA", ha="right")
-    axes.set_yticks(range(len(times)), list(times))
-    axes.set(xlim=(0, 102), xlabel="time of TGOSPA, in % of HOTA's", ylim=(len(times) - 0.4, -0.6))
-    axes.legend(title="preset", loc="center", frameon=False)
-    axes.spines[["top", "right"]].set_visible(False)
-    figure.savefig(path, dpi=110)
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--chart", metavar="FILE.png")
-    chart = parser.parse_args().chart
     times = {
         f"{benchmark.split('-')[0]} {tracker}": measure(benchmark, tracker)
         for benchmark, trackers in TRACKERS.items()
@@ -69,8 +45,6 @@ def main() -> None:
             for name, seconds in times.items()
         ),
     )
-    if chart:
-        draw(times, chart)
 
 
 if __name__ == "__main__":

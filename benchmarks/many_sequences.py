@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import TGOSPA, medians, print_table, run
+from common import MOTRICS, TGOSPA, medians, print_table, run
 
 SEQUENCES, FRAMES, OBJECTS, CLASSES = 1000, 10, 3, 1000
 
@@ -36,10 +35,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         command = [*TGOSPA, "eval", *write_tables(Path(folder))]
         commands = {
-            "motrics on MOT17": [
-                *(sys.executable, Path(__file__).with_name("peers.py")),
-                *("motrics", "MOT17-train", "MPNTrack"),
-            ],
+            "motrics on MOT17": MOTRICS,
             "1,000 sequences": command,
             "the same, `--jobs 1`": [*command, "--jobs", 1],
             "the same, `--per-class`": [*command, "--per-class"],

@@ -11,8 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from common import TGOSPA, mot_folders, print_table, run
-from whole_table import MOTRICS
+from common import MOTRICS, TGOSPA, mot_folders, print_table, run
 
 CASE = ("MOT17-train", "BoTSORT")
 TARGET = 3  # times motrics' time, for these inputs:

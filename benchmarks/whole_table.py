@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import os
-import sys
 import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from common import TGOSPA, medians, mot_folders, print_table, run
+from common import MOTRICS, TGOSPA, medians, mot_folders, print_ratios, run
 
 CASE = ("MOT17-train", "MPNTrack")
 REPEATS, COPIES, TRIALS = 5, 40, 200
-MOTRICS = [sys.executable, Path(__file__).with_name("peers.py"), "motrics", *CASE]
 
 
 def on_one_core(job: Callable[[], object]) -> None:
@@ -98,13 +96,7 @@ def main() -> None:
         ["A trial from data frames, seconds", times["trial"], "motrics", times["motrics"], 0.12],
         [f"MB after {TRIALS} more trials", late, "before them", early, "flat"],
     ]
-    print_table(
-        ["Case", "Ours", "Baseline", "Its figure", "Ratio", "Target"],
-        (
-            [case, ours, baseline, theirs, ours / theirs, target]
-            for case, ours, baseline, theirs, target in rows
-        ),
-    )
+    print_ratios(rows)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import CameraSteps, Flags, Ints, Labels, number_labels, stable_order
+from tgospa_eval._internal import (
+    CameraSteps,
+    Flags,
+    Ints,
+    Labels,
+    number_labels,
+    rows_by_number,
+    stable_order,
+)
 
 from ._errors import Flag, InputError, listed
 from ._notes import Note, Notes
@@ -43,9 +51,7 @@ def cameras_of(rows: Rows) -> list[Camera]:
 def rows_by_camera(*sides: Rows) -> dict[Camera, list[Ints]]:
     """For each camera, every side's rows in it, in their order."""
     names, numbers = number_cameras(*sides)
-    groups = [
-        np.split(stable_order(own), np.cumsum(np.bincount(own, minlength=len(names)))[:-1]) for own in numbers
-    ]
+    groups = [rows_by_number(own, len(names)) for own in numbers]
     return {name: [side[k] for side in groups] for k, name in enumerate(names.tolist())}
 
 
@@ -136,8 +142,8 @@ def frames_by_camera(cameras: Labels | None, frames: Ints) -> dict[Camera, Ints]
     if cameras is None:
         return {}
     names, places = number_labels(cameras)
-    groups = np.split(frames[stable_order(places)], np.cumsum(np.bincount(places))[:-1])
-    return {camera: np.unique(own) for camera, own in zip(names.tolist(), groups, strict=False)}
+    groups = rows_by_number(places)
+    return {camera: np.unique(frames[own]) for camera, own in zip(names.tolist(), groups, strict=False)}
 
 
 def in_frames_of(frames: Mapping[Camera, Ints], rows: Rows) -> Flags:

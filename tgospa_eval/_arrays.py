@@ -58,6 +58,11 @@ def stable_order(numbers: Ints) -> Ints:
     return numbers.argsort(kind="stable")
 
 
+def rows_by_number(numbers: Ints, count: int = 0) -> list[Ints]:
+    """For each number from 0, and at least `count` of them: the rows that have it, in their order."""
+    return np.split(stable_order(numbers), np.cumsum(np.bincount(numbers, minlength=count))[:-1])
+
+
 def repeated_rows(frames: Ints, tracks: Ints) -> tuple[Ints, Ints]:
     """For rows in frame order: those that a later row repeats in frame and track, and those later rows."""
     if ((tracks[1:] > tracks[:-1]) | (frames[1:] != frames[:-1])).all():  # most files list ids in order

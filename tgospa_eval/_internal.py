@@ -1,6 +1,16 @@
 """All that the adapters use beyond the public names. It may change in any release."""
 
-from ._arrays import Flags, Floats, Ints, Labels, expand, frame_starts, repeated_rows, stable_order
+from ._arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Labels,
+    expand,
+    frame_starts,
+    repeated_rows,
+    rows_by_number,
+    stable_order,
+)
 from ._breakdown import Columns, charges_of
 from ._cameras import CameraSteps
 from ._causes import CAUSES, Charges

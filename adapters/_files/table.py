@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels, stable_order
+from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels, rows_by_number
 
 from .._errors import Flag, InputError, Text, file_line, quoted
 from .._limits import Limits
@@ -88,7 +88,7 @@ class Table:
     def _parts(self, column: int) -> Iterator[tuple[str, Table]]:
         self.load(range(self.width))
         names, group = number_labels(np.array([*self.texts(column)], dtype=object))
-        groups = np.split(stable_order(group), np.cumsum(np.bincount(group))[:-1])
+        groups = rows_by_number(group)
         lines = self._body.split(b"\n")
         for name, rows in zip(names, groups, strict=True):
             part = self._take(rows)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import Flags, Ints, Labels, number_labels, stable_order
+from tgospa_eval._internal import Flags, Ints, Labels, number_labels, rows_by_number
 
 from .._errors import Flag, InputError, Remedy, Text, listed, quoted
 from .._notes import Note, Notes, Symptom
@@ -110,5 +110,5 @@ def split(rows: Rows) -> dict[str, Rows]:
     if not len(rows):
         return {}
     labels, places = number(rows)
-    groups = np.split(stable_order(places), np.cumsum(np.bincount(places))[:-1])
+    groups = rows_by_number(places)
     return {str(label): rows.take(group) for label, group in zip(labels.tolist(), groups, strict=True)}

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgospa_eval._internal import Columns, Ints, number_labels, stable_order
+from tgospa_eval._internal import Columns, Ints, number_labels, rows_by_number
 
 from ..._cameras import Camera, camera_order, split_cameras
 from .footage import Outcome, Tables
@@ -62,7 +62,7 @@ def _empty(outcome: Outcome) -> Outcome:
 
 def _rows_by_camera(table: Columns) -> Mapping[Camera, Ints]:
     names, places = number_labels(table["camera"])
-    groups = np.split(stable_order(places), np.cumsum(np.bincount(places))[:-1])
+    groups = rows_by_number(places)
     return defaultdict(lambda: _NO_ROWS, zip(names.tolist(), groups, strict=False))
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._errors import InputError, InputWarning
 from ._limits import Limits
+from ._messages import InputError, InputWarning
 
 if TYPE_CHECKING:
     from ._api.comparison import Comparison, compare

@@ -18,8 +18,7 @@ from tgospa_eval._internal import (
     stable_order,
 )
 
-from ._errors import Flag, InputError, listed
-from ._notes import Note, Notes
+from ._messages import Flag, InputError, Note, Notes, listed, refusal
 from ._rows import Rows
 
 Camera = str | int
@@ -128,13 +127,14 @@ def agree_on_cameras(truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, R
 def _one_sided(
     rows: Rows, side: str, cameras: list[Camera], own_format: str, other_format: str
 ) -> InputError:
-    return InputError(
-        f"{rows.label}: has no cameras, but {side} has {len(cameras)} ({listed(cameras, NAMES_SHOWN)}). "
+    return refusal(
+        "cameras-one-side",
+        rows.label,
+        f"has no cameras, but {side} has {len(cameras)} ({listed(cameras, NAMES_SHOWN)}). "
         "Add a column named camera, or give a column that role with ",
         Flag(own_format),
         f". If {side}'s column does not matter, skip it with _ in ",
         Flag(other_format),
-        code="cameras-one-side",
     )
 
 
@@ -158,8 +158,9 @@ def in_frames_of(frames: Mapping[Camera, Ints], rows: Rows) -> Flags:
 def refuse_cameras(rows: Rows) -> None:
     """For whatever works on `Trajectories`, which are of one camera."""
     if rows.cameras is not None and len(cameras := cameras_of(rows)) > 1:
-        raise InputError(
-            f"{rows.label}: has {len(cameras)} cameras ({listed(cameras, NAMES_SHOWN)}), but only one "
+        raise refusal(
+            "several-cameras",
+            rows.label,
+            f"has {len(cameras)} cameras ({listed(cameras, NAMES_SHOWN)}), but only one "
             "can be taken here; keep the rows of one, or score all with `tgospa eval` or `evaluate`",
-            code="several-cameras",
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from ._errors import Flag, InputError
+from ._messages import Flag, InputError
 
 _JSON_SIZE = 2 * 2**30  # nuScenes' largest table has 1.3 GB, and a result with all the boxes it may have less
 

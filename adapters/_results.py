@@ -14,14 +14,13 @@ from tgospa_eval import Breakdown, Result
 from tgospa_eval._internal import METRICS, Columns
 
 from ._advice.classes import find_swamped_mean
-from ._errors import listed
-from ._notes import Note, notes_to_give
+from ._fields import Field, field_named, fields_of
+from ._messages import Note, listed, notes_to_give
 from ._rules.classes import order
-from ._run.fields import Field, field_named, fields_of
 from ._run.method import Method, Scores, Totals
-from ._run.reading import Readings
 from ._run.scheduler import ScoredTracker, Setup
 from ._run.scoring import ScoredSequence, all_warnings
+from ._stages.reading import Readings
 
 TABLES = ("frames", "truth_tracks", "estimate_tracks", "spans", "switches", "causes", "errors")
 Place = tuple[str, str | None]  # a sequence, and a class if the classes are apart

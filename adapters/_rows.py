@@ -11,13 +11,14 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats, Ints, Labels, Objects, corners_of, number_labels
 
-from ._errors import InputError, Text, file_line
+from ._messages import InputError, Text, file_line, refusal
 from ._shapes import BOX, Shape
 
 # "steps" are whole numbers under a name such as `time`: frames, or seconds if the other side has those.
 Clock = Literal["frames", "steps", "seconds", "dates", "dates with a zone"]
 MICROSECONDS = 1_000_000
 LARGEST = 1e100  # the squares of larger numbers, and so areas, would overflow
+LARGEST_FRACTION = 1.5  # of the image, since a normalised box may reach beyond it
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,7 @@ class SourceInfo:
     points_at: str | None = None  # if the columns that were read hold nothing: the roles of some that do
     normalised: bool = False  # states are in fractions of the image
     image_size: tuple[float, float] | None = None
-    angle_unit: str | None = (
-        None  # of a table: "degrees", "radians", or "unsure" if small angles alone say so
-    )
+    angle_unit: Literal["degrees", "radians", "unsure"] | None = None  # small angles alone are unsure
     has_masks: bool = False  # beside the boxes that were read
     is_annotation: bool = False  # the format is a labelling tool's, which trackers seldom write
     class_names: tuple[str, ...] = ()  # of the classes from number 1, if these stand for names
@@ -156,7 +155,7 @@ class Rows:
             return shapes[BOX]
         if self.shape.in_image or not len(self):
             return self.shape.bounding_boxes(self.states) if len(self) else np.empty((0, 4))
-        raise InputError(f"{self.label}: has no boxes in the image, by which the rules choose rows")
+        raise refusal("bad-input", self.label, "has no boxes in the image, by which the rules choose rows")
 
     @property
     def corners(self) -> Floats:
@@ -190,12 +189,20 @@ class Rows:
     def with_numbering(self, **changes: Any) -> Rows:
         return self.with_info(numbering=replace(self.numbering, **changes))
 
+    def with_frames(self, change: Callable[[Ints], Ints]) -> Rows:
+        """With other numbers for all of its frames, also those in which it has no row."""
+        return replace(
+            self,
+            frames=change(self.frames),
+            regions=None if self.regions is None else self.regions.with_frames(change),
+            labelled=None if self.labelled is None else change(self.labelled),
+            labelled_by_camera={camera: change(own) for camera, own in self.labelled_by_camera.items()},
+        )
+
     def with_labelled_frames(self) -> Rows:
         frames = self.labelled_frames
         frames = frames if self.regions is None else np.concatenate((frames, self.regions.frames))
-        return replace(
-            self, labelled=distinct(frames if (frames[1:] >= frames[:-1]).all() else np.sort(frames))
-        )
+        return replace(self, labelled=distinct(np.sort(frames, kind="stable")))
 
     def where(self, row: int) -> str:
         label = self.label if self.part_numbers is None else self.parts[self.part_numbers[row]]
@@ -234,7 +241,7 @@ class Rows:
             raise self.error((np.abs(values) <= LARGEST).all(axis=1).argmin(), f"{what} beyond {LARGEST:g}")
 
     def error(self, row: int | np.integer, *cause: Text, code: str = "bad-row") -> InputError:
-        return InputError(f"{self.where(int(row))}: ", cause, code=code)
+        return refusal(code, self.where(int(row)), cause)
 
 
 _PER_ROW = ("lines", "frames", "ids", "states", *(known.name for known in fields(Rows) if known.kw_only))
@@ -243,6 +250,10 @@ _PER_ROW = ("lines", "frames", "ids", "states", *(known.name for known in fields
 def distinct(frames: Ints) -> Ints:
     """For sorted frames."""
     return np.append(frames[:1], frames[1:][frames[1:] != frames[:-1]])
+
+
+def are_in_range(frames: Ints, wanted: range) -> Flags:
+    return (frames >= wanted.start) & (frames < wanted.stop) & ((frames - wanted.start) % wanted.step == 0)
 
 
 def class_label(text: str | int) -> str | int:

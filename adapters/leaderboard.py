@@ -16,16 +16,15 @@ from tgospa_eval._internal import METRICS, OPTIMALITY_TOLERANCE
 from ._api.calls import conclude, python_settings, taking_options
 from ._api.presented import Presented
 from ._api.trackers import are_named, named_trackers
-from ._errors import Flag, InputError, bad_option
+from ._fields import Field, field_named
 from ._formats.memory import Tracks, is_path
-from ._notes import Note, notes_to_give
+from ._messages import Flag, InputError, Note, bad_option, notes_to_give
 from ._output import documents, grids
 from ._results import Entry, EvaluationRecord, RankingRecord, Rejection, value_of
-from ._run.fields import Field, field_named
 from ._run.method import Method, Scores
 from ._run.pool import Pool
 from ._run.scheduler import Advance, prepare, score_trackers
-from ._run.settings import Settings
+from ._settings import Settings
 
 __all__ = ["Entry", "Ranking", "Rejection", "Scores", "rank"]
 
@@ -82,8 +81,8 @@ def _rank_trackers(
     entries, rejected = [], []
     for done, (name, scored) in enumerate(score_trackers(reference, trackers, pool), 1):
         if isinstance(scored, InputError):
-            refusal = Note(scored.code, "", scored._text)
-            rejected.append(Rejection(name, settings.worded(refusal), refusal))
+            note = Note(scored.code, "", scored._text)
+            rejected.append(Rejection(name, settings.worded(note), note))
         else:
             found = EvaluationRecord._of(setup, scored)
             scores = found.combined, found.sequences, True, found.removed_rows, tuple(found.warnings)

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from tgospa_eval import Trajectories
 
 from ._api.calls import speaking_python, warn_of
-from ._errors import InputError, listed
 from ._limits import Limits
+from ._messages import listed, refusal
 from ._run.scheduler import prepare
-from ._run.scoring import prepare_pair
-from ._run.settings import Settings
-from ._run.states import trajectories
+from ._run.scoring import score_sequence
+from ._settings import Settings
+from ._stages.checking import trajectories
 
 __all__ = ["load"]
 
@@ -59,17 +59,15 @@ def load(
     )
     reference = prepare(gt_file, settings)
     if len(reference.truths) > 1:
-        raise InputError(
-            f"{gt_file}: load takes one sequence, not {listed(reference.truths)}", code="sequence-ambiguous"
+        raise refusal(
+            "sequence-ambiguous", gt_file, f"load takes one sequence, not {listed(reference.truths)}"
         )
-    (truth,), notes = reference.truths.values(), [*reference.notes]
+    (truth,) = reference.truths.values()
     with reference.readers(tracker_file, []) as (read,):
-        pairs = prepare_pair(truth, read(), reference.method.settings, notes).pairs
-    if len(pairs) > 1:
-        raise InputError(
-            f"{gt_file}: {truth.rules.name}'s rules score {listed(pairs)} apart; pass class_id",
-            code="sequence-ambiguous",
-        )
-    warn_of(notes, settings)
-    (pair,) = pairs.values()
+        found = score_sequence(truth, read(), reference.method.only_rows())
+    if len(found.pairs) > 1:
+        seen = f"{truth.rules.name}'s rules score {listed(found.pairs)} apart; pass class_id"
+        raise refusal("sequence-ambiguous", gt_file, seen)
+    warn_of([*reference.notes, *found.notes], settings)
+    (pair,) = found.pairs.values()
     return trajectories(pair.truth), trajectories(pair.estimate)

@@ -13,7 +13,7 @@ import numpy as np
 from tgospa_eval import Parameters, Result, Trajectories, tgospa
 from tgospa_eval._internal import Floats
 
-from ._errors import InputError, InputWarning, require
+from ._messages import InputError, InputWarning, require
 
 require("stonesoup", "stonesoup", "the Stone Soup metric generator")
 

@@ -12,9 +12,9 @@ import tgospa_adapters
 from support.files import cli
 from tgospa_adapters import InputError, InputWarning
 from tgospa_adapters._formats import NAMES
-from tgospa_adapters._notes import CODES
+from tgospa_adapters._messages import CODES
 from tgospa_adapters._rules import RULES
-from tgospa_adapters._run.settings import OPTIONS
+from tgospa_adapters._settings import OPTIONS
 from tgospa_eval._internal import DISTANCES, PRESETS, SOLVERS
 
 ROOT = Path(__file__).parents[1]
@@ -100,10 +100,11 @@ def test_the_page_of_messages_lists_every_code():
             if isinstance(node, ast.Call):
                 called = ast.unparse(node.func)
                 given = [keyword.value for keyword in node.keywords if keyword.arg == "code"]
-                if re.search(r"\b(Note|Symptom|Fault|Swapped|source\.warn)\b|^kind$", called):
+                is_note = re.search(r"\b(Note|Symptom|Fault|Swapped|source\.warn)\b|^kind$", called)
+                if is_note or called == "refusal":
                     given = node.args[:1]
                 codes = {value.value for value in given if isinstance(value, ast.Constant)}
-                is_error = "InputWarning" not in called and given != node.args[:1]
+                is_error = "InputWarning" not in called and not is_note
                 (errors if is_error else warnings).update(codes)
     warnings = warnings - {InputError().code} | {InputWarning().code}
     assert first_cells("messages.md", "Code | What was seen") == sorted(CODES) == sorted(warnings)

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._cameras import NAMES_SHOWN, camera_order, cameras_of, number_cameras
-from .._errors import listed
-from .._notes import Fault, Note
+from .._messages import Fault, Note, listed
 from .._rows import distinct
 from .trial import NEAR, Placed, Sides, sample_of
 
@@ -31,7 +30,7 @@ def find_other_cameras(sides: Sides) -> Note | None:
             estimate.label,
             f"has no row in camera {lacking}, so all that is seen there is missed",
         )
-    if other - own and not sides.is_filtered:
+    if other - own and not sides.sequence.rules.filters_rows:
         text = f"has camera {surplus}, which the ground truth lacks, so its rows are false"
         return Note("cameras-differ", estimate.label, text)
     return _find_mixed_cameras(sides)

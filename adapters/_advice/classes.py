@@ -6,17 +6,19 @@ A sequence may show few classes, so the evidence is counted in each and weighed 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tgospa_eval._internal import number_labels, stable_order
 
-from .._errors import Flag, Remedy, listed
-from .._notes import Note
+from .._messages import Flag, Note, Notes, Remedy, Symptom, has_cause, listed
+from .._rows import Rows
+from .._rules import classes
 from .._rules.classes import order
-from .trial import Placed, Sides
+from .._stages.pairing import Pair
+from .trial import Placed, Ruler, Sides
 
 _PER_CLASS = 60  # rows in a class's sample
 _MOST_CLASSES = 200  # a column with more values holds something else
@@ -38,10 +40,35 @@ class ClassOverlap(NamedTuple):
     truth: str | None
 
 
-def count_overlaps(sides: Sides, only: str | None) -> Counter[ClassOverlap]:
+class ClassEvidence(NamedTuple):
+    """Of one sequence: the classes that each side has, if they are apart, and what the tracker's lie on."""
+
+    truth: set[str]
+    estimate: set[str]
+    known: set[str]  # to the truth or its rules
+    overlaps: Counter[ClassOverlap]
+
+
+def gather_classes(
+    sides: Sides, pairs: Mapping[str | None, Pair], notes: Notes, read_all: Callable[[], Pair | None]
+) -> ClassEvidence:
+    """`read_all` gives the sides with all of the tracker's classes, which --class may have left out."""
+    sequence, wanted, overlaps = sides.sequence, sides.settings.class_id, Counter[ClassOverlap]()
+    if sides.settings.advice and not has_cause(notes) and not sequence.rules.follows_ids:
+        is_doubtful = not len(sides.estimate) or any(isinstance(note, Symptom) for note in notes)
+        if wanted is None and sequence.by_class:
+            overlaps = _count_overlaps(sides.truth, sides.estimate, sides.ruler, None)
+        elif wanted is not None and is_doubtful and (whole := read_all()):
+            only = str(wanted) if sequence.rules.aliases else None
+            overlaps = _count_overlaps(whole.truth, whole.estimate, sides.ruler, only)
+    in_truth = {name for name, pair in pairs.items() if name is not None and len(pair.truth)}
+    in_estimate = {*map(str, classes.found(sides.estimate) if sequence.by_class else ())}
+    return ClassEvidence(in_truth, in_estimate, in_truth | {*sequence.rules.classes}, overlaps)
+
+
+def _count_overlaps(truth: Rows, estimate: Rows, ruler: Ruler, only: str | None) -> Counter[ClassOverlap]:
     """About how many of the tracker's rows lie on each class. `only` names all the truth that counts."""
-    truth, estimate, found = sides.truth, sides.estimate, Counter[ClassOverlap]()
-    truth = truth if truth.shape.in_image else truth.take(truth.is_scored)
+    truth, found = truth if truth.shape.in_image else truth.take(truth.is_scored), Counter[ClassOverlap]()
     if (
         not len(truth)
         or not len(estimate)
@@ -55,10 +82,8 @@ def count_overlaps(sides: Sides, only: str | None) -> Counter[ClassOverlap]:
     if len(strides) > _MOST_CLASSES:
         return found
     rows = np.sort(by_class[np.arange(len(by_class)) % strides[places[by_class]] == 0])
-    partners, is_scored = (
-        sides.ruler.find_partners(Placed.of(estimate).take(rows), Placed.of(truth)),
-        truth.is_scored,
-    )
+    partners = ruler.find_partners(Placed.of(estimate).take(rows), Placed.of(truth))
+    is_scored = truth.is_scored
     for row, partner in zip(rows.tolist(), partners.tolist(), strict=True):
         met: tuple[str | None, str | None] = (None, None) if partner < 0 else ("", "")
         if partner >= 0 and is_scored[partner]:
@@ -68,19 +93,17 @@ def count_overlaps(sides: Sides, only: str | None) -> Counter[ClassOverlap]:
     return found
 
 
-def find_class_map(
-    label: str, overlaps: Counter[ClassOverlap], known: Collection[str], numbered: tuple[str, ...]
-) -> Note | None:
-    """The map under which the classes agree, if they clearly do not as they are.
-
-    `known` are the classes that the truth has or its rules know, and `numbered` its classes from number 1.
-    """
+def find_class_map(label: str, evidence: Sequence[ClassEvidence], numbered: tuple[str, ...]) -> Note | None:
+    """The map under which the classes agree, if they clearly do not. The truth's are `numbered` from 1."""
+    overlaps: Counter[ClassOverlap] = Counter()
+    for each in evidence:
+        overlaps.update(each.overlaps)
     by_own: dict[str, Counter[ClassOverlap]] = defaultdict(Counter)
     for overlap, count in overlaps.items():
         by_own[overlap.own][overlap] = count
     usual = {own: most for own, seen in by_own.items() if (most := _usual(seen))}
     mostly_agree = _agreeing(overlaps) >= _MOST * sum(count for each, count in overlaps.items() if each.truth)
-    known = {*known, *numbered, *(overlap.truth or "" for overlap in overlaps)}
+    known = {*numbered, *(overlap.truth for overlap in overlaps)}.union(*(each.known for each in evidence))
     # Only a name that means nothing here is wrong for sure.
     wrong = {
         own: str(overlap.truth)
@@ -122,11 +145,12 @@ def _agreeing(seen: Counter[ClassOverlap]) -> int:
     return sum(count for overlap, count in seen.items() if overlap.truth == overlap.name)
 
 
-def find_lone_classes(label: str, scored: list[str], truth: set[str], estimate: set[str]) -> Note | None:
+def find_lone_classes(label: str, scored: list[str], evidence: Sequence[ClassEvidence]) -> Note | None:
     """The classes that only one side has."""
-    missed, false = (
-        [name for name in scored if name in side] for side in (truth - estimate, estimate - truth)
-    )
+    truth = {name for each in evidence for name in each.truth}
+    estimate = {name for each in evidence for name in each.estimate}
+    missed = [name for name in scored if name in truth and name not in estimate]
+    false = [name for name in scored if name in estimate and name not in truth]
     facts = []
     if missed and estimate:
         facts.append(f"has no row of class {listed(missed, 12)}, so all of that is missed")
@@ -136,9 +160,14 @@ def find_lone_classes(label: str, scored: list[str], truth: set[str], estimate: 
         return None
     if unscored := sorted(estimate - {*scored}, key=order):
         facts.append(f"has class {listed(unscored, 12)}, which the rules do not score")
-    return Note(
-        "classes-differ", label, f"{'; it '.join(facts)}. ", Flag("class_id"), " takes one class alone"
-    )
+    way_out = Flag("class_id"), " takes one class alone"
+    return Note("classes-differ", label, f"{'; it '.join(facts)}. ", way_out)
+
+
+def note_together(rows: Rows, labels: list[classes.Label]) -> Note:
+    seen = f"classes {listed(labels, 12)} are evaluated together; "
+    ways_out = Remedy(per_class=True), " scores each apart, and ", Flag("class_id"), " takes one"
+    return Symptom("classes-together", rows.label, seen, ways_out)
 
 
 def find_swamped_mean(label: str, clear: Mapping[str, Mapping[str, float]]) -> Note | None:
@@ -148,10 +177,8 @@ def find_swamped_mean(label: str, clear: Mapping[str, Mapping[str, float]]) -> N
     if not lone or len(clear) < 2:
         return None
     whole, rest = sum(mota.values()), sum(value for name, value in mota.items() if name not in lone)
-    return Note(
-        "mean-misleading",
-        label,
+    seen = (
         f"class {listed(lone, 12)} has false boxes and no ground truth, and as in TrackEval each takes 100 "
         f"off that class's MOTA. So mMOTA is {whole / len(mota):.2f}; with 0 for such a class it would be "
-        f"{rest / len(mota):.2f}",
     )
+    return Note("mean-misleading", label, f"{seen}{rest / len(mota):.2f}")

@@ -7,8 +7,7 @@ import numpy as np
 from tgospa_eval._internal import Floats, Ints, are_corners, number_labels
 
 from .._cameras import busiest_camera
-from .._errors import Flag, Remedy, Text, counted, listed, quoted
-from .._notes import Fault, Note, Notes, Symptom, has_cause
+from .._messages import Fault, Flag, Note, Notes, Remedy, Symptom, Text, counted, has_cause, listed, quoted
 from .._rows import Rows, distinct
 from .._shapes import BOX, BOX_3D
 from .trial import Placed, Ruler, sample_of
@@ -25,17 +24,17 @@ _JUMPY, _SMOOTH = 0.3, 0.8  # shares of smooth steps, of rows that are no tracks
 _AXES = {"x", "y", "z"}
 
 
-def review_file(rows: Rows, option: str, notes: Notes) -> None:
+def review_file(rows: Rows, option: str, notes: Notes) -> Notes:
     """For checked rows. `option` is the one that states this side's format."""
     if not len(rows):
-        return
+        return []
     found = [_find_ids_anew(busiest_camera(rows)), _find_stray_word(rows)]
     if rows.lines[0]:
         layout = _find_other_layout(rows, option) if rows.shape.in_image else _find_odd_points(rows, option)
         found.append(layout if layout or has_cause(notes) else _find_single_rows(rows, option))
     if rows.shape is BOX:
         found.append(_find_flat_boxes(rows, option))
-    notes += filter(None, found)
+    return [*filter(None, found)]
 
 
 def _find_ids_anew(rows: Rows) -> Note | None:
@@ -115,12 +114,8 @@ def _find_odd_points(rows: Rows, option: str) -> Note | None:
     if rows.info.assumed and (len(names) > len(_AXES) or ("x" in names and not _AXES.issuperset(names))):
         position = ",".join(name for name in names if name in _AXES)
         seen = f"the distance is taken over all of {listed(names, 12)}; choose the coordinates, as in "
-        return Note(
-            "columns-doubtful",
-            rows.label,
-            seen,
-            Remedy(columns=position) if position else Flag("columns", "x,y"),
-        )
+        way_out = Remedy(columns=position) if position else Flag("columns", "x,y")
+        return Note("columns-doubtful", rows.label, seen, way_out)
     return None
 
 
@@ -128,23 +123,16 @@ def _find_other_layout(rows: Rows, option: str) -> Note | None:
     if not rows.info.assumed or rows.shape is not BOX:
         return None
     spread, head = rows.states[:: 1 + len(rows) // _SAMPLE], rows.take(np.arange(len(rows)) < _SAMPLE)
+    is_flat = 0 < spread[:, 2:].min() <= spread[:, 3].max() <= 1
     if _has_index(head):
-        seen, roles = (
-            "the first column counts the rows, and may be an index",
-            "_,frame,id,left,top,width,height",
-        )
+        seen = "the first column counts the rows, and may be an index"
+        roles = "_,frame,id,left,top,width,height"
     elif _has_column_before_box(head):
         seen, roles = "a class or a score seems to stand before the box", "frame,id,_,left,top,width,height"
     elif are_corners(spread, len(set(head.ids.tolist()))):
-        seen, roles = (
-            "the widths and heights look like right and bottom edges",
-            "frame,id,left,top,right,bottom",
-        )
-    elif (
-        spread[:, 3].max() <= 1
-        and np.abs(spread[:, :2]).max() > _BEYOND_FRACTIONS
-        and spread[:, 2:].min() > 0
-    ):
+        seen = "the widths and heights look like right and bottom edges"
+        roles = "frame,id,left,top,right,bottom"
+    elif is_flat and np.abs(spread[:, :2]).max() > _BEYOND_FRACTIONS:
         seen, roles = "no box is over 1 high, so these may be points and scores", "frame,id,x,y"
     elif _has_id_first(head):
         seen, roles = "the id and the frame look swapped", "id,frame,left,top,width,height"

@@ -8,11 +8,12 @@ import numpy as np
 
 from tgospa_eval._internal import Ints
 
-from .._errors import Flag, Remedy, Text
-from .._halves import HALVES, half_of
-from .._notes import Fault, Note, Symptom
+from .._messages import Fault, Flag, Note, Remedy, Symptom, Text
 from .._rows import Rows, distinct
 from .._rules import classes
+from .._settings import HALVES
+from .._stages.halves import half_in_name, half_of
+from .._stages.pairing import count_apart
 from .trial import NO_CHANGE, Change, Sides, Trial
 
 _MOST = 0.6  # of the frames; a tracker that has no more than these has not merely missed some
@@ -49,12 +50,12 @@ def _doubt_first_frame(trial: Trial) -> Note | None:
     if sides.is_offset_stated or sides.are_frames_sure:
         return None
     step = sides.estimate.numbering.may_start_at_zero - sides.truth.numbering.may_start_at_zero
-    if step and sides.is_offset_by_format and trial.fits():
+    if step and count_apart(sides.truth, sides.estimate) and trial.fits():
         seen = (
             f"{'it' if step > 0 else 'the ground truth'} has no file for the opening frames, and is taken to "
             "count from 1; if it counts from 0, as CVAT's exports do, pass "
         )
-    elif sides.frames is None and (first, *trial.tracked[[0, -1]]) == (0, 1, last + 1):
+    elif sides.sequence.frames is None and (first, *trial.tracked[[0, -1]]) == (0, 1, last + 1):
         step, seen = -1, "the ground truth counts from 0; if this file counts from 1, pass "
     else:
         return None
@@ -64,7 +65,10 @@ def _doubt_first_frame(trial: Trial) -> Note | None:
 
 def _find_other_times(trial: Trial) -> Note | None:
     sides, labelled, tracked = trial.sides, trial.labelled, trial.tracked
-    if sides.is_interpolated or "frames" in (sides.truth.numbering.clock, sides.estimate.numbering.clock):
+    if sides.settings.interpolate or "frames" in (
+        sides.truth.numbering.clock,
+        sides.estimate.numbering.clock,
+    ):
         return None
     shared = np.intersect1d(labelled, tracked, assume_unique=True)
     if sides.labelled_only and len(shared):
@@ -92,9 +96,8 @@ def _are_many_outside(frames: Ints, labelled: Ints) -> bool:
 def runs_beyond(sides: Sides, step: int) -> bool:
     """Whether the tracker, moved by so many frames, has seen more of the video than was labelled."""
     truth, moved = sides.truth, sides.estimate.frames + step
-    is_beyond = moved[0] < truth.first_frame - 1 or (
-        sides.frames is not None and moved[-1] >= sides.frames.stop
-    )
+    stated = sides.sequence.frames
+    is_beyond = moved[0] < truth.first_frame - 1 or (stated is not None and moved[-1] >= stated.stop)
     return truth.numbering.covered is None and (is_beyond or _are_many_outside(moved, truth.labelled_frames))
 
 
@@ -107,7 +110,9 @@ def _find_unlabelled(trial: Trial) -> Note | None:
     if not len(lacking):
         return None
     share, least = _MANY_UNLABELLED
-    is_open = sides.frames is None and not sides.is_offset_stated  # nothing says where the sequence ends
+    is_open = (
+        sides.sequence.frames is None and not sides.is_offset_stated
+    )  # nothing says where the sequence ends
     is_many = len(lacking) >= max(share * len(frames), least) and not _is_tensor(truth)
     is_many = is_many or (is_open and _are_many_outside(frames, labelled))
     if not is_many and not (truth.shape.in_image and trial.fits() and _are_cut_out(trial, lacking)):
@@ -122,9 +127,8 @@ def _find_unlabelled(trial: Trial) -> Note | None:
     elif len(trial.refuted) < 2:
         way_out = way_out, _UNCONFIRMED
     seen = f"{len(lacking):,} of {len(frames):,} rows lie in frames without ground truth, and count as false"
-    return Symptom(
-        "frames-unlabelled", sides.estimate.label, f"{seen}; it has {sides.estimate.span()}. ", way_out
-    )
+    seen += f"; it has {sides.estimate.span()}. "
+    return Symptom("frames-unlabelled", sides.estimate.label, seen, way_out)
 
 
 def _are_cut_out(trial: Trial, lacking: Ints) -> bool:
@@ -140,7 +144,7 @@ def _are_cut_out(trial: Trial, lacking: Ints) -> bool:
 def _needed_frames(sides: Sides) -> Ints:
     """Those in which this tracker should find something."""
     wanted = sides.truth.is_scored
-    if sides.by_class:
+    if sides.sequence.by_class:
         wanted = wanted & classes.is_among(sides.truth, set(classes.found(sides.estimate)))
     return distinct(sides.truth.frames[wanted])
 
@@ -158,8 +162,9 @@ def find_part(trial: Trial, step: int) -> Note | None:
         "was run on a part, score against that part's ground truth"
     )
     is_later = step > 1 or len(trial.refuted) < 2  # the later half's file is numbered anew
-    halves = [name for name in sides.other_files if ("val" in name.lower()) == is_later]
-    if halves := halves or ([] if step else [*sides.other_files]):
+    others = () if sides.settings.half else sides.sequence.facts.other_files
+    if halves := [name for name in others if ("val" in name.lower()) == is_later or not step]:
+        halves.sort(key=lambda name: ("val" in name.lower()) != is_later)
         return Fault("frames-part", sides.estimate.label, seen, ", as in ", Remedy(truth_file=halves[0]))
     return Note("frames-part", sides.estimate.label, seen)
 
@@ -179,18 +184,24 @@ def _find_stride(trial: Trial) -> Note | None:
 
 def find_half(trial: Trial) -> Note | None:
     """Its text has no frame numbers, so that all sequences share one warning."""
-    video = trial.sides.video
-    if video is None or len(video) < _SHORTEST or trial.sides.are_frames_sure:
+    sides, video = trial.sides, trial.sides.sequence.video
+    if (
+        not video
+        or len(video) < _SHORTEST
+        or sides.are_frames_sure
+        or sides.is_offset_stated
+        or sides.settings.half
+    ):
         return None
     for half, step, seen in _readings(trial, video):
         if trial.fits(Change(step)) and (not step or trial.is_better(Change(step), NO_CHANGE)):
-            return Fault("frames-part", trial.sides.estimate.label, f"{seen}; pass ", Remedy(half=half))
+            return Fault("frames-part", sides.estimate.label, f"{seen}; pass ", Remedy(half=half))
     return None
 
 
 def _readings(trial: Trial, video: range) -> Iterator[tuple[str, int, str]]:
     """Each half that the sides' first and last frames allow, with the step that would align them."""
-    val, own = half_of(video, "val"), trial.sides.own_half
+    val, own = half_of(video, "val"), half_in_name(trial.sides.sequence.facts.part)
     anew, slack, (first, last) = val.start - video.start, _SLACK * len(val), trial.tracked[[0, -1]]
     if own is not None:
         if val.start + slack < last < video.stop:
@@ -200,8 +211,7 @@ def _readings(trial: Trial, video: range) -> Iterator[tuple[str, int, str]]:
     for half, step in (("val", anew), *((half, 0) for half in HALVES)):
         frames = half_of(video, half)
         is_spanned = 0 <= first + step - frames.start <= slack and 0 <= frames[-1] - last - step <= slack
-        if is_spanned and (
-            trial.labelled[0] < frames.start - slack or trial.labelled[-1] > frames[-1] + slack
-        ):
+        is_exceeded = trial.labelled[0] < frames.start - slack or trial.labelled[-1] > frames[-1] + slack
+        if is_spanned and is_exceeded:
             which = "first half" if half == "train" else "second half"
             yield half, step, f"covers only the video's {which}{', numbered anew' if step else ''}"

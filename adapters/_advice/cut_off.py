@@ -6,32 +6,11 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Ints, stable_order
 
-from .._errors import Flag, Remedy, Text
-from .._notes import Note
+from .._messages import Remedy, Text
 from .._rows import Rows, distinct
 
 _FRAMES, _ROWS = 30, 200  # the sample in which neighbours are looked for
 _STEPS = 3  # a lone object's match may be off by so many of its steps
-
-
-def find_wide_cut_off(truth: Rows, c: float | None, may_be_points: bool) -> Note | None:
-    """For a truth whose distance was not stated."""
-    if c is None or c <= 1 or not len(truth) or not truth.shape.in_image:
-        return None
-    if truth.info.points_at:  # which has a warning of its own
-        return None
-    seen = f"is read as {truth.shape.noun}, but c={c:g} is beyond the range of 1 - IoU, so any two match. "
-    text: Text = (
-        "If c is in pixels, pass ",
-        Remedy(distance="centre"),
-        " with ",
-        Flag("gamma"),
-        " in pixels too",
-    )
-    if may_be_points and truth.info.assumed:
-        example = "frame,id,x,y" if truth.states[:, :2].any(axis=0).all() else ""  # zeros are no coordinate
-        text = text, "; for points, state their columns with ", Flag("format", example)
-    return Note("wide-cut-off", truth.label, seen, text, "; if it is meant, pass ", Remedy(distance="iou"))
 
 
 def suggest_cut_off(truth: Rows, by_class: bool, distance: str) -> Text:

@@ -7,8 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .._errors import Flag, Remedy, Text
-from .._notes import Fault, Note
+from .._messages import Fault, Flag, Note, Remedy, Text
 from .._rows import distinct
 from .coverage import runs_beyond
 from .trial import MUCH_GAIN, SOME_GAIN, Change, Trial, sample_of

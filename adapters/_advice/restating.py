@@ -10,8 +10,7 @@ import numpy as np
 
 from tgospa_eval._internal import Floats
 
-from .._errors import Remedy, Text
-from .._notes import Fault, Note
+from .._messages import Fault, Note, Remedy, Text
 from .._shapes import BOX, POINT
 from .trial import MUCH_GAIN, Change, Placed, Ruler, Trial
 
@@ -97,7 +96,10 @@ def _simplify(factor: float) -> float:
 
 def explain_scale(trial: Trial, change: Change) -> Note:
     assert isinstance(change.restate, _Times)
-    estimate, factor = trial.sides.estimate, float(f"{change.restate.factor * trial.sides.scale:.6g}")
+    estimate, factor = (
+        trial.sides.estimate,
+        float(f"{change.restate.factor * (trial.sides.settings.scale or 1):.6g}"),
+    )
     cause = "the video was resized for the tracker" if estimate.shape.in_image else "it has other units"
     seen = f"fits the ground truth clearly better on another scale, as when {cause}; pass "
     return Fault("scale-differs", estimate.label, seen, Remedy(scale=factor))

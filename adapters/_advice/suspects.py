@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._notes import Note
+from .._messages import Note
 from . import renumbering, restating
 from .trial import EARLIER, LATER, MUCH_GAIN, NO_CHANGE, SOME_GAIN, Change, Trial
 

@@ -12,7 +12,10 @@ import numpy as np
 from tgospa_eval._internal import DISTANCES, Edges, Floats, Ints, close_states, expand
 
 from .._rows import Rows, distinct
+from .._settings import Settings
 from .._shapes import BOX
+from .._stages.pairing import Pair
+from .._stages.reading import Truth
 
 NEAR = 0.5  # of a ruler's reach: an IoU above a half, or a distance below c
 SOME_GAIN = 0.05  # that a likely change needs; undoing a real tracker's lag gains about 1%
@@ -65,12 +68,6 @@ class Ruler(NamedTuple):
     reach: float = 1.0
     p: float = 2.0
 
-    @classmethod
-    def of(cls, rows: Rows, distance: str, c: float | None, p: float | None) -> Ruler:
-        if rows.shape.in_image and distance not in BOX.distances:
-            return cls()
-        return cls(distance, 2 * c if c and DISTANCES[distance].has_units else 1.0, p or 2.0)
-
     def find_edges(self, states: Floats, start: Ints, others: Floats, other_start: Ints) -> Edges:
         """The pairs in one frame that are within reach, with distances as shares of it."""
         edges = close_states(states, start, others, other_start, *self)
@@ -91,25 +88,36 @@ class Ruler(NamedTuple):
 class Sides:
     """A sequence's two sides on the same frames and scale, with all their rows, and what the user stated."""
 
+    sequence: Truth
+    settings: Settings
     truth: Rows
     estimate: Rows
-    scored_frames: Ints  # of those of its rows that the options leave
-    ruler: Ruler
-    by_class: bool
-    has_rules: bool
-    is_filtered: bool  # the rules will remove the tracker's rows in cameras that the truth lacks
-    frames: range | None  # those that the sequence is stated to have
-    other_files: tuple[str, ...]  # what lies beside the truth's file
-    video: range | None  # the whole video's frames, unless the user has said how to lay the sides on them
-    own_half: str | None  # the half that the truth's file holds
     offset: int  # what was added to the tracker's frames
-    scale: float  # and what its states were multiplied by
-    is_size_stated: bool  # for all sequences at once
-    is_offset_stated: bool
-    is_offset_by_format: bool
-    are_frames_sure: bool  # they are times, or the benchmark ties each row to its frame
-    labelled_only: bool
-    is_interpolated: bool
+    scored_frames: Ints  # of those of its rows that the options leave
+
+    @classmethod
+    def of(cls, sequence: Truth, settings: Settings, aligned: Pair, kept: Pair) -> Sides:
+        return cls(sequence, settings, aligned.truth, aligned.estimate, aligned.offset, kept.estimate.frames)
+
+    @cached_property
+    def ruler(self) -> Ruler:
+        distance, c = self.sequence.distance, self.settings.c
+        if self.truth.shape.in_image and distance not in BOX.distances:
+            return Ruler()
+        return Ruler(distance, 2 * c if c and DISTANCES[distance].has_units else 1.0, self.settings.p or 2.0)
+
+    @property
+    def is_offset_stated(self) -> bool:
+        return self.settings.frame_offset is not None
+
+    @property
+    def are_frames_sure(self) -> bool:
+        """Whether they are times, or the benchmark ties each row to its frame."""
+        return self.truth.numbering.timed or "frame_offset" in self.sequence.rules.defaults
+
+    @property
+    def labelled_only(self) -> bool:
+        return self.settings.labelled_frames or self.truth.objects is not None
 
 
 @dataclass(frozen=True)

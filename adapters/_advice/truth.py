@@ -6,52 +6,81 @@ import re
 
 import numpy as np
 
-from .._errors import Remedy, listed
-from .._notes import Note, Notes, Swapped
+from .._messages import Flag, Note, Notes, Remedy, Swapped, Text, listed
 from .._rows import Rows
 from .._rules import NO_RULES, classes
-from .._rules.base import Rules
+from .._settings import Settings
+from .._stages.reading import Truth
+from .classes import note_together
+from .columns import review_file
 
 _TRUTHS_NAME = re.compile(r"(^|[/\\])(gt|truth|ground_?truth)(\.\w+|[/\\]gt\w*\.txt)$", re.IGNORECASE)
 
 
-def review_truth(rows: Rows, rules: Rules, by_class: bool, are_marks_doubted: bool, notes: Notes) -> None:
-    """It is said once, however many trackers are scored."""
-    # Outside a benchmark, the column after the box often means something else, such as "difficult".
-    marked = 0 if rows.marks is None else len(rows) - np.count_nonzero(rows.marks)
+def review_truth(truth: Truth, settings: Settings, notes: Notes) -> Notes:
+    """It is said once, however many trackers are scored. `notes` are those of reading it."""
+    rows, is_free = truth.rows, truth.rules is NO_RULES
+    found = [*review_file(rows, "truth_format", notes), _find_unscored(truth, settings)]
+    if truth.likeness and settings.benchmark == "auto" and settings.class_id is None:
+        found.insert(0, Note("rules-not-applied", rows.label, truth.likeness))
+    if rows.info.points_at:  # which has a warning of its own, and explains the rest
+        return [*filter(None, found)]
+    if is_free and not truth.by_class and len(names := classes.found(rows, rows.is_scored)) > 1:
+        found.append(note_together(rows, names))
+    if settings.distance is None and (settings.c or 0) > 1 and len(rows) and rows.shape.in_image:
+        found.append(_note_wide_cut_off(rows, settings.c or 0, is_free))
+    return [*filter(None, found)]
+
+
+def _find_unscored(truth: Truth, settings: Settings) -> Note | None:
+    rows, rules = truth.rows, truth.rules
     if not len(rows):
-        if not rules.classes:
-            notes.append(Note("no-rows", rows.label, "holds no detection, so every estimate is false"))
-    elif marked == len(rows) or (rules is NO_RULES and are_marks_doubted and marked > len(rows) / 2):
-        seen = f"{marked:,} of {len(rows):,} rows are marked 0, and so ignored; "
-        way_out = "if that column means something else, leave it out, as in "
-        remedy = Remedy(truth_format="frame,id,left,top,width,height")
-        notes.append(Note("rows-ignored", rows.label, seen, way_out, remedy))
-    # A benchmark's own sequence may have cars, and none that counts.
-    elif not rows.is_scored.any() and not {*classes.found(rows)} & {*rules.classes}:
-        scored = f"{rules.only} (class 1)" if rules.aliases else rules.only or listed(rules.classes)
+        seen = "holds no detection, so every estimate is false"
+        return None if rules.classes else Note("no-rows", rows.label, seen)
+    # Outside a benchmark, the column after the box often means something else, such as "difficult".
+    is_vouched_for = truth.likeness or "mark" in (settings.truth_format or settings.format).lower()
+    marked = 0 if rows.marks is None else len(rows) - np.count_nonzero(rows.marks)
+    if marked == len(rows) or (rules is NO_RULES and not is_vouched_for and marked > len(rows) / 2):
         seen = (
-            f"{rules.name}'s rules score only {scored}, and leave none of its rows, which are of class "
-            f"{listed(classes.found(rows), 12)}; so the figures say nothing about the tracker. For data of "
-            "your own, pass "
+            f"{marked:,} of {len(rows):,} rows are marked 0, and so ignored; if that column means something "
         )
-        notes.append(Note("rules-unsuited", rows.label, seen, Remedy(benchmark="none")))
-    if not by_class and rules is NO_RULES and not rows.info.points_at:
-        classes.note_together(rows, classes.found(rows, rows.is_scored), notes)
+        way_out = "else, leave it out, as in ", Remedy(truth_format="frame,id,left,top,width,height")
+        return Note("rows-ignored", rows.label, seen, way_out)
+    # A benchmark's own sequence may have cars, and none that counts.
+    if rows.is_scored.any() or {*classes.found(rows)} & {*rules.classes}:
+        return None
+    scored = f"{rules.only} (class 1)" if rules.aliases else rules.only or listed(rules.classes)
+    seen = f"{rules.name}'s rules score only {scored}, and leave none of its rows, which are of class "
+    seen += f"{listed(classes.found(rows), 12)}; so the figures say nothing about the tracker. "
+    return Note("rules-unsuited", rows.label, seen, "For data of your own, pass ", Remedy(benchmark="none"))
+
+
+def _note_wide_cut_off(rows: Rows, c: float, may_be_points: bool) -> Note:
+    seen = f"is read as {rows.shape.noun}, but c={c:g} is beyond the range of 1 - IoU, so any two match. "
+    text: Text = (
+        "If c is in pixels, pass ",
+        Remedy(distance="centre"),
+        " with ",
+        Flag("gamma"),
+        " in pixels too",
+    )
+    if may_be_points and rows.info.assumed:
+        example = "frame,id,x,y" if rows.states[:, :2].any(axis=0).all() else ""  # zeros are no coordinate
+        text = text, "; for points, state their columns with ", Flag("format", example)
+    return Note("wide-cut-off", rows.label, seen, text, "; if it is meant, pass ", Remedy(distance="iou"))
 
 
 def find_likeness(truth: Rows, estimate: Rows) -> Note | None:
+    if not len(estimate):
+        return None
     is_annotated = _has_ignored_rows(estimate)
     is_truth = is_annotated or _TRUTHS_NAME.search(estimate.label)
     is_only_truth = is_truth and not (_has_ignored_rows(truth) or _TRUTHS_NAME.search(truth.label))
     if is_only_truth or (estimate.info.is_annotation and _has_scores(truth)):
         seen = "looks like ground truth, and the file given as the truth does not, so the two may be swapped"
         return Swapped("sides-swapped", estimate.label, f"{seen}; give the ground truth first")
-    if not estimate.shape.in_image:
-        return None
-    if is_annotated or (
-        np.array_equal(estimate.ids, truth.ids) and np.array_equal(estimate.states, truth.states)
-    ):
+    is_same = np.array_equal(estimate.ids, truth.ids) and np.array_equal(estimate.states, truth.states)
+    if estimate.shape.in_image and (is_annotated or is_same):
         reason = "has rows marked 0" if is_annotated else f"has the same {estimate.shape.noun}"
         seen = f"looks like ground truth, not tracker output, since it {reason}; all its rows are scored"
         return Note("like-truth", estimate.label, seen)

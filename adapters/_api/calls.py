@@ -9,10 +9,9 @@ from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from .._errors import InputError, InputWarning, spelled
 from .._limits import Limits
-from .._notes import Note, notes_to_give
-from .._run.settings import OF_ONE_COMMAND, OPTIONS, Settings
+from .._messages import InputError, InputWarning, Note, notes_to_give, spelled
+from .._settings import OF_ONE_COMMAND, OPTIONS, Settings
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")

@@ -13,13 +13,12 @@ from .._comparison.groups import group_sequences
 from .._comparison.permutation import is_exact, swaps_for, tested_metrics
 from .._comparison.records import ComparisonRecord
 from .._diagnosis.causes import cost_by_cause
-from .._errors import Flag, InputError, bad_option, listed
 from .._formats.memory import Tracks, is_path, one_or_many
-from .._notes import notes_to_give
+from .._messages import Flag, InputError, bad_option, listed, notes_to_give
 from .._output.comparison import documents, pictures, sentences, tables
 from .._run.method import Totals
 from .._run.scheduler import Advance, ScoredTracker, prepare, score_trackers
-from .._run.settings import Settings
+from .._settings import Settings
 from .calls import conclude, python_settings, taking_options
 from .evaluation import Evaluation
 from .presented import Presented

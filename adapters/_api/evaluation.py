@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from contextlib import closing
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from .._errors import InputError
 from .._formats.memory import Tracks
 from .._output import documents, grids
 from .._results import EvaluationRecord
-from .._run.scheduler import Advance, Reference, Tracker, prepare, score_trackers
+from .._run.scheduler import Advance, Reference, Tracker, prepare, score_tracker
 from .calls import conclude, python_settings, taking_options
 from .presented import Presented
 
@@ -42,13 +40,8 @@ class Evaluation(EvaluationRecord, Presented):
 
 
 def evaluate_tracker(reference: Reference, tracker: Tracker, advance: Advance | None = None) -> Evaluation:
-    """One tracker, whose refusal is raised."""
     reference = reference.covered_by(tracker.tracks)
-    with closing(score_trackers(reference, {"": tracker}, advance=advance)) as scored:
-        _, found = next(scored)
-    if isinstance(found, InputError):
-        raise found
-    return Evaluation._of(reference.setup, found, reference.notes)
+    return Evaluation._of(reference.setup, score_tracker(reference, tracker, advance), reference.notes)
 
 
 @taking_options()

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
-from .._errors import InputError, listed
+from .._messages import listed, refusal
 from .._output import documents, grids
 from .._output.files import write_files
 from .calls import speaking_python
@@ -31,7 +31,7 @@ class Presented:
         """Write the file that the suffix names: .json, .csv, .md, .tex, or .html for the report."""
         kind = _KINDS.get(os.path.splitext(path)[1].lower())
         if kind is None:
-            raise InputError(f"{os.fspath(path)}: the name must end in {listed(_KINDS)}", code="bad-output")
+            raise refusal("bad-output", os.fspath(path), f"the name must end in {listed(_KINDS)}")
         write_files({path: self._text(kind, os.fspath(path))})
 
     def _text(self: Any, kind: str, destination: str) -> Iterable[str]:

@@ -6,17 +6,17 @@ from typing import Any, Literal
 
 from tgospa_eval import Trajectories
 
-from .._errors import InputError, InputWarning, Remedy, bad_option, counted, listed
+from .._advice.columns import review_file
 from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks
-from .._formats.source import Source
-from .._notes import Note, Notes
+from .._formats.source import FORMAT_OPTIONS, Source
+from .._messages import InputError, InputWarning, Note, Notes, Remedy, bad_option, counted, listed
 from .._rows import Rows
 from .._rules import rules_for
-from .._run.pairing import in_pixels
-from .._run.reading import read_side
-from .._run.states import choose_shape, trajectories
 from .._shapes import BOX
+from .._stages.checking import choose_shape, trajectories
+from .._stages.pairing import in_pixels
+from .._stages.reading import read_side
 from .calls import python_settings, taking_options, warn_of
 
 _OPTIONS = ["columns", "distance", "class_id", "class_map", "image_size", "existence", "drop_negative_ids"]
@@ -47,9 +47,8 @@ def read(
     with find_truth(path, settings, "the") as found:
         if len(found) > 1:
             raise bad_option(f"read takes one sequence, not {listed(files.name for files in found)}")
-        rows = read_side(
-            Source(content=found[0].read(), side=side or "either", settings=settings, notes=notes), settings
-        )
+        rows = read_side(Source(found[0].read(), side or "either", settings, notes), settings)
+    notes += review_file(rows, FORMAT_OPTIONS[side or "either"], notes)
     shape, is_asked = rows.shape, settings.shape is not None or settings.distance in rows.shape.distances
     if shape.in_image and shape.has_coordinates and shape is not BOX and not is_asked:
         seen = f"its {shape.noun} are given as their bounding boxes; to keep them as they are, pass "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._formats.memory import Tracks
-from .._notes import notes_to_give
+from .._messages import notes_to_give
 from .._run.scheduler import Tracker, prepare
 from .calls import conclude, python_settings, speaking_python, taking_options, warn_of
 from .diagnosis import Diagnosis, diagnose_tracker

@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 
-from .._errors import InputError, require
+from .._messages import InputError, require
 from .._run.pool import Pool
 
 _WAIT_SECONDS = 60

@@ -12,12 +12,11 @@ from typing import Any
 
 from tgospa_eval._internal import named_distance
 
-from .._errors import InputError
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._limits import Limits
-from .._notes import Note, Notes
-from .._run.settings import OF_ONE_COMMAND, OPTIONS, Option, Settings, size
+from .._messages import InputError, Note, Notes, refusal
+from .._settings import OF_ONE_COMMAND, OPTIONS, Option, Settings, size
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -107,7 +106,7 @@ def read_config(path: str, notes: Notes) -> dict[str, Any]:
 
 
 def _refusal(where: str, why: str) -> InputError:
-    return InputError(f"{where}: {why}", code="bad-config")
+    return refusal("bad-config", where, why)
 
 
 def _convert(option: Option, value: Any) -> Any:

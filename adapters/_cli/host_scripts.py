@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from .._errors import InputError, MissingExtraError, bad_option
-from .._run.fields import unknown_name
+from .._fields import unknown_name
+from .._messages import InputError, MissingExtraError, bad_option
 from ..trackeval import metrics
 from ..trackeval._host import missing_module
 from .parser import Parser

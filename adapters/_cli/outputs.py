@@ -9,9 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from .._errors import Flag, InputError, bad_option, require
 from .._files.sources import as_path
-from .._notes import Note, Notes, notes_to_give
+from .._messages import Flag, InputError, Note, Notes, bad_option, notes_to_give, refusal, require
 from .._output import grids, terminal
 from .._output.files import PathLike, check_destination, same_file, write_files
 from .config import settings_from, stated_options
@@ -54,7 +53,7 @@ class Outputs:
     def _check_free(self, path: str, label: str) -> None:
         for other, use in self._taken.items():
             if path == other if "-" in (path, other) else same_file(path, other):
-                raise InputError(f"{label}: this is also {use}", code="bad-output")
+                raise refusal("bad-output", label, f"this is also {use}")
 
     @property
     def takes_stdout(self) -> bool:

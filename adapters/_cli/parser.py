@@ -11,8 +11,8 @@ from typing import Any, NoReturn
 from tgospa_eval import __version__
 from tgospa_eval._internal import nearest
 
-from .._errors import bad_option
-from .._run.settings import OPTIONS
+from .._messages import bad_option
+from .._settings import OPTIONS
 
 # Each command's summary and example. It has a module with `arguments(parser)` and `run(arguments)`.
 COMMANDS = {

@@ -9,18 +9,17 @@ from typing import Any
 from tgospa_eval import Result
 
 from .._cameras import lay_end_to_end
-from .._errors import InputError
 from .._files.sources import Content
-from .._notes import Note, Notes
+from .._messages import Note, Notes, refusal
 from .._output import documents, terminal
 from .._output.grids import Grid, format_column
 from .._output.text import describe, with_gap
-from .._run import pairing
 from .._run.method import Method
-from .._run.reading import Truth
 from .._run.scheduler import prepare
-from .._run.scoring import prepare_pair
+from .._run.scoring import score_sequence
 from .._shapes import BOX, shape_for
+from .._stages import pairing
+from .._stages.reading import Truth
 from ..align import _similar_boxes, find_translation
 from .outputs import Outputs
 from .parser import add_options, add_pair
@@ -71,10 +70,10 @@ def run(arguments: Namespace) -> int:
             advance(len(found), len(readers))
             if truth.distance != "iou":
                 needs = f"holds {truth.rows.shape.noun}, but aligning needs boxes and the distance iou"
-                raise InputError(f"{truth.rows.label}: {needs}", code="wrong-shape")
+                raise refusal("wrong-shape", truth.rows.label, needs)
             found[truth.name] = _align(truth, read(), method, arguments, notes)
     if all(entry["dx"] is None for entry in found.values()):
-        raise InputError(f"{arguments.tracker}: {_NOTHING}", code="no-correspondences")
+        raise refusal("no-correspondences", arguments.tracker, _NOTHING)
     document = documents.heading(method.parameters, "iou", method.solver)
     document["search"] = {name: getattr(arguments, name) for name in ("threshold", "size_tolerance", "bound")}
     document["sequences"] = {name: _describe(entry) for name, entry in found.items()}
@@ -90,10 +89,13 @@ def _align(
     truth: Truth, content: Content, method: Method, arguments: Namespace, notes: Notes
 ) -> dict[str, Any]:
     settings = method.settings
-    found: Notes = []
     # As a shift of nothing, so that normalised boxes are brought to pixels.
-    whole = prepare_pair(truth, content, replace(settings, shift=(0, 0)), found).whole
-    notes += [note for note in found if note.code != "few-matches"]  # as a shift would cause
+    before = score_sequence(
+        truth, content, replace(method, settings=replace(settings, shift=(0, 0)), keep=True)
+    )
+    notes += [note for note in before.notes if note.code != "few-matches"]  # as a shift would cause
+    whole = before.whole
+    assert whole is not None
 
     def score(dx: float, dy: float) -> Result:
         moved = replace(whole, estimate=whole.estimate.moved(dx, dy))
@@ -103,7 +105,7 @@ def _align(
     # Pairs come from all of the tracker's boxes, since which ones distractors excuse depends on the shift.
     rows, estimate, _ = lay_end_to_end(whole.truth.take(whole.truth.is_scored), whole.estimate)
     source, target = _similar_boxes(rows, estimate, arguments.size_tolerance)
-    both = {"correspondences": len(source), "before": score(0, 0)}
+    both = {"correspondences": len(source), "before": before.total.by_metric["tgospa"].totals()}
     if not len(source):
         notes.append(Note("no-correspondences", content.label, _NOTHING))
         return _NO_SHIFT | both | {"after": None}

@@ -6,7 +6,7 @@ import importlib.util
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .._errors import InputError, MissingExtraError, install_hint
+from .._messages import MissingExtraError, install_hint, refusal
 from .._output.files import make_folder, write_files
 from .._run.scheduler import Tracker
 from .parser import OUTPUTS, SCORING, add_options
@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
         }
         for path, data in copies.items():
             if path.is_file() and path.read_bytes() != data:
-                raise InputError(f"{path}: exists already; choose a new folder", code="bad-output")
+                raise refusal("bad-output", path, "exists already; choose a new folder")
             make_folder(path.parent)
         write_files(copies)
     return run_evaluation(arguments, truth, Tracker(tracker, "demo"))

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from functools import partial
 
 from .._api.evaluation import Evaluation, evaluate_tracker
-from .._errors import Flag
 from .._files.sources import as_path
 from .._formats.memory import Tracks, is_path
+from .._messages import Flag
 from .._output import documents, terminal
 from .._output.files import make_folder
 from .._run.scheduler import Tracker, prepare

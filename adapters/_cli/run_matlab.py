@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
 from .._files.matlab import matlab_variables
 from .._files.sources import read_file
 from .._formats.structs import describe, is_cell, unpack, unpack_runs
 from .._limits import Limits
+from .._messages import InputError, refusal
 from .._output.files import write_files
 from .._run.study import score_study
 from ..toolbox import TimeWeightedLPTrajMetric_Cluster
@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> int:
 
     readers = matlab_variables(read_file(arguments.request, _LIMITS), _LIMITS)
     if absent := {"X", "Y", "c", "p", "gamma"} - readers.keys():
-        raise InputError(f"{arguments.request}: has no variable {min(absent)}")
+        raise refusal("bad-input", arguments.request, f"has no variable {min(absent)}")
     request = {name: read() for name, read in readers.items()}
     parameters: dict[str, Any] = {
         name: _scalar(name, request[name]) for name in ("c", "p", "gamma", "rho") if name in request

@@ -7,13 +7,12 @@ from typing import Any
 
 from tgospa_eval._internal import DISTANCES
 
-from .._errors import bad_option, counted
-from .._notes import Note, Notes
+from .._fields import PARTS
+from .._messages import Note, Notes, bad_option, counted
 from .._output import documents, terminal
 from .._output.grids import Grid, format_column
 from .._output.plots import plot_over_time
 from .._output.text import describe
-from .._run.fields import PARTS
 from .._run.study import Study, evaluate_study
 from .cluster import add_scheduler, dask_cluster
 from .outputs import Outputs

@@ -17,14 +17,14 @@ import numpy as np
 from tgospa_eval._internal import METRICS
 
 from .._api.evaluation import evaluate_tracker
-from .._errors import InputError
 from .._files.sources import as_path, is_tree
+from .._messages import InputError, refusal
 from .._output import documents
 from .._output.files import make_folder, write_files
 from .._output.grids import evaluation_grid
 from .._run.method import Scores
 from .._run.scheduler import Reference, Tracker, prepare
-from .._run.settings import Settings
+from .._settings import Settings
 from ..trackeval._tgospa import SUMMARY
 from .outputs import Outputs
 from .parser import READING, SCORING, add_options
@@ -43,9 +43,7 @@ def run(arguments: Namespace) -> int:
     folder, output = as_path(arguments.input, "INPUT"), as_path(arguments.output, "OUTPUT")
     for name in ("ref", "res"):
         if not (folder / name).is_dir():
-            raise InputError(
-                f"{folder / name}: no such folder; INPUT must hold ref/ and res/", code="file-missing"
-            )
+            raise refusal("file-missing", folder / name, "no such folder; INPUT must hold ref/ and res/")
     make_folder(output)
     for name in _FILES:  # an earlier run's scores must not pass for those of a rejected submission
         with contextlib.suppress(OSError):

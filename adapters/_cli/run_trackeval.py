@@ -15,11 +15,10 @@ from typing import Any
 import numpy as np
 
 from .. import trackeval as builtin
-from .._errors import InputError, InputWarning, MissingExtraError, bad_option, install_hint, listed
-from .._notes import Note
+from .._messages import InputError, InputWarning, MissingExtraError, Note, bad_option, install_hint, listed
 from .._output import documents, terminal
 from .._run.host_metrics import CLASS_NAMES, import_trackeval
-from .._run.settings import OPTIONS, Settings
+from .._settings import OPTIONS, Settings
 from ..trackeval import TGOSPA
 from ..trackeval._host import missing_module
 from ..trackeval._metric import COMBINED

@@ -9,8 +9,8 @@ import numpy as np
 from tgospa_eval import Result, combine
 from tgospa_eval._internal import METRICS, OPTIMALITY_TOLERANCE, Flags, Floats
 
+from .._fields import parts_of
 from .._results import EvaluationRecord
-from .._run.fields import parts_of
 from .._run.method import Scores
 from . import permutation
 from .permutation import ALPHA, Additive, Permuted, permutation_test

@@ -9,12 +9,11 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from .._errors import InputError, listed, quoted
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
-from .._notes import Note, Notes
+from .._messages import InputError, Note, Notes, listed, quoted, refusal
 from .._rules import video_of
-from .._run.settings import Settings
+from .._settings import Settings
 
 Member = tuple[str, str, str]  # where it is stated, the sequence, and its group
 
@@ -114,7 +113,7 @@ def _of_file(path: str | os.PathLike[str], known: Mapping[str, object], settings
 
 
 def _refusal(where: str, why: str) -> InputError:
-    return InputError(f"{where}: {why}", code="bad-groups")
+    return refusal("bad-groups", where, why)
 
 
 def _separator(line: str) -> str:

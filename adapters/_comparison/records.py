@@ -8,7 +8,7 @@ from typing import Literal
 
 from tgospa_eval import Parameters, Result
 
-from .._notes import Note
+from .._messages import Note
 from .._results import EvaluationRecord
 from .._run.scheduler import Setup
 

@@ -12,14 +12,13 @@ import numpy as np
 
 from tgospa_eval._internal import OPTIMALITY_TOLERANCE, Floats
 
-from .._errors import InputError
 from .._results import EvaluationRecord, add_up
 from .._run.method import Method, Scores
-from .._run.pairing import apply_rules
 from .._run.pool import local_pool
-from .._run.reading import Truth
 from .._run.scheduler import Advance, Reference
 from .._run.scoring import ScoredSequence
+from .._stages.pairing import apply_rules
+from .._stages.reading import Truth
 
 _DROPPED = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85)  # about these shares of the rows
 _LEEWAY = 0.2
@@ -56,7 +55,7 @@ def confidence_curve_of(
         closing(pool.run(_rescore, tasks)) as done,
     ):
         for least, group in groupby(done, key=lambda task: task[0][0]):
-            sequences = {name: outcome for (_, name), outcome in group if not isinstance(outcome, InputError)}
+            sequences = {name: outcome for (_, name), outcome in group}
             curve.append(Threshold(least, thresholds[least], add_up(method, sequences)[0]))
             if advance:
                 advance(len(curve) * len(outcomes), len(outcomes) + len(tasks))

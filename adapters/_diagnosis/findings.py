@@ -17,7 +17,7 @@ import numpy as np
 from tgospa_eval._internal import Charges, Floats, Ints, charges_of, stable_order
 
 from .._cameras import lay_end_to_end
-from .._errors import listed
+from .._messages import listed
 from .._results import EvaluationRecord, Place
 from .._rows import Rows
 from .causes import Cause, causes_by_place, sum_causes

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .._errors import Flag, InputError, quoted
+from .._messages import Flag, InputError, quoted, refusal
 from .text import AS_TABLE
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -124,8 +124,8 @@ def detect(data: bytes, label: str, clues: Clues) -> Dialect:
             elif _looks_like_data(fields, separator) or clues.is_row(fields) or _fits(fields, header):
                 return Dialect(separator, header, fields, offset, number, above, doubtful, indexed)
             elif header and line.count('"') % 2 and re.search(r'(?:^|[\t;|,]) *"[^"]*$', line):
-                raise InputError(
-                    f"{label}, line {number}: a quote is not closed; a row must be one line", code="bad-row"
+                raise refusal(
+                    "bad-row", f"{label}, line {number}", "a quote is not closed; a row must be one line"
                 )
             else:
                 above.append((number, line))

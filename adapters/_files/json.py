@@ -17,8 +17,8 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Labels
 
-from .._errors import InputError, bad_file, quoted
 from .._limits import Limits
+from .._messages import InputError, quoted, refusal
 from .sources import Content, Reader, decoding
 
 Shape = TypeVar("Shape")
@@ -78,7 +78,9 @@ def _check_depth(data: bytes, label: str) -> None:
             inside = (np.cumsum(signs == ord('"'), dtype=np.uint8) + in_text) & 1
             levels = level + np.cumsum(_STEP[signs] * (inside == 0), dtype=np.int32)
             if levels.max() > MOST_LEVELS:
-                raise bad_file(f"{label}: the nesting of the JSON exceeds the limit of {MOST_LEVELS} levels")
+                raise refusal(
+                    "bad-file", label, f"the nesting of the JSON exceeds the limit of {MOST_LEVELS} levels"
+                )
             level, in_text = int(levels[-1]), int(inside[-1])
 
 
@@ -111,7 +113,7 @@ def decode(data: bytes | Raw, shape: type[Shape], label: str, name: Callable[[st
         before = bytes(memoryview(data)[:place])
         raise _no_json(error, label, before.count(b"\n") + 1, len(before) - before.rfind(b"\n")) from None
     except UnicodeError:
-        raise bad_file(f"{label}: holds text that is not UTF-8; save it as UTF-8") from None
+        raise refusal("bad-file", label, "holds text that is not UTF-8; save it as UTF-8") from None
 
 
 def _fault_at(error: Exception) -> int | None:
@@ -123,9 +125,9 @@ def _fault_at(error: Exception) -> int | None:
 def _no_json(error: Exception, label: str, line: int, column: int) -> InputError:
     where = f"{label}, line {line:,}, column {column:,}"
     if _fault_at(error) is None:
-        return bad_file(f"{where}: the JSON is cut off here; write or copy the file again")
+        return refusal("bad-file", where, "the JSON is cut off here; write or copy the file again")
     cause = str(error).removeprefix("JSON is malformed: ").rpartition(" (byte")[0]
-    return bad_file(f"{where}: is not valid JSON: {cause}")
+    return refusal("bad-file", where, f"is not valid JSON: {cause}")
 
 
 def _wrong_value(error: Exception, label: str, name: Callable[[str], str]) -> InputError:
@@ -144,7 +146,7 @@ def _wrong_value(error: Exception, label: str, name: Callable[[str], str]) -> In
     else:
         cause = cause[0].lower() + cause[1:].replace("`", "")
     place = name(path.rstrip("`")).lstrip(".")
-    return bad_file(f"{label}, {place}: {cause}" if place else f"{label}: {cause}")
+    return refusal("bad-file", f"{label}, {place}" if place else label, cause)
 
 
 def name_items(noun: str, before: int = 0, after: str = "", within: str = "") -> Callable[[str], str]:

@@ -20,8 +20,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, bad_file, require
 from .._limits import Limits
+from .._messages import InputError, refusal, require
 from .sources import Content, decoding
 
 _HEADER = 128
@@ -49,7 +49,7 @@ def matlab_variables(
     if data.startswith(b"MATLAB 7.3"):
         data = _as_version_5(content, limits, wanted)
     if data[126:_HEADER] not in (b"IM", b"MI"):
-        raise bad_file(f"{label}: {_FAULT}; save it with save(..., '-v7')")
+        raise refusal("bad-file", label, f"{_FAULT}; save it with save(..., '-v7')")
     decoder = _Decoder(label, "<" if data[126:_HEADER] == b"IM" else ">", limits)
     with decoding(label, _FAULT):
         return {name: partial(decoder.variable, body) for name, body in decoder.variables(data) if name}
@@ -170,10 +170,12 @@ def _as_version_5(content: Content, limits: Limits, wanted: Sequence[str]) -> by
             env=os.environ | {"HDF5_PLUGIN_PRELOAD": "::"},  # a file may name filters to load; load none
         )
     except subprocess.TimeoutExpired:
-        raise bad_file(f"{label}: {_FAULT}: HDF5 did not finish it in {seconds} seconds") from None
+        raise refusal("bad-file", label, f"{_FAULT}: HDF5 did not finish it in {seconds} seconds") from None
     if done.returncode == _TOO_LARGE:
         raise _too_large(label, limits)
     if done.returncode:
         said = done.stderr.decode(errors="replace").strip().splitlines() if done.returncode == 1 else []
-        raise bad_file(f"{label}: {_FAULT}: {said[-1][:120] if said else 'it crashes the HDF5 library'}")
+        raise refusal(
+            "bad-file", label, f"{_FAULT}: {said[-1][:120] if said else 'it crashes the HDF5 library'}"
+        )
     return done.stdout

@@ -15,8 +15,8 @@ from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from .._errors import InputError, bad_file, bad_option
 from .._limits import Limits
+from .._messages import InputError, bad_option, refusal
 
 BYTES_PER_ROW = 40  # as in a text file, by whose size work is shared out
 _LITTER = {"__MACOSX", "__pycache__"}
@@ -134,7 +134,7 @@ def _open_file(path: str | os.PathLike[str], label: str) -> Iterator[IO[bytes]]:
         with open(path, "rb") as file:
             yield file
     except OSError as error:
-        raise InputError(f"{label}: cannot be read: {error.strerror}", code="file-unreadable") from None
+        raise refusal("file-unreadable", label, f"cannot be read: {error.strerror}") from None
 
 
 def read_file(path: str | os.PathLike[str], limits: Limits, label: str | None = None) -> Content:
@@ -211,7 +211,7 @@ def open_tree(
     try:
         file = open(path, "rb")  # noqa: SIM115 - closed below, apart from this error handling
     except OSError as error:
-        raise InputError(f"{label}: cannot be read: {error.strerror}", code="file-unreadable") from None
+        raise refusal("file-unreadable", label, f"cannot be read: {error.strerror}") from None
     with file:
         yield Tree(label, zip_members(file, label, limits), limits, (path.stem,))
 
@@ -224,11 +224,11 @@ def _walk(
     root: Path, label: str, limits: Limits, skip: Skip, links: bool, names: Collection[str]
 ) -> Iterator[File]:
     def refuse(error: OSError) -> None:
-        raise InputError(f"{label}: a folder cannot be read: {error.strerror}", code="file-unreadable")
+        raise refusal("file-unreadable", label, f"a folder cannot be read: {error.strerror}")
 
     def named(path: str, relative: PurePosixPath) -> str:
         if not os.path.isfile(path) and os.path.exists(path):  # a pipe could block for ever
-            raise InputError(f"{label}/{relative}: is not a regular file", code="file-unreadable")
+            raise refusal("file-unreadable", f"{label}/{relative}", "is not a regular file")
         return f"{label}/{relative}"
 
     def read(path: str, relative: PurePosixPath) -> Content:
@@ -243,9 +243,8 @@ def _walk(
         folders[:] = sorted(name for name in folders if not is_litter(name) and name not in skipped)
         for name in () if links else (*folders, *files):
             if (here / name).is_symlink():
-                raise InputError(
-                    f"{label}/{(here / name).relative_to(root)}: links are not accepted",
-                    code="file-unreadable",
+                raise refusal(
+                    "file-unreadable", f"{label}/{(here / name).relative_to(root)}", "links are not accepted"
                 )
         if any(os.path.islink(here / name) for name in folders):  # it may be a loop
             above = {os.path.realpath(parent) for parent in (here, *here.parents)}
@@ -311,12 +310,10 @@ def zip_members(file: IO[bytes] | io.BytesIO, label: str, limits: Limits) -> lis
         if member.file_size > (own := limits._for_file(name)).file_size:
             raise own._refusal("file_size", name, "the file size")
         if member.flag_bits & 1:
-            raise InputError(f"{name}: is encrypted; zip it again without a password", code="file-unreadable")
+            raise refusal("file-unreadable", name, "is encrypted; zip it again without a password")
         # zipfile cannot bound how much the other methods unpack in one step.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(
-                f"{name}: has an unusual compression; zip it again with deflate", code="file-unreadable"
-            )
+            raise refusal("file-unreadable", name, "has an unusual compression; zip it again with deflate")
         with decoding(name, "is damaged"), archive.open(member) as data:
             yield data
 
@@ -341,4 +338,4 @@ def decoding(label: str, fault: str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:120] or type(error).__name__
-        raise bad_file(f"{label}: {fault}: {cause}") from None
+        raise refusal("bad-file", label, f"{fault}: {cause}") from None

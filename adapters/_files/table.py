@@ -16,8 +16,8 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats, Ints, Labels, number_labels, rows_by_number
 
-from .._errors import Flag, InputError, Text, file_line, quoted
 from .._limits import Limits
+from .._messages import Flag, InputError, Text, file_line, quoted, refusal
 from .dialect import NUMBER, SPREADSHEET_ERROR, Clues, Header, detect, is_comment, split
 from .sources import Content
 from .text import NARROW, clean_bytes, composed, with_narrow_numbers
@@ -73,7 +73,7 @@ class Table:
         return self.error_at(self.lines[row], cause)
 
     def error_at(self, line: int | None, *cause: Text, code: str = "bad-row") -> InputError:
-        return InputError(f"{self.at(line)}: ", cause, code=code)
+        return refusal(code, self.at(line), cause)
 
     def split(self, column: int) -> dict[str, Content]:
         """The rows for each text in a column, as a table of their own that need not be parsed again."""

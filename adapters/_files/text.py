@@ -9,8 +9,8 @@ import codecs
 import re
 import unicodedata
 
-from .._errors import InputError, bad_file
 from .._limits import Limits
+from .._messages import refusal
 from .sources import Content
 
 # UTF-32's marks begin with UTF-16's, so they come first.
@@ -86,7 +86,7 @@ def clean_text(content: Content, limits: Limits) -> str:
 def _utf8(content: Content) -> bytes:
     data = content.data
     if kind := _binary_kind(data):
-        raise InputError(f"{content.label}: is {kind}", code="wrong-format")
+        raise refusal("wrong-format", content.label, f"is {kind}")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:256]
     if encoding is None and b"\0" in head:
@@ -97,10 +97,12 @@ def _utf8(content: Content) -> bytes:
         try:
             data = data.decode(encoding).encode()
         except UnicodeError:
-            raise bad_file(f"{content.label}: is damaged {encoding.upper()} text") from None
+            raise refusal("bad-file", content.label, f"is damaged {encoding.upper()} text") from None
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
-        raise bad_file(f"{content.label}, line {line}: holds a NUL byte, so the file is binary or damaged")
+        raise refusal(
+            "bad-file", f"{content.label}, line {line}", "holds a NUL byte, so the file is binary or damaged"
+        )
     if data.isascii():
         return data
     data = data.replace(codecs.BOM_UTF8, b"")  # files joined end to end have several

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from xml.sax import ContentHandler, SAXParseException
 
-from .._errors import bad_file
 from .._limits import Limits
+from .._messages import refusal
 from .sources import Content
 from .text import clean_text
 
@@ -41,13 +41,16 @@ def parse_xml(content: Content, limits: Limits, start: Start, end: End) -> None:
                 raise limits._refusal("line_length", handler.where(), "the length of a tag")
         parser.close()
     except DefusedXmlException:
-        raise bad_file(
-            f"{handler.where()}: a DOCTYPE and its entities are not accepted; save the file without them"
+        raise refusal(
+            "bad-file",
+            handler.where(),
+            "a DOCTYPE and its entities are not accepted; save the file without them",
         ) from None
     except SAXParseException as error:
-        raise bad_file(
-            f"{content.label}, line {error.getLineNumber()}: the XML is damaged or cut short: "
-            f"{error.getMessage()}"
+        raise refusal(
+            "bad-file",
+            f"{content.label}, line {error.getLineNumber()}",
+            f"the XML is damaged or cut short: {error.getMessage()}",
         ) from None
 
 
@@ -67,7 +70,7 @@ class _Handler(ContentHandler):
     def startElement(self, name: str, attrs: Mapping[str, str]) -> None:  # type: ignore[override]
         self._path.append(name)
         if len(self._path) > _DEEPEST:
-            raise bad_file(f"{self.where()}: elements are nested over {_DEEPEST} deep")
+            raise refusal("bad-file", self.where(), f"elements are nested over {_DEEPEST} deep")
         self._text, self.silence = "", 0
         self._start(self._path, dict(attrs.items()), self._line())
 

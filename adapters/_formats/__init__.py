@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 from tgospa_eval._internal import nearest
 
-from .._errors import InputError, bad_option, quoted
 from .._files.sources import Content, Reader
 from .._files.table import Table
 from .._files.text import composed
+from .._messages import InputError, bad_option, quoted
 from .._rows import Rows
 from . import (
     aicity,
@@ -109,7 +109,7 @@ def split_sequences(
     not be read, so it is refused here.
     """
     kept = [read()]  # handed over once, so that the bytes do not outlive their use
-    source = Source(content=kept[0], side=side, settings=settings, notes=[])
+    source = Source(kept[0], side, settings)
     if not (parts := split(source) if split else {}):
         try:
             split = format_of(source).split
@@ -124,7 +124,7 @@ def split_sequences(
 
 def is_empty_table(content: Content, settings: Options) -> bool:
     """Whether a tracker's file or object has no rows, and so nothing by which to name its sequences."""
-    source = Source(content=content, side="estimate", settings=settings, notes=[])
+    source = Source(content, "estimate", settings)
     found = format_of(source)
     if found is jsonsink.FORMAT:
         return not len(found.read(source))
@@ -134,5 +134,5 @@ def is_empty_table(content: Content, settings: Options) -> bool:
 def is_known_document(read: Reader, side: Side, settings: Options) -> bool:
     """Whether a format takes this XML or JSON, by its first bytes."""
     head = Content("", next(read.blocks(JSON_HEAD), b""))
-    source = Source(content=head, side=side, settings=settings, notes=[])
+    source = Source(head, side, settings)
     return any(known.recognises(source) for known in FORMATS if {*known.suffixes} & {*DOCUMENTS})

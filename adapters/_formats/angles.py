@@ -11,9 +11,8 @@ import numpy as np
 
 from tgospa_eval._internal import Floats
 
-from .._errors import Flag, InputError, quoted
-from .._notes import Note, Notes
-from .._rows import Rows, SourceInfo
+from .._messages import Flag, InputError, Note, Notes, quoted
+from .._rows import LARGEST_FRACTION, Rows, SourceInfo
 from .._shapes import BOX, ORIENTED
 from . import headers
 from .meanings import numbers_in
@@ -21,7 +20,6 @@ from .roles import ANGLE_ROLES, Roles
 from .source import Source
 
 _SKEW = 0.05  # of a box's diagonal; corners that were rounded to whole pixels stay closer than this
-_LARGEST_FRACTION = 1.5  # of the image, since a box may reach beyond it
 _FULL_TURN = 1.01 * math.tau  # with room for rounding
 _DEGREES = re.compile(r"°|deg(ree)?s?\W*$", re.IGNORECASE)
 _RADIANS = re.compile(r"rad(ian)?s?\W*$", re.IGNORECASE)
@@ -103,7 +101,7 @@ def with_table_angles(rows: Rows, source: Source, roles: dict[str, int], box: di
 
 def _in_pixels(rows: Rows, source: Source) -> Rows:
     """Fractions of an image have another unit on each axis, so they are scaled before any box is turned."""
-    if not len(rows) or np.abs(rows.states).max() > _LARGEST_FRACTION:
+    if not len(rows) or np.abs(rows.states).max() > LARGEST_FRACTION:
         return rows
     if size := source.settings.image_size:
         states = (rows.states.reshape(-1, 2) * size).reshape(len(rows), -1)

@@ -9,9 +9,9 @@ import numpy as np
 
 from tgospa_eval._internal import Ints, Labels
 
-from .._errors import quoted
 from .._files.dialect import NUMBER
 from .._files.table import Table
+from .._messages import quoted
 from .._rows import MICROSECONDS, Clock
 
 MOST_SECONDS = 4e12

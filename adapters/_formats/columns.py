@@ -11,9 +11,9 @@ import numpy as np
 from tgospa_eval._internal import Floats, Labels, repeated_rows
 
 from .._cameras import frames_by_camera
-from .._errors import Flag, InputError
 from .._files.dialect import NUMBER
 from .._files.table import Table
+from .._messages import Flag, InputError
 from .._rows import Rows, SourceInfo, class_label
 from .._shapes import BOX_3D
 from . import headers, meanings

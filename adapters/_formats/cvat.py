@@ -12,15 +12,14 @@ import numpy as np
 
 from tgospa_eval._internal import Ints
 
-from .._errors import InputError, Remedy, counted, listed, quoted
-from .._notes import UNTRACKED_LABELS, Fault, Notes
-from .._rows import LARGEST, Numbering, Rows, SourceInfo, class_label
+from .._messages import Fault, Notes, Remedy, counted, listed, quoted, refusal
+from .._rows import LARGEST, Numbering, Rows, SourceInfo, are_in_range, class_label
 from .._shapes import BOX
 from .angles import with_drawn_turns
 from .columns import as_boxes
 from .foreign import xml_kind
 from .headers import BOX_FORMS
-from .source import Format, Source
+from .source import UNTRACKED_LABELS, Format, Source
 
 _EXPORT = 'export the task as "CVAT for video 1.1"'
 _CORNERS = ("xtl", "ytl", "xbr", "ybr")
@@ -60,7 +59,7 @@ class _Export:
         try:
             self._collect(path, attributes, line)
         except ValueError as error:
-            raise InputError(f"{self.label}, line {line}: {error}", code="bad-row") from None
+            raise refusal("bad-row", f"{self.label}, line {line}", str(error)) from None
 
     def _collect(self, path: list[str], attributes: Mapping[str, str], line: int) -> None:
         depth, tag = len(path), path[-1]
@@ -164,10 +163,9 @@ def _covered_frames(export: _Export, rows: Rows, source: Source) -> range | None
     if not size or size * step >= 2**60:
         return None
     covered = range(start, start + (size - 1) * step + 1, step)
-    stray = (rows.frames < start) | (rows.frames >= covered.stop) | ((rows.frames - start) % step != 0)
-    if not stray.any():
+    if (inside := are_in_range(rows.frames, covered)).all():
         return covered
-    row = int(stray.argmax())
+    row = int(inside.argmin())
     seen = f"frame {rows.frames[row]} is not among those that size, start_frame and frame_filter state"
     way_out = ", so these are not used; check the frame numbers"
     source.warn("frames-outside", seen, way_out, at=rows.where(row))

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import quoted
 from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._limits import Limits
+from .._messages import quoted
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX
 from .columns import as_boxes

@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from .._errors import InputError, Remedy, Text, quoted
 from .._files.sources import Content, File
 from .._files.text import AS_TABLE, BY_SUFFIX
+from .._messages import InputError, Remedy, Text, quoted, refusal
 from .._rows import Rows
 from .source import Format, Source
 
@@ -86,7 +86,7 @@ def _first(source: Source) -> Content:
 
 
 def read(source: Source) -> Rows:
-    raise InputError(f"{_first(source).label}: is ", _kind(_first(source)) or "", code="wrong-format")
+    raise refusal("wrong-format", _first(source).label, "is ", _kind(_first(source)) or "")
 
 
 FORMAT = Format("foreign", (), lambda source: _kind(_first(source)) is not None, read, selectable=False)

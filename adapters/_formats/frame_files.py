@@ -12,9 +12,9 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Ints
 
-from .._errors import InputError, bad_file
 from .._files.sources import Content
 from .._files.text import clean_bytes
+from .._messages import refusal
 from .._rows import Numbering, Rows, SourceInfo
 from .source import Source
 
@@ -52,7 +52,7 @@ def read_frame_files(
                 row = []
             if len(row) not in widths or not math.isfinite(sum(row)) or (is_odd and b"_" in line):
                 cause = fault(line.decode().strip())
-                raise InputError(f"{part.label}, line {number}: {cause}", code="bad-row")
+                raise refusal("bad-row", f"{part.label}, line {number}", cause)
             values.fromlist(row)
             lengths.append(len(row))
             lines.append(number)
@@ -80,7 +80,7 @@ def files_by_frame(parts: Iterable[Content], way_out: str) -> dict[int, Content]
     by_frame: dict[int, Content] = {}
     for part in parts:
         if not 0 < len(digits := frame_digits(part.label)) <= MOST_DIGITS:
-            raise bad_file(f"{part.label}: the name ends in no frame number{way_out}")
+            raise refusal("bad-file", part.label, f"the name ends in no frame number{way_out}")
         if (first := by_frame.setdefault(int(digits), part)) is not part:
-            raise bad_file(f"{part.label}: is frame {int(digits)}, and so is {first.label}")
+            raise refusal("bad-file", part.label, f"is frame {int(digits)}, and so is {first.label}")
     return dict(sorted(by_frame.items()))

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import Remedy, bad_array, listed
 from .._files.matlab import matlab_variables
 from .._files.sources import Content
 from .._limits import Limits
-from .._notes import Note, Notes
+from .._messages import Note, Notes, Remedy, listed, refusal
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import POINT
 from .source import Format, Source
@@ -23,12 +22,13 @@ _NAMES = {"truth": ("truth", "X"), "estimate": ("estimate", "Y")}
 def read(source: Source) -> Rows:
     where, value = chosen_variable(source.content, source.side, source.limits)
     if is_cell(value):
-        raise bad_array(
-            f"{where}: is a cell or struct array, not one set of trajectories; `tgospa over-time` takes one "
-            "as a RUN"
+        raise refusal(
+            "bad-array",
+            where,
+            "is a cell or struct array, not one set of trajectories; `tgospa over-time` takes one as a RUN",
         )
     if isinstance(value, str):
-        raise bad_array(f"{where}: is {value}, but must be a struct or an array of real numbers")
+        raise refusal("bad-array", where, f"is {value}, but must be a struct or an array of real numbers")
     if isinstance(value, np.ndarray):
         if value.ndim in (2, 3):  # MATLAB drops the last axis of a single track
             value = np.moveaxis(np.atleast_3d(value), 0, 2)
@@ -70,8 +70,10 @@ def chosen_variable(content: Content, side: str, limits: Limits) -> tuple[str, A
     names = [*structs, *(name for name in numeric if not structs or values[name].ndim > 2)] or [*values]
     if len(names) != 1:
         named = f", or one named {wanted[0]!r} or {wanted[1]!r}" if wanted else ""
-        raise bad_array(
-            f"{label}: needs a single array or struct{named}, but has: {listed(map(ascii, values), 12)}"
+        raise refusal(
+            "bad-array",
+            label,
+            f"needs a single array or struct{named}, but has: {listed(map(ascii, values), 12)}",
         )
     return f"{label}, {ascii(names[0])[1:-1][:63]}", values[names[0]]
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats
 
-from .._errors import Remedy, Text, counted, listed, quoted
 from .._files.dialect import NUMBER
 from .._files.table import Table
+from .._messages import Remedy, Text, counted, listed, quoted
 from .._rows import Rows
 from . import headers
 from .roles import ROLES, Roles
-from .source import Source
+from .source import FORMAT_OPTIONS, Source
 
 _WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _STAND_INS = (0, -1)  # for a coordinate
@@ -138,9 +138,8 @@ def _way_out(source: Source, roles: dict[str, int], role: str, place: int) -> Te
     names = {name: "".join(header.written[k : k + 1]) for name, k in roles.items()}
     if not all(name in ROLES and written and "," not in written for name, written in names.items()):
         return "remove those rows"
-    option = {"truth": "truth_format", "estimate": "tracker_format"}.get(source.side, "format")
     stated = ",".join(f"{name}={written}" for name, written in names.items())
-    return "leave them out with ", Remedy(**{option: stated})
+    return "leave them out with ", Remedy(**{FORMAT_OPTIONS[source.side]: stated})
 
 
 def without_untracked(rows: Rows, source: Source) -> Rows:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .._errors import Flag, Remedy, Text, quoted
 from .._files.dialect import NUMBER, name_lists, plain_name
+from .._messages import Flag, Remedy, Text, quoted
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import BOX, POINT
 from . import headers, table

@@ -1,4 +1,4 @@
-"""What a table's other columns say about an id that appears twice in a frame."""
+"""Why an id may appear twice in a frame: what the file's order and its other columns say."""
 
 from __future__ import annotations
 
@@ -9,19 +9,39 @@ import numpy as np
 
 from tgospa_eval._internal import Ints, number_labels, repeated_rows
 
-from .._errors import Remedy, Text, quoted
 from .._files.dialect import NUMBER
 from .._files.table import Table
+from .._messages import Flag, Remedy, Text, quoted
 from .._rows import Rows
 
 _ROWS_PER_GROUP = 3  # a video or a camera has at least so many on average, unlike a count of the rows
 _MOST_COLUMNS = 40  # each one that is tried takes a pass over the text
 _AICITY_WIDTH = 7  # its columns, up to the box's last
 _CONSECUTIVE = 0.8  # the share of a track's rows that follow on the frame before
+_MANY = 0.25  # where this share of the rows repeats an id, the file's layout is at fault, and no slip
+_APART = "save each run in a file of its own, or tell the videos apart by a column named sequence"
 
 
-def advise_on_repeats(rows: Rows, reopen: Callable[[], Table]) -> Text | None:
-    """For rows in frame order, among which an id repeats."""
+def explain_repeats(rows: Rows, count: int, first: int, second: int, reopen: Callable[[], Table]) -> Text:
+    """For rows in frame order, `count` of which repeat an id, as the `second` does that of the `first`."""
+    if rows.classes is not None and not len(repeated_rows(rows.frames, rows.tracks(by_class=True))[1]):
+        return "if each class has ids of its own, pass ", Remedy(per_class=True)
+    if count > 1 and (advice := advise_on_order(rows) or _find_parting_column(rows, reopen)):
+        return advice
+    if count < max(2, _MANY * len(rows)):
+        return ""
+    # If the file starts again, its frames go back, and the two rows lie further apart than one frame's would.
+    in_frame = len(rows) if rows.info.placed else (rows.frames == rows.frames[first]).sum()
+    is_far = rows.lines[second] - rows.lines[first] >= min(_MANY * len(rows), in_frame)
+    if is_far and (np.diff(rows.lines) < 0).any():
+        return f"the file looks appended twice, or holds several videos: {_APART}"
+    if rows.info.placed:
+        return "if the columns are in another order, state it with ", Flag("format")
+    one = "a track has one row at a time, so keep one, such as a filter's update and not its prediction"
+    return f"{one}. But if the file holds several videos, {_APART}"
+
+
+def _find_parting_column(rows: Rows, reopen: Callable[[], Table]) -> Text | None:
     if rows.info.format not in ("mot", "table") or rows.cameras is not None:
         return None
     table = reopen()
@@ -42,12 +62,8 @@ def advise_on_repeats(rows: Rows, reopen: Callable[[], Table]) -> Text | None:
         Remedy(format=",".join([*roles[:column], role, *roles[column + 1 :]]))
         for role in ("sequence", "camera")
     )
-    return (
-        f"column {column + 1} tells such rows apart. If it stands for separate videos, pass ",
-        videos,
-        "; if for cameras that share their ids, ",
-        cameras,
-    )
+    seen = f"column {column + 1} tells such rows apart. If it stands for separate videos, pass "
+    return seen, videos, "; if for cameras that share their ids, ", cameras
 
 
 def _unused_columns(table: Table, rows: Rows) -> list[int]:

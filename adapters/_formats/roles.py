@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from .._errors import Flag, bad_option, listed, quoted
 from .._files.dialect import NUMBER, Clues, plain_name
 from .._files.table import Table
+from .._messages import Flag, bad_option, listed, quoted
 from .headers import BOX_FORMS
 
 ONE_SIDE_EACH = Flag("truth_format"), " and ", Flag("tracker_format"), " describe one side each"

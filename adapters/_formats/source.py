@@ -6,20 +6,19 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, Protocol
 
 from tgospa_eval import Parameters
 from tgospa_eval._internal import DISTANCES
 
-from .._errors import InputError, Text, quoted
 from .._files.dialect import Clues
 from .._files.held import HeldTable
 from .._files.sources import Content
 from .._files.table import Table
 from .._limits import Limits
-from .._notes import Note, Notes
+from .._messages import InputError, Note, Notes, Text, quoted, refusal
 from .._rows import Rows
 from .._shapes import SHAPES, Shape, shape_for
 from . import headers
@@ -27,6 +26,7 @@ from .roles import Roles
 
 Side = Literal["truth", "estimate", "either"]
 
+FORMAT_OPTIONS = {"truth": "truth_format", "estimate": "tracker_format", "either": "format"}
 _USUAL = Clues(headers.key_columns, headers.mostly_known)
 _JSON_START = re.compile(rb"[\0\s\xef\xbb\xbf\xfe\xff]*[\[{]")
 JSON_HEAD = 1 << 16
@@ -63,17 +63,17 @@ class Options(Protocol):
     def parameters(self, distance: str) -> Parameters: ...
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Source:
     """One side of one sequence, with what is known or asked of it. Warnings go into `notes`."""
 
     content: Content
     side: Side
     settings: Options
-    notes: Notes
+    notes: Notes = field(default_factory=list)
+    details: bool = False  # whether to keep the confidence and the visibility, though nothing needs them
     truth: Rows | None = None  # says what to expect of an estimate
     by_class: bool = False
-    details: bool = False  # whether to keep the confidence and the visibility, though nothing needs them
 
     @property
     def limits(self) -> Limits:
@@ -117,6 +117,10 @@ class Source:
     def needs_classes(self) -> bool:
         return self.by_class or self.settings.per_class or self.settings.class_id is not None
 
+    def lacks_confidence(self, *way_out: Text) -> InputError:
+        seen = "has no confidence for ", self.settings.confidence_option or ""
+        return self.error(seen, way_out, code="column-missing")
+
     @property
     def needs_confidence(self) -> bool:
         return self.side != "truth" and self.settings.confidence_option is not None
@@ -157,7 +161,7 @@ class Source:
         self.notes.append(Note(code, at or self.label, *text))
 
     def error(self, *cause: Text, code: str) -> InputError:
-        return InputError(f"{self.label}: ", cause, code=code)
+        return refusal(code, self.label, cause)
 
 
 @dataclass(frozen=True)
@@ -173,3 +177,9 @@ class Format:
     read: Callable[[Source], Rows]
     selectable: bool = True
     split: Callable[[Source], dict[str, Content]] | None = None
+
+
+UNTRACKED_LABELS = (
+    "in CVAT, boxes drawn in Shape mode have no ids; merge each object's shapes into a track, or draw in "
+    "Track mode"
+)

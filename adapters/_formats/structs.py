@@ -10,8 +10,8 @@ import numpy as np
 from tgospa_eval import Trajectories
 from tgospa_eval._internal import Floats, Ints, expand
 
-from .._errors import bad_array, listed
 from .._limits import Limits
+from .._messages import listed, refusal
 
 Estimates = Trajectories | list[Trajectories]
 
@@ -36,28 +36,34 @@ def unpack(struct: Any, where: str) -> Unpacked:
     states, first, lengths = (_numbers(struct, name, where) for name in FIELDS)
     first, lengths = _whole(first, "tVec", 1, where), _whole(lengths, "iVec", 0, where)
     if len(first) != len(lengths):
-        raise bad_array(
-            f"{where}: tVec and iVec need an entry per track, but have {len(first)} and {len(lengths)}"
+        raise refusal(
+            "bad-array",
+            where,
+            f"tVec and iVec need an entry per track, but have {len(first)} and {len(lengths)}",
         )
     if not states.size and not len(first):
         length = states.shape[1] if states.ndim == 3 and any(states.shape) else None
         if length and length > _MOST_STEPS:
-            raise bad_array(f"{where}: xState has {length:,} steps; the most is {_MOST_STEPS:,}")
+            raise refusal("bad-array", where, f"xState has {length:,} steps; the most is {_MOST_STEPS:,}")
         return Unpacked(first, first, np.empty((0, 1)), length)
     shape = states.shape
     if states.ndim == 2:  # MATLAB drops the last axis of a single track
         states = states[:, :, None]
     if states.ndim != 3 or states.shape[2] != len(first) or not len(states):
-        raise bad_array(
-            f"{where}: xState has shape {shape}, but needs (dims, steps, {len(first)}) to fit tVec and iVec"
+        raise refusal(
+            "bad-array",
+            where,
+            f"xState has shape {shape}, but needs (dims, steps, {len(first)}) to fit tVec and iVec",
         )
     length = states.shape[1]
     late = np.flatnonzero(first + lengths - 1 > length)
     if len(late):
         track = late[0]
-        raise bad_array(
-            f"{where}: track {track + 1} starts at step {first[track]} and lasts {lengths[track]}, "
-            f"but xState has only {length} steps; iVec holds lengths, not last steps"
+        raise refusal(
+            "bad-array",
+            where,
+            f"track {track + 1} starts at step {first[track]} and lasts {lengths[track]}, "
+            f"but xState has only {length} steps; iVec holds lengths, not last steps",
         )
     tracks, steps = expand(first - 1, first - 1 + lengths)
     with np.errstate(all="ignore"):  # what overflows is refused below
@@ -66,9 +72,11 @@ def unpack(struct: Any, where: str) -> Unpacked:
         present = ~np.isnan(rows).all(axis=1)
         bad = np.flatnonzero(present & ~np.isfinite(rows).all(axis=1))
         if len(bad):
-            raise bad_array(
-                f"{where}: track {tracks[bad[0]] + 1} at step {steps[bad[0]] + 1} is infinite or partly NaN; "
-                "a hole is NaN in every dimension"
+            raise refusal(
+                "bad-array",
+                where,
+                f"track {tracks[bad[0]] + 1} at step {steps[bad[0]] + 1} is infinite or partly NaN; "
+                "a hole is NaN in every dimension",
             )
         steps, tracks, rows = steps[present], tracks[present], rows[present]
     order = np.argsort(steps, kind="stable")
@@ -87,9 +95,11 @@ def unpack_runs(
     A row is a run, with a struct per step. In a single column, each struct is a whole run.
     """
     if cell.ndim != 2 or not cell.size or (cell.shape[1] > 1 and length not in (None, cell.shape[1])):
-        raise bad_array(
-            f"{where}: is a cell array of shape {cell.shape}, but needs a row for each run, and a column for "
-            f"each {f'of the {length} steps' if length else 'step'} or a single one"
+        raise refusal(
+            "bad-array",
+            where,
+            f"is a cell array of shape {cell.shape}, but needs a row for each run, and a column for "
+            f"each {f'of the {length} steps' if length else 'step'} or a single one",
         )
     names = [[f"{where}{{{r + 1},{k + 1}}}" for k in range(cell.shape[1])] for r in range(len(cell))]
     rows = [list(map(unpack, *pair)) for pair in zip(cell, names, strict=True)]
@@ -97,17 +107,19 @@ def unpack_runs(
     if whole and 1 < len(rows) == (length or rows[-1][0].length):
         ends = [_last(row[0]) for row in rows]
         if any(ends) and all(end <= step for step, end in enumerate(ends, 1)):
-            raise bad_array(f"{where}: looks like one run with its steps in a column; transpose it")
+            raise refusal("bad-array", where, "looks like one run with its steps in a column; transpose it")
     length = length or (rows[0][0].length if whole else cell.shape[1])
     most = limits.detections_per_frame
     for row, labels in zip(rows, names, strict=True):
         for step, (one, name) in enumerate(zip(row, labels, strict=True), 1):
             if whole and None not in (length, one.length) and one.length != length:
-                raise bad_array(f"{name}: xState has {one.length} steps, but the study has {length}")
+                raise refusal("bad-array", name, f"xState has {one.length} steps, but the study has {length}")
             if not whole and _last(one) > step:
-                raise bad_array(
-                    f"{name}: is the estimate at step {step}, but reaches step {_last(one)}; "
-                    "rows are runs, and columns are steps"
+                raise refusal(
+                    "bad-array",
+                    name,
+                    f"is the estimate at step {step}, but reaches step {_last(one)}; "
+                    "rows are runs, and columns are steps",
                 )
             if (one.steps[most:] == one.steps[:-most]).any():
                 raise limits._refusal("detections_per_frame", name, "the number of detections at one step")
@@ -134,37 +146,40 @@ def _numbers(struct: Any, name: str, where: str) -> Any:
     names = getattr(getattr(struct, "dtype", None), "names", None)
     if names:
         if struct.size != 1:
-            raise bad_array(f"{where}: is an array of {struct.size} structs, not one")
+            raise refusal("bad-array", where, f"is an array of {struct.size} structs, not one")
         struct = dict(zip(names, struct.item(), strict=True))
     if isinstance(struct, Mapping):
         if name not in struct:
-            raise bad_array(
-                f"{where}: needs the fields xState, tVec and iVec, but has: {listed(map(ascii, struct), 12)}"
+            raise refusal(
+                "bad-array",
+                where,
+                f"needs the fields xState, tVec and iVec, but has: {listed(map(ascii, struct), 12)}",
             )
         value = struct[name]
     elif hasattr(struct, name):
         value = getattr(struct, name)
     else:
-        raise bad_array(f"{where}: is {describe(struct)}, not a struct with xState, tVec and iVec")
+        raise refusal("bad-array", where, f"is {describe(struct)}, not a struct with xState, tVec and iVec")
     try:
         array = np.asarray(value)
     except ValueError:
-        raise bad_array(f"{where}: {name} must hold real numbers, in rows of equal length") from None
+        raise refusal("bad-array", where, f"{name} must hold real numbers, in rows of equal length") from None
     if array.dtype.kind not in "fiu":
-        raise bad_array(f"{where}: {name} must hold real numbers, but is {describe(value)[:40]}")
+        raise refusal("bad-array", where, f"{name} must hold real numbers, but is {describe(value)[:40]}")
     return array
 
 
 def _whole(array: Any, name: str, least: int, where: str) -> Ints:
     if array.size and array.size != max(array.shape, default=1):
-        raise bad_array(f"{where}: {name} must be a vector, not of shape {array.shape}")
+        raise refusal("bad-array", where, f"{name} must be a vector, not of shape {array.shape}")
     with np.errstate(all="ignore"):
         values = array.ravel().astype(np.float64)
         good = (values >= least) & (values < 2.0**53) & (values == np.floor(values))
     if not good.all():
         track = int(good.argmin())
-        raise bad_array(
-            f"{where}: {name} is {values[track]:g} for track {track + 1}, "
-            f"but must be a whole number from {least}"
+        raise refusal(
+            "bad-array",
+            where,
+            f"{name} is {values[track]:g} for track {track + 1}, but must be a whole number from {least}",
         )
     return values.astype(np.int64)

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import Flag, Remedy, listed, quoted
 from .._files.dialect import Header, plain_name
 from .._files.sources import Content
+from .._messages import Flag, Remedy, listed, quoted
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX, POINT
 from . import headers

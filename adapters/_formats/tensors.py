@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import bad_array, listed
 from .._files.sources import Content, decoding, zip_members
+from .._messages import listed, refusal
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import POINT
 from .source import Format, Source
@@ -35,17 +35,21 @@ def tensor_rows(tensor: Any, source: Source, layout: str) -> Rows:
     """From shape (frames, tracks, dims). `layout` is the order that the file has."""
     label = source.label
     if tensor.dtype.kind not in "fiu" or tensor.ndim != 3 or not tensor.shape[2]:
-        raise bad_array(
-            f"{label}: needs real numbers of shape {layout}, not {tensor.dtype} of shape {tensor.shape}"
+        raise refusal(
+            "bad-array",
+            label,
+            f"needs real numbers of shape {layout}, not {tensor.dtype} of shape {tensor.shape}",
         )
     frames, tracks = np.nonzero(~np.isnan(tensor).all(axis=2))
     with np.errstate(all="ignore"):  # what overflows is refused below
         states = tensor[frames, tracks].astype(np.float64)
     bad = np.flatnonzero(~np.isfinite(states).all(axis=1))
     if len(bad):
-        raise bad_array(
-            f"{label}: track {tracks[bad[0]]} in frame {frames[bad[0]]} (both counted from 0) is infinite "
-            "or partly NaN; an absent track is NaN in every dimension"
+        raise refusal(
+            "bad-array",
+            label,
+            f"track {tracks[bad[0]]} in frame {frames[bad[0]]} (both counted from 0) is infinite "
+            "or partly NaN; an absent track is NaN in every dimension",
         )
     if (track := _padded_track(tensor)) is not None:
         source.warn(
@@ -86,9 +90,11 @@ def _choice(label: str, names: Collection[str], side: str) -> str:
     if len(names) == 1:
         return next(iter(names))
     if side == "either":
-        raise bad_array(f'{label}: has {listed(names, 12)}; pass side="truth" or side="estimate"')
+        raise refusal("bad-array", label, f'has {listed(names, 12)}; pass side="truth" or side="estimate"')
     if side not in names:
-        raise bad_array(f"{label}: needs a single array, or one named {side!r}, but has: {listed(names, 12)}")
+        raise refusal(
+            "bad-array", label, f"needs a single array, or one named {side!r}, but has: {listed(names, 12)}"
+        )
     return side
 
 

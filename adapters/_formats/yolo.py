@@ -10,17 +10,16 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Ints, number_labels, repeated_rows
 
-from .._errors import Remedy, counted, quoted
 from .._files.sources import Content
 from .._files.text import clean_bytes
 from .._limits import Limits
-from .._notes import UNTRACKED_LABELS
+from .._messages import Remedy, counted, quoted
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX
 from .columns import as_boxes
 from .frame_files import frame_digits, read_frame_files
 from .headers import BOX_FORMS
-from .source import Format, Source
+from .source import UNTRACKED_LABELS, Format, Source
 
 _HOW = "save tracks with `yolo track save_txt=True` or model.track(..., save_txt=True)"
 _INFO = SourceInfo("yolo", BOX, normalised=True, rules="none")
@@ -75,9 +74,7 @@ def read(source: Source) -> Rows:
     if has_confidence:
         rows = replace(rows, confidence=values[:, 5])
     elif source.needs_confidence and len(rows):
-        seen = "has no confidence for "
-        needed = source.settings.confidence_option or ""
-        raise source.error(seen, needed, "; track with save_conf=True", code="column-missing")
+        raise source.lacks_confidence("; track with save_conf=True")
     if untracked := int((ids < 0).sum()):
         source.warn("rows-untracked", f"dropped {counted(untracked, 'row')} without an id")
     _check_one_run(rows.take(ids >= 0), source)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats, Ints, as_masks, expand, masks_of_labels
 
-from .._errors import Flag, Remedy
+from .._messages import Flag, Remedy
 from .._rows import Rows
 from .._shapes import MASK
 from .angles import image_size_for, with_four_corners

@@ -11,9 +11,9 @@ from .._diagnosis.causes import Example
 from .._diagnosis.confidence import best_of
 from .._diagnosis.findings import NO_FINDINGS, DiagnosisRecord, Findings, Slices
 from .._diagnosis.meanings import CAVEAT, MEANINGS
-from .._errors import Remedy
+from .._fields import PARTS, parts_of
+from .._messages import Remedy
 from .._results import EvaluationRecord, cost_per_object, worst_first
-from .._run.fields import PARTS, parts_of
 from .._run.method import Scores
 from .._shapes import shape_for
 from .documents import ALL_CLASSES, COMBINED, csv_cells, evaluation_document

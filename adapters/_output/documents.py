@@ -16,11 +16,11 @@ import numpy as np
 
 from tgospa_eval import Parameters, __version__
 
-from .._notes import Note
+from .._messages import Note
 from .._results import ClassScores, Entry, EvaluationRecord, RankingRecord
 from .._run.method import Method, Scores
 from .._run.scheduler import Setup
-from .._run.settings import OPTIONS
+from .._settings import OPTIONS
 from .text import for_spreadsheet
 
 # Stored results must stay readable: add keys freely, but raise this for any other change.

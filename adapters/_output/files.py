@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._messages import InputError, refusal
 
 PathLike = str | os.PathLike[str]
 Content = bytes | Iterable[str]  # a text, whole or in pieces
@@ -43,7 +43,7 @@ def make_folder(path: PathLike) -> None:
     try:
         os.makedirs(path, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be made a folder: {error.strerror}", code="bad-output") from None
+        raise refusal("bad-output", path, f"cannot be made a folder: {error.strerror}") from None
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:
@@ -162,7 +162,7 @@ class _Staged:
 
 
 def _refusal(path: PathLike, why: str) -> InputError:
-    return InputError(f"{path}: cannot be written: {why}", code="bad-output")
+    return refusal("bad-output", path, f"cannot be written: {why}")
 
 
 def _reason(path: PathLike, error: OSError) -> str:

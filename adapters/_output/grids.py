@@ -13,8 +13,8 @@ from rich.cells import cell_len
 
 from tgospa_eval._internal import METRICS
 
+from .._fields import Field, parts_of, table_fields
 from .._results import EvaluationRecord, RankingRecord, value_of
-from .._run.fields import Field, parts_of, table_fields
 from .._run.method import Method, Scores
 from .._run.scheduler import Setup
 from . import remarks

@@ -13,8 +13,8 @@ import numpy as np
 
 from tgospa_eval import Curve, Result
 
-from .._errors import require
-from .._run.fields import parts_of
+from .._fields import parts_of
+from .._messages import require
 from .text import printable, with_gap
 
 if TYPE_CHECKING:

@@ -7,15 +7,15 @@ from dataclasses import astuple
 
 from tgospa_eval._internal import DISTANCES, METRICS, Amota
 
-from .._errors import counted, listed
+from .._fields import Field
+from .._messages import counted, listed
 from .._results import EvaluationRecord
 from .._rules import RULES
-from .._run.fields import Field
 from .._run.host_metrics import CLASS_NAMES
 from .._run.method import Method, Scores
-from .._run.reading import Reading
 from .._run.scheduler import Setup
 from .._shapes import BOX, IMAGE_IOUS, shape_for
+from .._stages.reading import Reading
 from .documents import Scored
 from .text import describe
 

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from .._notes import Note
+from .._messages import Note
 from .files import Content, as_bytes
 from .grids import Grid, plain
 from .text import printable

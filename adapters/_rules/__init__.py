@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .._errors import InputError, Remedy, Text
+from .._messages import InputError, Remedy, Text
 from .._rows import Rows
 from . import bdd100k, cityflow, kitti, motchallenge, mots, nuscenes, uavdt, visdrone, vos
 from .base import Rules
@@ -46,8 +46,10 @@ def rules_for(sequence: str, truth: Rows, choice: str) -> Rules:
     return next((rules for rules in fitting if rules.recognises(sequence, truth)), NO_RULES)
 
 
-def lookalike(sequence: str, truth: Rows) -> Text | None:
+def find_resemblance(sequence: str, truth: Rows) -> Text | None:
     """For a file under no rules: the benchmark that it looks like, and what to pass."""
+    if truth.info.holds != "boxes":
+        return None
     for pattern, dataset in _IN_TRACKEVAL.items():
         if re.match(pattern, sequence, re.IGNORECASE):
             return (

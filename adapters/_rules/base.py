@@ -11,9 +11,8 @@ import numpy as np
 
 from tgospa_eval._internal import Flags
 
-from .._errors import Flag, InputError, Remedy, Text, bad_option, counted
 from .._limits import Limits
-from .._notes import Notes, Symptom
+from .._messages import Flag, InputError, Notes, Remedy, Symptom, Text, bad_option, counted, refusal
 from .._rows import Rows
 from .classes import apply_map
 
@@ -21,7 +20,7 @@ WITHOUT_RULES = "; for other data pass ", Remedy(benchmark="none")
 
 
 def unsuited(rows: Rows, need: str) -> InputError:
-    return InputError(f"{rows.label}: {need}", WITHOUT_RULES, code="rules-unsuited")
+    return refusal("rules-unsuited", rows.label, need, WITHOUT_RULES)
 
 
 class Rules:

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from tgospa_eval._internal import Flags
 
-from .._errors import Flag, listed
-from .._notes import Notes
+from .._messages import Flag, Notes, listed
 from .._rows import Rows
 from . import classes
 from .base import WITHOUT_RULES, Rules, unsuited

@@ -10,9 +10,8 @@ import numpy as np
 from tgospa_eval._internal import Flags, number_labels, repeated_rows
 
 from .._cameras import cameras_of, number_cameras, rows_by_camera
-from .._errors import Flag, InputError, Remedy
 from .._limits import Limits
-from .._notes import Note, Notes
+from .._messages import Flag, Note, Notes, Remedy, refusal
 from .._rows import Rows
 from .base import Rules
 from .roi import Regions
@@ -48,11 +47,12 @@ class CityFlow(Rules):
 
     def filter_estimate(self, truth: Rows, estimate: Rows) -> tuple[Rows, dict[str, int]]:
         if estimate.cameras is None and len(estimate):
-            raise InputError(
-                f"{estimate.label}: has only one camera, and CityFlow's rules remove every id that is in "
+            raise refusal(
+                "rules-unsuited",
+                estimate.label,
+                "has only one camera, and CityFlow's rules remove every id that is in "
                 "only one; to score it as it is, pass ",
                 Remedy(benchmark="none", format=self.format),
-                code="rules-unsuited",
             )
         removed = {}
         for name, find in (

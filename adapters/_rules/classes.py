@@ -9,8 +9,7 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Ints, Labels, number_labels, rows_by_number
 
-from .._errors import Flag, InputError, Remedy, Text, listed, quoted
-from .._notes import Note, Notes, Symptom
+from .._messages import Flag, InputError, Note, Notes, Text, listed, quoted
 from .._rows import Rows, class_label
 
 Label = str | int
@@ -77,13 +76,6 @@ def name_numbers(rows: Rows, names: tuple[str, ...]) -> Rows:
 def map_names(names: tuple[str, ...], class_map: Mapping[str, str]) -> tuple[str, ...]:
     lower = {old.lower(): new for old, new in class_map.items()}
     return tuple(class_map.get(name) or lower.get(name.lower(), name) for name in names)
-
-
-def note_together(rows: Rows, labels: list[Label], notes: Notes) -> None:
-    if len(labels) > 1:
-        seen = f"classes {listed(labels, 12)} are evaluated together; "
-        ways_out = Remedy(per_class=True), " scores each apart, and ", Flag("class_id"), " takes one"
-        notes.append(Symptom("classes-together", rows.label, seen, ways_out))
 
 
 def keep_class(rows: Rows, category: Label, is_truth: bool, notes: Notes) -> Rows:

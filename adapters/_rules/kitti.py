@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from tgospa_eval._internal import DISTANCES, EPSILON, Flags
 
-from .._errors import InputError, Remedy, Text
-from .._notes import Notes
+from .._messages import Notes, Remedy, Text, refusal
 from .._rows import Rows
 from . import classes
 from .base import Rules, unsuited
@@ -50,11 +49,12 @@ class Kitti(Rules):
 
     def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
         if len(estimate) and (estimate.boxes[:, 2:] <= 0).any(axis=1).all():
-            raise InputError(
-                f"{estimate.label}: has no 2D boxes, by which KITTI's rules choose the rows; project the 3D "
+            raise refusal(
+                "rules-unsuited",
+                estimate.label,
+                "has no 2D boxes, by which KITTI's rules choose the rows; project the 3D "
                 "boxes into the image, or score all rows with ",
                 Remedy(benchmark="none", per_class=True),
-                code="rules-unsuited",
             )
         return classes.renamed(estimate, lambda label: str(label).lower())
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from tgospa_eval._internal import Flags
 
-from .._errors import Flag, Remedy, Text
-from .._notes import Notes, Symptom
+from .._messages import Flag, Notes, Remedy, Symptom, Text
 from .._rows import Rows, class_label
 from . import classes
 from .base import WITHOUT_RULES, Rules

@@ -22,8 +22,7 @@ from tgospa_eval._internal import (
     union,
 )
 
-from .._errors import Flag, Remedy, counted, listed
-from .._notes import Note, Notes, Symptom
+from .._messages import Flag, Note, Notes, Remedy, Symptom, counted, listed
 from .._rows import Rows
 from .._shapes import MASK
 from . import classes

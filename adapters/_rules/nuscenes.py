@@ -9,8 +9,7 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats, Ints, expand, number_labels, repeated_rows, stable_order
 
-from .._errors import Flag, listed, quoted
-from .._notes import Note, Notes
+from .._messages import Flag, Note, Notes, listed, quoted
 from .._rows import Rows
 from . import classes
 from .base import Rules, unsuited

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from tgospa_eval._internal import Flags, Floats
 
 from .._cameras import Camera
-from .._errors import Flag, InputError, Remedy
 from .._files.sources import Content, as_path, decoding, file_reader, joint_reader
 from .._limits import Limits
+from .._messages import Flag, Remedy, refusal
 
 _FILE = "roi.jpg"
 _WHITE = 255
@@ -34,17 +34,18 @@ class Regions:
     def read(cls, given: str | os.PathLike[str], limits: Limits) -> Regions:
         folder = as_path(given, "the regions of interest")
         if not os.path.isdir(folder):
-            raise InputError(
-                f"{folder}: is not a folder; ",
+            raise refusal(
+                "bad-roi",
+                folder,
+                "is not a folder; ",
                 Flag("roi"),
                 f" takes the one that holds c001/{_FILE} and so on",
-                code="bad-roi",
             )
         paths = _images_in(folder, "*")
         if not paths:
             below = next((path.parents[1] for path in _images_in(folder, "*/*")), None)
             way_out = ("; try ", Remedy(roi=str(below))) if below else ""
-            raise InputError(f"{folder}: holds no c001/{_FILE} or the like", way_out, code="bad-roi")
+            raise refusal("bad-roi", folder, f"holds no c001/{_FILE} or the like", way_out)
         parts = joint_reader(str(folder), [file_reader(path, limits) for path in paths], limits)().parts
         return cls(
             str(folder), {path.parent.name: part for path, part in zip(paths, parts, strict=True)}, limits
@@ -65,10 +66,11 @@ class Regions:
         """A bit for each pixel, and the image's width."""
         name = f"c{camera:03d}" if isinstance(camera, int) else camera
         if name not in self.files:
-            raise InputError(
-                f"{self.folder}: has no {name}/{_FILE}, which the tracker's camera {camera} needs; it comes "
+            raise refusal(
+                "bad-roi",
+                self.folder,
+                f"has no {name}/{_FILE}, which the tracker's camera {camera} needs; it comes "
                 "with the data set",
-                code="bad-roi",
             )
         if name not in self._decoded:
             pixels = _grey_levels(self.files[name], self.limits)

@@ -6,8 +6,7 @@ import re
 
 from tgospa_eval._internal import Flags
 
-from .._errors import Remedy, Text
-from .._notes import Note, Notes
+from .._messages import Note, Notes, Remedy, Text
 from .._rows import Rows
 from .base import Rules
 from .regions import strictly_inside

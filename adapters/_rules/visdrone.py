@@ -10,8 +10,7 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats
 
-from .._errors import Remedy, Text
-from .._notes import Notes
+from .._messages import Notes, Remedy, Text
 from .._rows import Rows
 from . import classes
 from .base import WITHOUT_RULES, Rules, unsuited

@@ -19,8 +19,7 @@ from tgospa_eval._internal import (
     number_labels,
 )
 
-from .._errors import InputError, Remedy, listed
-from .._notes import Fault, Note, Notes
+from .._messages import Fault, Note, Notes, Remedy, listed, refusal
 from .._rows import Rows
 from .base import Rules, unsuited
 
@@ -63,9 +62,7 @@ class Vos(Rules):
         objects = _list_objects(truth)
         if len(objects.frames) < 3:
             seen = f"{self.name}'s rules leave out the first and the last frame, and there is no other; "
-            raise InputError(
-                f"{truth.label}: ", seen, Remedy(benchmark="none"), " scores all", code="rules-unsuited"
-            )
+            raise refusal("rules-unsuited", truth.label, seen, Remedy(benchmark="none"), " scores all")
         if (has := objects.scored) is not None:
             count = has.cumsum(axis=1)
             objects = objects._replace(scored=(has & (count > 1) & (count < count[:, -1:]))[:, 1:-1])

@@ -1,1 +1,1 @@
-"""The one pipeline: source, format, Rows, rules, doubts, Scene, solver, Result."""
+"""The pipeline, and what runs it: the method, the scheduler and the pool."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from tgospa_eval._internal import METRICS, Floats, Metric, MetricInput
 
-from .._errors import MissingExtraError, install_hint, require
+from .._messages import MissingExtraError, install_hint, require
 
 CLASS_NAMES = {"hota": "HOTA", "clear": "CLEAR", "identity": "Identity"}
 

@@ -11,20 +11,27 @@ from typing import Any
 import numpy as np
 
 from tgospa_eval import Parameters, Progress, Result, combine
-from tgospa_eval._internal import DISTANCES, METRICS, Metric, MetricInput, Tgospa, resolve_solver
+from tgospa_eval._internal import (
+    DISTANCES,
+    METRICS,
+    Metric,
+    MetricInput,
+    Objects,
+    Tgospa,
+    TrackRows,
+    resolve_solver,
+)
 
 from .._advice.cut_off import suggest_cut_off
 from .._cameras import Camera, camera_order, lay_end_to_end, split_cameras
-from .._errors import Flag, InputError, Text, bad_option, listed, spelled
+from .._fields import metrics_for, table_fields
+from .._messages import Flag, Text, bad_option, listed, refusal, spelled
 from .._rows import Rows, SourceInfo
-from .._shapes import BOX_3D, IMAGE_IOUS, POINT, shape_for
-from .fields import metrics_for, table_fields
+from .._settings import Settings
+from .._shapes import BOX, BOX_3D, IMAGE_IOUS, POINT, shape_for
+from .._stages.pairing import Pair
+from .._stages.reading import Truth, with_defaults
 from .host_metrics import CLASS_NAMES, HostMetric
-from .masks import list_objects
-from .pairing import Pair
-from .reading import Truth, with_defaults
-from .settings import Settings
-from .states import track_rows
 
 _OVERLAP_CUT_OFFS = (0.25, 0.5, 0.75, 1.0)
 _FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
@@ -110,39 +117,35 @@ class Method:
     def check(self, truth: Truth) -> None:
         if truth.distance != self.distance:
             kinds = " and ".join(sorted((shape_for(self.distance).noun, truth.rows.shape.noun)))
-            raise InputError(
-                f"{truth.rows.label}: {kinds} cannot be evaluated in one run", code="wrong-shape"
-            )
+            raise refusal("wrong-shape", truth.rows.label, f"{kinds} cannot be evaluated in one run")
         if truth.by_class != self.by_class:
-            raise InputError(
-                f"{truth.rows.label}: only some of the sequences are under rules that score classes apart; "
-                "choose one set of rules with ",
-                Flag("benchmark"),
-                code="rules-unsuited",
+            seen = (
+                "only some of the sequences are under rules that score classes apart; choose one set of rules"
             )
+            raise refusal("rules-unsuited", truth.rows.label, f"{seen} with ", Flag("benchmark"))
+
+    def only_rows(self) -> Method:
+        """For a command that does its own work with the rows that the rules leave."""
+        return replace(self, metrics={}, keep=True, grid=())
 
     def _input(self, truth: Rows, estimate: Rows) -> MetricInput:
         settings = self.settings
         truth, estimate, steps = lay_end_to_end(truth, estimate)
-        sides = track_rows(truth), track_rows(estimate)
-        logger = bounds_logger(estimate.label, settings)
+        objects = truth.objects
+        if objects is None and "jf" in self.metrics:  # a text file lists no frames but those with a row
+            objects = Objects(np.union1d(truth.labelled_frames, estimate.frames))
         return MetricInput(
-            *sides,
-            self.distance,
-            self.parameters,
-            settings.match_threshold,
-            settings.solver,
-            settings.time_limit,
-            logger,
+            *(_track_rows(truth), _track_rows(estimate), self.distance, self.parameters),
+            *(settings.match_threshold, settings.solver, settings.time_limit),
+            callback=bounds_logger(estimate.label, settings),
             cameras=steps,
-            objects=list_objects(truth, estimate) if self.distance == "iou_mask" else None,
+            objects=objects,
         )
 
     def totals(self, truth: Rows, estimate: Rows) -> Totals:
         given, limits = self._input(truth, estimate), self.settings.limits
-        if self.metrics.keys() & {"hota", "identity"} and (
-            limits._states_tracks or self.settings.engine != "builtin"
-        ):
+        is_limited = limits._states_tracks or self.settings.engine != "builtin"
+        if is_limited and self.metrics.keys() & {"hota", "identity"}:
             for rows, side in zip((truth, estimate), given.detections[1:], strict=True):
                 if len(side.ids) > limits.tracks:
                     raise limits._refusal("tracks", rows.label, "for HOTA and IDF1, the number of tracks")
@@ -195,6 +198,13 @@ class Method:
         return Scores(totals.tgospa, others, cameras)
 
 
+def _track_rows(rows: Rows) -> TrackRows:
+    corners = rows.corners if rows.far_corners is not None and rows.shape is BOX else None
+    return TrackRows(
+        rows.frames, rows.ids, rows.states, rows.existence, rows.covariances, rows.confidence, corners
+    )
+
+
 def _metrics(settings: Settings, truth: Truth) -> dict[str, Metric]:
     """In the usual order."""
     distance, is_image_iou = truth.distance, truth.distance in IMAGE_IOUS
@@ -213,7 +223,7 @@ def _metrics(settings: Settings, truth: Truth) -> dict[str, Metric]:
         if metric.distance not in (None, distance):
             needed = shape_for(metric.distance or "").noun
             seen = f"the metric {metric.name} needs {needed}, but {truth.rows.shape.noun} are scored"
-            raise InputError(f"{truth.rows.label}: {seen}", code="wrong-shape")
+            raise refusal("wrong-shape", truth.rows.label, seen)
     table_fields(settings.named_fields, names, False)  # refuses a field of a metric that is left out
     hosted = CLASS_NAMES if settings.engine == "trackeval" else ()
     return {
@@ -249,16 +259,8 @@ def bounds_logger(label: str, settings: Settings) -> Callable[[Progress], None]:
             advice = Flag("time_limit", "SECONDS"), " stops with the best result so far"
         else:
             advice = Flag("time_limit"), f" stops it after {settings.time_limit:g} s"
-        _log.warning(
-            "tgospa: progress: %s: after %.0f s, TGOSPA is between %.9g and %.9g (gap %.3g%%); %s",
-            *(
-                ascii(label)[1:-1],
-                progress.seconds,
-                low,
-                high,
-                100 * (1 - low / high),
-                spelled(advice, settings.in_python),
-            ),
-        )
+        bounds = f"TGOSPA is between {low:.9g} and {high:.9g} (gap {100 * (1 - low / high):.3g}%)"
+        seen = f"{ascii(label)[1:-1]}: after {progress.seconds:.0f} s, {bounds}"
+        _log.warning("tgospa: progress: %s; %s", seen, spelled(advice, settings.in_python))
 
     return log

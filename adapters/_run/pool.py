@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar
 
-from .._errors import Flag, InputError
+from .._messages import Flag, InputError
 
 Key = TypeVar("Key")
 Outcome = TypeVar("Outcome")
@@ -39,41 +39,30 @@ class Pool:
     own: bool = False
 
     def run(
-        self, function: Callable[..., Outcome], tasks: Iterable[tuple[Key, tuple[Any, ...] | InputError]]
-    ) -> Generator[tuple[Key, Outcome | InputError]]:
-        """Each task's outcome, in order. A task is the function's arguments, or already a refusal."""
-        pending: deque[tuple[Key, Future[Outcome] | InputError]] = deque()
+        self, function: Callable[..., Outcome], tasks: Iterable[tuple[Key, tuple[Any, ...]]]
+    ) -> Generator[tuple[Key, Outcome]]:
+        """Each task's outcome, in order. A task is a key and the function's arguments."""
+        if self.executor is None:
+            yield from ((key, function(*task)) for key, task in tasks)
+            return
+        pending: deque[tuple[Key, Future[Outcome]]] = deque()
 
-        def oldest() -> tuple[Key, Outcome | InputError]:
-            key, task = pending[0]
-            outcome = task if isinstance(task, InputError) else task.result()
-            pending.popleft()
-            return key, outcome
-
-        def unfinished() -> list[Future[Outcome]]:
-            return [task for _, task in pending if not isinstance(task, InputError) and not task.done()]
+        def take_oldest() -> tuple[Key, Outcome]:
+            outcome = pending[0][1].result()
+            return pending.popleft()[0], outcome
 
         try:
             for key, task in tasks:
-                if self.executor is None:
-                    yield key, task if isinstance(task, InputError) else function(*task)
-                    continue
-                pending.append(
-                    (key, task if isinstance(task, InputError) else self.executor.submit(function, *task))
-                )
-                if self.own and len(unfinished()) >= self.window:
-                    wait(unfinished(), return_when=FIRST_COMPLETED)
-                while pending and (_is_done(pending[0][1]) if self.own else len(pending) >= self.window):
-                    yield oldest()
+                pending.append((key, self.executor.submit(function, *task)))
+                if self.own and len(running := [one for _, one in pending if not one.done()]) >= self.window:
+                    wait(running, return_when=FIRST_COMPLETED)
+                while pending and (pending[0][1].done() if self.own else len(pending) >= self.window):
+                    yield take_oldest()
             while pending:
-                yield oldest()
+                yield take_oldest()
         finally:
-            for future in unfinished():
+            for _, future in pending:
                 future.cancel()
-
-
-def _is_done(task: Future[Any] | InputError) -> bool:
-    return isinstance(task, InputError) or task.done()
 
 
 def default_jobs(sizes: Sequence[int], processes: bool) -> int:

@@ -8,21 +8,21 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .._errors import Flag, InputError, listed
+from .._advice.truth import review_truth
 from .._files.sources import Content, Reader
 from .._formats.layouts.base import Facts, Found, Hints
 from .._formats.layouts.estimates import find_estimates, sequences_covered
 from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks, is_by_name, is_path
-from .._notes import Note, Notes
+from .._messages import Flag, InputError, Note, Notes, listed, refusal
+from .._settings import Settings
 from .._shapes import BOX
+from .._stages.reading import Truth, make_alike, read_truth
 from .method import Method
 from .pool import Pool, local_pool
-from .reading import Truth, make_alike, read_truth
 from .scoring import ScoredSequence, score_sequence
-from .settings import Settings
 
 Advance = Callable[[int, int], None]
 
@@ -92,14 +92,15 @@ class Reference:
 def prepare(given: Tracks, settings: Settings, *, keep: bool = False, sweep: bool = False) -> Reference:
     def read(files: Found) -> tuple[Truth, Notes]:
         notes: Notes = []
-        return read_truth(files, settings, notes, keep), notes
+        truth = read_truth(files, settings, notes, keep)
+        return truth, notes + (review_truth(truth, settings, notes) if settings.advice else [])
 
     with (
         find_truth(given, settings) as found,
         local_pool(settings.jobs, [files.size for files in found], processes=False) as pool,
         closing(pool.run(read, ((files.name, (files,)) for files in found))) as outcomes,
     ):
-        sequences = [outcome for _, outcome in outcomes if not isinstance(outcome, InputError)]
+        sequences = [outcome for _, outcome in outcomes]
     if filled := [truth for truth, _ in sequences if len(truth.rows)]:
         model = next((truth for truth in filled if truth.rows.shape is not BOX), filled[0])
         sequences = [(make_alike(truth, model), notes) for truth, notes in sequences]
@@ -140,7 +141,7 @@ def score_trackers(
     notes: dict[str, Notes] = {name: [] for name in trackers}
     failed: dict[str, InputError] = {}
 
-    def tasks() -> Iterator[tuple[tuple[str, str], tuple[Truth, Content, Method] | InputError]]:
+    def tasks() -> Iterator[tuple[tuple[str, str], tuple[Any, ...]]]:
         for name, (tracks, label, links) in trackers.items():
             try:
                 with reference.readers(tracks, notes[name], label, links) as readers:
@@ -150,14 +151,14 @@ def score_trackers(
                             yield (name, truth.name), (truth, read(), method)
             except InputError as error:
                 # Reported in its turn, so that the jobs do not decide which one shows.
-                yield (name, ""), error._with()
+                yield (name, ""), (None, error._with(), None)
 
     # Our own metrics release the GIL, so threads will do. TrackEval's are Python, and need processes.
     hosted = method.settings.engine != "builtin"
     sizes = [2 * truth.size for truth in truths.values()] * len(trackers)
     with (
         nullcontext(pool) if pool else local_pool(method.settings.jobs, sizes, processes=hosted) as used,
-        closing(used.run(score_sequence, tasks())) as outcomes,
+        closing(used.run(_try_scoring, tasks())) as outcomes,
     ):
         for name, group in groupby(outcomes, key=lambda outcome: outcome[0][0]):
             done: dict[str, ScoredSequence] = {}
@@ -170,7 +171,28 @@ def score_trackers(
                     advance(len(done), len(truths))
             tracks, label, _ = trackers[name]
             label = label or (os.fspath(tracks) if is_path(tracks) else "the tracker")
-            yield (
-                name,
-                failed.get(name) or ScoredTracker(label, {key: done[key] for key in truths}, notes[name]),
-            )
+            in_order = {key: done[key] for key in truths if key in done}
+            yield name, failed.get(name) or ScoredTracker(label, in_order, notes[name])
+
+
+def score_tracker(reference: Reference, tracker: Tracker, advance: Advance | None = None) -> ScoredTracker:
+    """One tracker, whose refusal is raised."""
+    with closing(score_trackers(reference, {"": tracker}, advance=advance)) as scored:
+        _, found = next(scored)
+    if isinstance(found, InputError):
+        raise found
+    return found
+
+
+def _try_scoring(truth: Truth, content: Content | InputError, method: Method) -> ScoredSequence | InputError:
+    """A refusal is an outcome too."""
+    if isinstance(content, InputError):
+        return content
+    try:
+        return score_sequence(truth, content, method)
+    except InputError as error:
+        return error._with()
+    except ValueError as error:  # a solver's refusal
+        return refusal("not-solved", content.label, str(error))
+    except MemoryError:
+        return refusal("not-solved", content.label, "scoring it needs more memory than there is")

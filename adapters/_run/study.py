@@ -14,30 +14,23 @@ import numpy as np
 from tgospa_eval import Curve, Trajectories, over_time
 from tgospa_eval._internal import Ints, Labels
 
-from .._errors import Flag, InputError, bad_option, listed, spelled
 from .._files.sources import Content
 from .._formats.matlab import find_cell, note_norm
 from .._formats.structs import Estimates, unpack_runs
-from .._notes import Notes
+from .._messages import Flag, InputError, Notes, bad_option, listed, refusal, spelled
+from .._settings import Settings
+from .._stages.checking import trajectories
+from .._stages.reading import Truth
+from .method import Method
 from .pool import Pool, local_pool
-from .reading import Truth
 from .scheduler import prepare
-from .scoring import prepare_pair
-from .settings import Settings
-from .states import trajectories
+from .scoring import score_sequence
 
 # A run's work as the size of a file that takes as long to score, which is what the pool goes by.
 _BYTES_PER_SCORED_ROW, _MOST_BYTES = 4, 8 << 20
 _NOT_FOR_CELLS = (
-    "frame_offset",
-    "interpolate",
-    "labelled_frames",
-    "existence",
-    "min_confidence",
-    "per_class",
-    "scale",
-    "half",
-    "tracker_format",
+    *("frame_offset", "interpolate", "labelled_frames", "existence", "min_confidence", "per_class"),
+    *("scale", "half", "tracker_format"),
 )
 _FIRST_FRAME = Flag("first_frame")
 
@@ -86,7 +79,7 @@ def evaluate_study(
     for path in paths:
         with reference.readers(path, notes) as readers:
             for truth, read in zip(reference.truths.values(), readers, strict=True):
-                runs += _runs(truth, read(), method.settings, first_frame, notes)
+                runs += _runs(truth, read(), method, first_frame, notes)
     written = None
     if any(run.instants is not None for run in runs):
         if first_frame is not None:
@@ -133,8 +126,9 @@ def score_study(
 
 
 def _runs(
-    truth: Truth, content: Content, settings: Settings, first_frame: int | None, notes: Notes
+    truth: Truth, content: Content, method: Method, first_frame: int | None, notes: Notes
 ) -> Iterator[_Read]:
+    settings = method.settings
     first, length = truth.rows.numbering.first, truth.rows.numbering.length
     if truth.frames is not None:
         first, length = truth.frames.start, len(truth.frames)
@@ -147,19 +141,18 @@ def _runs(
         for row, run in enumerate(runs, 1):
             yield _Read(f"{where}, row {row}", tracks, run, start, length)
         return
-    estimate, _, whole, groups = prepare_pair(truth, content, settings, notes)
-    if len(groups) != 1:
-        seen = f"{content.label}: a curve is of one class; choose from {listed(groups)} with "
-        raise bad_option(seen, Flag("class_id"))
-    (pair,) = groups.values()
+    found = score_sequence(truth, content, method.only_rows())
+    notes += found.notes
+    if len(found.pairs) != 1:
+        seen = f"a curve is of one class; choose from {listed(found.pairs)} with "
+        raise refusal("bad-option", content.label, seen, Flag("class_id"))
+    (pair,), own = found.pairs.values(), found.read["estimate"].info.numbering
+    if pair.times is not None:
+        first, length = 0, None
+    elif first is None and own.first is not None:
+        first, length = own.first + pair.offset, length or own.length
     sides = trajectories(pair.truth), trajectories(pair.estimate)
-    if whole.times is None:
-        if first is None and estimate.numbering.first is not None:
-            first = estimate.numbering.first + whole.offset
-            length = length or estimate.numbering.length
-        yield _Read(content.label, *sides, first, length)
-        return
-    yield _Read(content.label, *sides, 0, None, whole.instants, whole.times)
+    yield _Read(content.label, *sides, first, length, pair.instants, pair.times)
 
 
 def _check_cell(where: str, truth: Truth, settings: Settings, notes: Notes) -> None:
@@ -167,7 +160,9 @@ def _check_cell(where: str, truth: Truth, settings: Settings, notes: Notes) -> N
         if getattr(settings, name):
             raise bad_option(f"{where}: is a cell array, to which ", Flag(name), " does not apply")
     if truth.rows.numbering.timed or truth.rows.info.holds != "points":
-        raise InputError(f"{where}: is a cell array, which needs a ground truth of points in numbered frames")
+        raise refusal(
+            "bad-input", where, "is a cell array, which needs a ground truth of points in numbered frames"
+        )
     note_norm(where, settings.distance, settings.parameters(truth.distance).p, notes)
 
 
@@ -176,7 +171,7 @@ def _on_common_times(runs: Sequence[_Read]) -> tuple[list[_Read], Labels]:
     timed = [(run.instants, run.times) for run in runs if run.instants is not None and run.times is not None]
     if len(timed) < len(runs):
         label = next(run.label for run in runs if run.instants is None)
-        raise InputError(f"{label}: has frames, but other runs have times")
+        raise refusal("bad-input", label, "has frames, but other runs have times")
     instants, first_row = np.unique(np.concatenate([own for own, _ in timed]), return_index=True)
 
     def move(tracks: Any, own: Ints) -> Trajectories:
@@ -194,7 +189,7 @@ def _agree_on(runs: Sequence[_Read], name: str, says: str) -> int | None:
     stated = {getattr(run, name): run.label for run in reversed(runs) if getattr(run, name) is not None}
     if len(stated) > 1:
         (one, label), (other, other_label), *_ = stated.items()
-        raise InputError(f"{label}: {says} {one}, but {other_label} {says} {other}")
+        raise refusal("bad-input", label, f"{says} {one}, but {other_label} {says} {other}")
     return next(iter(stated), None)
 
 

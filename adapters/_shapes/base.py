@@ -8,7 +8,7 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats, Ints
 
-from .._errors import Text
+from .._messages import Text
 
 
 class Shape:

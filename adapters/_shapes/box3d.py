@@ -6,7 +6,7 @@ import numpy as np
 
 from tgospa_eval._internal import Flags, Floats
 
-from .._errors import Flag, Remedy
+from .._messages import Flag, Remedy
 from .base import Shape
 
 _FROM_ABOVE = [0, 1, 3, 4, 6]  # x, y, length, width, heading

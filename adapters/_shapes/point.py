@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._errors import Flag
+from .._messages import Flag
 from .base import Shape
 
 

@@ -23,7 +23,7 @@ from tgospa_eval._internal import (
 )
 from tgospa_eval.solvers import Solver
 
-from .._errors import InputWarning, MissingExtraError, require
+from .._messages import InputWarning, MissingExtraError, require
 from ._events import beyond_floats, scene_of
 
 __all__ = ["NAMEMAP", "compare_to_groundtruth", "register"]

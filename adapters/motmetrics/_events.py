@@ -12,7 +12,7 @@ import numpy as np
 
 from tgospa_eval._internal import Detections, Edges, Ints, Scene, rounding_slack
 
-from .._errors import InputWarning
+from .._messages import InputWarning
 
 _ORDERED = (Real, Decimal, datetime.date, datetime.time, datetime.timedelta)
 

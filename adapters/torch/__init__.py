@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from tgospa_eval import Result, Trajectories, tgospa
 from tgospa_eval._internal import Floats, Framed, Ints, chosen_distance, matches_of, real_array
 
-from .._errors import require
+from .._messages import require
 
 require("torch", "torch", "the training loss")
 

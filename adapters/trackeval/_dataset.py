@@ -8,11 +8,12 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from .._errors import InputError, listed, quoted
 from .._files.sources import read_file
 from .._files.text import clean_text
 from .._limits import Limits
-from ._host import TrackEvalException, import_trackeval, our_exceptions
+from .._messages import InputError, listed, quoted
+from .._run.host_metrics import import_trackeval
+from ._host import TrackEvalException, our_exceptions
 from .utils import init_config
 
 # How TrackEval reads a sequence and prepares it. Our pipeline calls none of these.

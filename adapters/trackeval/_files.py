@@ -13,13 +13,13 @@ import numpy as np
 
 from tgospa_eval._internal import Objects, as_masks
 
-from .._errors import InputError, counted, listed, quoted
 from .._files.table import Table
 from .._formats.columns import as_boxes
 from .._formats.headers import BOX_FORMS
 from .._formats.masks import mots, png
 from .._formats.masks.images import VOID, Encoder
 from .._formats.source import Source
+from .._messages import InputError, counted, listed, quoted, refusal
 from .._rows import Numbering, Rows, SourceInfo
 from .._rules import classes
 from .._shapes import BOX, MASK
@@ -146,10 +146,10 @@ def _read_boxes(table: Table, name: str, form: tuple[str, ...], left: int, extra
     dialect, places = table.dialect, [0, 1, *range(left, left + 4), *extra]
     if dialect.header or dialect.above or dialect.indexed:
         seen = "there is text above this row, but TrackEval's files have no header"
-        raise InputError(f"{table.at()}: {seen}; remove it, or use `tgospa eval`", code="wrong-format")
+        raise refusal("wrong-format", table.at(), f"{seen}; remove it, or use `tgospa eval`")
     if 0 < table.width <= max(places):
         seen = f"the row has {table.width} columns, but TrackEval needs {max(places) + 1}"
-        raise InputError(f"{table.at()}: {seen}; `tgospa eval` reads other layouts", code="wrong-format")
+        raise refusal("wrong-format", table.at(), f"{seen}; `tgospa eval` reads other layouts")
     table.load(places)
     frames, ids = table.whole_numbers(0, "the frame"), table.whole_numbers(1, "the id")
     states = np.column_stack([table.numbers(place, role) for place, role in enumerate(form, left)])

@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-from .._errors import InputError, MissingExtraError
+from .._messages import InputError, MissingExtraError
 from .._run.host_metrics import import_trackeval
 
 _PACKAGES = {"cv2": "opencv-python", "skimage": "scikit-image", "PIL": "pillow"}

@@ -11,7 +11,7 @@ import numpy as np
 from tgospa_eval._internal import METRICS, MetricInput
 
 from .._output.text import printable
-from ._host import import_trackeval
+from .._run.host_metrics import import_trackeval
 
 COMBINED = "COMBINED_SEQ"
 # Steps of TrackEval's own metrics, which ours would never call.

@@ -10,7 +10,7 @@ from typing import Any
 
 from tgospa_eval._internal import Floats
 
-from .._errors import require
+from .._messages import require
 from .._output.files import make_folder, write_files
 from .._output.text import printable
 from ._metric import COMBINED, Fields, row_labels

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,14 +12,13 @@ from typing import Any
 
 from tgospa_eval._internal import Metric, MetricInput
 
-from .._errors import InputError, InputWarning, Text, pieces_of, spelled
 from .._files.sources import Content, Reader, file_reader, joint_reader, open_tree
 from .._formats.layouts import media_among
-from .._notes import Note, notes_to_give
+from .._messages import InputError, InputWarning, Note, Text, notes_to_give, pieces_of, refusal, spelled
 from .._run.pool import usable_cores
-from .._run.scheduler import Advance, Reference, Tracker, prepare, score_trackers
+from .._run.scheduler import Advance, Reference, Tracker, prepare, score_tracker
 from .._run.scoring import all_warnings
-from .._run.settings import Settings
+from .._settings import Settings
 from ._dataset import BuiltinDataset, list_folder
 from ._files import READERS, Stated
 from ._host import TrackEvalException
@@ -57,11 +56,8 @@ class DatasetScorer:
 
     def _score(self, reference: Reference, tracker: str, advance: Advance | None) -> dict[str, Any]:
         with self._readers(tracker) as readers:
-            given = {tracker: Tracker(readers, self.dataset.get_display_name(tracker) or None)}
-            with closing(score_trackers(reference, given, advance=advance)) as outcomes:
-                _, found = next(outcomes)
-        if isinstance(found, InputError):
-            raise found
+            given = Tracker(readers, self.dataset.get_display_name(tracker) or None)
+            found = score_tracker(reference, given, advance)
         _warn([*found.notes, *all_warnings((), found.sequences.values(), [*self._classes], found.label)])
 
         def row(sequence: str, cls: str) -> dict[str, Fields]:
@@ -91,7 +87,7 @@ class DatasetScorer:
                 )
                 members = {str(path): read for path, read in tree.files}
                 if missing := [name for name in paths if f"{name}.txt" not in members]:
-                    raise InputError(f"{tree.label}: has no {missing[0]}.txt at its top", code="file-missing")
+                    raise refusal("file-missing", tree.label, f"has no {missing[0]}.txt at its top")
                 readers = {sequence: members[f"{sequence}.txt"] for sequence in paths}
             else:
                 readers = {sequence: self._reader(path) for sequence, path in paths.items()}

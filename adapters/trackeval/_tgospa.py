@@ -24,7 +24,7 @@ from tgospa_eval._internal import (
 )
 from tgospa_eval.solvers import Solver
 
-from .._errors import MissingExtraError
+from .._messages import MissingExtraError
 from .._output.text import describe, figure, printable
 from ._metric import COMBINED, Fields, Table, TabledMetric, row_labels, with_options
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import product
 from typing import Any, ClassVar
 
-from .._errors import InputWarning, counted, quoted
+from .._messages import InputWarning, counted, quoted
 from ._dataset import BuiltinDataset, list_folder, one_path, read_lines
 from ._host import HostClass, TrackEvalException, host_attribute
 

@@ -13,11 +13,12 @@ from typing import TYPE_CHECKING, Any
 
 from tgospa_eval._internal import METRICS
 
-from .._errors import InputError, install_hint, listed
+from .._messages import InputError, install_hint, listed
 from .._output import terminal
 from .._output.text import printable
+from .._run.host_metrics import import_trackeval
 from ._dataset import BuiltinDataset, one_path
-from ._host import TrackEvalException, import_trackeval, our_exceptions
+from ._host import TrackEvalException, our_exceptions
 from ._metric import COMBINED, BuiltinMetric, Fields
 from ._output import detailed_text, save, summary_text
 from ._tgospa import TGOSPA

@@ -20,7 +20,7 @@ from tgospa_adapters._cli.config import read_config
 from tgospa_adapters._files.sources import Content
 from tgospa_adapters._files.table import Table
 from tgospa_adapters._run.scheduler import Tracker, prepare
-from tgospa_adapters._run.settings import Settings
+from tgospa_adapters._settings import Settings
 
 SCRAPS = [
     *(bytes([byte]) for byte in b'\0\n\r\t ,;|"#.-+e09\xff\xa0\x1a\x0c'),

@@ -3,7 +3,7 @@
 import pytest
 
 from tgospa_adapters._run.method import bounds_logger
-from tgospa_adapters._run.settings import Settings
+from tgospa_adapters._settings import Settings
 from tgospa_eval import Progress, _jit
 
 

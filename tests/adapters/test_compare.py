@@ -22,7 +22,7 @@ from tgospa_adapters import InputError, InputWarning, compare, diagnose, evaluat
 from tgospa_adapters._api.comparison import compare_trackers
 from tgospa_adapters._output.comparison import sentences
 from tgospa_adapters._run import scoring
-from tgospa_adapters._run.settings import Settings
+from tgospa_adapters._settings import Settings
 from tgospa_eval._internal import METRICS, Metric
 
 HEADLINES = {"hota": "HOTA", "clear": "MOTA", "identity": "IDF1"}

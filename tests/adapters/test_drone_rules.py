@@ -11,12 +11,12 @@ from support.data import data_path
 from support.files import COST, TRACKER, TRUTH, changed, evaluate, text, write, write_zip
 from support.video import SIZE, write_all, yolo_files
 from tgospa_adapters import motchallenge
-from tgospa_adapters._errors import spelled
 from tgospa_adapters._formats.layouts.truth import find_truth
 from tgospa_adapters._formats.source import Source
-from tgospa_adapters._rules import lookalike
-from tgospa_adapters._run.reading import read_side
-from tgospa_adapters._run.settings import Settings
+from tgospa_adapters._messages import spelled
+from tgospa_adapters._rules import find_resemblance
+from tgospa_adapters._settings import Settings
+from tgospa_adapters._stages.reading import read_side
 
 CARS, FOUND = changed(TRUTH, 7, 4), changed(TRACKER, 7, 4)
 REGIONS = [[t, 0, 300, 200, 100, 100, 0, 0, 0] for t in range(1, 13)]
@@ -213,7 +213,7 @@ def test_real_ground_truth_looks_like_nothing_else():
     for folder in ("MOT15-train", "MOT17-train", "MOT20-train", "DanceTrack-val", "../kitti"):
         with find_truth(data_path("data/gt/mot_challenge", folder), settings) as found:
             for files in found:
-                advice = lookalike(
+                advice = find_resemblance(
                     files.name,
                     read_side(
                         Source(content=files.read(), side="truth", settings=settings, notes=[]), settings

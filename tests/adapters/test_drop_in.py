@@ -25,7 +25,7 @@ from support.drop_in import (
 )
 from support.files import cli, text, write
 from tgospa_adapters import InputWarning, trackeval
-from tgospa_adapters._errors import MissingExtraError
+from tgospa_adapters._messages import MissingExtraError
 
 MOT, FRAMES = "MotChallenge2DBox", 8
 QUIET = {"PRINT_CONFIG": False, "PRINT_RESULTS": False, "PLOT_CURVES": False, "TIME_PROGRESS": False}

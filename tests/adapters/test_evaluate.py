@@ -7,7 +7,7 @@ import pytest
 
 from support.files import COST, TRACKER, TRUTH, changed, cli, posix_names, text, write, write_benchmark
 from tgospa_adapters import InputError, InputWarning, evaluate, read
-from tgospa_adapters._run.settings import OPTIONS, Settings
+from tgospa_adapters._settings import OPTIONS, Settings
 from tgospa_adapters.leaderboard import rank
 from tgospa_eval import tgospa
 

@@ -11,7 +11,7 @@ import pytest
 
 from support.files import cli, write
 from tgospa_adapters import InputError, InputWarning, Scorer, compare, diagnose, evaluate
-from tgospa_adapters._run.fields import fields_of
+from tgospa_adapters._fields import fields_of
 from tgospa_adapters.leaderboard import rank
 from tgospa_eval._internal import METRICS
 

@@ -11,7 +11,7 @@ import pytest
 from support.data import expected_values, mot_folders
 from support.files import COST, TRACKER, TRUTH, changed, cli, text, write, write_benchmark, write_zip
 from tgospa_adapters import InputError, InputWarning, Scorer, compare, evaluate, read
-from tgospa_adapters._run.settings import OF_ONE_COMMAND, OPTIONS
+from tgospa_adapters._settings import OF_ONE_COMMAND, OPTIONS
 from tgospa_adapters.leaderboard import rank
 from tgospa_eval import Trajectories, tgospa
 

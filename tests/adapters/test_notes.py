@@ -8,7 +8,7 @@ import pytest
 
 from support.files import cli, write
 from tgospa_adapters import InputError, InputWarning, Scorer, compare, diagnose, evaluate, read
-from tgospa_adapters._notes import Note, notes_to_give
+from tgospa_adapters._messages import Note, notes_to_give
 from tgospa_adapters._output import documents, terminal
 from tgospa_adapters.leaderboard import rank
 

@@ -11,8 +11,8 @@ import pytest
 import tgospa_adapters
 from support.files import COST, TRACKER, TRUTH, changed, evaluate, text, write
 from tgospa_adapters._cli.parser import parse
-from tgospa_adapters._errors import Remedy, flag_of
-from tgospa_adapters._run.settings import OPTIONS, Settings
+from tgospa_adapters._messages import Remedy, flag_of
+from tgospa_adapters._settings import OPTIONS, Settings
 
 CASES = Path(__file__).parents[1] / "cases"
 POINTS = ("-c", 20, "--gamma", 20)

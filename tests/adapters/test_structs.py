@@ -12,8 +12,8 @@ from support.structs import SINGLE_CASES, as_struct, cell, expected_struct, stru
 from tgospa_adapters import InputError, Limits
 from tgospa_adapters._files.matlab import matlab_variables
 from tgospa_adapters._files.sources import Content
-from tgospa_adapters._run.settings import Settings
 from tgospa_adapters._run.study import evaluate_study
+from tgospa_adapters._settings import Settings
 
 TRUTH, ESTIMATE, _ = noisy_crowd(0, 6, 3)
 TRUTH, ESTIMATE = TRUTH + 5, ESTIMATE + 5

@@ -11,7 +11,7 @@ import pytest
 
 from support.files import cli, process, write
 from support.interface import module_interface
-from tgospa_adapters._run.settings import OPTIONS
+from tgospa_adapters._settings import OPTIONS
 from tgospa_eval import __version__
 
 HERE = Path(__file__).parent

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._errors import InputError, counted, listed
 from ..._files.json import Frame, Id, JsonObject, Raw, clean_json, decode, id_array, matrix, name_items
 from ..._files.sources import Content
+from ..._messages import InputError, counted, listed, refusal
 from ..._rows import Numbering, Rows, SourceInfo, class_label
 from ..._shapes import BOX
 from ..columns import as_boxes
@@ -80,7 +80,7 @@ def videos_in(content: Content) -> dict[str, Content]:
         videos[decode(entry, _InVideo, f"{content.label}, entry {place}").video][place] = entry
     if "" in videos and len(videos) > 1:
         where = f"{content.label}, entry {min(videos[''])}"
-        raise InputError(f"{where}: has no videoName, though others have one", code="bad-row")
+        raise refusal("bad-row", where, "has no videoName, though others have one")
     return {
         name: Content(f"{content.label} ({name})", held=entries, format=_INFO.format)
         for name, entries in videos.items()
@@ -108,7 +108,7 @@ def frames_in(content: Content) -> dict[int, tuple[int, list[_Label]]]:
             seen = f"{where}: there are several videos ({listed(videos)})"
             raise InputError(f"{seen}; give the file alone, not its folder", code="sequence-ambiguous")
         if frames.setdefault(index := int(written), (place, frame.labels or []))[0] != place:
-            raise InputError(f"{where}: is frame {index}, and so is entry {frames[index][0]}", code="bad-row")
+            raise refusal("bad-row", where, f"is frame {index}, and so is entry {frames[index][0]}")
     return frames
 
 

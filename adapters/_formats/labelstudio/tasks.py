@@ -8,9 +8,9 @@ from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import unquote
 
-from ..._errors import Flag, InputError, counted, listed, quoted
 from ..._files.json import Frame, JsonObject, Raw, clean_json, decode, name_items
 from ..._files.sources import Content
+from ..._messages import Flag, InputError, counted, listed, quoted, refusal
 from ..names import video_names
 from ..source import Source
 
@@ -128,8 +128,8 @@ def _choose_annotation(task: _Task, source: Source) -> _Completion:
             seen = "its prediction is scored as the tracker, not its annotation"
             source.warn("annotation-chosen", seen)
     if not found:
-        raise InputError(
-            f"{label}: has no submitted annotation; ", Flag("seqmap"), " selects the other videos"
+        raise refusal(
+            "bad-input", label, "has no submitted annotation; ", Flag("seqmap"), " selects the other videos"
         )
     found = [one for one in found if one.ground_truth] or found
     if len(found) > 1:

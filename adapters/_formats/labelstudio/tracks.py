@@ -8,8 +8,8 @@ import numpy as np
 
 from tgospa_eval._internal import Ints, expand
 
-from ..._errors import Flag, counted
 from ..._files.json import id_array, matrix
+from ..._messages import Flag, counted
 from ..._rows import Numbering, Rows, SourceInfo, class_label
 from ..._shapes import BOX
 from ..angles import image_size_for, with_drawn_turns

@@ -8,9 +8,9 @@ from fnmatch import fnmatchcase
 from os.path import commonprefix
 from pathlib import Path
 
-from ..._errors import Flag, Remedy, Text
 from ..._files.sources import Content, Reader, Tree
 from ..._files.text import composed
+from ..._messages import Flag, Remedy, Text
 from ..source import Options, Side, Source
 
 _MOST_NAMED = 8  # sequences in a remedy

@@ -10,10 +10,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeVar
 
-from ..._errors import InputError, Text, listed
 from ..._files.sources import Content, Reader, as_path, file_reader, is_tree, open_tree
 from ..._files.text import composed
-from ..._notes import Note, Notes
+from ..._messages import InputError, Note, Notes, Text, listed, refusal
 from .. import is_empty_table, is_known_document, split_sequences
 from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_by_name, is_path
@@ -88,7 +87,7 @@ class _Finder:
         path, label = as_path(given, "the tracker's output"), self.label if key is None else None
         limits = self.settings.limits
         if not os.path.exists(path):
-            raise InputError(f"{label or path}: no such file or folder", code="file-missing")
+            raise refusal("file-missing", label or path, "no such file or folder")
         if not is_tree(path):
             return self._in_one(file_reader(path, limits, label), names)
         opened = open_tree(path, limits, media_among, label=label, links=self.links, names=names)
@@ -108,20 +107,22 @@ class _Finder:
         noun, way = (
             ("file", "a folder or a zip") if content.held is None else ("sequence", "a mapping by name")
         )
-        raise InputError(
-            f"{content.label}: is one {noun}, but the ground truth has {len(names)} sequences "
+        raise refusal(
+            "sequence-missing",
+            content.label,
+            f"is one {noun}, but the ground truth has {len(names)} sequences "
             f"({listed(names)}); give {way}, or a table with a column named sequence",
-            code="sequence-missing",
         )
 
     def _among_parts(self, label: str, parts: dict[str, Reader], names: Sequence[str]) -> list[Reader]:
         # Unlike the other formats, a table cannot list a sequence in which nothing was tracked.
         if next(iter(parts.values()))().format is None:
             if not parts.keys() & {*names}:
-                raise InputError(
-                    f"{label}: has rows for {listed(parts, 8)}, but the ground truth has {listed(names, 8)}; "
+                raise refusal(
+                    "sequence-missing",
+                    label,
+                    f"has rows for {listed(parts, 8)}, but the ground truth has {listed(names, 8)}; "
                     "name the sequences alike on both sides",
-                    code="sequence-missing",
                 )
             empty = {
                 name: Content(f"{label} (sequence {name!r})", b"") for name in names if name not in parts
@@ -145,7 +146,7 @@ class _Finder:
         if self.hints.split:
             files = listed((file for file, _ in flat.data_files(search.tree)), 6)
             cause = f"has no single result among {files}; give its JSON file"
-            raise InputError(f"{label}: {cause}", code="sequence-missing")
+            raise refusal("sequence-missing", label, cause)
         if self.hints.alias and len(names) == 1:
             names = [composed(self.hints.alias)]
         return _among_files(Search(search.tree, "estimate", self.settings, {*names}), names, self.notes)
@@ -174,15 +175,16 @@ def _among_files(search: Search, names: Sequence[str], notes: Notes) -> list[Rea
     if len(names) == 1 and len(unnamed) == 1:
         return [unnamed[0].read]
     if len(names) == 1 and unnamed:
-        raise InputError(
-            f"{tree.label}: several videos could be {names[0]}: {listed((one.path for one in unnamed), 4)}; "
+        raise refusal(
+            "sequence-ambiguous",
+            tree.label,
+            f"several videos could be {names[0]}: {listed((one.path for one in unnamed), 4)}; "
             "name the ground truth's file after its video, or give the folder that holds the right one",
-            code="sequence-ambiguous",
         )
     suspects = [(file, read) for file, read in tree.files if file.stem in missing]
     if unread := unread_among(suspects or (tree.files if len(missing) == len(names) else [])):
         cause: Text = f"no file that can be read for {listed(missing, 8)}", unread
-        raise InputError(f"{tree.label}: ", cause, code="sequence-missing")
+        raise refusal("sequence-missing", tree.label, cause)
     expected = f"expected SEQ.txt for each of {listed(names)}"
     cause = f"no file for {listed(missing)}; {expected}; found: {listed(by_name)}"
     if len(missing) < len(names):
@@ -197,7 +199,7 @@ def _among_files(search: Search, names: Sequence[str], notes: Notes) -> list[Rea
             ". Ultralytics writes labels/SEQ_FRAME.txt only with save_txt=True, and only for frames with a "
             "box; an empty SEQ.txt stands for a video without any",
         )
-    raise InputError(f"{tree.label}: ", cause, code="sequence-missing")
+    raise refusal("sequence-missing", tree.label, cause)
 
 
 def _by_name(found: list[Found]) -> dict[str, list[Found]]:
@@ -211,10 +213,11 @@ def _only(label: str, found: list[Found]) -> Reader:
     """TrackEval's place for a tracker's files, or the folder itself, comes before any other."""
     found = [one for one in found if one.path.rpartition("/")[0] in ("", "data")] or found
     if len(found) > 1:
-        raise InputError(
-            f"{label}: several files could be {found[0].name}: {listed((one.path for one in found), 4)}; "
+        raise refusal(
+            "sequence-ambiguous",
+            label,
+            f"several files could be {found[0].name}: {listed((one.path for one in found), 4)}; "
             "give the folder that holds the right one",
-            code="sequence-ambiguous",
         )
     return found[0].read
 
@@ -228,7 +231,7 @@ def _choose_named(
             cause = f"has no tracks for {listed(missing)}; found: {listed(offered)}. Give [] for a sequence "
             cause += "without any, or select sequences with "
         present = [name for name in names if name in offered]
-        raise InputError(f"{label}: {cause}", propose_selection(present, missing), code="sequence-missing")
+        raise refusal("sequence-missing", label, cause, propose_selection(present, missing))
     if extra := sorted(offered.keys() - {*names}):
         seen = f"not scored, since no such sequence is being evaluated: {listed(extra, 8)}"
         notes.append(Note("sequence-extra", label, seen))

@@ -7,8 +7,8 @@ import re
 from functools import partial
 from pathlib import PurePosixPath
 
-from ..._errors import InputError
 from ..._files.sources import File, Reader, Tree
+from ..._messages import InputError
 from .. import DOCUMENTS, SUFFIXES, is_known_document
 from . import motchallenge
 from .base import Facts, Found, Layout, Search

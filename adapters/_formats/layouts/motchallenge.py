@@ -11,9 +11,9 @@ from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from ..._errors import Flag, InputError, quoted
 from ..._files.sources import Reader, Tree, is_litter
 from ..._files.text import clean_text
+from ..._messages import Flag, InputError, quoted, refusal
 from ..._rows import class_label
 from .. import DOCUMENTS, SUFFIXES
 from ..source import Options
@@ -105,7 +105,7 @@ def read_info(tree: Tree, folder: PurePosixPath) -> Facts:
                 stated[key] = entry[2].strip()
                 if key == "seqlength" and not _count(stated[key]):
                     cause = f"seqLength must be a count of frames, not {quoted(stated[key])}"
-                    raise InputError(f"{content.label}, line {number}: {cause}", code="bad-row")
+                    raise refusal("bad-row", f"{content.label}, line {number}", cause)
     length, width, height = (_count(stated.get(key, "")) for key in ("seqlength", "imwidth", "imheight"))
     rate = re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", stated.get("framerate", ""))
     return Facts(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from pathlib import Path
 
-from ..._errors import InputError, listed
+from ..._messages import listed, refusal
 from ..nuscenes import TABLES, split_result
 from .base import Found, Hints, Layout, Search
 
@@ -26,11 +26,11 @@ def find(search: Search) -> list[Found]:
         return []
     if len(places) > 1:
         cause = f"holds several versions of nuScenes; give one of {listed(places)}"
-        raise InputError(f"{tree.label}: {cause}", code="sequence-ambiguous")
+        raise refusal("sequence-ambiguous", tree.label, cause)
     ((place, files),) = places.items()
     if missing := [name for name in _FILES.values() if name not in files]:
         cause = f"nuScenes' tables lack {listed(missing)}; unpack the archive of its metadata again"
-        raise InputError(f"{place}: {cause}", code="file-missing")
+        raise refusal("file-missing", place, cause)
     from ..nuscenes.tables import read_tables
 
     scenes, samples = read_tables(place, {table: files[name] for table, name in _FILES.items()}, tree.limits)

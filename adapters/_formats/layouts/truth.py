@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
-from ..._errors import Flag, InputError, Remedy, Text, bad_option, listed, quoted
 from ..._files.sources import Reader, Tree, as_path, is_tree, open_tree, read_file
 from ..._files.text import clean_text, composed
+from ..._messages import Flag, InputError, Remedy, Text, bad_option, listed, quoted, refusal
 from .. import SUFFIXES, split_sequences
 from ..foreign import unread_among
 from ..memory import Tracks, held_reader, is_by_name, is_path
@@ -75,7 +75,7 @@ def _sequences(
     for one in found:
         if first.setdefault(one.name, one) is not one:
             cause = f"sequence {one.name} is there twice, as {first[one.name].path} and {one.path}"
-            raise InputError(f"{tree.label}: {cause}", code="sequence-ambiguous")
+            raise refusal("sequence-ambiguous", tree.label, cause)
     if len(found) == 1 and found[0].hints.split is None:
         return _split(found[0], settings)
     return sorted(found, key=lambda one: one.name)
@@ -125,13 +125,13 @@ def _choose_listed(names: Collection[str], given: Tracks, settings: Options) -> 
             # KITTI's lines go on with "empty".
             name = composed(re.split(r"[,;\t]| +empty ", name)[0].strip(' "'))
         if name in chosen:
-            raise InputError(f"{place}: {name} is listed twice", code="bad-row")
+            raise refusal("bad-row", place, f"{name} is listed twice")
         if name in names:
             chosen[name] = None
         elif name and not name.startswith(("#", "sep=")) and (name.lower() != "name" or chosen):
             tried = f"tried {given}/{name}/gt/gt.txt and {given}/{name}.txt; " if is_path(given) else ""
             cause = f"no ground truth for {quoted(name)}; {tried}found: {listed(names)}"
-            raise InputError(f"{place}: {cause}", code="sequence-missing")
+            raise refusal("sequence-missing", place, cause)
     if not chosen:
-        raise InputError(f"{seqmap}: lists no sequence", code="sequence-missing")
+        raise refusal("sequence-missing", seqmap, "lists no sequence")
     return list(chosen)

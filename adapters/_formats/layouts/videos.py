@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
-from ..._errors import InputError
 from ..._files.sources import Content, File, Reader, Tree, joint_reader
+from ..._messages import InputError
 from .. import fairmot, yolo
 from ..frame_files import split_name
 from .base import Facts, Found, Layout, Search

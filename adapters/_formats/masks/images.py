@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from tgospa_eval._internal import MOST_PIXELS, Flags, Ints, masks_of_labels
 
-from ..._errors import InputError
 from ..._limits import Limits
+from ..._messages import refusal
 from ..._rows import Rows
 from ..source import Source
 
@@ -24,7 +24,7 @@ def check_pixels(height: int, width: int, place: str, limits: Limits) -> None:
     if height * width > limits.pixels:
         raise limits._refusal("pixels", place, f"the number of pixels, {width:,} by {height:,},")
     if min(height, width) < 1 or height * width > MOST_PIXELS:
-        raise InputError(f"{place}: a mask cannot have {width:,} by {height:,} pixels", code="mask-size")
+        raise refusal("mask-size", place, f"a mask cannot have {width:,} by {height:,} pixels")
 
 
 @dataclass
@@ -41,7 +41,7 @@ class Encoder:
             self.size, self._first = (width, height), place
         elif (width, height) != self.size:
             sizes = f"{width} by {height} pixels, but {self._first} has {self.size[0]} by {self.size[1]}"
-            raise InputError(f"{place}: has {sizes}; a sequence has one size", code="mask-size")
+            raise refusal("mask-size", place, f"has {sizes}; a sequence has one size")
 
     def encode(self, image: NDArray[Any], place: str) -> tuple[Ints, list[bytes]]:
         """The labels other than 0, and the mask of each."""

@@ -9,9 +9,9 @@ import numpy as np
 
 from tgospa_eval._internal import CodeError, Ints, as_masks, expand, masks_of_codes
 
-from ..._errors import InputError, quoted
 from ..._files.dialect import NUMBER
 from ..._files.text import clean_bytes
+from ..._messages import quoted, refusal
 from ..._rows import Rows, SourceInfo
 from ..._shapes import MASK
 from ..frame_files import MOST_DIGITS
@@ -64,10 +64,11 @@ def _fields(data: bytes, label: str) -> tuple[Ints, Ints, Ints]:
     counts, is_row = np.diff(first, append=len(line)), text[begin[first]] != ord("#")
     if (odd := is_row & (counts != len(_COLUMNS))).any():
         row = np.argmax(odd)
-        raise InputError(
-            f"{label}, line {line[first[row]]}: a row must be frame, id, class, height, width and the mask's "
+        raise refusal(
+            "bad-row",
+            f"{label}, line {line[first[row]]}",
+            f"a row must be frame, id, class, height, width and the mask's "
             f"runs, between spaces, but this has {counts[row]} fields",
-            code="bad-row",
         )
     first = first[is_row]
     places = expand(first, first + len(_COLUMNS))[1].reshape(-1, len(_COLUMNS))
@@ -85,7 +86,7 @@ def _whole_numbers(data: bytes, begin: Ints, end: Ints, lines: Ints, label: str,
         field = data[begin[row] : end[row]].decode()
         if not (found := re.fullmatch(r"(-?[0-9]{1,18})(\.0*)?", field)):
             cause = f"the {name} must be a whole number, not {quoted(field)}"
-            raise InputError(f"{label}, line {lines[row]}: {cause}", code="bad-row")
+            raise refusal("bad-row", f"{label}, line {lines[row]}", cause)
         numbers[row] = int(found[1])
     return numbers
 

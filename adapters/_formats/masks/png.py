@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from tgospa_eval._internal import Ints, Objects, as_masks, mask_areas, mask_boxes
 
-from ..._errors import InputError
 from ..._files.sources import Content, decoding
+from ..._messages import refusal
 from ..._rows import Numbering, Rows, SourceInfo
 from ..._shapes import MASK
 from ..frame_files import files_by_frame
@@ -108,10 +108,11 @@ class Decoder:
         from PIL.PngImagePlugin import PngImageFile
 
         if part.data.startswith(_JPEG):
-            raise InputError(
-                f"{part.label}: is a JPEG, whose compression changes the labels along every edge. Save the "
+            raise refusal(
+                "bad-mask",
+                part.label,
+                "is a JPEG, whose compression changes the labels along every edge. Save the "
                 "masks as PNG from the original arrays; or, if these are a video's frames, give its masks",
-                code="bad-mask",
             )
         with decoding(part.label, "is not a readable PNG"):
             _check_chunks(part.data)
@@ -157,7 +158,7 @@ def _flatten(pixels: NDArray[np.uint8], label: str) -> NDArray[Any]:
     if pixels.shape[2] == 3 or (alpha := pixels[..., -1]).all():
         return image
     if ((alpha > 0) & (alpha < alpha.max())).any():
-        raise InputError(f"{label}: is anti-aliased, or partly transparent. {_EXACTLY}", code="bad-mask")
+        raise refusal("bad-mask", label, f"is anti-aliased, or partly transparent. {_EXACTLY}")
     image = image * (alpha > 0)
     white = VOID * _GREY if pixels.shape[2] > 2 else VOID
     return image if image.any() else (alpha > 0) * white  # black on nothing
@@ -168,12 +169,13 @@ def check_labels(labels: Ints, masks: list[bytes], mode: str, is_by_object: bool
     if len(labels) > least and _count_fringes(masks) >= max(least, len(labels) / 2):
         seen = f"has {len(labels):,} values, most of them on scattered pixels"
         cause = f"{seen}, so it is anti-aliased, was once a JPEG, or is no mask. {_EXACTLY}"
-        raise InputError(f"{label}: {cause}", code="bad-mask")
+        raise refusal("bad-mask", label, cause)
     if is_by_object and len(labels) > 1:
-        raise InputError(
-            f"{label}: has {len(labels)} labels, but lies in VIDEO/NUMBER, which is the folder of one "
+        raise refusal(
+            "bad-mask",
+            label,
+            f"has {len(labels)} labels, but lies in VIDEO/NUMBER, which is the folder of one "
             "object; if the numbered folders are sequences, give the folder that holds them",
-            code="bad-mask",
         )
 
 

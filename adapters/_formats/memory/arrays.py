@@ -9,8 +9,8 @@ import numpy as np
 
 from tgospa_eval._internal import Labels
 
-from ..._errors import InputError, Text
 from ..._files.held import HeldColumns
+from ..._messages import InputError, Text
 
 KINDS = (
     "a path, a data frame, an array of MOTChallenge rows, Trajectories, or for each frame supervision's "

@@ -9,7 +9,7 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Labels
 
-from ..._errors import InputError
+from ..._messages import InputError, refusal
 from .arrays import as_array
 from .masks import FrameMasks, masks_with
 
@@ -92,7 +92,7 @@ def read_frame(item: Any, where: str) -> Frame:
             return frame._replace(masks=masks_with(item, len(frame.states), where))
         except (AttributeError, TypeError) as error:
             seen = f"{where}: its {type(item).__name__} is not as supervision's or Ultralytics' are"
-            raise InputError(f"{seen}: {error}", code="wrong-kind") from error
+            raise refusal("wrong-kind", seen, str(error)) from error
     if holds_detections(item):
         seen = f"{where}: holds {len(item)} frames, where one is expected"
         raise InputError(
@@ -136,7 +136,7 @@ def _checked_frame(
 ) -> Frame:
     states = _numbers(states, where)
     if states.size != width * len(np.atleast_1d(states)):
-        raise InputError(f"{where}: its boxes have the shape {states.shape}", code="bad-row")
+        raise refusal("bad-row", where, f"its boxes have the shape {states.shape}")
     ids, names = (None if column is None else as_array(column, where).copy() for column in (ids, names))
     confidence, classes = (
         None if column is None else _numbers(column, where) for column in (confidence, classes)
@@ -144,7 +144,7 @@ def _checked_frame(
     if any(
         column is not None and column.shape != (len(states),) for column in (ids, confidence, classes, names)
     ):
-        raise InputError(f"{where}: its ids, confidences or classes are not one for each box", code="bad-row")
+        raise refusal("bad-row", where, "its ids, confidences or classes are not one for each box")
     return Frame(states.reshape(-1, width), ids, confidence, classes, names)
 
 
@@ -155,4 +155,4 @@ def _numbers(given: Any, where: str) -> Floats:
             return array.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"{where}: needs real numbers, in rows of one length", code="bad-row")
+    raise refusal("bad-row", where, "needs real numbers, in rows of one length")

@@ -25,7 +25,7 @@ from tgospa_eval._internal import (
     masks_of_codes,
 )
 
-from ..._errors import InputError
+from ..._messages import InputError, refusal
 from ..._rows import Numbering, Rows, SourceInfo
 from ..._shapes import MASK
 from ..masks.images import ANY_SIZE, Encoder, check_pixels, read_labels, with_one_size
@@ -119,9 +119,7 @@ def collect_masks(given: Iterable[Any], label: str) -> MaskVideo:
 def _by_id(step: Any, where: str) -> dict[Any, Any]:
     ids = as_array(step[1], where).ravel().tolist()
     if len(ids) != len(step[2]) or len({*ids}) < len(ids):
-        raise InputError(
-            f"{where}: needs a distinct id for each of its {len(step[2])} masks", code="bad-mask"
-        )
+        raise refusal("bad-mask", where, f"needs a distinct id for each of its {len(step[2])} masks")
     return dict(zip(ids, step[2], strict=True))
 
 
@@ -134,7 +132,7 @@ def _label_image(item: Any, encoder: Encoder, where: str) -> NDArray[Any]:
     is_whole = image.dtype.kind != "f" or bool((image == np.floor(image)).all())
     if image.dtype.kind != "b" and not (is_whole and image.min() >= 0 and image.max() < 2**53):
         cause = "a label must be a whole number, with 0 for the background; apply a threshold or argmax first"
-        raise InputError(f"{where}: {cause}", code="bad-mask")
+        raise refusal("bad-mask", where, cause)
     return image.astype(np.int64) if image.dtype.kind == "f" else image
 
 
@@ -145,7 +143,7 @@ def _encode_one(mask: Any, encoder: Encoder, where: str) -> bytes | None:
     shape = tuple(getattr(mask, "shape", ()))
     if len(shape) < 2 or {*shape[:-2]} - {1}:
         seen = f"{type(mask).__name__} of the shape {shape}"
-        raise InputError(f"{where}: a mask must have the shape (height, width), not {seen}", code="bad-mask")
+        raise refusal("bad-mask", where, f"a mask must have the shape (height, width), not {seen}")
     encoder.admit(shape[-1], shape[-2], where)
     # Logits are cut where they lie, which may be a GPU.
     is_logits = "float" in str(mask.dtype) and bool(mask.min() < 0)
@@ -153,7 +151,7 @@ def _encode_one(mask: Any, encoder: Encoder, where: str) -> bytes | None:
     if image.dtype.kind != "b":
         if image.dtype.kind not in "iuf" or not ((image == 0) | (image == image.max())).all():
             cause = "a mask must be true or false, or logits; apply a threshold to probabilities first"
-            raise InputError(f"{where}: {cause}", code="bad-mask")
+            raise refusal("bad-mask", where, cause)
         image = image > 0
     return next(iter(encoder.encode(image, where)[1]), None)
 
@@ -161,14 +159,14 @@ def _encode_one(mask: Any, encoder: Encoder, where: str) -> bytes | None:
 def _decode(code: Mapping[str, Any], encoder: Encoder, where: str) -> bytes | None:
     text, size = code["counts"], as_array(code["size"], where)
     if not isinstance(text, str | bytes) or size.shape != (2,) or size.dtype.kind not in "iu":
-        raise InputError(f"{where}: must be as pycocotools' encode gives it", code="bad-mask")
+        raise refusal("bad-mask", where, "must be as pycocotools' encode gives it")
     height, width = size.tolist()
     encoder.admit(width, height, where)
     text = text.encode() if isinstance(text, str) else text
     try:
         masks = masks_of_codes(text, *np.array([[0], [len(text)], [height], [width]]))
     except CodeError as error:
-        raise InputError(f"{where}: the mask {error}", code="bad-mask") from None
+        raise refusal("bad-mask", where, f"the mask {error}") from None
     return masks[0] if mask_areas(as_masks(masks))[0] else None
 
 
@@ -213,7 +211,7 @@ def masks_with(item: Any, count: int, where: str) -> FrameMasks | None:
         return None
     try:
         if len(own) != count:
-            raise InputError(f"{where}: its masks are not one for each box", code="bad-mask")
+            raise refusal("bad-mask", where, "its masks are not one for each box")
         encoder = Encoder()
         each = own if size is None else _in_original(own, size[0], size[1], where)
         return [_encode_one(mask, encoder, where) for mask in each]

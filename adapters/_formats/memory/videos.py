@@ -13,7 +13,7 @@ import numpy as np
 
 from tgospa_eval._internal import Floats, Ints, Labels
 
-from ..._errors import InputError, counted
+from ..._messages import InputError, counted, refusal
 from ..._rows import Rows, SourceInfo
 from ..._shapes import BOX
 from ..angles import as_oriented, with_four_corners
@@ -63,10 +63,11 @@ def collect_videos(items: Iterable[Any], label: str) -> list[Video]:
     names = video_names([*videos])
     found = [_join_frames(name, frames, label) for name, frames in zip(names, videos.values(), strict=True)]
     if any(video.untracked for video in found) and not any(len(video.ids) for video in found):
-        raise InputError(
-            f"{label}: no frame has an id, so these are detections, not tracks; with Ultralytics call "
+        raise refusal(
+            "no-ids",
+            label,
+            "no frame has an id, so these are detections, not tracks; with Ultralytics call "
             "model.track, not model.predict, and with supervision keep what the tracker's update returns",
-            code="no-ids",
         )
     return found
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
-from ..._errors import InputError
 from ..._files.sources import Content
+from ..._messages import refusal
 from ..._rows import Rows
 from ..source import Format, Source
 
@@ -48,10 +48,11 @@ def read(source: Source) -> Rows:
 
         return read_scene(source)
     what = "one of nuScenes' tables" if _is_table(source) else "read as a nuScenes result"
-    raise InputError(
-        f"{source.label}: is {what}; give the whole folder of tables as the ground truth, and the result "
+    raise refusal(
+        "wrong-format",
+        source.label,
+        f"is {what}; give the whole folder of tables as the ground truth, and the result "
         "after it, as in `tgospa eval v1.0-trainval result.json`",
-        code="wrong-format",
     )
 
 

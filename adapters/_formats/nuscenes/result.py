@@ -9,9 +9,9 @@ import numpy as np
 
 from tgospa_eval._internal import repeated_rows
 
-from ..._errors import InputError, counted, quoted
 from ..._files.json import Id, JsonObject, Raw, clean_json, decode, id_array, name_items
 from ..._files.sources import Content
+from ..._messages import InputError, counted, quoted, refusal
 from ..._rows import Rows
 from ..source import Source
 from . import Samples
@@ -37,7 +37,7 @@ def scenes_in(content: Content, by_scene: Samples) -> dict[str, Content]:
     label = content.label
     results = decode(clean_json(content), _Submission, label).results
     if not results:
-        raise InputError(f"{label}: its results list no sample", code="sequence-missing")
+        raise refusal("sequence-missing", label, "its results list no sample")
     scene_of = {token: scene for scene, tokens in by_scene.items() for token in tokens}
     if (unknown := next((token for token in results if token not in scene_of), None)) is not None:
         seen = f"{label}, sample {quoted(unknown)}: the tables have no sample with this token; "
@@ -47,10 +47,11 @@ def scenes_in(content: Content, by_scene: Samples) -> dict[str, Content]:
     for scene in dict.fromkeys(scene_of[token] for token in results):
         tokens = by_scene[scene]
         if lacking := [token for token in tokens if token not in results]:
-            raise InputError(
-                f"{label}: has only {len(tokens) - len(lacking)} of the {len(tokens)} samples of {scene}, "
+            raise refusal(
+                "frames-missing",
+                label,
+                f"has only {len(tokens) - len(lacking)} of the {len(tokens)} samples of {scene}, "
                 f"and lacks {quoted(lacking[0])}; list all its samples, with [] for one without boxes",
-                code="frames-missing",
             )
         samples = {token: results[token] for token in tokens}
         scenes[scene] = Content(f"{label} ({scene})", held=samples, format=INFO.format)

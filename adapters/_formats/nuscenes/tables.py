@@ -11,10 +11,10 @@ from msgspec import Meta
 
 from tgospa_eval._internal import Floats, Ints, stable_order
 
-from ..._errors import InputError, quoted
 from ..._files.json import JsonObject, matrix, records
 from ..._files.sources import BYTES_PER_ROW, Content, Reader
 from ..._limits import Limits
+from ..._messages import InputError, quoted, refusal
 from ..._rows import LARGEST, Numbering, Rows, SourceInfo
 from ..._shapes import BOX_3D
 from . import Samples
@@ -108,7 +108,7 @@ class _Tables:
 
     def error(self, table: str, cause: str, place: int | None = None) -> InputError:
         record = "" if place is None else f", record {place + 1}"
-        return InputError(f"{self.label(table)}{record}: {cause}", code="bad-row")
+        return refusal("bad-row", f"{self.label(table)}{record}", cause)
 
     def blocks(self, table: str, shape: type[Record]) -> Iterator[list[Record]]:
         return records(self.readers[table], self.label(table), shape, self.limits)

@@ -11,7 +11,7 @@ from tgospa_eval._internal import METRICS
 from ..._comparison.permutation import ALPHA, groups_needed
 from ..._comparison.records import ComparisonRecord, Contrast, Difference
 from ..._diagnosis.meanings import MEANINGS
-from ..._errors import counted
+from ..._messages import counted
 from ..text import figure
 
 TITLES = {name: metric.headline.upper() for name, metric in METRICS.items()}

@@ -8,8 +8,8 @@ from tgospa_eval._internal import METRICS
 
 from ..._comparison.permutation import tested_metrics
 from ..._comparison.records import Cell, ComparisonRecord, Contrast
-from ..._errors import counted, listed
-from ..._run.fields import Field, table_fields
+from ..._fields import Field, table_fields
+from ..._messages import counted, listed
 from .. import remarks
 from ..documents import COMBINED
 from ..grids import Grid, format_column, trackers_grid

@@ -14,8 +14,8 @@ import numpy as np
 from tgospa_eval._internal import Floats, Ints
 
 from ..._cameras import Camera
-from ..._errors import Flag, Text
 from ..._formats.layouts.base import Facts
+from ..._messages import Flag, Text
 from ..._rows import MICROSECONDS, Numbering
 from ..._rules import video_of
 from ..._run.scheduler import Setup

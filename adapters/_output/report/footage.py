@@ -14,11 +14,11 @@ from tgospa_eval._internal import DISTANCES, Columns, Floats, Ints, Labels, numb
 
 from ..._diagnosis.causes import MOST_EXAMPLES
 from ..._diagnosis.meanings import MEANINGS
+from ..._fields import parts_of
 from ..._rows import Rows
-from ..._run.fields import parts_of
 from ..._run.method import Method
-from ..._run.pairing import Pair, in_pixels
 from ..._shapes import shape_for
+from ..._stages.pairing import Pair, in_pixels
 from ..plots import COLOURS
 from ..text import figure, with_gap
 from .packing import Rounded

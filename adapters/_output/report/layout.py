@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 from tgospa_eval import Result, __version__
 
 from ..._diagnosis.meanings import CAVEAT, MEANINGS
-from ..._errors import require
+from ..._fields import parts_of
+from ..._messages import require
 from ..._results import cost_per_object
-from ..._run.fields import parts_of
 from ..diagnosis import PER_OBJECT, describe_place
 from ..grids import Grid
 from ..plots import COLOURS

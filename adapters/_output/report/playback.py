@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._cameras import Camera
-from ..._errors import Flag, Text, spelled
+from ..._messages import Flag, Text, spelled
 from ..._results import EvaluationRecord
 from ..._rules.classes import order
 from ..text import figure, with_gap

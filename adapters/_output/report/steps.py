@@ -10,7 +10,7 @@ import numpy as np
 from tgospa_eval._internal import Ints
 
 from ..._rows import MICROSECONDS
-from ..._run.pairing import Pair
+from ..._stages.pairing import Pair
 from ..text import printable
 
 _MOST_EMPTY_FRAMES = 10  # for each frame that is not empty

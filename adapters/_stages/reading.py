@@ -12,29 +12,20 @@ import numpy as np
 
 from tgospa_eval._internal import PRESETS, number_labels
 
-from .._advice.columns import review_file
-from .._advice.cut_off import find_wide_cut_off
-from .._advice.truth import review_truth
-from .._errors import Flag, InputError, Remedy, bad_option
+from .._fields import metrics_for
 from .._files.sources import Content
 from .._formats import read_rows
-from .._formats.angles import find_mixed_units
 from .._formats.layouts.base import Facts, Found
-from .._formats.source import Side, Source
-from .._halves import half_in_name, halve_truth
-from .._notes import Note, Notes
-from .._rows import Numbering, Rows, SourceInfo
-from .._rules import NO_RULES, lookalike, rules_for
+from .._formats.source import FORMAT_OPTIONS, Side, Source
+from .._messages import Flag, InputError, Note, Notes, Text, refusal
+from .._rows import LARGEST_FRACTION, Numbering, Rows, SourceInfo
+from .._rules import NO_RULES, find_resemblance, rules_for
 from .._rules.base import Rules
+from .._settings import Settings
 from .._shapes import BOX, IN_IMAGE
-from .fields import metrics_for
+from .checking import choose_shape, drop_negative_ids, find_frame_outside, refuse_repeats, sort_by_frame
+from .halves import half_in_name, halve_truth
 from .naming import check_options, choose_class, rename_classes
-from .refusals import drop_negative_ids, find_frame_outside, refuse_repeats, sort_by_frame
-from .settings import Settings
-from .states import choose_shape
-
-_FORMAT_OPTIONS = {"truth": "truth_format", "estimate": "tracker_format", "either": "format"}
-_LARGEST_FRACTION = 1.5  # a normalised box may reach somewhat beyond the image
 
 
 @dataclass(frozen=True)
@@ -50,9 +41,10 @@ class Truth:
     rules: Rules
     rows: Rows
     by_class: bool
-    frames: range | None = None
+    likeness: Text | None = None  # to the files of a benchmark whose rules it is not under
     facts: Facts = field(default_factory=Facts)
     size: int = 0  # of its file
+    frames: range | None = None
     video: range | None = None  # the whole video's frames, also where the rows are of a part
 
     @cached_property
@@ -62,38 +54,24 @@ class Truth:
 
 def read_side(source: Source, settings: Settings) -> Rows:
     """One side alone and under no rules: its rows, checked."""
-    side, notes = source.side, source.notes
-    rows = rename_classes(_read(source), side, NO_RULES, settings, notes)
-    return _check(
-        rows, side, distance_for(rows, settings), NO_RULES, False, settings, notes, lambda: source.content
-    )
+    rows = rename_classes(_read(source), source.side, NO_RULES, settings, source.notes)
+    alone = Truth("", distance_for(rows, settings), NO_RULES, rows, by_class=False)
+    return _check(rows, alone, source.side, settings, source.notes, lambda: source.content)
 
 
 def _read(source: Source) -> Rows:
-    rows, settings, side = read_rows(source), source.settings, source.side
+    rows, settings = read_rows(source), source.settings
     if source.needs_confidence and len(rows) and rows.confidence is None:
-        seen = f"{rows.label}: has no confidence for ", settings.confidence_option or ""
-        raise InputError(
-            seen, "; save it, or name its column with ", Flag("tracker_format"), code="column-missing"
-        )
-    if settings.existence and side != "truth":
-        rows = _with_existence(rows)
-    if (
-        settings.image_size
-        and rows.info.holds == "boxes"
-        and len(rows)
-        and np.abs(rows.boxes).max() <= _LARGEST_FRACTION
-    ):
-        rows = rows.with_info(normalised=True)
-    return rows
-
-
-def _with_existence(rows: Rows) -> Rows:
-    values = np.empty(0) if rows.confidence is None else rows.confidence
-    if len(bad := np.flatnonzero((values < 0) | (values > 1))):
-        seen = f"the confidence {values[bad[0]]:g} is no probability; "
-        raise rows.error(bad[0], seen, Flag("existence"), " needs it from 0 to 1")
-    return replace(rows, existence=values)
+        raise source.lacks_confidence("; save it, or name its column with ", Flag("tracker_format"))
+    if settings.existence and source.side != "truth":
+        existence = np.empty(0) if rows.confidence is None else rows.confidence
+        if len(bad := np.flatnonzero((existence < 0) | (existence > 1))):
+            seen = f"the confidence {existence[bad[0]]:g} is no probability; "
+            raise rows.error(bad[0], seen, Flag("existence"), " needs it from 0 to 1")
+        rows = replace(rows, existence=existence)
+    has_boxes = settings.image_size and rows.info.holds == "boxes" and len(rows)
+    is_normalised = has_boxes and np.abs(rows.boxes).max() <= LARGEST_FRACTION
+    return rows.with_info(normalised=True) if is_normalised else rows
 
 
 def distance_for(rows: Rows, settings: Settings) -> str:
@@ -119,49 +97,45 @@ def with_defaults(settings: Settings, rules: Rules) -> Settings:
 
 
 def read_truth(files: Found, settings: Settings, notes: Notes, details: bool = False) -> Truth:
-    source = Source(content=files.read(), side="truth", settings=settings, notes=notes, details=details)
+    source = Source(files.read(), "truth", settings, notes, details)
     rows = _read(source)
     if files.read_regions and rows.info.holds == "boxes":
         rows = replace(rows, regions=_read(replace(source, content=files.read_regions())))
     del source  # and with it the file's bytes
     rows = rows.with_labelled_frames()
-    rules, in_image = rules_for(files.name, rows, settings.benchmark), rows.shape.in_image
+    rules = rules_for(files.name, rows, settings.benchmark)
     if settings.roi is not None:
         rules = rules.with_roi(settings.roi, settings.limits)
     settings = with_defaults(settings, rules)
-    distance = distance_for(rows, settings)
     check_options(rows, rules, settings)
-    if not in_image and settings.shift is not None:
-        raise bad_option(f"{rows.label}: holds points, but ", Flag("shift"), " applies to boxes")
-    facts = files.read_facts()
+    facts, by_class = files.read_facts(), bool(settings.per_class or rules.classes)
     rows = rename_classes(rows, "truth", rules, settings, notes, facts.class_names)
-    likeness = lookalike(files.name, rows) if rows.info.holds == "boxes" and rules is NO_RULES else None
-    if likeness and settings.benchmark == "auto" and settings.class_id is None:
-        notes.append(Note("rules-not-applied", rows.label, likeness))
-    by_class = bool(settings.per_class or rules.classes)
-    try:
-        rows = _check(
-            rules.mark_truth(rows, notes), "truth", distance, rules, by_class, settings, notes, files.read
-        )
-    except InputError as error:
-        raise error._with(after=(". The file ", likeness) if likeness else "") from None
-    if settings.advice:
-        are_marks_stated = "mark" in (settings.truth_format or settings.format).lower()
-        review_truth(rows, rules, by_class, not likeness and not are_marks_stated, notes)
-        if settings.distance is None and (note := find_wide_cut_off(rows, settings.c, rules is NO_RULES)):
-            notes.append(note)
     if rows.info.holds == "boxes" and facts.image_size:
         rows = rows.with_info(image_size=facts.image_size)
+    likeness = find_resemblance(files.name, rows) if rules is NO_RULES else None
+    truth = Truth(
+        files.name, distance_for(rows, settings), rules, rows, by_class, likeness, facts, files.size
+    )
+    try:
+        checked = _check(rules.mark_truth(rows, notes), truth, "truth", settings, notes, files.read)
+    except InputError as error:
+        raise error._with(after=(". The file ", likeness) if likeness else "") from None
+    return _with_frames(replace(truth, rows=checked), rows.shape.in_image, settings.half, notes)
+
+
+def _with_frames(truth: Truth, in_image: bool, half: str | None, notes: Notes) -> Truth:
+    """With the frames that its file and its facts state, and with only the rows of the `half`."""
+    rows, facts = truth.rows, truth.facts
     stated = _stated_frames(rows, facts.length if in_image and facts.part is None else None)
-    if refusal := find_frame_outside(rows, stated):
-        raise refusal
+    if error := find_frame_outside(rows, stated):
+        raise error
     video = stated if stated and stated.start <= 1 else None
     if facts.length and (half_in_name(facts.part) or not (in_image or facts.part)):
         video = range(rows.first_frame, rows.first_frame + facts.length)
-    if settings.half:
-        rows, video = halve_truth(rows, video, settings.half, facts.part, notes)
+    if half:
+        rows, video = halve_truth(rows, video, half, facts.part, notes)
         stated = stated and video
-    return Truth(files.name, distance, rules, rows, by_class, stated, facts, files.size, video)
+    return replace(truth, rows=rows, frames=stated, video=video)
 
 
 def make_alike(truth: Truth, model: Truth) -> Truth:
@@ -195,57 +169,35 @@ def _stated_frames(rows: Rows, length: int | None) -> range | None:
     return range(start, start + length)
 
 
-def read_estimate(
-    truth: Truth, content: Content, settings: Settings, notes: Notes, details: bool = False
-) -> Rows:
+def read_estimate(truth: Truth, content: Content, settings: Settings, notes: Notes, details: bool) -> Rows:
     """The tracker's rows, on its own frames and before any are excused."""
-    known: dict[str, Any] = {"truth": truth.rows, "by_class": truth.by_class, "details": details}
-    rows = _read(Source(content=content, side="estimate", settings=settings, notes=notes, **known))
+    rows = _read(Source(content, "estimate", settings, notes, details, truth.rows, truth.by_class))
     rows = rename_classes(rows, "estimate", truth.rules, settings, notes, truth.rows.info.class_names)
-    if rows.covariances is not None and truth.distance != "wasserstein" and settings.distance is None:
-        way_out = Remedy(distance="wasserstein"), " uses them"
-        notes.append(Note("columns-unused", rows.label, "the covariances are not used; ", way_out))
-    notes += find_mixed_units({side.label: side.info for side in (truth.rows, rows)})
-    if rows.info.has_masks and truth.rows.info.has_masks and settings.shape is None:
-        seen = "both sides have boxes and masks, and the boxes are scored; for the masks, pass "
-        notes.append(Note("masks-unused", rows.label, seen, Remedy(shape="mask")))
     if not len(rows):
         notes.append(Note("no-rows", rows.label, "is empty, so all of the ground truth is missed"))
-    rows = _check(
-        rows, "estimate", truth.distance, truth.rules, truth.by_class, settings, notes, lambda: content
-    )
-    dims = [side.states.shape[1] for side in (rows, truth.rows) if len(side)]
-    if len(set(dims)) > 1:
-        raise InputError(
-            f"{rows.label}: has {dims[0]} coordinates, but the ground truth has {dims[1]}", code="wrong-shape"
+    rows = _check(rows, truth, "estimate", settings, notes, lambda: content)
+    if len(rows) and len(truth.rows) and rows.states.shape[1] != truth.rows.states.shape[1]:
+        seen = (
+            f"has {rows.states.shape[1]} coordinates, but the ground truth has {truth.rows.states.shape[1]}"
         )
+        raise refusal("wrong-shape", rows.label, seen)
     return rows
 
 
 def _check(
-    rows: Rows,
-    side: Side,
-    distance: str,
-    rules: Rules,
-    by_class: bool,
-    settings: Settings,
-    notes: Notes,
-    reread: Callable[[], Content],
+    rows: Rows, truth: Truth, side: Side, settings: Settings, notes: Notes, reread: Callable[[], Content]
 ) -> Rows:
     """The rows of the chosen class, in frame order and checked. A refusal may `reread` their file."""
-    rows = choose_class(rows, side, rules, settings, notes)
-    if by_class and len(rows) and rows.classes is None:
-        seen = f"{rows.label}: has no classes, but they are scored apart; name their column with "
-        way_out = Flag(_FORMAT_OPTIONS[side]), ", or take all rows as one with ", Flag("class_id", "NAME")
-        raise InputError(seen, way_out, code="column-missing")
-    rows = drop_negative_ids(choose_shape(rows, distance), settings.drop_negative_ids, side == "truth", notes)
+    rows = choose_class(rows, side, truth.rules, settings, notes)
+    if truth.by_class and len(rows) and rows.classes is None:
+        seen = "has no classes, but they are scored apart; name their column with "
+        way_out = Flag(FORMAT_OPTIONS[side]), ", or take all rows as one with ", Flag("class_id", "NAME")
+        raise refusal("column-missing", rows.label, seen, way_out)
+    rows = choose_shape(rows, truth.distance)
+    rows = drop_negative_ids(rows, settings.drop_negative_ids, side == "truth", notes)
     rows = sort_by_frame(rows, settings.limits)
-    if side == "truth" or not rules.filters_rows:
-        refuse_repeats(
-            rows, by_class, lambda: Source(content=reread(), side=side, settings=settings, notes=[]).table
-        )
-    if settings.advice:
-        review_file(rows, _FORMAT_OPTIONS[side], notes)
+    if side == "truth" or not truth.rules.filters_rows:
+        refuse_repeats(rows, truth.by_class, lambda: Source(reread(), side, settings).table)
     return (
         rows if rows.regions is None else replace(rows, regions=sort_by_frame(rows.regions, settings.limits))
     )

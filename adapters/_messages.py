@@ -1,6 +1,6 @@
-"""The errors that users can act on, and what messages are made of.
+"""Warnings and errors as records: a code, a place and a text.
 
-A message names an option by a `Flag` or a `Remedy`, which the command line and Python each spell their way.
+A text names an option by a `Flag` or a `Remedy`, which the command line and Python each spell their way.
 """
 
 from __future__ import annotations
@@ -9,10 +9,27 @@ import importlib
 import json
 import re
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, TypeAlias
+
+# The codes of all warnings, which `--ignore` takes.
+CODES = (
+    *("annotation-chosen", "cameras-differ", "classes-absent", "classes-differ", "classes-together"),
+    *("columns-doubtful", "columns-unused", "corners-skewed", "doubtful-groups", "doubtful-input"),
+    *("doubtful-requirement", "few-matches", "flag-unused", "flat-boxes", "frames-missing"),
+    *("frames-offset", "frames-outside", "frames-part", "frames-rate", "frames-skipped"),
+    *("frames-unlabelled", "ids-differ", "ids-doubtful", "length-unknown", "like-truth"),
+    *("marks-fractional", "masks-unused", "mean-misleading", "misplaced-option", "no-correspondences"),
+    *("no-rows", "not-proven", "object-dropped", "object-empty", "official-differs", "placeholders"),
+    *("rows-absent", "rows-ignored", "rows-repeated", "rows-skipped", "rows-untracked"),
+    *("rules-not-applied", "rules-unsuited", "scale-differs", "sequence-extra", "sequence-missing"),
+    *("shape-changed", "shapes-left-out", "sides-swapped", "size-differs", "times-differ", "track-gaps"),
+    *("units-assumed", "units-doubtful", "unknown-class", "wide-cut-off"),
+)
+_MOST_PLACES_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -89,6 +106,78 @@ def spelled(text: Text, in_python: bool = False) -> str:
     )
 
 
+@dataclass(frozen=True, init=False)
+class Note:
+    """`places` are the files, and perhaps the lines, that the text is about: several once merged."""
+
+    code: str
+    places: tuple[str, ...]
+    text: Text
+
+    def __init__(self, code: str, place: str, *text: Text) -> None:
+        vars(self).update(code=code, places=(place,) if place else (), text=text)
+
+    @property
+    def place(self) -> str:
+        return listed(self.places, _MOST_PLACES_NAMED) if self.places else ""
+
+    @property
+    def message(self) -> Text:
+        return (f"{self.place}: ", self.text) if self.places else self.text
+
+    @property
+    def remedy(self) -> Mapping[str, Any]:
+        """The first options that the text proposes, as keywords."""
+        return next((piece.options for piece in pieces_of(self.text) if isinstance(piece, Remedy)), {})
+
+    def spelled(self, in_python: bool = False) -> str:
+        return spelled(self.message, in_python)
+
+    def __str__(self) -> str:
+        return self.spelled()
+
+
+class Symptom(Note):
+    """It says what was seen, and is left out once its cause is known."""
+
+
+class Fault(Note):
+    """It names a fault, having checked that the rows bear it out."""
+
+
+class Swapped(Fault):
+    """The two sides were given in the wrong order, which explains the truth's symptoms too."""
+
+
+Notes: TypeAlias = list[Note]
+
+
+def notes_to_give(notes: Iterable[Note], ignored: Collection[str] | None = None) -> tuple[Note, ...]:
+    """Those that are not ignored. Notes that differ only in their place become one."""
+    alike: dict[tuple[str, Text], list[Note]] = {}
+    for note in notes:
+        if note.code not in (ignored or ()):
+            alike.setdefault((note.code, note.text), []).append(note)
+    merged = tuple(copy(first) for first, *_ in alike.values())
+    for note, group in zip(merged, alike.values(), strict=True):
+        vars(note)["places"] = tuple(dict.fromkeys(place for each in group for place in each.places))
+    return merged
+
+
+def has_cause(notes: Iterable[Note]) -> bool:
+    return any(isinstance(note, Fault) for note in notes)
+
+
+def without_symptoms(notes: Iterable[Note]) -> Notes:
+    return [note for note in notes if not isinstance(note, Symptom)]
+
+
+def likeliest_first(notes: Notes) -> Notes:
+    if not has_cause(notes):
+        return notes
+    return sorted(without_symptoms(notes), key=lambda note: not isinstance(note, Fault))
+
+
 class InputError(ValueError):
     """A file, folder or setting that cannot be used. The message is one line: where, and why.
 
@@ -104,16 +193,13 @@ class InputError(ValueError):
         return type(self)(before, self._text, after, code=self.code)
 
 
+def refusal(code: str, place: object, *text: Text) -> InputError:
+    """The error for what a `Note` would say in the same words."""
+    return InputError(f"{place}: ", text, code=code)
+
+
 def bad_option(*text: Text) -> InputError:
     return InputError(*text, code="bad-option")
-
-
-def bad_file(*text: Text) -> InputError:
-    return InputError(*text, code="bad-file")
-
-
-def bad_array(*text: Text) -> InputError:
-    return InputError(*text, code="bad-array")
 
 
 class InputWarning(UserWarning):

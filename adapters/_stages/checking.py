@@ -1,22 +1,23 @@
-"""Rows that cannot be scored: ids that make no tracks, and frames that the sequence cannot have."""
+"""Rows that cannot be scored: of a wrong shape, with ids that make no tracks, or in impossible frames."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from tgospa_eval import Trajectories
 from tgospa_eval._internal import repeated_rows, stable_order
 
-from .._errors import Flag, InputError, Remedy, Text, counted, quoted
+from .._cameras import refuse_cameras
 from .._files.table import Table
-from .._formats.repeats import advise_on_order, advise_on_repeats
+from .._formats.repeats import advise_on_order, explain_repeats
+from .._formats.source import UNTRACKED_LABELS
 from .._limits import Limits
-from .._notes import UNTRACKED_LABELS, Note, Notes
-from .._rows import Rows
-
-_MANY = 0.25  # where this share of the rows repeats an id, the file's layout is at fault, and no slip
-_APART = "save each run in a file of its own, or tell the videos apart by a column named sequence"
+from .._messages import Flag, InputError, Note, Notes, Remedy, Text, counted, quoted, refusal
+from .._rows import Rows, are_in_range
+from .._shapes import BOX, BOX_3D, POINT, shape_for
 
 
 def sort_by_frame(rows: Rows, limits: Limits) -> Rows:
@@ -26,8 +27,8 @@ def sort_by_frame(rows: Rows, limits: Limits) -> Rows:
     most = limits.detections_per_frame
     if len(rows) > most and len(crowded := np.flatnonzero(rows.frames[most:] == rows.frames[:-most])):
         what = f"the number of detections {rows.when(crowded[0])}"
-        refusal = limits._refusal("detections_per_frame", rows.where(int(crowded[0]) + most), what)
-        raise refusal._with(after=("; ", advice) if (advice := advise_on_order(rows)) else "")
+        error = limits._refusal("detections_per_frame", rows.where(int(crowded[0]) + most), what)
+        raise error._with(after=("; ", advice) if (advice := advise_on_order(rows)) else "")
     return rows
 
 
@@ -63,34 +64,13 @@ def refuse_repeats(rows: Rows, by_class: bool, reopen: Callable[[], Table]) -> N
         return
     earliest = np.argmin(rows.lines[repeats])
     first, second = originals[earliest], repeats[earliest]
-    way_out: Text = ""
-    if rows.classes is not None and not len(repeated_rows(rows.frames, rows.tracks(by_class=True))[1]):
-        way_out = "; if each class has ids of its own, pass ", Remedy(per_class=True)
-    elif len(repeats) > 1 and (advice := advise_on_order(rows) or advise_on_repeats(rows, reopen)):
-        way_out = "; ", advice
-    elif len(repeats) >= max(2, _MANY * len(rows)):
-        way_out = _explain_repeats(rows, first, second)
+    way_out = explain_repeats(rows, len(repeats), first, second, reopen)
     place = rows.where(int(second))
     if rows.lines[first] and not rows.parts:
         (noun, one), (_, other) = (rows.line_name(rows.lines[row]).split(" ", 1) for row in (first, second))
         place = f"{rows.label}, {noun}s {one} and {other}"
-    seen = f"{place}: id {quoted(rows.ids[first])} appears twice {rows.when(first)}"
-    raise InputError(seen, way_out, code="id-repeated")
-
-
-def _explain_repeats(rows: Rows, first: int, second: int) -> Text:
-    # If the file starts again, its frames go back, and the two rows lie further apart than one frame's would.
-    least = min(
-        _MANY * len(rows), len(rows) if rows.info.placed else (rows.frames == rows.frames[first]).sum()
-    )
-    if rows.lines[second] - rows.lines[first] >= least and (np.diff(rows.lines) < 0).any():
-        return f"; the file looks appended twice, or holds several videos: {_APART}"
-    if rows.info.placed:
-        return "; if the columns are in another order, state it with ", Flag("format")
-    return (
-        "; a track has one row at a time, so keep one, such as a filter's update and not its prediction. "
-        f"But if the file holds several videos, {_APART}"
-    )
+    seen = f"id {quoted(rows.ids[first])} appears twice {rows.when(first)}"
+    raise refusal("id-repeated", place, seen, ("; ", way_out) if way_out else "")
 
 
 def find_frame_zero(truth: Rows, estimate: Rows) -> InputError | None:
@@ -107,10 +87,49 @@ def find_frame_outside(rows: Rows, frames: range | None, offset: int = 0) -> Inp
     """`frames` are those that the sequence is stated to have."""
     if frames is None or not len(rows) or (frames.start <= rows.frames[0] and rows.frames[-1] < frames.stop):
         return None
-    outside = np.flatnonzero((rows.frames < frames.start) | (rows.frames >= frames.stop))
+    outside = np.flatnonzero(~are_in_range(rows.frames, frames))
     row = outside[np.argmin(rows.lines[outside])]
     frame = f"frame {rows.frames[row]}" + (f" (after a frame offset of {offset})" if offset else "")
     fault = "before the sequence's first"
     if rows.frames[row] >= frames.stop:
         fault = "beyond the sequence's seqLength" + (f" of {len(frames)}" if frames.start <= 1 else "")
     return rows.error(row, f"{frame} lies {fault}; the file has {rows.span()}", code="frame-out-of-range")
+
+
+def choose_shape(rows: Rows, distance: str) -> Rows:
+    """The rows with the states that the distance needs, checked."""
+    shape = next((own for own in rows.shapes if distance in own.distances), shape_for(distance))
+    if not len(rows):
+        width = len(shape.columns) or rows.states.shape[1]
+        return replace(rows, states=np.empty((0, width)), chosen_shape=shape, other_shapes={})
+    if shape in rows.shapes:
+        rows = rows.as_shape(shape)
+    elif (converted := shape.convert(rows.shape, rows.states)) is not None:
+        rows = replace(rows, states=converted, chosen_shape=shape)
+    elif rows.shape is POINT and rows.states.shape[1] == len(shape.columns):  # a table's, named one by one
+        rows = replace(rows, chosen_shape=shape)
+    elif rows.shape.in_image and shape.in_image:
+        seen = f"{rows.label}: holds {rows.shape.noun}, and has no {shape.noun}; "
+        raise InputError(seen, Remedy(shape="box"), " scores both sides' bounding boxes", code="wrong-shape")
+    elif rows.shape in (BOX, POINT):
+        seen = f"{rows.label}: holds {rows.info.holds}, and has no {shape.noun}, which the distance "
+        raise InputError(seen, f"{distance} needs. ", shape.way_in, code="wrong-shape")
+    else:
+        seen = f"{rows.label}: the distance {distance} does not suit its {rows.shape.noun}; "
+        taken = " or ".join(rows.shape.distances)
+        raise InputError(seen, Flag("distance"), f" takes {taken}", code="wrong-shape")
+    # In other files a bad size may be a wrong column or a placeholder. On the ground, sizes play no part.
+    is_exempt = rows.info.shape is BOX_3D and distance == "ground"
+    if not is_exempt and (invalid := rows.is_scored & ~shape.are_valid(rows.states, distance)).any():
+        raise rows.error(np.argmax(invalid), shape.invalid)
+    states = shape.for_distance(rows.states, distance)
+    return rows if states is rows.states else replace(rows, states=states)
+
+
+def trajectories(rows: Rows) -> Trajectories:
+    refuse_cameras(rows)
+    if not rows.shape.has_coordinates:
+        seen = f"{rows.label}: holds {rows.shape.noun}, which cannot be used here; "
+        raise InputError(seen, Remedy(shape="box"), " takes their bounding boxes", code="wrong-shape")
+    uncertainty = {"existence": rows.existence, "covariances": rows.covariances}
+    return Trajectories(rows.frames, rows.ids, rows.states, boxes=rows.shape is BOX, **uncertainty)

@@ -8,13 +8,9 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-import numpy as np
-
-from ._errors import Flag, InputError, Remedy, bad_option
-from ._notes import Note, Notes, Symptom
-from ._rows import Rows
-
-HALVES = ("train", "val")
+from .._messages import Flag, Note, Notes, Remedy, bad_option, refusal
+from .._rows import Rows, are_in_range
+from .._settings import HALVES
 
 
 def half_of(video: range, half: str) -> range:
@@ -51,15 +47,6 @@ def halve_truth(
     return _without_other_half(rows, video, half), video
 
 
-def halve_estimate(rows: Rows, video: range, half: str, notes: Notes) -> tuple[Rows, int]:
-    kept, offset = place_half(rows, video, half)
-    if len(rows) and not len(kept):
-        notes.append(
-            Symptom("frames-missing", rows.label, f"has no row in the half {half}, so all is missed")
-        )
-    return kept, offset
-
-
 def place_half(rows: Rows, video: range, half: str) -> tuple[Rows, int]:
     """That half's rows on the video's frames, and what was added to their own.
 
@@ -70,32 +57,21 @@ def place_half(rows: Rows, video: range, half: str) -> tuple[Rows, int]:
     if half == "val" and len(rows) and video.start <= rows.frames[0] and rows.frames[-1] < frames.start:
         offset = frames.start - video.start
         if (last := rows.frames[-1]) + offset >= video.stop:
-            raise InputError(
-                f"{rows.label}: ends at frame {last}, which fits no numbering of the half val. That is "
+            raise refusal(
+                "frame-out-of-range",
+                rows.label,
+                f"ends at frame {last}, which fits no numbering of the half val. That is "
                 f"frames {frames.start} to {video[-1]}, or {video.start} to {video[-1] - offset} if numbered "
                 "anew. If this is the first half, pass ",
                 (Remedy(half="train"), "; if it was split elsewhere, move it with ", Flag("frame_offset")),
-                code="frame-out-of-range",
             )
-        rows = _move_frames(rows, offset)
+        rows = rows.with_frames(lambda frames: frames + offset)
     return _without_other_half(rows, video, half), offset
-
-
-def _move_frames(rows: Rows, offset: int) -> Rows:
-    regions = None if rows.regions is None else _move_frames(rows.regions, offset)
-    labelled = None if rows.labelled is None else rows.labelled + offset
-    by_camera = {camera: own + offset for camera, own in rows.labelled_by_camera.items()}
-    moved = replace(rows, frames=rows.frames + offset, regions=regions)
-    return replace(moved, labelled=labelled, labelled_by_camera=by_camera)
 
 
 def _without_other_half(rows: Rows, video: range, half: str) -> Rows:
     """Frames that the video does not have are kept, so that they can be refused."""
     other = half_of(video, "val" if half == "train" else "train")
-
-    def is_kept(frames: np.ndarray) -> np.ndarray:
-        return (frames < other.start) | (frames >= other.stop)
-
-    labelled = None if rows.labelled is None else rows.labelled[is_kept(rows.labelled)]
-    regions = None if rows.regions is None else rows.regions.take(is_kept(rows.regions.frames))
-    return replace(rows.take(is_kept(rows.frames)), labelled=labelled, regions=regions)
+    labelled = None if rows.labelled is None else rows.labelled[~are_in_range(rows.labelled, other)]
+    regions = None if rows.regions is None else _without_other_half(rows.regions, video, half)
+    return replace(rows.take(~are_in_range(rows.frames, other)), labelled=labelled, regions=regions)

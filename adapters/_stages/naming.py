@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
-from .._errors import Flag, InputError, Remedy, Text, listed
+import numpy as np
+
 from .._formats.source import Side
-from .._notes import Note, Notes, Symptom
+from .._messages import Flag, InputError, Note, Notes, Remedy, Symptom, Text, listed, refusal
 from .._rows import Rows, class_label
 from .._rules import classes
 from .._rules.base import Rules
-from .settings import Settings
+from .._settings import Settings
 
 
 def rename_classes(
@@ -23,12 +25,8 @@ def rename_classes(
         notes.append(Note("classes-absent", rows.label, "has no classes for the class map to rename"))
     numbers = [old for old in settings.class_map or () if old.isdigit()]
     if side == "estimate" and rules.own_numbers and rules.classes and numbers and "0" not in numbers:
-        seen = (
-            f"under {rules.name}'s rules, a number in ",
-            Flag("class_map"),
-            " renames only the tracker's class",
-        )
-        way_out = "; a name, as in van=car, renames both sides', and ", Flag("tracker_class_map")
+        seen = f"under {rules.name}'s rules, a number in ", Flag("class_map"), " renames only the tracker's "
+        way_out = "class; a name, as in van=car, renames both sides', and ", Flag("tracker_class_map")
         notes.append(Note("classes-differ", rows.label, seen, way_out, " says what is meant"))
     result = rules.map_classes(rows, class_map, side == "truth")
     own = rows
@@ -50,7 +48,9 @@ def _class_map(side: Side, rules: Rules, settings: Settings) -> dict[str, str]:
 
 
 def check_options(rows: Rows, rules: Rules, settings: Settings) -> None:
-    """Refuse a choice of classes that the rules do not leave."""
+    """Refuse a shift of points, and a choice of classes that the rules do not leave."""
+    if not rows.shape.in_image and settings.shift is not None:
+        raise refusal("bad-option", rows.label, "holds points, but ", Flag("shift"), " applies to boxes")
     wanted, scored = str(settings.class_id).lower(), rules.classes or rules.aliases
     seen, needs = f"{rows.label}: {rules.name}'s rules score ", (" needs ", Remedy(benchmark="none"))
     asked = {"per_class": settings.per_class}
@@ -61,8 +61,7 @@ def check_options(rows: Rows, rules: Rules, settings: Settings) -> None:
             raise InputError(seen, f"{rules.only}; ", Flag(keyword), needs, code="rules-unsuited")
     if scored and settings.class_id is not None and wanted not in scored:
         text: Text = (
-            rules.only or listed(rules.classes),
-            "; ",
+            f"{rules.only or listed(rules.classes)}; ",
             Flag("class_id", str(settings.class_id)),
             needs,
         )
@@ -93,3 +92,16 @@ def choose_class(rows: Rows, side: Side, rules: Rules, settings: Settings, notes
     elif not rules.classes:  # under which a sequence need not have the class
         notes += found if is_truth else [Symptom(note.code, note.place, note.text) for note in found]
     return rows
+
+
+def split_classes(
+    truth: Rows, estimate: Rows, rules: Rules, settings: Settings
+) -> Mapping[str | None, tuple[Rows, Rows]]:
+    names = [*rules.classes] if settings.class_id is None else [str(settings.class_id).lower()]
+    if not rules.classes:
+        names = [*map(str, dict.fromkeys(classes.found(truth, truth.is_scored) + classes.found(estimate)))]
+    if len(names) > settings.limits.tracks:
+        raise settings.limits._refusal("tracks", estimate.label, "the number of classes")
+    truths, estimates = classes.split(truth), classes.split(estimate)
+    no_truth, no_estimate = (side.take(np.empty(0, dtype=np.int64)) for side in (truth, estimate))
+    return {name: (truths.get(name, no_truth), estimates.get(name, no_estimate)) for name in names}

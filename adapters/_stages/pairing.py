@@ -7,20 +7,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tgospa_eval._internal import Ints, Labels
+from tgospa_eval._internal import Flags, Ints, Labels
 
-from .._cameras import agree_on_cameras, camera_by_camera, frames_by_camera, in_frames_of
-from .._errors import Flag, InputError, Text, bad_option, counted
-from .._halves import halve_estimate
-from .._notes import Note, Notes, Symptom
-from .._rows import Rows
-from .._rules import NO_RULES, classes
+from .._cameras import agree_on_cameras, camera_by_camera, in_frames_of
+from .._messages import Flag, InputError, Note, Notes, Symptom, Text, bad_option, counted
+from .._rows import Rows, are_in_range
+from .._rules import NO_RULES
+from .._settings import Settings
 from .._shapes import MASK, POINT
 from . import times
-from .masks import check_sizes, on_listed_frames
+from .checking import find_frame_outside, find_frame_zero
+from .halves import place_half
+from .masks import check_frames, check_sizes
+from .naming import split_classes
 from .reading import Truth
-from .refusals import find_frame_outside, find_frame_zero
-from .settings import Settings
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,14 @@ class Pair:
     instants: Ints | None = None  # the same in microseconds
     offset: int = 0  # what was added to the tracker's frames
     half_offset: int = 0  # and then added to a half that was numbered anew
-    unlabelled: int = 0  # the tracker's rows that lay in frames which are not scored
-    unconfident: int = 0  # and those below the least confidence
-    filtered: Mapping[str, int] = field(default_factory=dict)  # and those that each filter of the rules took
+    removed: Mapping[str, int] = field(
+        default_factory=dict
+    )  # the tracker's rows that were left out, by reason
+
+    def keep(self, chosen: Flags, reason: str) -> Pair:
+        """With only the tracker's chosen rows, and the others counted."""
+        count = self.removed.get(reason, 0) + len(chosen) - int(np.count_nonzero(chosen))
+        return replace(self, estimate=self.estimate.take(chosen), removed={**self.removed, reason: count})
 
 
 def align_states(truth: Truth, estimate: Rows, settings: Settings, notes: Notes) -> Pair:
@@ -82,13 +87,7 @@ def align_frames(pair: Pair, by_class: bool, settings: Settings, notes: Notes) -
             raise bad_option(seen, Flag("frame_offset"), " does not apply")
         truth, estimate = times.set_one_clock(truth, estimate)
         if settings.interpolate and len(estimate):
-            estimate = times.interpolate(
-                truth, estimate, settings.interpolate, by_class, settings.limits, notes
-            )
-            if truth.cameras is not None:  # each has times of its own
-                estimate = estimate.take(
-                    in_frames_of(frames_by_camera(truth.cameras, truth.frames), estimate)
-                )
+            estimate = times.interpolate(truth, estimate, settings, by_class, notes)
         return Pair(truth, estimate)
     if offset is None:
         lengths = [side.numbering.length for side in (estimate, truth) if not side.shape.in_image]
@@ -110,44 +109,38 @@ def count_apart(truth: Rows, estimate: Rows) -> bool:
     )
 
 
-def drop_unlisted(pair: Pair) -> Pair:
-    """Where the truth has an image for each frame, without the tracker's rows in other frames."""
-    if pair.truth.objects is None:
-        return pair
-    kept = on_listed_frames(pair.truth, pair.estimate, pair.offset)
-    return replace(pair, estimate=kept, unlabelled=len(pair.estimate) - len(kept))
-
-
 def keep_half(pair: Pair, video: range | None, settings: Settings, notes: Notes) -> Pair:
     """The truth was halved when it was read."""
     if settings.half is None or video is None:
         return pair
-    estimate, offset = halve_estimate(pair.estimate, video, settings.half, notes)
+    estimate, offset = place_half(pair.estimate, video, settings.half)
+    if len(pair.estimate) and not len(estimate):
+        seen = f"has no row in the half {settings.half}, so all is missed"
+        notes.append(Symptom("frames-missing", estimate.label, seen))
     return replace(pair, estimate=estimate, half_offset=offset)
 
 
 def drop_uncovered(pair: Pair, settings: Settings, notes: Notes) -> Pair:
-    """Without the tracker's rows in frames that the truth says were never open to labelling."""
-    covered, frames = pair.truth.numbering.covered, pair.estimate.frames
-    if covered is None or pair.estimate.numbering.timed:
+    """Without the tracker's rows in frames that the truth has no image for, or says it does not cover."""
+    truth, frames = pair.truth, pair.estimate.frames
+    if truth.objects is not None:
+        check_frames(truth, pair.estimate, pair.offset)
+        is_listed = np.isin(frames, truth.labelled_frames)
+        return pair if is_listed.all() else pair.keep(is_listed, "unlabelled")
+    covered = truth.numbering.covered
+    if covered is None or pair.estimate.numbering.timed or (inside := are_in_range(frames, covered)).all():
         return pair
-    inside = (
-        (frames >= covered.start) & (frames < covered.stop) & ((frames - covered.start) % covered.step == 0)
-    )
-    if (outside := int((~inside).sum())) and not settings.labelled_frames:
-        text = (
-            f"left out {counted(outside, 'row')} of {len(frames):,}, in frames that the ground truth says it "
-            "does not cover. That is right if the whole video was tracked and a part labelled; otherwise "
-            "check the video and its frame numbers"
+    if not settings.labelled_frames:
+        text: Text = (
+            f"left out {counted(int((~inside).sum()), 'row')} of {len(frames):,}, in frames that the ground "
+            "truth says it does not cover. That is right if the whole video was tracked and a part labelled; "
+            "otherwise check the video and its frame numbers"
         )
-        hint: Text = ""
-        if rate := pair.truth.numbering.rate:
-            hint = (
-                f". Its labels count {rate:g} frames a second; if the video has another frame rate, pass ",
-                Flag("frame_rate", "X"),
-            )
-        notes.append(Symptom("frames-outside", pair.estimate.label, text, hint))
-    return replace(pair, estimate=pair.estimate.take(inside), unlabelled=outside)
+        if rate := truth.numbering.rate:
+            hint = f". Its labels count {rate:g} frames a second; if the video has another frame rate, pass "
+            text = text, hint, Flag("frame_rate", "X")
+        notes.append(Symptom("frames-outside", pair.estimate.label, text))
+    return pair.keep(inside, "unlabelled")
 
 
 def find_stray_frames(truth: Truth, pair: Pair, settings: Settings) -> InputError | None:
@@ -162,20 +155,19 @@ def find_stray_frames(truth: Truth, pair: Pair, settings: Settings) -> InputErro
 def select_rows(pair: Pair, settings: Settings, notes: Notes) -> Pair:
     """The tracker's rows that the options leave. Times become steps."""
     if settings.labelled_frames:
-        kept = pair.estimate.take(np.isin(pair.estimate.frames, pair.truth.labelled_frames))
-        if kept.cameras is not None and pair.truth.labelled_by_camera:
-            kept = kept.take(in_frames_of(pair.truth.labelled_by_camera, kept))
-        pair = replace(pair, estimate=kept, unlabelled=pair.unlabelled + len(pair.estimate) - len(kept))
+        is_labelled = np.isin(pair.estimate.frames, pair.truth.labelled_frames)
+        if pair.estimate.cameras is not None:
+            is_labelled &= in_frames_of(pair.truth.labelled_by_camera, pair.estimate)
+        pair = pair.keep(is_labelled, "unlabelled")
     if any(side.numbering.timed and side.times is not None for side in (pair.truth, pair.estimate)):
-        pair = Pair(*times.number_steps(pair.truth, pair.estimate), unlabelled=pair.unlabelled)
-    confidence = pair.estimate.confidence
-    if settings.min_confidence is None or confidence is None or not len(confidence):
+        pair = Pair(*times.number_steps(pair.truth, pair.estimate), removed=pair.removed)
+    if settings.min_confidence is None:
         return pair
-    kept = pair.estimate.take(confidence >= settings.min_confidence)
-    if not len(kept):
+    confidence = np.empty(0) if pair.estimate.confidence is None else pair.estimate.confidence
+    if len(confidence) and confidence.max() < settings.min_confidence:
         seen = f" leaves no row; the highest confidence is {confidence.max():g}"
-        notes.append(Note("no-rows", kept.label, Flag("min_confidence"), seen))
-    return replace(pair, estimate=kept, unconfident=len(pair.estimate) - len(kept))
+        notes.append(Note("no-rows", pair.estimate.label, Flag("min_confidence"), seen))
+    return pair.keep(confidence >= settings.min_confidence, "low_confidence")
 
 
 def apply_rules(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> dict[str | None, Pair]:
@@ -183,25 +175,10 @@ def apply_rules(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> d
     rules, pairs = truth.rules, {}
     may_excuse = rules.name != NO_RULES.name and rules.holds != "points"
     kept, filtered = rules.filter_estimate(pair.truth, pair.estimate)
-    revised = rules.revise_sides(pair.truth, kept, notes)
-    groups = _split_classes(truth, *revised, settings) if truth.by_class else {None: revised}
+    revised, removed = rules.revise_sides(pair.truth, kept, notes), {**filtered, **pair.removed}
+    groups = split_classes(*revised, rules, settings) if truth.by_class else {None: revised}
     for name, (rows, estimate) in groups.items():
         if may_excuse and len(estimate) and estimate.shape is not MASK:
             estimate = estimate.take(~camera_by_camera(rows, estimate, rules.find_excused))
-        pairs[name] = replace(pair, truth=rows.take(rows.is_scored), estimate=estimate, filtered=filtered)
+        pairs[name] = replace(pair, truth=rows.take(rows.is_scored), estimate=estimate, removed=removed)
     return pairs
-
-
-def _split_classes(
-    truth: Truth, rows: Rows, estimate: Rows, settings: Settings
-) -> dict[str | None, tuple[Rows, Rows]]:
-    names = [*truth.rules.classes]
-    if not names:
-        names = [*map(str, dict.fromkeys(classes.found(rows, rows.is_scored) + classes.found(estimate)))]
-    elif settings.class_id is not None:
-        names = [str(settings.class_id).lower()]
-    if len(names) > settings.limits.tracks:
-        raise settings.limits._refusal("tracks", estimate.label, "the number of classes")
-    truths, estimates = classes.split(rows), classes.split(estimate)
-    no_truth, no_estimate = (side.take(np.empty(0, dtype=np.int64)) for side in (rows, estimate))
-    return {name: (truths.get(name, no_truth), estimates.get(name, no_estimate)) for name in names}

@@ -24,20 +24,19 @@ from tgospa_eval._internal import (
 )
 from tgospa_eval.solvers import Solver
 
-from .._errors import Flag, Text, bad_option, flag_of, quoted
-from .._files.sources import as_path
-from .._formats import NAMES, parse_format
-from .._formats.roles import Roles
-from .._halves import HALVES
-from .._limits import Limits
-from .._notes import CODES, Note
-from .._rows import class_label
-from .._rules import RULES
-from .._shapes import IN_IMAGE
-from .fields import Requirement, check_fields, unknown_name
+from ._fields import Requirement, check_fields, unknown_name
+from ._files.sources import as_path
+from ._formats import NAMES, parse_format
+from ._formats.roles import Roles
+from ._limits import Limits
+from ._messages import CODES, Flag, Note, Text, bad_option, flag_of, quoted
+from ._rows import class_label
+from ._rules import RULES
+from ._shapes import IN_IMAGE
 
 BENCHMARKS = ("auto", *RULES)
 OF_ONE_COMMAND = {"comparing", "ranking"}  # groups of options that the other commands lack
+HALVES = ("train", "val")
 ENGINES = ("builtin", "trackeval")
 _SYNONYMS = {"class": "class_id", "labeled_frames": "labelled_frames"}
 _LARGEST = 1e100  # far beyond any real value, and its square is still finite

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from tgospa_eval import Result
 from tgospa_eval._internal import METRICS, nearest
 
-from .._errors import Flag, InputError, bad_option, quoted
+from ._messages import Flag, InputError, bad_option, quoted
 
 _USUAL_NAMES = {"CLR_TP": "TP", "CLR_FP": "FP", "CLR_FN": "FN", "CLR_Re": "Rcll", "CLR_Pr": "Prcn"}
 _USUAL_NAMES |= {"IDs": "Tracker_IDs"}  # in papers, IDs are switches

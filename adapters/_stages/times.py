@@ -8,11 +8,11 @@ import numpy as np
 
 from tgospa_eval._internal import Ints, Labels, expand, stable_order
 
-from .._errors import Flag, InputError, counted
+from .._cameras import frames_by_camera, in_frames_of
 from .._formats.clock import MOST_SECONDS
-from .._limits import Limits
-from .._notes import Note, Notes
+from .._messages import Flag, InputError, Note, Notes, counted, refusal
 from .._rows import MICROSECONDS, Rows
+from .._settings import Settings
 
 
 def set_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
@@ -22,7 +22,7 @@ def set_one_clock(truth: Rows, estimate: Rows) -> tuple[Rows, Rows]:
     if len(clocks) > 1:
         seen = f"has {estimate.numbering.clock}, but the ground truth has {truth.numbering.clock}"
         way_out = "write both alike, or name the column's role, frame or time, with "
-        raise InputError(f"{estimate.label}: {seen}; {way_out}", Flag("format"), code="times-differ")
+        raise refusal("times-differ", estimate.label, f"{seen}; {way_out}", Flag("format"))
     if clocks == {"frames"}:
         seen = f"{estimate.label}: has frames, but "
         way_out = " needs times; call the column time on both sides, in the header or in "
@@ -37,19 +37,13 @@ def _in_microseconds(rows: Rows) -> Rows:
         return rows
     if max(-rows.frames[0], rows.frames[-1]) > MOST_SECONDS:
         raise rows.error(np.abs(rows.frames).argmax(), "the time is too large for seconds")
-    in_seconds = replace(rows, times=rows.frames).with_numbering(clock="seconds")
-    return replace(
-        in_seconds,
-        frames=rows.frames * MICROSECONDS,
-        labelled=rows.labelled_frames * MICROSECONDS,
-        labelled_by_camera={name: own * MICROSECONDS for name, own in rows.labelled_by_camera.items()},
-    )
+    rows = replace(rows, times=rows.frames).with_numbering(clock="seconds")
+    return rows.with_frames(lambda frames: frames * MICROSECONDS)
 
 
-def interpolate(
-    truth: Rows, estimate: Rows, seconds: float, by_class: bool, limits: Limits, notes: Notes
-) -> Rows:
+def interpolate(truth: Rows, estimate: Rows, settings: Settings, by_class: bool, notes: Notes) -> Rows:
     """The estimate at the truth's times: its own rows there, and points between samples close enough."""
+    seconds, limits = settings.interpolate or 0, settings.limits
     times, first_row = np.unique(truth.frames, return_index=True)
     tracks = estimate.tracks(by_class)
     order = stable_order(tracks)
@@ -58,9 +52,8 @@ def interpolate(
     gap[gap > round(seconds * MICROSECONDS)] = 0
     # A sample gives the steps from its own time up to, but not including, the next sample's.
     start, stop = np.searchsorted(times, at), np.searchsorted(times, at + np.maximum(gap, 1))
-    alive = np.cumsum(
-        np.bincount(start, minlength=len(times) + 1) - np.bincount(stop, minlength=len(times) + 1)
-    )
+    begun, ended = (np.bincount(steps, minlength=len(times) + 1) for steps in (start, stop))
+    alive = np.cumsum(begun - ended)
     if alive.max() > limits.detections_per_frame:
         raise limits._refusal("detections_per_frame", estimate.label, "the number of interpolated detections")
     if alive.sum() > limits.file_size / 8:  # as many rows as the largest file could hold
@@ -86,7 +79,12 @@ def interpolate(
         )
         notes.append(Note("rows-skipped", estimate.label, seen, Flag("interpolate")))
     states, written = before.states + share[:, None] * change, _times_as_written(truth)[first_row[step]]
-    return replace(before, frames=times[step], states=states, times=written, existence=existence)
+    rows = replace(before, frames=times[step], states=states, times=written, existence=existence)
+    if truth.cameras is None:
+        return rows
+    return rows.take(
+        in_frames_of(frames_by_camera(truth.cameras, truth.frames), rows)
+    )  # each has its own times
 
 
 def _times_as_written(rows: Rows) -> Labels:

@@ -127,15 +127,10 @@ def agree_on_cameras(truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, R
 def _one_sided(
     rows: Rows, side: str, cameras: list[Camera], own_format: str, other_format: str
 ) -> InputError:
-    return refusal(
-        "cameras-one-side",
-        rows.label,
-        f"has no cameras, but {side} has {len(cameras)} ({listed(cameras, NAMES_SHOWN)}). "
-        "Add a column named camera, or give a column that role with ",
-        Flag(own_format),
-        f". If {side}'s column does not matter, skip it with _ in ",
-        Flag(other_format),
-    )
+    seen = f"has no cameras, but {side} has {len(cameras)} ({listed(cameras, NAMES_SHOWN)}). "
+    add = "Add a column named camera, or give a column that role with ", Flag(own_format)
+    skip = f". If {side}'s column does not matter, skip it with _ in ", Flag(other_format)
+    return refusal("cameras-one-side", rows.label, seen, add, skip)
 
 
 def frames_by_camera(cameras: Labels | None, frames: Ints) -> dict[Camera, Ints]:
@@ -158,9 +153,6 @@ def in_frames_of(frames: Mapping[Camera, Ints], rows: Rows) -> Flags:
 def refuse_cameras(rows: Rows) -> None:
     """For whatever works on `Trajectories`, which are of one camera."""
     if rows.cameras is not None and len(cameras := cameras_of(rows)) > 1:
-        raise refusal(
-            "several-cameras",
-            rows.label,
-            f"has {len(cameras)} cameras ({listed(cameras, NAMES_SHOWN)}), but only one "
-            "can be taken here; keep the rows of one, or score all with `tgospa eval` or `evaluate`",
-        )
+        seen = f"has {len(cameras)} cameras ({listed(cameras, NAMES_SHOWN)}), but only one can be taken here"
+        way_out = "; keep the rows of one, or score all with `tgospa eval` or `evaluate`"
+        raise refusal("several-cameras", rows.label, seen, way_out)

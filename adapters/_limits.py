@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from ._messages import Flag, InputError
+from ._messages import Flag, InputError, bad_option
 
 _JSON_SIZE = 2 * 2**30  # nuScenes' largest table has 1.3 GB, and a result with all the boxes it may have less
 
@@ -43,10 +43,7 @@ class Limits:
         for limit in fields(self):
             value = getattr(self, limit.name)
             if isinstance(value, bool) or not isinstance(value, int) or not 0 < value < 2**62:
-                raise InputError(
-                    f"the limit {limit.name} must be a positive whole number, not {value!r}",
-                    code="bad-option",
-                )
+                raise bad_option(f"the limit {limit.name} must be a positive whole number, not {value!r}")
 
     @property
     def _states_tracks(self) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from tgospa_eval import Trajectories
 
 from ._api.calls import speaking_python, warn_of
+from ._formats.layouts.estimates import Tracker
 from ._limits import Limits
 from ._messages import listed, refusal
 from ._run.scheduler import prepare
@@ -63,7 +64,7 @@ def load(
             "sequence-ambiguous", gt_file, f"load takes one sequence, not {listed(reference.truths)}"
         )
     (truth,) = reference.truths.values()
-    with reference.readers(tracker_file, []) as (read,):
+    with reference.readers(Tracker(tracker_file), []) as (read,):
         found = score_sequence(truth, read(), reference.method.only_rows())
     if len(found.pairs) > 1:
         seen = f"{truth.rules.name}'s rules score {listed(found.pairs)} apart; pass class_id"

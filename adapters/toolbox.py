@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from tgospa_eval import tgospa
 from tgospa_eval._internal import Floats
 
-from ._formats.structs import unpack
+from ._formats.matlab import unpack
 from ._messages import InputError
 
 __all__ = ["LPTrajMetric_Cluster", "TimeWeightedLPTrajMetric_Cluster", "Trajectory", "to_tensor"]

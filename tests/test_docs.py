@@ -82,7 +82,7 @@ def first_cells(page, heading):
         (
             "formats.md",
             "Option | Default",
-            [known.flag for known in OPTIONS.values() if known.group == "limits"],
+            [known.flags[0] for known in OPTIONS.values() if known.group == "limits"],
         ),
         ("metric.md", "Name", [*DISTANCES, "center"]),
         ("metric.md", "Preset", PRESETS),

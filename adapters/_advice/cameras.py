@@ -25,11 +25,8 @@ def find_other_cameras(sides: Sides) -> Note | None:
         text = f"has camera {surplus}, which the ground truth lacks, but no row in camera {lacking}"
         return Fault("cameras-differ", estimate.label, text, _ALIKE)
     if own - other:
-        return Note(
-            "cameras-differ",
-            estimate.label,
-            f"has no row in camera {lacking}, so all that is seen there is missed",
-        )
+        text = f"has no row in camera {lacking}, so all that is seen there is missed"
+        return Note("cameras-differ", estimate.label, text)
     if other - own and not sides.sequence.rules.filters_rows:
         text = f"has camera {surplus}, which the ground truth lacks, so its rows are false"
         return Note("cameras-differ", estimate.label, text)

@@ -78,12 +78,8 @@ def _find_single_rows(rows: Rows, option: str) -> Note | None:
         return None
     text: Text = "every track is one row long, or nearly, so the ids may number detections"
     if "id" in rows.info.columns:
-        text = (
-            text,
-            ", or the columns be in another order; ",
-            Flag(option),
-            " says which holds the track's id",
-        )
+        order = ", or the columns be in another order; ", Flag(option), " says which holds the track's id"
+        text = text, order
     return Note("ids-doubtful", rows.label, text)
 
 

@@ -102,12 +102,8 @@ def _find_step(trial: Trial, anchors: list[tuple[int, int]], rate: float) -> int
 
 def explain_doubt(trial: Trial) -> Note:
     seen = "its frames seem to be numbered otherwise than the ground truth's, but no numbering stands out. "
-    part = (
-        "Suspects: one side is a part of the video (",
-        Flag("labelled_frames"),
-        "), perhaps numbered anew (",
-    )
-    others = Flag("frame_offset"), "); a frame step in CVAT; Ultralytics's vid_stride"
+    part = "Suspects: one side is a part of the video (", Flag("labelled_frames"), "), perhaps numbered anew"
+    others = " (", Flag("frame_offset"), "); a frame step in CVAT; Ultralytics's vid_stride"
     return Fault("frames-offset", trial.sides.estimate.label, seen, part, others)
 
 

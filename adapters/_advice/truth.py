@@ -57,13 +57,8 @@ def _find_unscored(truth: Truth, settings: Settings) -> Note | None:
 
 def _note_wide_cut_off(rows: Rows, c: float, may_be_points: bool) -> Note:
     seen = f"is read as {rows.shape.noun}, but c={c:g} is beyond the range of 1 - IoU, so any two match. "
-    text: Text = (
-        "If c is in pixels, pass ",
-        Remedy(distance="centre"),
-        " with ",
-        Flag("gamma"),
-        " in pixels too",
-    )
+    seen += "If c is in pixels, pass "
+    text: Text = Remedy(distance="centre"), " with ", Flag("gamma"), " in pixels too"
     if may_be_points and rows.info.assumed:
         example = "frame,id,x,y" if rows.states[:, :2].any(axis=0).all() else ""  # zeros are no coordinate
         text = text, "; for points, state their columns with ", Flag("format", example)

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from .._diagnosis.confidence import confidence_curve_of
 from .._diagnosis.findings import DiagnosisRecord, add_findings, findings_by_place
+from .._formats.layouts.estimates import Tracker
 from .._formats.memory import Tracks
 from .._output import diagnosis as output
-from .._run.scheduler import Advance, Reference, Tracker, prepare
+from .._run.scheduler import Advance, Reference, prepare
 from .calls import conclude, python_settings, taking_options
 from .evaluation import Evaluation, evaluate_tracker
 

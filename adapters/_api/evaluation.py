@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from .._formats.layouts.estimates import Tracker
 from .._formats.memory import Tracks
 from .._output import documents, grids
 from .._results import EvaluationRecord
-from .._run.scheduler import Advance, Reference, Tracker, prepare, score_tracker
+from .._run.scheduler import Advance, Reference, prepare, score_tracker
 from .calls import conclude, python_settings, taking_options
 from .presented import Presented
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._formats.layouts.estimates import Tracker
 from .._formats.memory import Tracks
 from .._messages import notes_to_give
-from .._run.scheduler import Tracker, prepare
+from .._run.scheduler import prepare
 from .calls import conclude, python_settings, speaking_python, taking_options, warn_of
 from .diagnosis import Diagnosis, diagnose_tracker
 from .evaluation import Evaluation, evaluate_tracker

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._files.sources import as_path
+from .._formats.layouts.estimates import Tracker
 from .._formats.memory import Tracks, is_by_name, is_path, one_or_many
-from .._run.scheduler import Tracker
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,9 @@ from tgospa_eval._internal import named_distance
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._limits import Limits
-from .._messages import InputError, Note, Notes, refusal
-from .._settings import OF_ONE_COMMAND, OPTIONS, Option, Settings, size
+from .._messages import Note, Notes, refusal, spelled
+from .._option_kinds import size
+from .._settings import OF_ONE_COMMAND, OPTIONS, Option, Settings
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -42,7 +43,11 @@ def stated_options(arguments: Namespace, notes: Notes) -> dict[str, Any]:
     stored = {} if arguments.config is None else read_config(arguments.config, notes)
     if "require" in stored and "require" not in vars(arguments):  # or a check that never ran would pass
         seen = f"`tgospa {arguments.command}` cannot check require"
-        raise _refusal(arguments.config, f"{seen}; leave it out, and give --require to the commands that can")
+        raise refusal(
+            "bad-config",
+            arguments.config,
+            f"{seen}; leave it out, and give --require to the commands that can",
+        )
     for key in OPTIONS.keys() - vars(arguments):
         if OPTIONS[key].group in OF_ONE_COMMAND:
             stored.pop(key, None)
@@ -69,19 +74,21 @@ def read_config(path: str, notes: Notes) -> dict[str, Any]:
     as_path(path, "the configuration file")
     limits = Limits(file_size=2**20)
     if os.path.isfile(path) and os.path.getsize(path) > limits.file_size:
-        raise _refusal(path, f"is larger than {limits.file_size:,} bytes, so it is no configuration file")
+        raise refusal(
+            "bad-config", path, f"is larger than {limits.file_size:,} bytes, so it is no configuration file"
+        )
     text = clean_text(read_file(path, limits), limits)
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise _refusal(path, f"is not valid TOML: {error}") from None
+        raise refusal("bad-config", path, f"is not valid TOML: {error}") from None
     options: dict[str, Any] = {}
     for written, value in table.items():
         key = written.replace("-", "_").replace("labeled_", "labelled_")
         line = re.search(rf"^[ \t\"'\[]*{re.escape(written)}(?![\w-])", text, re.MULTILINE)
         where = f"{path}, line {len(text[: line.end()].splitlines())}" if line else path
         if key in options:
-            raise _refusal(where, f"{key} is set twice")
+            raise refusal("bad-config", where, f"{key} is set twice")
         if (key == HOST_TABLE or key.endswith("class_map")) and isinstance(value, dict):
             # A line added at the end of a file lands in its last table, where it is not taken for an option.
             for stray in (name for name in value if name.replace("-", "_") in OPTIONS):
@@ -93,24 +100,22 @@ def read_config(path: str, notes: Notes) -> dict[str, Any]:
         if key not in OPTIONS:
             close = difflib.get_close_matches(key.lower(), OPTIONS, 1)
             hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(OPTIONS)}"
-            raise _refusal(where, f"unknown key {written!r}; {hint}")
+            raise refusal("bad-config", where, f"unknown key {written!r}; {hint}")
         try:
             options[key] = _convert(OPTIONS[key], value)
             settings_from({key: options[key]})
         except (ValueError, OverflowError) as error:
-            raise _refusal(where, str(error)) from None
+            raise refusal(
+                "bad-config", where, spelled(getattr(error, "_text", str(error)), in_python=True)
+            ) from None
     for key in ("seqmap", "video", "roi", "groups"):
         if options.get(key):
             options[key] = os.path.join(os.path.dirname(path), options[key])
     return options
 
 
-def _refusal(where: str, why: str) -> InputError:
-    return refusal("bad-config", where, why)
-
-
 def _convert(option: Option, value: Any) -> Any:
-    kind, given = option.kind, type(value)
+    kind, given = option.kind.type, type(value)
     items = {type(item) for item in value} if given is list else {None}
     if kind is float and (given in (int, float) or value == "inf"):
         return float(value)

@@ -169,12 +169,12 @@ def add_options(parser: argparse.ArgumentParser, groups: Collection[str], output
     for option in OPTIONS.values():
         if option.group not in groups or (option.key == "video" and not has_player):
             continue
-        kind = str if option.kind in (list, dict) else option.kind
-        keywords: dict[str, Any] = {"type": kind, "metavar": option.metavar}
-        if option.kind is bool:
+        kind, metavar, _ = option.kind
+        keywords: dict[str, Any] = {"type": str if kind in (list, dict) else kind, "metavar": metavar}
+        if kind is bool:
             keywords = {"action": argparse.BooleanOptionalAction, "default": None}
-        elif option.kind is tuple:
-            keywords = {"type": float, "nargs": 2, "metavar": tuple(option.metavar.split())}
+        elif kind is tuple:
+            keywords = {"type": float, "nargs": 2, "metavar": tuple(metavar.split())}
         title = next(title for title, members in _TITLES.items() if option.group in members)
         section = sections["common options" if option.key in _COMMON else title]
         section.add_argument(*option.flags, dest=option.key, help=option.help, **keywords)

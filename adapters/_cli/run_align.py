@@ -10,6 +10,7 @@ from tgospa_eval import Result
 
 from .._cameras import lay_end_to_end
 from .._files.sources import Content
+from .._formats.layouts.estimates import Tracker
 from .._messages import Note, Notes, refusal
 from .._output import documents, terminal
 from .._output.grids import Grid, format_column
@@ -65,7 +66,10 @@ def run(arguments: Namespace) -> int:
         )
     method = reference.method
     found: dict[str, dict[str, Any]] = {}
-    with reference.readers(arguments.tracker, notes) as readers, terminal.progress("sequences") as advance:
+    with (
+        reference.readers(Tracker(arguments.tracker), notes) as readers,
+        terminal.progress("sequences") as advance,
+    ):
         for truth, read in zip(reference.truths.values(), readers, strict=True):
             advance(len(found), len(readers))
             if truth.distance != "iou":

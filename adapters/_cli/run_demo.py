@@ -6,9 +6,9 @@ import importlib.util
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from .._formats.layouts.estimates import Tracker
 from .._messages import MissingExtraError, install_hint, refusal
 from .._output.files import make_folder, write_files
-from .._run.scheduler import Tracker
 from .parser import OUTPUTS, SCORING, add_options
 from .run_eval import run_evaluation
 

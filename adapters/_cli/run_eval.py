@@ -9,11 +9,12 @@ from functools import partial
 
 from .._api.evaluation import Evaluation, evaluate_tracker
 from .._files.sources import as_path
+from .._formats.layouts.estimates import Tracker
 from .._formats.memory import Tracks, is_path
 from .._messages import Flag
 from .._output import documents, terminal
 from .._output.files import make_folder
-from .._run.scheduler import Tracker, prepare
+from .._run.scheduler import prepare
 from .outputs import Outputs
 from .parser import OUTPUTS, READING, SCORING, add_options, add_pair
 

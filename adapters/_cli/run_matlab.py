@@ -11,7 +11,7 @@ import numpy as np
 
 from .._files.matlab import matlab_variables
 from .._files.sources import read_file
-from .._formats.structs import describe, is_cell, unpack, unpack_runs
+from .._formats.matlab import describe, is_cell, unpack, unpack_runs
 from .._limits import Limits
 from .._messages import InputError, refusal
 from .._output.files import write_files

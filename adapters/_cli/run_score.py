@@ -18,12 +18,13 @@ from tgospa_eval._internal import METRICS
 
 from .._api.evaluation import evaluate_tracker
 from .._files.sources import as_path, is_tree
+from .._formats.layouts.estimates import Tracker
 from .._messages import InputError, refusal
 from .._output import documents
 from .._output.files import make_folder, write_files
 from .._output.grids import evaluation_grid
 from .._run.method import Scores
-from .._run.scheduler import Reference, Tracker, prepare
+from .._run.scheduler import Reference, prepare
 from .._settings import Settings
 from ..trackeval._tgospa import SUMMARY
 from .outputs import Outputs

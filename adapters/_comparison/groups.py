@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
-from .._messages import InputError, Note, Notes, listed, quoted, refusal
+from .._messages import Note, Notes, listed, quoted, refusal
 from .._rules import video_of
 from .._settings import Settings
 
@@ -59,13 +59,13 @@ def _assign(
         if name not in known and not selective:
             close = difflib.get_close_matches(name, known, 1)
             hint = f"did you mean {quoted(close[0])}?" if close else f"found: {listed(sorted(known), 8)}"
-            raise _refusal(where, f"no sequence is named {quoted(name)}; {hint}")
+            raise refusal("bad-groups", where, f"no sequence is named {quoted(name)}; {hint}")
         if name not in known:
             unknown.append(name)
         for sequence in known.get(name, ()):
             if group_of.setdefault(sequence, group) != group:
                 already = f"{sequence} is in the group {quoted(group_of[sequence])} already"
-                raise _refusal(where, f"{already}, and cannot also be in {quoted(group)}")
+                raise refusal("bad-groups", where, f"{already}, and cannot also be in {quoted(group)}")
     if unknown:
         text = f"the groups name sequences that the seqmap does not select: {listed(unknown, 8)}"
         notes.append(Note("doubtful-groups", "", text))
@@ -89,7 +89,7 @@ def _of_file(path: str | os.PathLike[str], known: Mapping[str, object], settings
         try:
             row = next(csv.reader([line], delimiter=sign, skipinitialspace=sign != " "), [])
         except csv.Error as error:
-            raise _refusal(where, f"{error}; {_FORM}") from None
+            raise refusal("bad-groups", where, f"{error}; {_FORM}") from None
         row = [cell.strip() for cell in row if cell or sign != " "]
         cells = [cell for cell in row if cell]
         if not cells or (cells[0] not in known and line.lstrip().startswith(("#", "sep="))):
@@ -102,18 +102,16 @@ def _of_file(path: str | os.PathLike[str], known: Mapping[str, object], settings
         elif places and places[0] > places[1]:
             cells.reverse()
         if len(cells) != 2:
-            raise _refusal(where, f"{quoted(line)} is not a sequence and its group; {_FORM}")
+            raise refusal("bad-groups", where, f"{quoted(line)} is not a sequence and its group; {_FORM}")
         name, group = cells
         if name not in known and group in known:
-            raise _refusal(where, f"the sequence {quoted(group)} stands in the group's place; {_FORM}")
+            raise refusal(
+                "bad-groups", where, f"the sequence {quoted(group)} stands in the group's place; {_FORM}"
+            )
         members.append((where, name, group))
     if not members:
-        raise _refusal(content.label, f"lists no sequence; {_FORM}")
+        raise refusal("bad-groups", content.label, f"lists no sequence; {_FORM}")
     return members
-
-
-def _refusal(where: str, why: str) -> InputError:
-    return refusal("bad-groups", where, why)
 
 
 def _separator(line: str) -> str:

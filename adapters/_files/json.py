@@ -1,6 +1,6 @@
 """JSON, decoded by msgspec into the fields that a format declares. All other fields are passed over.
 
-Importing this imports msgspec, so a format imports it only once it has recognised a file.
+Importing this imports msgspec, so the formats that use it are imported only for a file that begins like JSON.
 """
 
 from __future__ import annotations

@@ -223,11 +223,8 @@ class Table:
                     raise self.error(row, f"{name} must be a finite number, not {quoted(text)}")
         self._check_marks()
         if self.dialect.separator != ";" and 0 < commas == could_be_thousands < len(values):
-            raise self.error_at(
-                self._comma_line,
-                f"the comma in {name} could mark decimals or thousands; use a decimal point, "
-                "and no thousands separators",
-            )
+            seen = f"the comma in {name} could mark decimals or thousands; "
+            raise self.error_at(self._comma_line, seen, "use a decimal point, and no thousands separators")
         return values
 
     def _check_marks(self) -> None:

@@ -41,17 +41,11 @@ def parse_xml(content: Content, limits: Limits, start: Start, end: End) -> None:
                 raise limits._refusal("line_length", handler.where(), "the length of a tag")
         parser.close()
     except DefusedXmlException:
-        raise refusal(
-            "bad-file",
-            handler.where(),
-            "a DOCTYPE and its entities are not accepted; save the file without them",
-        ) from None
+        seen = "a DOCTYPE and its entities are not accepted; save the file without them"
+        raise refusal("bad-file", handler.where(), seen) from None
     except SAXParseException as error:
-        raise refusal(
-            "bad-file",
-            f"{content.label}, line {error.getLineNumber()}",
-            f"the XML is damaged or cut short: {error.getMessage()}",
-        ) from None
+        where, cause = f"{content.label}, line {error.getLineNumber()}", error.getMessage()
+        raise refusal("bad-file", where, f"the XML is damaged or cut short: {cause}") from None
 
 
 class _Handler(ContentHandler):

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import Any
 
 from tgospa_eval._internal import nearest
 
@@ -11,48 +14,33 @@ from .._files.table import Table
 from .._files.text import composed
 from .._messages import InputError, bad_option, quoted
 from .._rows import Rows
-from . import (
-    aicity,
-    bdd100k,
-    cvat,
-    fairmot,
-    foreign,
-    jsonsink,
-    kitti,
-    labelstudio,
-    matlab,
-    memory,
-    mot,
-    nuscenes,
-    table,
-    tensors,
-    yolo,
-)
+from . import aicity, cvat, fairmot, foreign, kitti, matlab, memory, mot, table, tensors, yolo
 from .masks import mots, png
 from .roles import ONE_SIDE_EACH, Roles
 from .source import JSON_HEAD, Format, Options, Side, Source
 
+
+def _json_format(name: str, selectable: bool = True, splits: bool = True) -> Format:
+    """Its module is imported only for a file that begins like JSON, since msgspec is slow to import."""
+
+    def call(function: str, source: Source) -> Any:
+        return getattr(import_module(f".{name}", __name__), function)(source)
+
+    def recognises(source: Source) -> bool:
+        return bool(source.json_head) and call("recognises", source)
+
+    split = partial(call, "split") if splits else None
+    return Format(name, (".json",), recognises, partial(call, "read"), selectable, split)
+
+
 # The first that recognises a file reads it. Those that are no delimited text come first.
 FORMATS = (
-    memory.FORMAT,
-    png.FORMAT,
-    matlab.FORMAT,
-    tensors.FORMAT,
-    cvat.FORMAT,
-    nuscenes.FORMAT,
-    labelstudio.FORMAT,
-    bdd100k.FORMAT,
-    jsonsink.FORMAT,
-    fairmot.FORMAT,
-    mots.FORMAT,
-    foreign.FORMAT,
-    yolo.FORMAT,
-    table.FORMAT,
-    kitti.FORMAT,
-    aicity.FORMAT,
+    *(memory.FORMAT, png.FORMAT, matlab.FORMAT, tensors.FORMAT, cvat.FORMAT),
+    *(_json_format("nuscenes", splits=False), _json_format("labelstudio"), _json_format("bdd100k")),
+    _json_format("jsonsink", selectable=False),
+    *(fairmot.FORMAT, mots.FORMAT, foreign.FORMAT, yolo.FORMAT, table.FORMAT, kitti.FORMAT, aicity.FORMAT),
     mot.FORMAT,
 )
-
 NAMES = ("auto", *sorted(known.name for known in FORMATS if known.selectable))
 SUFFIXES = tuple(dict.fromkeys(suffix for known in reversed(FORMATS) for suffix in known.suffixes))
 DOCUMENTS = (".xml", ".json")  # which often hold no tracks
@@ -65,10 +53,8 @@ def parse_format(text: str) -> str | Roles:
     if "," in text or "=" in text:
         return Roles.parse(text)
     if text.strip().lower() not in NAMES:
-        raise bad_option(
-            f"unknown format {quoted(text)}{nearest(text, NAMES)}; choose from {', '.join(NAMES)}, or give "
-            "the columns' roles, such as frame,id,left,top,right,bottom"
-        )
+        seen = f"unknown format {quoted(text)}{nearest(text, NAMES)}; choose from {', '.join(NAMES)}"
+        raise bad_option(seen, ", or give the columns' roles, such as frame,id,left,top,right,bottom")
     return text.strip().lower()
 
 
@@ -126,7 +112,7 @@ def is_empty_table(content: Content, settings: Options) -> bool:
     """Whether a tracker's file or object has no rows, and so nothing by which to name its sequences."""
     source = Source(content, "estimate", settings)
     found = format_of(source)
-    if found is jsonsink.FORMAT:
+    if found.name == "jsonsink":
         return not len(found.read(source))
     return found.split is table.split and not source.table.width
 

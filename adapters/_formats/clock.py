@@ -59,11 +59,9 @@ def read_times(table: Table, column: int) -> tuple[Ints, Clock, Labels]:
         if text not in known:
             known[text], has_zone = _date(table, row, text, spelled.get(text, text))
             if zoned not in (None, has_zone):
-                raise table.error(
-                    row,
-                    f"the time {quoted(text)} has {'a' if has_zone else 'no'} zone, unlike that on "
-                    f"{table.line_name(table.lines[0])}; give all times a zone, or none",
-                )
+                seen = f"the time {quoted(text)} has {'a' if has_zone else 'no'} zone, unlike that on "
+                first = table.line_name(table.lines[0])
+                raise table.error(row, seen, first, "; give all times a zone, or none")
             zoned = has_zone
     after = table.dialect.first_row[column + 1 : column + 2]
     if table.dialect.separator == " " and after and re.match(r"\d\d?:\d\d", after[0]):

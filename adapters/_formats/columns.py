@@ -222,12 +222,9 @@ def refuse_wider_rows(source: Source, named: int) -> None:
 def refuse_packed_box(source: Source, fields: list[str]) -> None:
     """`fields` are those of the first row where a box was looked for."""
     if _PACKED.search(",".join(fields)) or any(re.fullmatch(_FOUR, field) for field in fields):
-        raise source.table.error_at(
-            None,
-            "the box is in one column, or in brackets; split it into four columns of "
-            "plain numbers, and name them for what they hold: left, top, width and height; x1, y1, x2 and "
-            "y2; or cx, cy, width and height",
-        )
+        seen = "the box is in one column, or in brackets; split it into four columns of plain numbers"
+        forms = "left, top, width and height; x1, y1, x2 and y2; or cx, cy, width and height"
+        raise source.table.error_at(None, f"{seen}, and name them for what they hold: {forms}")
 
 
 def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:

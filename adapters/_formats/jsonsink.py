@@ -6,11 +6,13 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from .._files.json import clean_json, decode, name_items
 from .._files.sources import Content
 from .._rows import Rows, SourceInfo
 from .._shapes import BOX
 from . import table
-from .source import Format, Source
+from .memory.arrays import table_of_records
+from .source import Source
 
 _KEYS = [re.compile(rb'"%s"\s*:' % key) for key in (b"x_min", b"tracker_id")]
 
@@ -23,9 +25,6 @@ def recognises(source: Source) -> bool:
 
 
 def _as_table(source: Source) -> Source:
-    from .._files.json import clean_json, decode, name_items  # which imports msgspec
-    from .memory.arrays import table_of_records
-
     records = decode(clean_json(source.content), list[dict[str, Any]], source.label, name_items("record"))
     content = Content(source.label, held=table_of_records(records, source.label))
     as_table = replace(source, content=content)
@@ -45,6 +44,3 @@ def read(source: Source) -> Rows:
     if not as_table.table.width:
         return Rows.empty(source.label, SourceInfo("table", BOX), len(BOX.columns))
     return table.read(as_table)
-
-
-FORMAT = Format("jsonsink", (".json",), recognises, read, selectable=False, split=split)

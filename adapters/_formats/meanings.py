@@ -159,8 +159,6 @@ def note_geographic(source: Source, state: dict[str, int]) -> None:
         return
     written = [header.written[k] for k in state.values() if header.name(k) in headers.GEOGRAPHIC]
     if len(written) > 1:
-        source.warn(
-            "units-doubtful",
-            f"{listed(map(quoted, written))} are degrees, so distances, c and gamma are in degrees too, and "
-            "one of longitude is shorter than one of latitude; project both sides to metres first, as to UTM",
-        )
+        seen = f"{listed(map(quoted, written))} are degrees, so distances, c and gamma are in degrees too"
+        way_out = "one of longitude is shorter than one of latitude; project both sides to metres first"
+        source.warn("units-doubtful", f"{seen}, and {way_out}, as to UTM")

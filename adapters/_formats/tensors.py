@@ -35,28 +35,19 @@ def tensor_rows(tensor: Any, source: Source, layout: str) -> Rows:
     """From shape (frames, tracks, dims). `layout` is the order that the file has."""
     label = source.label
     if tensor.dtype.kind not in "fiu" or tensor.ndim != 3 or not tensor.shape[2]:
-        raise refusal(
-            "bad-array",
-            label,
-            f"needs real numbers of shape {layout}, not {tensor.dtype} of shape {tensor.shape}",
-        )
+        seen = f"needs real numbers of shape {layout}, not {tensor.dtype} of shape {tensor.shape}"
+        raise refusal("bad-array", label, seen)
     frames, tracks = np.nonzero(~np.isnan(tensor).all(axis=2))
     with np.errstate(all="ignore"):  # what overflows is refused below
         states = tensor[frames, tracks].astype(np.float64)
     bad = np.flatnonzero(~np.isfinite(states).all(axis=1))
     if len(bad):
-        raise refusal(
-            "bad-array",
-            label,
-            f"track {tracks[bad[0]]} in frame {frames[bad[0]]} (both counted from 0) is infinite "
-            "or partly NaN; an absent track is NaN in every dimension",
-        )
+        seen = f"track {tracks[bad[0]]} in frame {frames[bad[0]]} (both counted from 0) is infinite"
+        raise refusal("bad-array", label, seen, " or partly NaN; an absent track is NaN in every dimension")
     if (track := _padded_track(tensor)) is not None:
-        source.warn(
-            "placeholders",
-            f"track {track} (counted from 0) looks padded with zeros, which are scored as "
-            "positions; put NaN where a track is absent, or if this is an xState, save its whole struct",
-        )
+        seen = f"track {track} (counted from 0) looks padded with zeros, which are scored as positions; "
+        way_out = "put NaN where a track is absent, or if this is an xState, save its whole struct"
+        source.warn("placeholders", seen, way_out)
     # Against a file of boxes, a tensor may be indexed by that file's frame numbers.
     first_frame = None if source.expected == "boxes" else 0
     info = SourceInfo("tensor", POINT, numbering=Numbering(first=first_frame, length=len(tensor)))

@@ -20,6 +20,7 @@ from .columns import as_boxes
 from .frame_files import frame_digits, read_frame_files
 from .headers import BOX_FORMS
 from .source import UNTRACKED_LABELS, Format, Source
+from .yolo_tasks import read_long_rows
 
 _HOW = "save tracks with `yolo track save_txt=True` or model.track(..., save_txt=True)"
 _INFO = SourceInfo("yolo", BOX, normalised=True, rules="none")
@@ -52,8 +53,6 @@ def read(source: Source) -> Rows:
     long = None
     form: tuple[str, ...]
     if 2 * is_long.sum() > len(rows):
-        from .yolo_tasks import read_long_rows  # which boxes do not need
-
         long = read_long_rows(rows, numbers, widths)
         values, has_confidence = long.values, long.has_confidence
         form = (*BOX_FORMS[2], long.kind) if long.kind == "key points" else (long.kind,)
@@ -106,10 +105,8 @@ def _check_boxes(rows: Rows, values: Floats) -> None:
     if not (whole := _is_label(values[:, 0])).all():
         raise rows.error(np.argmin(whole), f"the class must be a whole number, not {values[~whole][0, 0]:g}")
     if (beyond := ((rows.states < _LOW) | (rows.states > _HIGH)).any(axis=1)).any():
-        raise rows.error(
-            np.argmax(beyond),
-            f"cx, cy, width and height must follow the class, as fractions of the image; {_HOW}",
-        )
+        seen = "cx, cy, width and height must follow the class, as fractions of the image"
+        raise rows.error(np.argmax(beyond), f"{seen}; {_HOW}")
 
 
 def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> Ints:
@@ -124,21 +121,16 @@ def _ids(rows: Rows, values: Floats, has_confidence: bool, source: Source) -> In
         raise rows.error(0, f"no row has an id, so these are detections, not tracks; {how}", code="no-ids")
     if odd.any():
         ending = "a confidence and an id" if has_confidence else "an id"
-        raise rows.error(
-            np.argmax(odd),
-            f"the row does not end in {ending}; it may be from another run. Use a new folder, and {_HOW}",
-        )
+        seen = f"the row does not end in {ending}; it may be from another run"
+        raise rows.error(np.argmax(odd), f"{seen}. Use a new folder, and {_HOW}")
     untracked = ~(ids >= 0)
     if untracked.any() and not source.settings.drop_negative_ids:
         if source.side == "truth":
             raise rows.error(np.argmax(untracked), f"the row has no id; {UNTRACKED_LABELS}")
-        raise rows.error(
-            np.argmax(untracked),
-            f"the row has no id ({untracked.sum():,} of {len(rows):,} have none). Ultralytics writes plain "
-            "detections in a frame where it has no track; ",
-            Remedy(drop_negative_ids=True),
-            f" leaves them out. If they are from another run, use a new folder, and {_HOW}",
-        )
+        seen = f"the row has no id ({untracked.sum():,} of {len(rows):,} have none). "
+        why = "Ultralytics writes plain detections in a frame where it has no track; "
+        way_out = f" leaves them out. If they are from another run, use a new folder, and {_HOW}"
+        raise rows.error(np.argmax(untracked), seen, why, Remedy(drop_negative_ids=True), way_out)
     if (ids >= 1e6).any() and any(b"e+" in part.data for part in source.content.parts or (source.content,)):
         seen = "Ultralytics writes six digits of an id, so tracks from 1,000,000 on may have merged"
         source.warn("ids-doubtful", seen)

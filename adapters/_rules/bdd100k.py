@@ -10,8 +10,7 @@ from .._messages import Flag, Notes, listed
 from .._rows import Rows
 from . import classes
 from .base import WITHOUT_RULES, Rules, unsuited
-from .matching import find_excused
-from .regions import mostly_inside
+from .excusing import find_excused, mostly_inside
 
 _IGNORED = ("other person", "trailer", "other vehicle")
 

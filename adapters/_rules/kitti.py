@@ -10,8 +10,7 @@ from .._messages import Notes, Remedy, Text, refusal
 from .._rows import Rows
 from . import classes
 from .base import Rules, unsuited
-from .matching import find_excused
-from .regions import mostly_inside
+from .excusing import find_excused, mostly_inside
 
 _DISTRACTS: dict[classes.Label, str] = {"van": "car", "person": "pedestrian"}  # a "person" is sitting
 _MOST_OCCLUSION, _LEAST_HEIGHT = 2, 25
@@ -49,13 +48,9 @@ class Kitti(Rules):
 
     def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
         if len(estimate) and (estimate.boxes[:, 2:] <= 0).any(axis=1).all():
-            raise refusal(
-                "rules-unsuited",
-                estimate.label,
-                "has no 2D boxes, by which KITTI's rules choose the rows; project the 3D "
-                "boxes into the image, or score all rows with ",
-                Remedy(benchmark="none", per_class=True),
-            )
+            seen = "has no 2D boxes, by which KITTI's rules choose the rows; project the 3D boxes into the "
+            way_out = "image, or score all rows with ", Remedy(benchmark="none", per_class=True)
+            raise refusal("rules-unsuited", estimate.label, seen, way_out)
         return classes.renamed(estimate, lambda label: str(label).lower())
 
     def find_excused(self, truth: Rows, estimate: Rows) -> Flags:

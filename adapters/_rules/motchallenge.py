@@ -13,7 +13,7 @@ from .._messages import Flag, Notes, Remedy, Symptom, Text
 from .._rows import Rows, class_label
 from . import classes
 from .base import WITHOUT_RULES, Rules
-from .matching import find_excused
+from .excusing import find_excused
 
 _PEDESTRIAN, _VEHICLE = 1, 6
 _KNOWN_CLASSES = range(1, 14)
@@ -53,13 +53,9 @@ class WithDistractors(Rules):
         ignored = set(classes.found(truth, truth.marks == 0))
         if not ignored & {*_DISTRACTORS, _VEHICLE} or not ignored <= {*_KNOWN_CLASSES}:
             return None
-        return (
-            "has MOTChallenge's distractor classes, but no benchmark's rules are applied; ",
-            Remedy(benchmark="MOT17"),
-            " applies them, and ",
-            Remedy(benchmark="MOT20"),
-            " also excuses its class 6" if _VEHICLE in ignored else " gives the same here",
-        )
+        seen = "has MOTChallenge's distractor classes, but no benchmark's rules are applied; "
+        other = " also excuses its class 6" if _VEHICLE in ignored else " gives the same here"
+        return seen, Remedy(benchmark="MOT17"), " applies them, and ", Remedy(benchmark="MOT20"), other
 
     def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
         truth = super().mark_truth(truth, notes)

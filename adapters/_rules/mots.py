@@ -27,7 +27,7 @@ from .._rows import Rows
 from .._shapes import MASK
 from . import classes
 from .base import Rules, unsuited
-from .matching import find_excused
+from .excusing import find_excused
 
 _NAMES: dict[classes.Label, str] = {1: "car", 2: "pedestrian"}
 _IGNORE = 10

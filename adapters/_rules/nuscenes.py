@@ -60,14 +60,9 @@ class NuScenes(Rules):
         assert times is not None
         if len(estimate):
             if len(outside := np.flatnonzero((estimate.frames < 0) | (estimate.frames >= len(times)))):
-                raise estimate.error(
-                    outside[0],
-                    f"frame {estimate.frames[outside[0]]} is not among the scene's samples, which are "
-                    f"numbered 0 to {len(times) - 1} (see ",
-                    Flag("frame_offset"),
-                    ")",
-                    code="frame-out-of-range",
-                )
+                seen = f"frame {estimate.frames[outside[0]]} is not among the scene's samples, "
+                way_out = f"which are numbered 0 to {len(times) - 1} (see ", Flag("frame_offset"), ")"
+                raise estimate.error(outside[0], seen, way_out, code="frame-out-of-range")
             _note_far_away(estimate, truth, notes)
             estimate = estimate.take(_are_counted(estimate, truth))
             _note_shared_ids(estimate, notes)

@@ -9,7 +9,7 @@ from tgospa_eval._internal import Flags
 from .._messages import Note, Notes, Remedy, Text
 from .._rows import Rows
 from .base import Rules
-from .regions import strictly_inside
+from .excusing import strictly_inside
 
 
 class Uavdt(Rules):

@@ -14,7 +14,7 @@ from .._messages import Notes, Remedy, Text
 from .._rows import Rows
 from . import classes
 from .base import WITHOUT_RULES, Rules, unsuited
-from .regions import half_covered
+from .excusing import half_covered
 
 _NAMES: dict[classes.Label, str] = dict(
     enumerate(

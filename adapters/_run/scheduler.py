@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from .._advice.truth import review_truth
 from .._files.sources import Content, Reader
 from .._formats.layouts.base import Facts, Found, Hints
-from .._formats.layouts.estimates import find_estimates, sequences_covered
+from .._formats.layouts.estimates import Tracker, find_estimates, sequences_covered
 from .._formats.layouts.truth import find_truth
 from .._formats.memory import Tracks, is_by_name, is_path
 from .._messages import Flag, InputError, Note, Notes, listed, refusal
@@ -77,16 +77,12 @@ class Reference:
         note = Note("sequence-missing", "", seen, why, Flag("seqmap"))
         return replace(self, truths=truths, notes=(*self.notes, note))
 
-    def readers(
-        self, tracks: Tracks, notes: Notes, label: str | None = None, links: bool = True
-    ) -> AbstractContextManager[list[Reader]]:
+    def readers(self, tracker: Tracker, notes: Notes) -> AbstractContextManager[list[Reader]]:
         """The tracker's output for each sequence, not yet read."""
-        settings = self.method.settings
-        selective = settings.selects_sequences or (
-            len(self.truths) == 1 and is_path(tracks) and os.path.isdir(tracks)
-        )
-        notes = [] if selective else notes  # other sequences are then no surprise
-        return find_estimates(tracks, [*self.truths], settings, notes, self.hints, label=label, links=links)
+        settings, is_folder = self.method.settings, is_path(tracker.tracks) and os.path.isdir(tracker.tracks)
+        if settings.selects_sequences or (len(self.truths) == 1 and is_folder):
+            notes = []  # other sequences are then no surprise
+        return find_estimates(tracker, [*self.truths], settings, notes, self.hints)
 
 
 def prepare(given: Tracks, settings: Settings, *, keep: bool = False, sweep: bool = False) -> Reference:
@@ -113,14 +109,6 @@ def prepare(given: Tracks, settings: Settings, *, keep: bool = False, sweep: boo
     return Reference(truths, method, notes, hints, may_choose)
 
 
-class Tracker(NamedTuple):
-    """`label` names it in messages, unless its path does. With `links` off, a folder may hold none."""
-
-    tracks: Tracks
-    label: str | None = None
-    links: bool = True
-
-
 class ScoredTracker(NamedTuple):
     label: str
     sequences: dict[str, ScoredSequence]
@@ -142,9 +130,9 @@ def score_trackers(
     failed: dict[str, InputError] = {}
 
     def tasks() -> Iterator[tuple[tuple[str, str], tuple[Any, ...]]]:
-        for name, (tracks, label, links) in trackers.items():
+        for name, tracker in trackers.items():
             try:
-                with reference.readers(tracks, notes[name], label, links) as readers:
+                with reference.readers(tracker, notes[name]) as readers:
                     pairs = zip(truths.values(), readers, strict=True)
                     for truth, read in sorted(pairs, key=lambda pair: -pair[0].size - pair[1].size):
                         if name not in failed:

@@ -15,8 +15,8 @@ from tgospa_eval import Curve, Trajectories, over_time
 from tgospa_eval._internal import Ints, Labels
 
 from .._files.sources import Content
-from .._formats.matlab import find_cell, note_norm
-from .._formats.structs import Estimates, unpack_runs
+from .._formats.layouts.estimates import Tracker
+from .._formats.matlab import Estimates, find_cell, note_norm, unpack_runs
 from .._messages import Flag, InputError, Notes, bad_option, listed, refusal, spelled
 from .._settings import Settings
 from .._stages.checking import trajectories
@@ -77,7 +77,7 @@ def evaluate_study(
     method = reference.method
     notes += reference.notes
     for path in paths:
-        with reference.readers(path, notes) as readers:
+        with reference.readers(Tracker(path), notes) as readers:
             for truth, read in zip(reference.truths.values(), readers, strict=True):
                 runs += _runs(truth, read(), method, first_frame, notes)
     written = None

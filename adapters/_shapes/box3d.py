@@ -17,11 +17,8 @@ class Box3D(Shape):
     columns = ("x", "y", "z", "length", "width", "height", "heading")
     distances = ("ground", "iou3d")
     way_in = ("Name the ", Flag("columns"), f" that hold {', '.join(columns)}, or use a format that has them")
-    invalid = (
-        "has no real 3D box, with a place, a size and a heading; ",
-        Remedy(distance="iou"),
-        " scores the 2D boxes",
-    )
+    _WAY_OUT = Remedy(distance="iou"), " scores the 2D boxes"
+    invalid = "has no real 3D box, with a place, a size and a heading; ", _WAY_OUT
     size_limits = ("length or width", 1.5, 6)
 
     def are_valid(self, states: Floats, distance: str) -> Flags:

@@ -9,13 +9,8 @@ from .base import Shape
 class Point(Shape):
     name, holds, noun = "point", "points", "points"
     distances = ("euclidean", "manhattan", "minkowski", "wasserstein")
-    way_in = (
-        "For boxes, ",
-        Flag("distance"),
-        " takes iou, centre, iou3d or ground, and ",
-        Flag("format"),
-        " describes other layouts",
-    )
+    _FOR_BOXES = "For boxes, ", Flag("distance"), " takes iou, centre, iou3d or ground"
+    way_in = _FOR_BOXES, ", and ", Flag("format"), " describes other layouts"
 
 
 POINT = Point()

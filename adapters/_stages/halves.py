@@ -57,14 +57,13 @@ def place_half(rows: Rows, video: range, half: str) -> tuple[Rows, int]:
     if half == "val" and len(rows) and video.start <= rows.frames[0] and rows.frames[-1] < frames.start:
         offset = frames.start - video.start
         if (last := rows.frames[-1]) + offset >= video.stop:
-            raise refusal(
-                "frame-out-of-range",
-                rows.label,
-                f"ends at frame {last}, which fits no numbering of the half val. That is "
-                f"frames {frames.start} to {video[-1]}, or {video.start} to {video[-1] - offset} if numbered "
-                "anew. If this is the first half, pass ",
-                (Remedy(half="train"), "; if it was split elsewhere, move it with ", Flag("frame_offset")),
+            seen = f"ends at frame {last}, which fits no numbering of the half val. That is frames "
+            seen += (
+                f"{frames.start} to {video[-1]}, or {video.start} to {video[-1] - offset} if numbered anew"
             )
+            first = ". If this is the first half, pass ", Remedy(half="train")
+            elsewhere = "; if it was split elsewhere, move it with ", Flag("frame_offset")
+            raise refusal("frame-out-of-range", rows.label, seen, first, elsewhere)
         rows = rows.with_frames(lambda frames: frames + offset)
     return _without_other_half(rows, video, half), offset
 

@@ -60,11 +60,8 @@ def check_options(rows: Rows, rules: Rules, settings: Settings) -> None:
         if is_asked and rules.only:
             raise InputError(seen, f"{rules.only}; ", Flag(keyword), needs, code="rules-unsuited")
     if scored and settings.class_id is not None and wanted not in scored:
-        text: Text = (
-            f"{rules.only or listed(rules.classes)}; ",
-            Flag("class_id", str(settings.class_id)),
-            needs,
-        )
+        choice = Flag("class_id", str(settings.class_id))
+        text: Text = rules.only or listed(rules.classes), "; ", choice, needs
         if rules.aliases:
             remedy = Remedy(tracker_class_map=f"{wanted}={scored[0]}", class_id=scored[0])
             text = text, ". If it is the tracker's name for them, pass ", remedy

@@ -97,10 +97,8 @@ def register(
 
     def solve(df: Any) -> Result:
         if (kept := df.full.attrs.get(_GATE, gate)) < parameters.c:
-            raise ValueError(
-                f"c={parameters.c:g} exceeds this accumulator's gate of {kept:g}; "
-                f"build it with distth={parameters.c:g} or more"
-            )
+            seen = f"c={parameters.c:g} exceeds this accumulator's gate of {kept:g}"
+            raise ValueError(f"{seen}; build it with distth={parameters.c:g} or more")
         if squared and _GATE in df.full.attrs:
             raise ValueError("compare_to_groundtruth gives plain distances; leave out squared=True")
         scene = scene_of(df, parameters.c, squared)
@@ -196,12 +194,9 @@ def _frame_numbers(frames: set[Any]) -> list[tuple[Any, Any]]:
         for frame in frames
     }
     if len({tuple(key[::2]) for key in keys.values()}) > 1:
-        warnings.warn(
-            "the frames' names differ in more than their numbers, and are taken in alphabetical order; "
-            "number the frames if that is not their order in time",
-            InputWarning,
-            stacklevel=3,
-        )
+        seen = "the frames' names differ in more than their numbers, and are taken in alphabetical order"
+        way_out = "number the frames if that is not their order in time"
+        warnings.warn(f"{seen}; {way_out}", InputWarning, stacklevel=3)
     ordered = sorted(frames, key=lambda frame: (keys[frame], frame))
     return [(frame, number) for number, frame in enumerate(ordered)]
 

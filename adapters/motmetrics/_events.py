@@ -30,11 +30,8 @@ def scene_of(df: Any, c: float, squared: bool) -> Scene:
     truth, truth_index = _side(df, "truth", "OId", frame, len(names))
     estimate, estimate_index = _side(df, "estimate", "HId", frame, len(names))
     if len(truth.track) and not len(estimate.track):
-        warnings.warn(
-            "the accumulator has no hypothesis, so all of the ground truth is missed",
-            InputWarning,
-            stacklevel=2,
-        )
+        seen = "the accumulator has no hypothesis, so all of the ground truth is missed"
+        warnings.warn(seen, InputWarning, stacklevel=2)
     distance = df.raw["D"].to_numpy(dtype=np.float64)
     if (distance < -rounding_slack(c * c if squared else c)).any():
         row = np.nanargmin(distance)

@@ -76,10 +76,8 @@ class BuiltinDataset:
 
         self.class_list = [name.lower() for name in config["CLASSES_TO_EVAL"]]
         if unknown := [name for name in self.class_list if name not in self.valid_classes]:
-            raise TrackEvalException(
-                f"CLASSES_TO_EVAL: {self.get_name()} scores {listed(self.valid_classes)}, not {unknown[0]}",
-                code="bad-option",
-            )
+            seen = f"{self.get_name()} scores {listed(self.valid_classes)}, not {unknown[0]}"
+            raise TrackEvalException(f"CLASSES_TO_EVAL: {seen}", code="bad-option")
         self.seq_list, self.seq_lengths = self._get_seq_info()
         if not self.seq_list:
             raise TrackEvalException("no sequence is selected to be evaluated", code="sequence-missing")

@@ -46,11 +46,8 @@ def _read_mot(stated: Stated, source: Source) -> Rows:
     extra = (_MARK, _CLASS) if is_truth else (_CLASS,) if table.width > _CLASS else ()
     rows = _in_range(_read_boxes(table, "mot", _SIZES, 2, extra), 1, stated.length)
     if (negative := rows.ids < 0).any():
-        raise rows.error(
-            row := negative.argmax(),
-            f"id {rows.ids[row]} is negative, which TrackEval would take for another id; remove such rows",
-            code="no-ids",
-        )
+        seen = f"id {rows.ids[negative][0]} is negative, which TrackEval would take for another id"
+        raise rows.error(negative.argmax(), f"{seen}; remove such rows", code="no-ids")
     if not extra:
         return rows
     kinds = np.trunc(table.loose(_CLASS))
@@ -99,7 +96,7 @@ def _read_kitti(stated: Stated, source: Source) -> Rows:
 
 def _read_bdd100k(stated: Stated, source: Source) -> Rows:
     """Frames go by their order, whatever their numbers."""
-    from .._formats.bdd100k.frames import frames_in, rows_of
+    from .._formats.bdd100k import frames_in, rows_of
 
     frames = frames_in(source.content)
     if source.truth is not None and len(frames) != (length := source.truth.numbering.length):
@@ -160,12 +157,9 @@ def _in_range(rows: Rows, first: int, length: int | None) -> Rows:
     assert length is not None
     last = first + length - 1
     if (outside := (rows.frames < first) | (rows.frames > last)).any():
-        raise rows.error(
-            row := outside.argmax(),
-            f"frame {rows.frames[row]} is outside the sequence, whose frames are {first} to {last}; "
-            f"the file has {rows.frames.min()} to {rows.frames.max()}",
-            code="frame-out-of-range",
-        )
+        seen = f"frame {rows.frames[outside][0]} is outside the sequence, whose frames are {first} to {last}"
+        span = f"the file has {rows.frames.min()} to {rows.frames.max()}"
+        raise rows.error(outside.argmax(), f"{seen}; {span}", code="frame-out-of-range")
     return rows.with_info(numbering=Numbering(first=first, length=length))
 
 

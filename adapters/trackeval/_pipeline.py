@@ -14,9 +14,10 @@ from tgospa_eval._internal import Metric, MetricInput
 
 from .._files.sources import Content, Reader, file_reader, joint_reader, open_tree
 from .._formats.layouts import media_among
+from .._formats.layouts.estimates import Tracker
 from .._messages import InputError, InputWarning, Note, Text, notes_to_give, pieces_of, refusal, spelled
 from .._run.pool import usable_cores
-from .._run.scheduler import Advance, Reference, Tracker, prepare, score_tracker
+from .._run.scheduler import Advance, Reference, prepare, score_tracker
 from .._run.scoring import all_warnings
 from .._settings import Settings
 from ._dataset import BuiltinDataset, list_folder

@@ -261,10 +261,8 @@ def _kitti_seqmap(path: str) -> dict[str, int]:
         if not (fields := line.replace(",", " ").split()):
             continue
         if len(fields) < 4 or not re.fullmatch("[0-9]{1,18}", fields[3]):
-            raise TrackEvalException(
-                f"{path}, line {place}: must be like '0000 empty 000000 000154', not {quoted(line)}",
-                code="bad-file",
-            )
+            seen = f"must be like '0000 empty 000000 000154', not {quoted(line)}"
+            raise TrackEvalException(f"{path}, line {place}: {seen}", code="bad-file")
         numbers[fields[0]] = int(fields[3])
     return numbers
 

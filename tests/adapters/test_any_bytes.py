@@ -19,7 +19,8 @@ from tgospa_adapters._api.evaluation import evaluate_tracker
 from tgospa_adapters._cli.config import read_config
 from tgospa_adapters._files.sources import Content
 from tgospa_adapters._files.table import Table
-from tgospa_adapters._run.scheduler import Tracker, prepare
+from tgospa_adapters._formats.layouts.estimates import Tracker
+from tgospa_adapters._run.scheduler import prepare
 from tgospa_adapters._settings import Settings
 
 SCRAPS = [

@@ -301,7 +301,7 @@ def test_configuration_keys_concern_only_compare(tmp_path):
     for command in ("eval", "rank"):
         plain = command, *paths[:2], *FAST, "--json", "-"
         assert cli(*plain, "--config", config).json == cli(*plain).json
-    assert "line 1: the seed" in cli("compare", *paths, "--config", write(config, "seed = -1")).error
+    assert "line 1: seed must" in cli("compare", *paths, "--config", write(config, "seed = -1")).error
 
 
 def test_the_sweep_reads_once_and_equals_separate_runs(tmp_path, monkeypatch):

@@ -149,9 +149,9 @@ def test_a_mapping_of_some_sequences_says_so(tmp_path):
     with pytest.warns(InputWarning, match="only 1 of .* 2 sequences .* two; .* in seqmap"):
         assert list(evaluate(truth, {"one": TRACKER}).sequences) == ["one"]
     assert evaluate(truth, {"one": TRACKER, "two": []}, seqmap=["one"]).warnings == []
-    with pytest.raises(InputError, match="no tracks for one, two; found: three"):
+    with pytest.raises(InputError, match="nothing for one, two, only for three"):
         evaluate(truth, {"three": TRACKER})
-    assert "no tracks for two" in rank(truth, {"one": TRACKER}).rejected[0].reason
+    assert "nothing for two" in rank(truth, {"one": TRACKER}).rejected[0].reason
 
 
 def test_compare_and_rank(tmp_path):

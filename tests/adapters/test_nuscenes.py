@@ -243,11 +243,12 @@ def test_a_scorer_lets_each_tracker_choose_its_scenes(files):
 
 
 def test_a_scene_can_be_sent_to_another_process(files):
+    from tgospa_adapters._formats.layouts.estimates import Tracker
     from tgospa_adapters._run.scoring import score_sequence
 
     truth, tracker = files()
     reference = Scorer(truth)._reference.covered_by(tracker)
-    with reference.readers(tracker, []) as readers:
+    with reference.readers(Tracker(tracker), []) as readers:
         task = pickle.loads(pickle.dumps((reference.truths["scene-a"], readers[0](), reference.method)))
     assert pickle.loads(pickle.dumps(score_sequence(*task))).total.tgospa.cost == 5
 

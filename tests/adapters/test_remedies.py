@@ -184,4 +184,4 @@ def test_the_scale_comes_before_the_shift(tmp_path):
 
 @pytest.mark.parametrize("scale", [0, -1, "nan", "inf"])
 def test_a_scale_is_positive(scale):
-    assert "the scale must be a positive number" in evaluate("a", "b", "--scale", scale).error
+    assert "--scale must be a positive number" in evaluate("a", "b", "--scale", scale).error

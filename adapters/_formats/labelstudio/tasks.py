@@ -79,11 +79,11 @@ def _path_of(task: _Task, place: int) -> tuple[str, ...]:
     return (f"task-{place}",)
 
 
-def videos_in(content: Content) -> dict[str, Content]:
-    """By the names of their files."""
+def split(source: Source) -> dict[str, Content]:
+    """The videos, by the names of their files."""
     videos: dict[tuple[str, ...], Content] = {}
-    for place, task in enumerate(_tasks(content), 1):
-        where = f"{content.label}, task {place}"
+    for place, task in enumerate(_tasks(source.content), 1):
+        where = f"{source.label}, task {place}"
         path = _path_of(decode(task, _Task, where), place)
         if path in videos:
             seen = f"{where}: is the second task of the video {quoted(path[-1])}"

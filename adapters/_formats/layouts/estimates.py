@@ -6,11 +6,12 @@ import os
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from ..._files.sources import Content, Reader, as_path, file_reader, is_tree, open_tree
+from ..._files.sources import Content, Reader, Tree, as_path, file_reader, is_tree, open_tree
 from ..._files.text import composed
 from ..._messages import InputError, Note, Notes, Text, listed, refusal
 from .. import is_empty_table, is_known_document, split_sequences
@@ -21,34 +22,37 @@ from . import LAYOUTS, flat, media_among
 from .base import Found, Hints, Search, propose_selection
 
 Item = TypeVar("Item")
+_missing = partial(refusal, "sequence-missing")
+_SAVING = (
+    ". Ultralytics writes labels/SEQ_FRAME.txt only with save_txt=True, and only for frames with a box; an "
+    "empty SEQ.txt stands for a video without any"
+)
+
+
+class Tracker(NamedTuple):
+    """`label` names it in messages, unless its path does. With `links` off, a folder may hold none."""
+
+    tracks: Tracks
+    label: str | None = None
+    links: bool = True
 
 
 @contextmanager
 def find_estimates(
-    given: Tracks,
-    names: Sequence[str],
-    settings: Options,
-    notes: Notes,
-    hints: Hints,
-    *,
-    label: str | None = None,
-    links: bool = True,
+    tracker: Tracker, names: Sequence[str], settings: Options, notes: Notes, hints: Hints
 ) -> Iterator[list[Reader]]:
-    """A reader for each named sequence's tracker output. None may be missing.
-
-    `label` stands for the path in messages, or names the owner of tracks in memory.
-    """
-    names = [*map(composed, names)]
+    """A reader for each named sequence's tracker output. None may be missing."""
+    names, (given, label, links) = [*map(composed, names)], tracker
     with ExitStack() as open_files:
-        finder = _Finder(settings, hints, open_files, label, links)
-        if is_by_name(given):
-            by_name = {composed(str(name)): tracks for name, tracks in given.items()}
-            chosen = _choose_named(label or "the tracker", by_name, names, notes, is_mapping=True)
-            yield [finder.find(tracks, [name], name)[0] for name, tracks in zip(names, chosen, strict=True)]
-        else:
-            readers = finder.find(given, names)
-            notes += finder.notes
-            yield readers
+        if not is_by_name(given):
+            yield _Finder(names, settings, notes, hints, open_files, label, links).find(given)
+            return
+        by_name = {composed(str(name)): tracks for name, tracks in given.items()}
+        chosen = _choose(
+            label or "the tracker", by_name, names, notes, "give [] for a sequence without any, or "
+        )
+        finders = (_Finder([name], settings, [], hints, open_files, label, links) for name in names)
+        yield [finder.find(one, *finder.names)[0] for finder, one in zip(finders, chosen, strict=True)]
 
 
 def sequences_covered(given: Tracks, names: Collection[str], settings: Options, hints: Hints) -> set[str]:
@@ -71,85 +75,99 @@ def sequences_covered(given: Tracks, names: Collection[str], settings: Options, 
 
 @dataclass(frozen=True)
 class _Finder:
+    names: Sequence[str]
     settings: Options
+    notes: Notes
     hints: Hints
     open_files: ExitStack
     label: str | None
     links: bool
-    notes: Notes = field(default_factory=list)
 
-    def find(self, given: Tracks, names: Sequence[str], key: str | None = None) -> list[Reader]:
+    def find(self, given: Tracks, key: str | None = None) -> list[Reader]:
         """`key` is the name under which a mapping has it."""
         if isinstance(given, Reader):  # a host has found the file
             return [given]
         if not is_path(given):
-            return self._in_one(held_reader(given, (self.label or "the tracker") + "'s", key), names)
+            return self._in_one(held_reader(given, (self.label or "the tracker") + "'s", key))
         path, label = as_path(given, "the tracker's output"), self.label if key is None else None
         limits = self.settings.limits
         if not os.path.exists(path):
             raise refusal("file-missing", label or path, "no such file or folder")
         if not is_tree(path):
-            return self._in_one(file_reader(path, limits, label), names)
-        opened = open_tree(path, limits, media_among, label=label, links=self.links, names=names)
-        return self._in_tree(
-            Search(self.open_files.enter_context(opened), "estimate", self.settings, {*names}), names
-        )
+            return self._in_one(file_reader(path, limits, label))
+        opened = open_tree(path, limits, media_among, label=label, links=self.links, names=self.names)
+        return self._in_tree(self.open_files.enter_context(opened))
 
-    def _in_one(self, read: Reader, names: Sequence[str]) -> list[Reader]:
-        read, parts = split_sequences(read, "estimate", self.settings, self.hints.split, len(names) > 1)
-        if len(names) == 1 and len(parts) <= 1 and not (parts and self.hints.split):
+    def _in_one(self, read: Reader) -> list[Reader]:
+        count = len(self.names)
+        read, parts = split_sequences(read, "estimate", self.settings, self.hints.split, count > 1)
+        if count == 1 and len(parts) <= 1 and not (parts and self.hints.split):
             return [read]
         content = read()
         if parts:
-            return self._among_parts(content.label, parts, names)
+            return self._among_parts(content.label, parts)
         if is_empty_table(content, self.settings):
-            return [Reader.of(content, 0)] * len(names)
+            return [Reader.of(content, 0)] * count
         noun, way = (
             ("file", "a folder or a zip") if content.held is None else ("sequence", "a mapping by name")
         )
-        raise refusal(
-            "sequence-missing",
-            content.label,
-            f"is one {noun}, but the ground truth has {len(names)} sequences "
-            f"({listed(names)}); give {way}, or a table with a column named sequence",
-        )
+        seen = f"is one {noun}, but the ground truth has {count} sequences ({listed(self.names)}); "
+        raise _missing(content.label, seen, f"give {way}, or a table with a column named sequence")
 
-    def _among_parts(self, label: str, parts: dict[str, Reader], names: Sequence[str]) -> list[Reader]:
+    def _among_parts(self, label: str, parts: dict[str, Reader]) -> list[Reader]:
         # Unlike the other formats, a table cannot list a sequence in which nothing was tracked.
         if next(iter(parts.values()))().format is None:
-            if not parts.keys() & {*names}:
-                raise refusal(
-                    "sequence-missing",
-                    label,
-                    f"has rows for {listed(parts, 8)}, but the ground truth has {listed(names, 8)}; "
-                    "name the sequences alike on both sides",
-                )
-            empty = {
-                name: Content(f"{label} (sequence {name!r})", b"") for name in names if name not in parts
-            }
-            parts = parts | {name: Reader.of(content, 0) for name, content in empty.items()}
-        return _choose_named(label, parts, names, self.notes)
+            if parts.keys().isdisjoint(self.names):
+                seen = f"has rows for {listed(parts, 8)}, but the ground truth has {listed(self.names, 8)}"
+                raise _missing(label, seen, "; name the sequences alike on both sides")
+            lacking = (name for name in self.names if name not in parts)
+            parts = parts | {name: Reader.of(Content(f"{label} (sequence {name!r})"), 0) for name in lacking}
+        return _choose(label, parts, self.names, self.notes)
 
-    def _in_tree(self, search: Search, names: Sequence[str]) -> list[Reader]:
-        label = search.tree.label
+    def _in_tree(self, tree: Tree) -> list[Reader]:
+        search = Search(tree, "estimate", self.settings, {*self.names})
         if _named_files(search):
-            return _among_files(search, names, self.notes)
+            return self._among_files(tree, self.names)
         if only := _only_file(search):  # a zipped table, perhaps
             read, parts = split_sequences(only, "estimate", self.settings, self.hints.split)
             if parts:
-                return self._among_parts(read().label, parts, names)
+                return self._among_parts(read().label, parts)
         for layout in LAYOUTS:
             if layout.for_tracker and (found := layout.find(search)):
-                return [
-                    _only(label, some) for some in _choose_named(label, _by_name(found), names, self.notes)
-                ]
+                return self._among_found(tree.label, found, self.names)
         if self.hints.split:
-            files = listed((file for file, _ in flat.data_files(search.tree)), 6)
-            cause = f"has no single result among {files}; give its JSON file"
-            raise refusal("sequence-missing", label, cause)
-        if self.hints.alias and len(names) == 1:
-            names = [composed(self.hints.alias)]
-        return _among_files(Search(search.tree, "estimate", self.settings, {*names}), names, self.notes)
+            files = listed((file for file, _ in flat.data_files(tree)), 6)
+            raise _missing(tree.label, f"has no single result among {files}; give its JSON file")
+        alias = self.hints.alias if len(self.names) == 1 else None
+        return self._among_files(tree, [composed(alias)] if alias else self.names)
+
+    def _among_files(self, tree: Tree, names: Sequence[str]) -> list[Reader]:
+        found = flat.find(Search(tree, "estimate", self.settings, {*names}))
+        offered, unnamed = {one.name for one in found}, [one for one in found if not one.is_named]
+        if not (missing := [name for name in names if name not in offered]):
+            return self._among_found(tree.label, found, names)
+        if len(names) == 1 and unnamed:
+            way_out = "name the ground truth's file after its video, or "
+            return [_take_only(tree.label, unnamed, f"videos could be {names[0]}", way_out)]
+        suspects = [(file, read) for file, read in tree.files if file.stem in missing]
+        if unread := unread_among(suspects or (tree.files if len(missing) == len(names) else [])):
+            raise _missing(tree.label, f"no file that can be read for {listed(missing, 8)}", unread)
+        expected = f"expected SEQ.txt for each of {listed(names)}"
+        cause: Text = f"no file for {listed(missing)}; {expected}; found: {listed(sorted(offered))}"
+        if present := [name for name in names if name in offered]:
+            cause = cause, ". Score only those with ", propose_selection(present, missing)
+        may_be_unsaved = not found or any(one.path.endswith("*.txt") for one in unnamed)
+        raise _missing(tree.label, cause, _SAVING if may_be_unsaved else "")
+
+    def _among_found(self, label: str, found: list[Found], names: Sequence[str]) -> list[Reader]:
+        """TrackEval's place for a tracker's files, or the folder itself, comes before any other."""
+        by_name, readers = defaultdict(list), []
+        for one in sorted(found, key=lambda one: one.name):
+            by_name[one.name].append(one)
+        for some in _choose(label, by_name, names, self.notes):
+            usual = [one for one in some if one.path.rpartition("/")[0] in ("", "data")]
+            readers.append(_take_only(label, usual or some, f"files could be {some[0].name}"))
+        return readers
 
 
 def _named_files(search: Search) -> set[str]:
@@ -166,72 +184,20 @@ def _only_file(search: Search) -> Reader | None:
     return readers[0] if len(readers) == 1 else None
 
 
-def _among_files(search: Search, names: Sequence[str], notes: Notes) -> list[Reader]:
-    tree, found = search.tree, flat.find(search)
-    by_name, unnamed = _by_name(found), [one for one in found if not one.is_named]
-    missing = [name for name in names if name not in by_name]
-    if not missing:
-        return [_only(tree.label, some) for some in _choose_named(tree.label, by_name, names, notes)]
-    if len(names) == 1 and len(unnamed) == 1:
-        return [unnamed[0].read]
-    if len(names) == 1 and unnamed:
-        raise refusal(
-            "sequence-ambiguous",
-            tree.label,
-            f"several videos could be {names[0]}: {listed((one.path for one in unnamed), 4)}; "
-            "name the ground truth's file after its video, or give the folder that holds the right one",
-        )
-    suspects = [(file, read) for file, read in tree.files if file.stem in missing]
-    if unread := unread_among(suspects or (tree.files if len(missing) == len(names) else [])):
-        cause: Text = f"no file that can be read for {listed(missing, 8)}", unread
-        raise refusal("sequence-missing", tree.label, cause)
-    expected = f"expected SEQ.txt for each of {listed(names)}"
-    cause = f"no file for {listed(missing)}; {expected}; found: {listed(by_name)}"
-    if len(missing) < len(names):
-        cause = (
-            cause,
-            ". Score only those with ",
-            propose_selection([name for name in names if name in by_name], missing),
-        )
-    if not found or any(one.path.endswith("*.txt") for one in unnamed):
-        cause = (
-            cause,
-            ". Ultralytics writes labels/SEQ_FRAME.txt only with save_txt=True, and only for frames with a "
-            "box; an empty SEQ.txt stands for a video without any",
-        )
-    raise refusal("sequence-missing", tree.label, cause)
-
-
-def _by_name(found: list[Found]) -> dict[str, list[Found]]:
-    by_name = defaultdict(list)
-    for one in found:
-        by_name[one.name].append(one)
-    return dict(sorted(by_name.items()))
-
-
-def _only(label: str, found: list[Found]) -> Reader:
-    """TrackEval's place for a tracker's files, or the folder itself, comes before any other."""
-    found = [one for one in found if one.path.rpartition("/")[0] in ("", "data")] or found
+def _take_only(label: str, found: list[Found], doubt: str, way_out: str = "") -> Reader:
     if len(found) > 1:
-        raise refusal(
-            "sequence-ambiguous",
-            label,
-            f"several files could be {found[0].name}: {listed((one.path for one in found), 4)}; "
-            "give the folder that holds the right one",
-        )
+        seen = f"several {doubt}: {listed((one.path for one in found), 4)}; "
+        raise refusal("sequence-ambiguous", label, seen, way_out, "give the folder that holds the right one")
     return found[0].read
 
 
-def _choose_named(
-    label: str, offered: Mapping[str, Item], names: Sequence[str], notes: Notes, is_mapping: bool = False
+def _choose(
+    label: str, offered: Mapping[str, Item], names: Sequence[str], notes: Notes, way_out: str = ""
 ) -> list[Item]:
     if missing := [name for name in names if name not in offered]:
-        cause = f"has nothing for {listed(missing, 8)}, only for {listed(offered, 8)}; select sequences with "
-        if is_mapping:
-            cause = f"has no tracks for {listed(missing)}; found: {listed(offered)}. Give [] for a sequence "
-            cause += "without any, or select sequences with "
-        present = [name for name in names if name in offered]
-        raise refusal("sequence-missing", label, cause, propose_selection(present, missing))
+        seen = f"has nothing for {listed(missing, 8)}, only for {listed(offered, 8)}; {way_out}"
+        selection = propose_selection([name for name in names if name in offered], missing)
+        raise _missing(label, seen, "select sequences with ", selection)
     if extra := sorted(offered.keys() - {*names}):
         seen = f"not scored, since no such sequence is being evaluated: {listed(extra, 8)}"
         notes.append(Note("sequence-extra", label, seen))

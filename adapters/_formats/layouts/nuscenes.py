@@ -6,21 +6,22 @@ from collections.abc import Collection
 from pathlib import Path
 
 from ..._messages import listed, refusal
-from ..nuscenes import TABLES, split_result
 from .base import Found, Hints, Layout, Search
 
-_FILES = {name: f"{name}.json" for name in TABLES}
 _FEWEST_TABLES = 3  # other data may have one or two files of these names
 
 
 def find(search: Search) -> list[Found]:
-    tree, names = search.tree, {*_FILES.values()}
-    if not any(file.name in names for file, _ in tree.files):
+    tree = search.tree
+    if not any(file.suffix == ".json" for file, _ in tree.files):
         return []
+    from ..nuscenes import split_result, tables
+
+    names = [f"{table}.json" for table in tables.TABLES]
     places = {
         "/".join((tree.label.rstrip("/\\"), *folder.parts)): files
         for folder, files in tree.by_folder.items()
-        if len(names & files.keys()) >= _FEWEST_TABLES
+        if len(files.keys() & names) >= _FEWEST_TABLES
     }
     if not places:
         return []
@@ -28,12 +29,10 @@ def find(search: Search) -> list[Found]:
         cause = f"holds several versions of nuScenes; give one of {listed(places)}"
         raise refusal("sequence-ambiguous", tree.label, cause)
     ((place, files),) = places.items()
-    if missing := [name for name in _FILES.values() if name not in files]:
+    if missing := [name for name in names if name not in files]:
         cause = f"nuScenes' tables lack {listed(missing)}; unpack the archive of its metadata again"
         raise refusal("file-missing", place, cause)
-    from ..nuscenes.tables import read_tables
-
-    scenes, samples = read_tables(place, {table: files[name] for table, name in _FILES.items()}, tree.limits)
+    scenes, samples = tables.read_tables(place, files, tree.limits)
     hints = Hints(split=lambda source: split_result(source, samples))
     return [Found(name, read, hints=hints) for name, read in scenes.items()]
 

@@ -64,12 +64,9 @@ def _fields(data: bytes, label: str) -> tuple[Ints, Ints, Ints]:
     counts, is_row = np.diff(first, append=len(line)), text[begin[first]] != ord("#")
     if (odd := is_row & (counts != len(_COLUMNS))).any():
         row = np.argmax(odd)
-        raise refusal(
-            "bad-row",
-            f"{label}, line {line[first[row]]}",
-            f"a row must be frame, id, class, height, width and the mask's "
-            f"runs, between spaces, but this has {counts[row]} fields",
-        )
+        form = "a row must be frame, id, class, height, width and the mask's runs, between spaces"
+        where = f"{label}, line {line[first[row]]}"
+        raise refusal("bad-row", where, f"{form}, but this has {counts[row]} fields")
     first = first[is_row]
     places = expand(first, first + len(_COLUMNS))[1].reshape(-1, len(_COLUMNS))
     return line[first], begin[places], end[places]

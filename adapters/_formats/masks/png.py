@@ -108,12 +108,9 @@ class Decoder:
         from PIL.PngImagePlugin import PngImageFile
 
         if part.data.startswith(_JPEG):
-            raise refusal(
-                "bad-mask",
-                part.label,
-                "is a JPEG, whose compression changes the labels along every edge. Save the "
-                "masks as PNG from the original arrays; or, if these are a video's frames, give its masks",
-            )
+            seen = "is a JPEG, whose compression changes the labels along every edge. Save the masks as PNG "
+            way_out = "from the original arrays; or, if these are a video's frames, give its masks"
+            raise refusal("bad-mask", part.label, seen, way_out)
         with decoding(part.label, "is not a readable PNG"):
             _check_chunks(part.data)
             file = PngImageFile(io.BytesIO(part.data))
@@ -171,12 +168,9 @@ def check_labels(labels: Ints, masks: list[bytes], mode: str, is_by_object: bool
         cause = f"{seen}, so it is anti-aliased, was once a JPEG, or is no mask. {_EXACTLY}"
         raise refusal("bad-mask", label, cause)
     if is_by_object and len(labels) > 1:
-        raise refusal(
-            "bad-mask",
-            label,
-            f"has {len(labels)} labels, but lies in VIDEO/NUMBER, which is the folder of one "
-            "object; if the numbered folders are sequences, give the folder that holds them",
-        )
+        seen = f"has {len(labels)} labels, but lies in VIDEO/NUMBER, which is the folder of one object; "
+        way_out = "if the numbered folders are sequences, give the folder that holds them"
+        raise refusal("bad-mask", label, seen, way_out)
 
 
 def _count_fringes(masks: list[bytes]) -> int:

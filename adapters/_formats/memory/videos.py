@@ -11,7 +11,7 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from tgospa_eval._internal import Floats, Ints, Labels
+from tgospa_eval._internal import Floats, Ints
 
 from ..._messages import InputError, counted, refusal
 from ..._rows import Rows, SourceInfo
@@ -32,19 +32,12 @@ _COLUMNS = {4: "xyxy", 5: "xywhr", 8: "xyxyxyxy"}  # by the width of a frame's s
 
 @dataclass(frozen=True)
 class Video:
-    """The frames' tracked rows, end to end. A column is None unless every row has it."""
-
     name: str
     items: Ints  # each frame's place in the stream
     counts: Ints  # of each frame's rows
     untracked: int  # the detections in frames without ids, which are left out
-    image_size: tuple[float, float] | None
-    states: Floats
-    ids: Labels
-    confidence: Floats | None
-    classes: Floats | None
-    class_names: Labels | None
-    masks: list[FrameMasks | None]  # of each frame that has rows
+    tracked: Frame  # the other frames, end to end; a column is None unless each of them has it
+    masks: list[FrameMasks | None]  # of each of those
 
 
 def collect_videos(items: Iterable[Any], label: str) -> list[Video]:
@@ -62,13 +55,10 @@ def collect_videos(items: Iterable[Any], label: str) -> list[Video]:
         videos = {video: {place: one for frames in videos.values() for place, one in frames.items()}}
     names = video_names([*videos])
     found = [_join_frames(name, frames, label) for name, frames in zip(names, videos.values(), strict=True)]
-    if any(video.untracked for video in found) and not any(len(video.ids) for video in found):
-        raise refusal(
-            "no-ids",
-            label,
-            "no frame has an id, so these are detections, not tracks; with Ultralytics call "
-            "model.track, not model.predict, and with supervision keep what the tracker's update returns",
-        )
+    if any(video.untracked for video in found) and not any(video.counts.any() for video in found):
+        seen = "no frame has an id, so these are detections, not tracks; with Ultralytics call model.track"
+        way_out = ", not model.predict, and with supervision keep what the tracker's update returns"
+        raise refusal("no-ids", label, seen, way_out)
     return found
 
 
@@ -96,51 +86,42 @@ def _join_frames(name: str, frames: dict[int, Frame], label: str) -> Video:
         is_numeric = all(part.dtype.kind in "iuf" for part in parts)
         return np.concatenate(parts if is_numeric else [part.astype(object) for part in parts])
 
+    states = column("states") if tracked else np.empty((0, width))
+    ids = plain_ids(column("ids")) if tracked else np.empty(0, dtype=np.int64)
+    size = next((one.image_size for one in frames.values() if one.image_size), None)
+    joined = Frame(states, ids, column("confidence"), column("classes"), column("class_names"), size)
+    counts = np.array([len(one.states) if place in tracked else 0 for place, one in frames.items()])
+    untracked = sum(len(one.states) for one in frames.values() if one.ids is None)
     return Video(
-        name,
-        np.array([*frames]),
-        np.array([len(one.states) if place in tracked else 0 for place, one in frames.items()]),
-        sum(len(one.states) for one in frames.values() if one.ids is None),
-        next((one.image_size for one in frames.values() if one.image_size), None),
-        column("states") if tracked else np.empty((0, width)),
-        plain_ids(column("ids")) if tracked else np.empty(0, dtype=np.int64),
-        column("confidence"),
-        column("classes"),
-        column("class_names"),
-        [one.masks for one in tracked.values()],
+        name, np.array([*frames]), counts, untracked, joined, [one.masks for one in tracked.values()]
     )
 
 
 def read_video(video: Video, source: Source) -> Rows:
     """Its first item is the first frame of the ground truth's format."""
-    first, width = 1 if source.truth is None else source.truth.first_frame, video.states.shape[1]
+    states, ids, confidence, numbers, names, size, *_ = video.tracked
+    assert ids is not None
+    first, width = 1 if source.truth is None else source.truth.first_frame, states.shape[1]
     frames = np.arange(first, first + len(video.counts)).repeat(video.counts)
-    info = SourceInfo("detections", BOX, (_COLUMNS[width], "id"), image_size=video.image_size)
+    info = SourceInfo("detections", BOX, (_COLUMNS[width], "id"), image_size=size)
     name = partial(_row_in_item, video.items, np.cumsum(video.counts) - video.counts)
-    rows = Rows(
-        source.label, np.arange(1, len(frames) + 1), frames, video.ids, video.states, info, line_name=name
-    )
-    is_sound = np.isfinite(video.states).all(axis=1)
-    if video.ids.dtype == object:
-        is_sound &= np.array(
-            [isinstance(one, str | int | float) and one == one for one in video.ids], dtype=bool
-        )
+    rows = Rows(source.label, np.arange(1, len(frames) + 1), frames, ids, states, info, line_name=name)
+    is_sound = np.isfinite(states).all(axis=1)
+    if ids.dtype == object:
+        is_sound &= np.array([isinstance(one, str | int | float) and one == one for one in ids], dtype=bool)
     if not is_sound.all():
         raise rows.error(is_sound.argmin(), "its box and its id must be finite numbers")
     if video.untracked:
-        seen = (
-            f"left out {counted(video.untracked, 'detection')} in frames that have no ids, and so no tracks"
-        )
-        source.warn("rows-untracked", seen)
+        seen = f"left out {counted(video.untracked, 'detection')} in frames that have no ids"
+        source.warn("rows-untracked", f"{seen}, and so no tracks")
 
-    confidence = video.confidence if _is_finite(video.confidence) else None
-    numbers = video.classes.astype(np.int64) if _is_finite(video.classes) else None
-    rows = replace(rows, confidence=confidence, classes=choose_classes(source, numbers, video.class_names))
+    classes = choose_classes(source, numbers.astype(np.int64) if _is_finite(numbers) else None, names)
+    rows = replace(rows, confidence=confidence if _is_finite(confidence) else None, classes=classes)
     if source.truth is None:
         rows = rows.with_numbering(first=first)
     if width == 4:
         return with_masks(as_boxes(rows, BOX_FORMS[1]), video.masks, source)
-    return as_oriented(rows, video.states) if width == 5 else with_four_corners(rows, video.states, source)
+    return as_oriented(rows, states) if width == 5 else with_four_corners(rows, states, source)
 
 
 def _is_finite(column: Floats | None) -> TypeGuard[Floats]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -17,18 +18,22 @@ from ..._limits import Limits
 from ..._messages import InputError, quoted, refusal
 from ..._rows import LARGEST, Numbering, Rows, SourceInfo
 from ..._shapes import BOX_3D
-from . import Samples
 
 Record = TypeVar("Record")
+# By scene: the tokens of its samples, in order.
+Samples = Mapping[str, Sequence[str]]
+
+TABLES = (
+    *("scene", "sample", "sensor", "calibrated_sensor", "sample_data", "ego_pose"),
+    *("category", "instance", "sample_annotation"),
+)
 
 INFO = SourceInfo("nuscenes", BOX_3D, numbering=Numbering(first=0), rules="nuScenes")
+_PEDESTRIANS = ("adult", "child", "construction_worker", "police_officer")
 _CLASSES = {
     **{f"vehicle.{name}": name for name in ("bicycle", "car", "motorcycle", "trailer", "truck")},
     **{f"vehicle.bus.{kind}": "bus" for kind in ("bendy", "rigid")},
-    **{
-        f"human.pedestrian.{kind}": "pedestrian"
-        for kind in ("adult", "child", "construction_worker", "police_officer")
-    },
+    **{f"human.pedestrian.{kind}": "pedestrian" for kind in _PEDESTRIANS},
 }
 
 
@@ -111,10 +116,10 @@ class _Tables:
         return refusal("bad-row", f"{self.label(table)}{record}", cause)
 
     def blocks(self, table: str, shape: type[Record]) -> Iterator[list[Record]]:
-        return records(self.readers[table], self.label(table), shape, self.limits)
+        return records(self.readers[f"{table}.json"], self.label(table), shape, self.limits)
 
-    def whole(self, table: str, shape: type[Record]) -> list[Record]:
-        return [record for block in self.blocks(table, shape) for record in block]
+    def each(self, table: str, shape: type[Record]) -> Iterator[Record]:
+        return chain.from_iterable(self.blocks(table, shape))
 
     def places(self, table: str, rows: Sequence[Any]) -> dict[str, int]:
         """Each record's place, by its token."""
@@ -137,7 +142,7 @@ def read_tables(
     folder: str, readers: Mapping[str, Reader], limits: Limits
 ) -> tuple[dict[str, Reader], Samples]:
     tables = _Tables(folder, readers, limits)
-    scenes, samples = tables.whole("scene", _Named), tables.whole("sample", _Sample)
+    scenes, samples = [*tables.each("scene", _Named)], [*tables.each("sample", _Sample)]
     if len({scene.name for scene in scenes}) < len(scenes):
         raise tables.error("scene", "two scenes have the same name")
     scene_tokens = [sample.scene_token for sample in samples]
@@ -174,7 +179,7 @@ def read_tables(
 
 def _annotations(tables: _Tables, samples: dict[str, int]) -> Rows:
     """All of them. Frames are places among all samples, and a category that is not tracked keeps its name."""
-    categories, instances = tables.whole("category", _Named), tables.whole("instance", _Instance)
+    categories, instances = [*tables.each("category", _Named)], [*tables.each("instance", _Instance)]
     tokens = [row.category_token for row in instances]
     category_of = tables.join("instance", tokens, "category", tables.places("category", categories))
     places, table = tables.places("instance", instances), "sample_annotation"
@@ -200,21 +205,15 @@ def _annotations(tables: _Tables, samples: dict[str, int]) -> Rows:
 
 def _observers(tables: _Tables, samples: list[str]) -> Floats:
     """The ego vehicle's x and y at each sample's key frame of the top lidar."""
-    lidars = {row.token for row in tables.whole("sensor", _Sensor) if row.channel == "LIDAR_TOP"}
-    mounts = {row.token for row in tables.whole("calibrated_sensor", _Mount) if row.sensor_token in lidars}
+    lidars = {row.token for row in tables.each("sensor", _Sensor) if row.channel == "LIDAR_TOP"}
+    mounts = {row.token for row in tables.each("calibrated_sensor", _Mount) if row.sensor_token in lidars}
     poses = {
         row.sample_token: row.ego_pose_token
-        for block in tables.blocks("sample_data", _Capture)
-        for row in block
+        for row in tables.each("sample_data", _Capture)
         if row.is_key_frame and row.calibrated_sensor_token in mounts
     }
     wanted = {*poses.values()}
-    positions = {
-        row.token: row.translation
-        for block in tables.blocks("ego_pose", _Pose)
-        for row in block
-        if row.token in wanted
-    }
+    positions = {row.token: row.translation for row in tables.each("ego_pose", _Pose) if row.token in wanted}
     for sample in samples:
         if poses.get(sample) not in positions:
             table, what = ("ego_pose", "pose") if sample in poses else ("sample_data", "key frame")

@@ -134,15 +134,10 @@ class Backdrops:
             if numbering.first is None or numbering.may_start_at_zero or facts.part:
                 remark = f"The video is taken to start with frame {first}."
         else:
-            return Backdrop(
-                {},
-                (
-                    f"No video is shown, since the frame rate of {path.name} is not known. Give it with ",
-                    Flag("frame_rate"),
-                    ", or make a file that every browser plays: ",
-                    f'ffmpeg -i "{path.name}" -fps_mode passthrough -pix_fmt yuv420p new.mp4',
-                ),
-            )
+            seen = f"No video is shown, since the frame rate of {path.name} is not known. Give it with "
+            command = f'ffmpeg -i "{path.name}" -fps_mode passthrough -pix_fmt yuv420p new.mp4'
+            way_out = Flag("frame_rate"), f", or make a file that every browser plays: {command}"
+            return Backdrop({}, (seen, way_out))
         video = {"address": self._address(path), "name": path.name, "times": Rounded(times, _TIME_RESOLUTION)}
         return Backdrop({"video": video}, remark)
 

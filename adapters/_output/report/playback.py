@@ -44,12 +44,9 @@ def playback_clips(trackers: Mapping[str, EvaluationRecord], destination: str) -
                 warning = remark
         else:
             caption += " · no playback"
-            warning = (
-                f"Playback is left out: a report holds {MOST_COORDINATES:,} coordinates, this needs "
-                f"{footage.coordinates:,}, and {room:,} are left. ",
-                Flag("seqmap"),
-                " selects sequences.",
-            )
+            seen = f"Playback is left out: a report holds {MOST_COORDINATES:,} coordinates, "
+            need = f"this needs {footage.coordinates:,}, and {room:,} are left. "
+            warning = seen, need, Flag("seqmap"), " selects sequences."
         if not footage.steps.timed and not footage.steps.gapless:
             remarks.append("Frames without any detection are skipped, in the charts too.")
         cost = max(outcome.result.cost for outcome in outcomes.values())

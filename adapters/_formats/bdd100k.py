@@ -1,22 +1,24 @@
-"""The frames of a BDD100K file, under the keys of either release."""
+"""BDD100K's JSON: a list of frames, each with its labelled boxes. A file holds one video or several."""
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
-from ..._files.json import Frame, Id, JsonObject, Raw, clean_json, decode, id_array, matrix, name_items
-from ..._files.sources import Content
-from ..._messages import InputError, counted, listed, refusal
-from ..._rows import Numbering, Rows, SourceInfo, class_label
-from ..._shapes import BOX
-from ..columns import as_boxes
-from ..headers import BOX_FORMS
-from ..source import Source
+from .._files.json import Frame, Id, JsonObject, Raw, clean_json, decode, id_array, matrix, name_items
+from .._files.sources import Content
+from .._messages import InputError, counted, listed, refusal
+from .._rows import Numbering, Rows, SourceInfo, class_label
+from .._shapes import BOX
+from .columns import as_boxes
+from .headers import BOX_FORMS
+from .source import Source
 
 _INFO = SourceInfo("bdd100k", BOX, numbering=Numbering(first=0), rules="BDD100K")
+_KEYS = (b"box2d", b"index|frameIndex", b"labels|video_name|videoName")
 _PATH_NAME = name_items("label", within=".labels")
 _SHIFT = 32  # a row's "line" has its entry above so many bits, and its place among the labels below
 
@@ -63,6 +65,14 @@ class _Wrapped(JsonObject):
     frames: list[Raw]
 
 
+def recognises(source: Source) -> bool:
+    head = source.json_head
+    if source.truth is not None and source.truth.info.format == "bdd100k" and re.match(rb"\[\s*\]", head):
+        return True  # a video in which the tracker found nothing
+    has_box, *of_frames = (re.search(rb'"(?:%s)"\s*:' % key, head) for key in _KEYS)
+    return bool(has_box) or all(of_frames)
+
+
 def _entries(content: Content) -> dict[int, Raw]:
     """The frames by their places in the file, from 1."""
     if content.held is not None:
@@ -73,9 +83,9 @@ def _entries(content: Content) -> dict[int, Raw]:
     return dict(enumerate(decode(data, list[Raw], content.label), 1))
 
 
-def videos_in(content: Content) -> dict[str, Content]:
+def split(source: Source) -> dict[str, Content]:
     """By name, with their frames not yet decoded."""
-    videos: dict[str, dict[int, Raw]] = defaultdict(dict)
+    content, videos = source.content, defaultdict[str, dict[int, Raw]](dict)
     for place, entry in _entries(content).items():
         videos[decode(entry, _InVideo, f"{content.label}, entry {place}").video][place] = entry
     if "" in videos and len(videos) > 1:
@@ -112,6 +122,10 @@ def frames_in(content: Content) -> dict[int, tuple[int, list[_Label]]]:
     return frames
 
 
+def read(source: Source) -> Rows:
+    return rows_of(source, frames_in(source.content))
+
+
 def rows_of(source: Source, frames: dict[int, tuple[int, list[_Label]]]) -> Rows:
     places, labels, corners, shapeless = [], [], [], 0
     for index, (entry, found) in frames.items():
@@ -133,12 +147,8 @@ def rows_of(source: Source, frames: dict[int, tuple[int, list[_Label]]]) -> Rows
     ignored = sum(bool(mark and mark.ignored and not (mark.Crowd or mark.crowd)) for mark in marks)
     if ignored and source.side == "truth":
         seen = f"ignored: true is on {counted(ignored, 'label')}, which will count all the same"
-        source.warn(
-            "official-differs",
-            seen,
-            ", as in TrackEval. BDD100K's own toolkit takes those as ignore regions; ",
-            "for that, mark them as crowd",
-        )
+        official = "BDD100K's own toolkit takes those as ignore regions; for that, mark them as crowd"
+        source.warn("official-differs", f"{seen}, as in TrackEval. {official}")
     lines, indices = np.array(places, dtype=np.int64).reshape(-1, 2).T.copy()
     ids = id_array([label.id for label in labels])
     rows = Rows(source.label, lines, indices, ids, matrix(corners, 4), _INFO, line_name=_label_name)

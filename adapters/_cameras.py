@@ -116,15 +116,15 @@ def agree_on_cameras(truth: Rows, estimate: Rows, notes: Notes) -> tuple[Rows, R
             notes.append(Note("cameras-differ", estimate.label, text))
         return replace(truth, cameras=None), replace(estimate, cameras=None)
     if len(truth) and not own:
-        raise _one_sided(truth, "the tracker", other, "truth_format", "tracker_format")
+        raise _refuse_one_sided(truth, "the tracker", other, "truth_format", "tracker_format")
     if len(estimate) and not other:
-        raise _one_sided(estimate, "the ground truth", own, "tracker_format", "truth_format")
+        raise _refuse_one_sided(estimate, "the ground truth", own, "tracker_format", "truth_format")
     none = np.empty(0, dtype=np.int64)
     truth = truth if own else replace(truth, cameras=none)
     return truth, estimate if other else replace(estimate, cameras=none)
 
 
-def _one_sided(
+def _refuse_one_sided(
     rows: Rows, side: str, cameras: list[Camera], own_format: str, other_format: str
 ) -> InputError:
     seen = f"has no cameras, but {side} has {len(cameras)} ({listed(cameras, NAMES_SHOWN)}). "

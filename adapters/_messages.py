@@ -39,7 +39,7 @@ class Flag:
     keyword: str
     placeholder: str = ""
 
-    def spelled(self, in_python: bool) -> str:
+    def spell(self, in_python: bool) -> str:
         if not in_python:
             return f"{flag_of(self.keyword)} {self.placeholder}".strip()
         value = f"({self.placeholder.replace(' ', ', ')})" if " " in self.placeholder else self.placeholder
@@ -56,9 +56,9 @@ class Remedy:
         object.__setattr__(self, "options", options)
 
     def __hash__(self) -> int:
-        return hash(self.spelled(True))
+        return hash(self.spell(True))
 
-    def spelled(self, in_python: bool) -> str:
+    def spell(self, in_python: bool) -> str:
         if in_python:
             return ", ".join(f"{keyword}={_in_python(value)}" for keyword, value in self.options.items())
         return " ".join(
@@ -99,9 +99,9 @@ def pieces_of(text: Text) -> Iterator[str | Flag | Remedy]:
         yield text
 
 
-def spelled(text: Text, in_python: bool = False) -> str:
+def spell(text: Text, in_python: bool = False) -> str:
     return "".join(
-        piece.spelled(in_python) if isinstance(piece, Flag | Remedy) else str(piece)
+        piece.spell(in_python) if isinstance(piece, Flag | Remedy) else str(piece)
         for piece in pieces_of(text)
     )
 
@@ -130,11 +130,11 @@ class Note:
         """The first options that the text proposes, as keywords."""
         return next((piece.options for piece in pieces_of(self.text) if isinstance(piece, Remedy)), {})
 
-    def spelled(self, in_python: bool = False) -> str:
-        return spelled(self.message, in_python)
+    def spell(self, in_python: bool = False) -> str:
+        return spell(self.message, in_python)
 
     def __str__(self) -> str:
-        return self.spelled()
+        return self.spell()
 
 
 class Symptom(Note):
@@ -185,7 +185,7 @@ class InputError(ValueError):
     """
 
     def __init__(self, *text: Text, code: str = "bad-input") -> None:
-        super().__init__(spelled(text))
+        super().__init__(spell(text))
         self._text, self.code = text, code
 
     def _with(self, before: Text = "", after: Text = "") -> InputError:

@@ -86,15 +86,15 @@ def add_up(method: Method, outcomes: Mapping[str, ScoredSequence]) -> tuple[Scor
             if name is not None:
                 by_class[name][sequence] = part
     if not by_class:
-        return method.scores(method.added([outcome.total for outcome in outcomes.values()])), {}
+        return method.scores(method.add([outcome.total for outcome in outcomes.values()])), {}
     # With many classes, most are absent from most sequences. All of those share one empty score.
     absent = dict.fromkeys(outcomes, method.scores(method.nothing()))
     classes, totals = {}, []
     for name in sorted(by_class, key=order):
         present = {sequence: method.scores(part) for sequence, part in by_class[name].items()}
-        totals.append(method.added([*by_class[name].values()]))
+        totals.append(method.add([*by_class[name].values()]))
         classes[name] = ClassScores(ChainMap(present, absent), method.scores(totals[-1]))
-    return method.scores(method.added(totals, classes=True)), classes
+    return method.scores(method.add(totals, classes=True)), classes
 
 
 @dataclass(frozen=True, repr=False)
@@ -128,7 +128,7 @@ class EvaluationRecord:
             combined=combined,
             classes=classes,
             removed_rows={name: outcome.removed for name, outcome in outcomes.items()},
-            warnings=[*map(method.settings.worded, notes)],
+            warnings=[*map(method.settings.spell, notes)],
             _notes=notes,
             _run=run,
             _outcomes=outcomes,

@@ -276,8 +276,8 @@ class Settings:
         if not self.with_tgospa:
             raise bad_option(purpose, " needs the metric tgospa; add it to ", Flag("metrics"))
 
-    def worded(self, note: Note) -> str:
-        return note.spelled(self.in_python)
+    def spell(self, note: Note) -> str:
+        return note.spell(self.in_python)
 
 
 def _options() -> Iterable[Option]:

@@ -82,7 +82,7 @@ def _rank_trackers(
     for done, (name, scored) in enumerate(score_trackers(reference, trackers, pool), 1):
         if isinstance(scored, InputError):
             note = Note(scored.code, "", scored._text)
-            rejected.append(Rejection(name, settings.worded(note), note))
+            rejected.append(Rejection(name, settings.spell(note), note))
         else:
             found = EvaluationRecord._of(setup, scored)
             scores = found.combined, found.sequences, True, found.removed_rows, tuple(found.warnings)
@@ -91,7 +91,7 @@ def _rank_trackers(
             progress(done, len(trackers))
     notes = notes_to_give(reference.notes, settings.ignore)
     ordered = entries if sort is None else _put_in_order(entries, sort)
-    return Ranking(tuple(ordered), tuple(rejected), tuple(map(settings.worded, notes)), notes, sort, setup)
+    return Ranking(tuple(ordered), tuple(rejected), tuple(map(settings.spell, notes)), notes, sort, setup)
 
 
 def _sorting_field(method: Method) -> Field | None:

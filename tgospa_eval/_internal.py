@@ -17,7 +17,7 @@ from ._causes import CAUSES, Charges
 from ._columns import number_labels, real_array
 from ._distances import DISTANCES, Edges, close_states, named_distance, rounding_slack
 from ._distances.overlap import EPSILON, areas, corners_of, iou, iou_matrix, iou_of_corners
-from ._hints import nearest
+from ._hints import guess_meant, nearest
 from ._masks import (
     MOST_PIXELS,
     CodeError,
@@ -52,6 +52,7 @@ from ._result import SCALAR_FIELDS, matches_of
 from ._scene import Detections, Scene
 from ._scipy import assignment
 from ._solve import OPTIMALITY_TOLERANCE, evaluate
+from ._study.runs import NamedRuns
 from ._trajectories import Framed
 from ._traps import are_corners
 from .solvers._by_name import SOLVERS, resolve_solver

@@ -62,7 +62,7 @@ def gather_classes(
             only = str(wanted) if sequence.rules.aliases else None
             overlaps = _count_overlaps(whole.truth, whole.estimate, sides.ruler, only)
     in_truth = {name for name, pair in pairs.items() if name is not None and len(pair.truth)}
-    in_estimate = {*map(str, classes.found(sides.estimate) if sequence.by_class else ())}
+    in_estimate = {*map(str, classes.list_in(sides.estimate) if sequence.by_class else ())}
     return ClassEvidence(in_truth, in_estimate, in_truth | {*sequence.rules.classes}, overlaps)
 
 

@@ -145,7 +145,7 @@ def _needed_frames(sides: Sides) -> Ints:
     """Those in which this tracker should find something."""
     wanted = sides.truth.is_scored
     if sides.sequence.by_class:
-        wanted = wanted & classes.is_among(sides.truth, set(classes.found(sides.estimate)))
+        wanted = wanted & classes.is_among(sides.truth, set(classes.list_in(sides.estimate)))
     return distinct(sides.truth.frames[wanted])
 
 

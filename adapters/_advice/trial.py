@@ -21,6 +21,7 @@ NEAR = 0.5  # of a ruler's reach: an IoU above a half, or a distance below c
 SOME_GAIN = 0.05  # that a likely change needs; undoing a real tracker's lag gains about 1%
 MUCH_GAIN = 0.25  # that one of many changes needs, since some change is always lucky
 _DEVIATIONS = 3  # of the sign test, which chance passes about once in a thousand times
+_ROUNDING = 1e-9  # a smaller change in a distance is none
 _FITS = 0.25  # the share of a sample that must be near; even poor trackers reach that
 _FRAMES, _ROWS = 32, 288  # a sample's size, at which a trial takes a fraction of a millisecond
 _SPARSER = 0.8  # the truth is sampled if it has less than this share of the tracker's frames
@@ -207,7 +208,7 @@ class Trial:
         gains = (now - tried)[near]
         if gains.sum() <= gain * now[near].sum():
             return False
-        better, worse = np.count_nonzero(gains > 1e-9), np.count_nonzero(gains < -1e-9)
+        better, worse = np.count_nonzero(gains > _ROUNDING), np.count_nonzero(gains < -_ROUNDING)
         return bool(better > worse and better - worse >= _DEVIATIONS * (better + worse) ** 0.5)
 
     @cached_property

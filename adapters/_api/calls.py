@@ -10,7 +10,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from .._limits import Limits
-from .._messages import InputError, InputWarning, Note, notes_to_give, spelled
+from .._messages import InputError, InputWarning, Note, notes_to_give, spell
 from .._settings import OF_ONE_COMMAND, OPTIONS, Settings
 
 Arguments = ParamSpec("Arguments")
@@ -25,7 +25,7 @@ def speaking_python(function: Callable[Arguments, Returned]) -> Callable[Argumen
         try:
             return function(*args, **kwargs)
         except InputError as error:
-            error.args = (spelled(error._text, in_python=True),)
+            error.args = (spell(error._text, in_python=True),)
             raise
 
     return call
@@ -36,7 +36,7 @@ def warn_of(notes: Iterable[Note], settings: Settings, depth: int = 0) -> None:
     for note in notes_to_give(notes, settings.ignore):
         if settings.strict:
             raise InputError(note.message, code=note.code)
-        warnings.warn(InputWarning(note.spelled(in_python=True), code=note.code), stacklevel=4 + depth)
+        warnings.warn(InputWarning(note.spell(in_python=True), code=note.code), stacklevel=4 + depth)
 
 
 def conclude(result: Any, given: Collection[Note] = ()) -> Any:

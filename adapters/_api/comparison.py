@@ -8,10 +8,9 @@ from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from .._comparison.contrast import contrast_trackers, sweep_cells
+from .._comparison.contrast import ComparisonRecord, contrast_trackers, sweep_cells
 from .._comparison.groups import group_sequences
 from .._comparison.permutation import is_exact, swaps_for, tested_metrics
-from .._comparison.records import ComparisonRecord
 from .._diagnosis.causes import cost_by_cause
 from .._formats.memory import Tracks, is_path, one_or_many
 from .._messages import Flag, InputError, bad_option, listed, notes_to_give
@@ -136,7 +135,7 @@ def compare_trackers(
         exact=exact,
         permutations=len(swaps) * (2 if exact else 1),
         seed=int(settings.seed),
-        warnings=tuple(map(settings.worded, warnings)),
+        warnings=tuple(map(settings.spell, warnings)),
         _notes=warnings,
     )
 

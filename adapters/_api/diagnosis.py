@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -32,15 +33,14 @@ class Diagnosis(DiagnosisRecord, Evaluation):
 
     _document = output.diagnosis_document
     _grids = output.summary
-    _csv = output.causes_csv
     _label = "tab:diagnosis"
+
+    def _csv(self) -> Iterable[str]:
+        return output.causes_table(self).to_csv()
 
     def to_frame(self) -> pandas.DataFrame:
         """The table of `tgospa diagnose --csv`, indexed by class if they are apart, sequence and cause."""
-        import pandas
-
-        index = ["class", "sequence", "cause"] if self.classes else ["sequence", "cause"]
-        return pandas.DataFrame(output.cause_records(self)).set_index(index)
+        return output.causes_table(self).to_frame("class", "sequence", "cause")
 
 
 @taking_options()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from .._formats.layouts.estimates import Tracker
@@ -30,14 +31,13 @@ class Evaluation(EvaluationRecord, Presented):
 
     _document: ClassVar[Any] = documents.evaluation_document
     _grids = grids.evaluation_grids
-    _csv = documents.evaluation_csv
+
+    def _csv(self) -> Iterable[str]:
+        return documents.scores_table(self).to_csv()
 
     def to_frame(self) -> pandas.DataFrame:
         """The table of `tgospa eval --csv`, indexed by sequence, and by class and camera if it has those."""
-        import pandas
-
-        table = pandas.DataFrame(documents.evaluation_records(self))
-        return table.set_index([name for name in ("class", "sequence", "camera") if name in table])
+        return documents.scores_table(self).to_frame("class", "sequence", "camera")
 
 
 def evaluate_tracker(reference: Reference, tracker: Tracker, advance: Advance | None = None) -> Evaluation:

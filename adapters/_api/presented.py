@@ -52,7 +52,7 @@ class Presented:
 
     def _with_warnings(self: Any) -> list[grids.Grid]:
         found = self._grids()
-        found[0].remarks += [f"Warning: {self._run.method.settings.worded(note)}" for note in self._notes]
+        found[0].remarks += [f"Warning: {self._run.method.settings.spell(note)}" for note in self._notes]
         return found
 
     def __repr__(self) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import os
 import re
 import sys
@@ -10,12 +9,12 @@ from argparse import Namespace
 from contextlib import suppress
 from typing import Any
 
-from tgospa_eval._internal import named_distance
+from tgospa_eval._internal import guess_meant, named_distance
 
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
 from .._limits import Limits
-from .._messages import Note, Notes, refusal, spelled
+from .._messages import Note, Notes, refusal, spell
 from .._option_kinds import size
 from .._settings import OF_ONE_COMMAND, OPTIONS, Option, Settings
 
@@ -98,15 +97,15 @@ def read_config(path: str, notes: Notes) -> dict[str, Any]:
             options[key] = value
             continue
         if key not in OPTIONS:
-            close = difflib.get_close_matches(key.lower(), OPTIONS, 1)
-            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(OPTIONS)}"
+            meant = guess_meant(key, OPTIONS)
+            hint = f"did you mean {meant!r}?" if meant else f"the keys are {', '.join(OPTIONS)}"
             raise refusal("bad-config", where, f"unknown key {written!r}; {hint}")
         try:
             options[key] = _convert(OPTIONS[key], value)
             settings_from({key: options[key]})
         except (ValueError, OverflowError) as error:
             raise refusal(
-                "bad-config", where, spelled(getattr(error, "_text", str(error)), in_python=True)
+                "bad-config", where, spell(getattr(error, "_text", str(error)), in_python=True)
             ) from None
     for key in ("seqmap", "video", "roi", "groups"):
         if options.get(key):

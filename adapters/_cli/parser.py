@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from tgospa_eval import __version__
-from tgospa_eval._internal import nearest
+from tgospa_eval._internal import guess_meant, nearest
 
 from .._messages import bad_option
 from .._settings import OPTIONS
@@ -89,9 +89,9 @@ class Parser(argparse.ArgumentParser):
         for word in words[: words.index("--")] if "--" in words else words:
             flag = word.partition("=")[0]
             if flag.startswith("--") and " " not in flag and flag not in flags:
-                hint = nearest(flag.lstrip("-"), (known.lstrip("-") for known in flags))
-                close = [f" (did you mean {known}?)" for known in flags if f" {known.lstrip('-')}?" in hint]
-                self.error(f"unrecognized arguments: {flag}{''.join(close[:1])}")
+                by_word = {known.lstrip("-"): known for known in reversed(flags)}
+                meant = by_word.get(guess_meant(flag.lstrip("-"), by_word) or "")
+                self.error(f"unrecognized arguments: {flag}" + (f" (did you mean {meant}?)" if meant else ""))
 
     def error(self, message: str) -> NoReturn:
         raise bad_option(f"{message} (see `{self.prog} --help`)")
@@ -154,6 +154,11 @@ def _parse_for_host(parser: Parser, command: Parser, argv: list[str]) -> argpars
 def add_pair(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("truth", metavar="GT", help="the ground truth: a file, a folder or a zip")
     parser.add_argument("tracker", metavar="TRACKER", help="the tracker's output: a file, a folder or a zip")
+
+
+def add_scheduler(parser: argparse.ArgumentParser) -> None:
+    meaning = "score on the Dask cluster with this scheduler"
+    parser.add_argument("--scheduler", metavar="ADDRESS", help=meaning)
 
 
 def add_options(parser: argparse.ArgumentParser, groups: Collection[str], outputs: Collection[str]) -> None:

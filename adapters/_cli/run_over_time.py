@@ -13,10 +13,10 @@ from .._output import documents, terminal
 from .._output.grids import Grid, format_column
 from .._output.plots import plot_over_time
 from .._output.text import describe
+from .._run.pool import cluster_pool
 from .._run.study import Study, evaluate_study
-from .cluster import add_scheduler, dask_cluster
 from .outputs import Outputs
-from .parser import READING, add_options
+from .parser import READING, add_options, add_scheduler
 
 _MOST_ROWS = 20
 
@@ -46,7 +46,7 @@ def run(arguments: Namespace) -> int:
     if settings.solver != "auto" or settings.time_limit is not None:
         raise bad_option("over-time is exact at every step, and takes no solver or time limit")
     notes: Notes = []
-    with dask_cluster(arguments.scheduler) as pool, terminal.progress("runs") as advance:
+    with cluster_pool(arguments.scheduler) as pool, terminal.progress("runs") as advance:
         study = evaluate_study(
             *(arguments.truth, arguments.runs, settings, notes),
             mode=arguments.trajectories,

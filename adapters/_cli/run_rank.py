@@ -6,10 +6,10 @@ from argparse import ArgumentParser, Namespace
 
 from .._api.trackers import parse_tracker
 from .._output import terminal
+from .._run.pool import cluster_pool
 from ..leaderboard import _rank_trackers
-from .cluster import add_scheduler, dask_cluster
 from .outputs import FAILED, Outputs
-from .parser import OUTPUTS, READING, SCORING, add_options
+from .parser import OUTPUTS, READING, SCORING, add_options, add_scheduler
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     outputs = Outputs(arguments, (arguments.truth, *arguments.submissions))
-    with dask_cluster(arguments.scheduler) as pool, terminal.progress("submissions") as advance:
+    with cluster_pool(arguments.scheduler) as pool, terminal.progress("submissions") as advance:
         advance(0, len(arguments.submissions))
         ranking = _rank_trackers(arguments.truth, arguments.submissions, outputs.settings, pool, advance)
     for rejection in ranking.rejected:

@@ -93,7 +93,7 @@ def run(arguments: Namespace) -> int:
         announce_hand_over(reason)
     with (
         contextlib.redirect_stdout(sys.stderr if outputs.takes_stdout else sys.stdout),
-        _warnings_given(outputs, notes) if trackeval is builtin else _hosted(trackeval),
+        _warnings_given(outputs, notes) if trackeval is builtin else _shorten_errors(trackeval),
     ):  # Each prints its settings, in the order of TrackEval's scripts.
         evaluator = trackeval.Evaluator({key: config[key] for key in run_defaults})
         data = dataset({key: config[key] for key in dataset_defaults})
@@ -176,7 +176,7 @@ def _warnings_given(outputs: Outputs, notes: list[Note]) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _hosted(trackeval: Any) -> Iterator[None]:
+def _shorten_errors(trackeval: Any) -> Iterator[None]:
     """TrackEval prints a traceback before it raises; one line takes its place."""
     held, stderr = io.StringIO(), sys.stderr
     timing = trackeval._timing.DO_TIMING  # a serial run leaves it on, which breaks a later parallel one

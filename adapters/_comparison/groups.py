@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import csv
-import difflib
 import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from tgospa_eval._internal import guess_meant
 
 from .._files.sources import as_path, read_file
 from .._files.text import clean_text
@@ -57,8 +58,8 @@ def _assign(
             unlike = f"{quoted(group)} is spelt unlike {quoted(alike[0])}, so it is another group"
             notes.append(Note("doubtful-groups", where, unlike))
         if name not in known and not selective:
-            close = difflib.get_close_matches(name, known, 1)
-            hint = f"did you mean {quoted(close[0])}?" if close else f"found: {listed(sorted(known), 8)}"
+            meant = guess_meant(name, known)
+            hint = f"did you mean {quoted(meant)}?" if meant else f"found: {listed(sorted(known), 8)}"
             raise refusal("bad-groups", where, f"no sequence is named {quoted(name)}; {hint}")
         if name not in known:
             unknown.append(name)

@@ -20,6 +20,7 @@ SPREADSHEET_ERROR = re.compile(
 )
 _JSON_CELL = re.compile(rb'"[{\[]+""\w+"" *:')
 _MOST_TITLE_LINES = 1000
+_FEWEST_NUMBERS = 3  # of a row: a frame, an id and a coordinate
 
 
 @dataclass(frozen=True)
@@ -118,8 +119,8 @@ def detect(data: bytes, label: str, clues: Clues) -> Dialect:
             above.append((number, line))
         else:
             separator, fields = _best_split(line, declared, header)
-            unnamed_index = plain_name(fields[0]) in ("", "unnamed0", "index") and _numbered(fields[1:], 3)
-            if unnamed_index or _numbered(fields, 7):  # pandas's default header
+            unnamed_index = plain_name(fields[0]) in ("", "unnamed0", "index") and _count_up(fields[1:], 3)
+            if unnamed_index or _count_up(fields, 7):  # pandas's default header
                 declared, indexed = separator, unnamed_index
             elif _looks_like_data(fields, separator) or clues.is_row(fields) or _fits(fields, header):
                 return Dialect(separator, header, fields, offset, number, above, doubtful, indexed)
@@ -136,14 +137,14 @@ def detect(data: bytes, label: str, clues: Clues) -> Dialect:
         offset, number = end, number + 1
     if title is not None and (header is None or offset < len(data)):
         if _JSON_CELL.search(data, 0, offset):
-            seen = f"{label}: has JSON within its columns, as VIA's export does, and too few plain numbers"
+            seen = f"{label}: has JSON within its columns, and too few plain numbers"
             raise InputError(f"{seen}; {AS_TABLE}", code="wrong-format")
         seen = f"{label}, line {title[0]}: found neither data rows nor a header, but {quoted(title[1])}; "
         raise InputError(seen, Flag("format"), " names the columns of a table", code="bad-header")
     return Dialect(declared or ",", header, [], offset, number, above, doubtful)
 
 
-def _numbered(fields: list[str], least: int) -> bool:
+def _count_up(fields: list[str], least: int) -> bool:
     return fields == [str(k) for k in range(max(len(fields), least))]
 
 
@@ -177,7 +178,12 @@ def _best_split(line: str, declared: str | None, header: Header | None) -> tuple
         separator, fields = candidate
         numbers = _numbers([field for field in fields if not field.endswith((",", ";"))])
         fits = header is not None and len(fields) == len(header.names) and numbers > 1
-        return fits, separator != "," and numbers >= max(3, len(fields) / 2), numbers, separator in line
+        return (
+            fits,
+            separator != "," and numbers >= max(_FEWEST_NUMBERS, len(fields) / 2),
+            numbers,
+            separator in line,
+        )
 
     return max(_splits(line, (declared,) if declared else _SEPARATORS), key=merit)
 
@@ -189,7 +195,7 @@ def _looks_like_data(fields: list[str], separator: str) -> bool:
         return True
     unfinished = sum(field.lower().lstrip("+-") in ("nan", "inf") for field in filled)
     return bool(filled) and (
-        numbers + unfinished == len(filled) or (numbers >= 3 and numbers >= len(filled) / 2)
+        numbers + unfinished == len(filled) or numbers >= max(_FEWEST_NUMBERS, len(filled) / 2)
     )
 
 

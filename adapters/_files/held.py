@@ -14,7 +14,7 @@ from tgospa_eval._internal import Floats, Ints, Labels
 from .dialect import NUMBER, Clues, Dialect, Header, plain_name
 from .sources import Content
 from .table import Table
-from .text import composed, with_narrow_numbers
+from .text import compose_accents, with_narrow_numbers
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class HeldTable(Table):
 def _text(cell: Any) -> str:
     if isinstance(cell, float | np.floating) and cell.is_integer() and abs(float(cell)) < 2**63:
         return str(int(cell))
-    return "nan" if cell is None else composed(with_narrow_numbers(str(cell).strip()))
+    return "nan" if cell is None else compose_accents(with_narrow_numbers(str(cell).strip()))
 
 
 def _numbers(cells: Labels) -> Floats:

@@ -20,7 +20,7 @@ from .._limits import Limits
 from .._messages import Flag, InputError, Text, file_line, quoted, refusal
 from .dialect import NUMBER, SPREADSHEET_ERROR, Clues, Header, detect, is_comment, split
 from .sources import Content
-from .text import NARROW, clean_bytes, composed, with_narrow_numbers
+from .text import NARROW, clean_bytes, compose_accents, with_narrow_numbers
 
 _TIDY_SEPARATOR, _TIDY_QUOTE = "\0", "\r"  # no clean text holds either
 _NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
@@ -165,13 +165,13 @@ class Table:
             if any(fields):
                 filled = _count_filled(fields, separator)
                 if len(fields) != self.width and filled != first_filled:
-                    raise self._ragged(number, filled, first_filled)
+                    raise self._refuse_ragged(number, filled, first_filled)
                 fields = (fields + [""] * needed)[:needed]
                 tidy.write(_TIDY_SEPARATOR.join(["r", *fields]).replace('"', _TIDY_QUOTE).encode())
             tidy.write(b"\n")
         return tidy.getvalue()
 
-    def _ragged(self, line: int, width: int, first_width: int) -> InputError:
+    def _refuse_ragged(self, line: int, width: int, first_width: int) -> InputError:
         first = self.dialect.line
         if width < first_width:
             cause = f"the row is cut short, with {width} columns where line {first} has {first_width}"
@@ -189,7 +189,7 @@ class Table:
         for line in io.BytesIO(self._body):
             if line.strip(blanks):
                 fields = line.split(separator) if separator else re.split(rb"[ \t]+", line.strip(blanks))
-                yield composed(fields[column].decode().replace(_TIDY_QUOTE, '"').strip())
+                yield compose_accents(fields[column].decode().replace(_TIDY_QUOTE, '"').strip())
 
     def loose(self, column: int) -> Floats:
         """The column's plain numbers, and NaN for anything else. For hints, never for scores."""

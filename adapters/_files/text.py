@@ -51,7 +51,7 @@ _BY_START = {
 _STARTS = tuple(_BY_START)
 
 
-def composed(name: str) -> str:
+def compose_accents(name: str) -> str:
     """An accent may be written with its letter or after it, and looks the same."""
     return unicodedata.normalize("NFC", name)
 

@@ -11,13 +11,13 @@ from tgospa_eval._internal import nearest
 
 from .._files.sources import Content, Reader
 from .._files.table import Table
-from .._files.text import composed
+from .._files.text import compose_accents
 from .._messages import InputError, bad_option, quoted
 from .._rows import Rows
 from . import aicity, cvat, fairmot, foreign, kitti, matlab, memory, mot, table, tensors, yolo
 from .masks import mots, png
 from .roles import ONE_SIDE_EACH, Roles
-from .source import JSON_HEAD, Format, Options, Side, Source
+from .source import JSON_HEAD, Format, Options, Runs, Side, Source
 
 
 def _json_format(name: str, selectable: bool = True, splits: bool = True) -> Format:
@@ -105,7 +105,15 @@ def split_sequences(
             split = None  # reading it will say why
         parts = split(source) if split else {}
     once = Reader(lambda: kept.pop() if kept else read(), read.size)
-    return once, {composed(name): Reader.of(parts[name], read.size // len(parts)) for name in sorted(parts)}
+    return once, {
+        compose_accents(name): Reader.of(parts[name], read.size // len(parts)) for name in sorted(parts)
+    }
+
+
+def read_study(source: Source, first_frame: int, length: int | None) -> Runs | None:
+    """None unless the file holds whole runs, and not rows."""
+    readers = (known.read_runs for known in FORMATS if known.read_runs and known.recognises(source))
+    return next((read(source, first_frame, length) for read in readers), None)
 
 
 def is_empty_table(content: Content, settings: Options) -> bool:

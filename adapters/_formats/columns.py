@@ -25,6 +25,7 @@ from .roles import Roles
 from .source import Source
 
 _VOID_ONE_IN = 5  # with so many boxes without a size, the columns hold something else
+_AFTER_BOX = 6  # the place of the next column
 _KEYS = ("frame", "step", "time")
 _FOUR = r"[ ,;]+".join([r"-?\d[\d.e+-]*"] * 4)
 _PACKED = re.compile(rf"[\[(] *{_FOUR} *[\])]")
@@ -239,7 +240,7 @@ def with_other_points(rows: Rows, table: Table, roles: dict[str, int]) -> Rows:
     table.load(places := range(min(table.width, 10)))
     filled = [k for k in places if k > max(keys.values()) and not np.isin(table.loose(k), (0, -1)).all()]
     # MOTChallenge has a confidence after the box, and then x, y and z in the world.
-    point = [k for k in filled if k > 6] if min(filled, default=0) >= 6 else filled[:2]
+    point = [k for k in filled if k > _AFTER_BOX] if min(filled, default=0) >= _AFTER_BOX else filled[:2]
     if len(point) < 2 or not np.ptp([table.loose(k) for k in point], axis=1).max() > 0:
         return rows
     return rows.with_info(points_at=",".join(show_roles(keys | dict(zip("xyz", point, strict=False)), None)))

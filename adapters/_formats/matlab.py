@@ -11,15 +11,12 @@ from tgospa_eval import Trajectories
 from tgospa_eval._internal import Floats, Ints, expand
 
 from .._files.matlab import matlab_variables
-from .._files.sources import Content
 from .._limits import Limits
-from .._messages import Note, Notes, Remedy, listed, refusal
+from .._messages import Remedy, listed, refusal
 from .._rows import Numbering, Rows, SourceInfo
 from .._shapes import POINT
-from .source import Format, Source
+from .source import Estimates, Format, Runs, Source
 from .tensors import tensor_rows
-
-Estimates = Trajectories | list[Trajectories]
 
 FIELDS = ("xState", "tVec", "iVec")
 _NAMES = {"truth": ("truth", "X"), "estimate": ("estimate", "Y")}
@@ -167,7 +164,7 @@ def _whole(array: Any, name: str, least: int, where: str) -> Ints:
 
 
 def read(source: Source) -> Rows:
-    where, value = chosen_variable(source.content, source.side, source.limits)
+    where, value = _choose_variable(source)
     if is_cell(value):
         seen = "is a cell or struct array, not one set of trajectories"
         raise refusal("bad-array", where, f"{seen}; `tgospa over-time` takes one as a RUN")
@@ -179,30 +176,34 @@ def read(source: Source) -> Rows:
         return tensor_rows(value, source, "(dims, frames, tracks)")
     struct = unpack(value, where)
     if struct.states.shape[1] > 1:
-        note_norm(where, source.settings.distance, source.settings.parameters("iou").p, source.notes)
+        _note_norm(where, source)
     info = SourceInfo("struct", POINT, numbering=Numbering(first=1, length=struct.length))
     return Rows(source.label, np.zeros_like(struct.steps), struct.steps, struct.tracks, struct.states, info)
 
 
-def find_cell(content: Content, limits: Limits) -> tuple[str, Any] | None:
-    """A study's runs as a cell array, and where that is, if the file is one."""
-    found = chosen_variable(content, "estimate", limits) if content.suffix == ".mat" else None
-    return found if found and is_cell(found[1]) else None
+def read_runs(source: Source, first_frame: int, length: int | None) -> Runs | None:
+    where, value = _choose_variable(source)
+    if not is_cell(value):
+        return None
+    if source.truth is not None and (source.truth.numbering.timed or source.truth.info.holds != "points"):
+        seen = "is a cell array, which needs a ground truth of points in numbered frames"
+        raise refusal("bad-input", where, seen)
+    _note_norm(where, source)
+    runs, length = unpack_runs(value, where, length, source.limits, first_frame)
+    return {f"{where}, row {row}": run for row, run in enumerate(runs, 1)}, length
 
 
-def note_norm(label: str, distance: str | None, p: float, notes: Notes) -> None:
-    if distance is None and p != 2:
-        seen = (
-            f"gets the Euclidean distance, but at p = {p:g} the metric authors' code uses the p-norm; pass "
-        )
-        ways = Remedy(distance="minkowski"), " for their values, or ", Remedy(distance="euclidean")
-        notes.append(Note("official-differs", label, seen, ways))
+def _note_norm(where: str, source: Source) -> None:
+    if source.settings.distance is None and (p := source.settings.parameters("iou").p) != 2:
+        seen = f"gets the Euclidean distance, but at p = {p:g} the metric authors' code uses the p-norm; "
+        ways = "pass ", Remedy(distance="minkowski"), " for their values, or ", Remedy(distance="euclidean")
+        source.warn("official-differs", seen, ways, at=where)
 
 
-def chosen_variable(content: Content, side: str, limits: Limits) -> tuple[str, Any]:
+def _choose_variable(source: Source) -> tuple[str, Any]:
     """The variable that is named for the side, or else the only one that could be meant; and where it is."""
-    label, wanted = content.label, _NAMES.get(side, ())
-    readers = matlab_variables(content, limits, wanted)
+    label, wanted = source.label, _NAMES.get(source.side, ())
+    readers = matlab_variables(source.content, source.limits, wanted)
     for name in wanted:
         if name in readers:
             return f"{label}, {name}", readers[name]()
@@ -224,4 +225,11 @@ def _holds_tracks(value: Any) -> bool:
     return isinstance(first, dict) and any(name in first for name in FIELDS)
 
 
-FORMAT = Format("matlab", (".mat",), lambda source: source.content.suffix == ".mat", read, selectable=False)
+FORMAT = Format(
+    "matlab",
+    (".mat",),
+    lambda source: source.content.suffix == ".mat",
+    read,
+    selectable=False,
+    read_runs=read_runs,
+)

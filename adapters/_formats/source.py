@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, Protocol
 
-from tgospa_eval import Parameters
+from tgospa_eval import Parameters, Trajectories
 from tgospa_eval._internal import DISTANCES
 
 from .._files.dialect import Clues
@@ -25,6 +25,8 @@ from . import headers
 from .roles import Roles
 
 Side = Literal["truth", "estimate", "either"]
+Estimates = Trajectories | list[Trajectories]  # a study's run: one set, or one for each step
+Runs = tuple[dict[str, Estimates], int | None]  # by their labels, and their number of steps
 
 FORMAT_OPTIONS = {"truth": "truth_format", "estimate": "tracker_format", "either": "format"}
 _USUAL = Clues(headers.key_columns, headers.mostly_known)
@@ -169,6 +171,7 @@ class Format:
     """`read` gives the rows in the file's order. `--format` takes the name if the format is `selectable`.
 
     `split` is for a format that can hold several sequences in one file. It gives each by name, or none.
+    `read_runs` is for one that can hold a study, and is given the first frame and the truth's length.
     """
 
     name: str
@@ -177,6 +180,7 @@ class Format:
     read: Callable[[Source], Rows]
     selectable: bool = True
     split: Callable[[Source], dict[str, Content]] | None = None
+    read_runs: Callable[[Source, int, int | None], Runs | None] | None = None
 
 
 UNTRACKED_LABELS = (

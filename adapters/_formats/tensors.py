@@ -18,6 +18,7 @@ from .source import Format, Source
 
 _SUFFIXES = (".npy", ".npz")
 _MOST_TRACKS_EXAMINED = 200
+_JUMP = 3  # so many of a track's longest steps are no step
 
 
 def read(source: Source) -> Rows:
@@ -69,7 +70,7 @@ def _padded_track(tensor: Any) -> int | None:
                 continue
             resting = ~ordered[:2].any(axis=(0, 2))
             # Of a track with few states, one zero says little.
-            jumps = (np.abs(states[place]) / 3 > stride).any() and (len(real) > 2 or resting[track])
+            jumps = (np.abs(states[place]) / _JUMP > stride).any() and (len(real) > 2 or resting[track])
             # A simulation may start from rest at the origin, and then moves by its third frame.
             stays = len(real) and not ordered[:3, track].any()
             if jumps or stays or (resting[track] and resting.sum() > 1):

@@ -16,7 +16,7 @@ from .._messages import Flag, Remedy
 from .._rows import Rows
 from .._shapes import MASK
 from .angles import image_size_for, with_four_corners
-from .masks.images import check_pixels
+from .masks import check_pixels
 from .source import Source
 
 _ROUNDING = 1e-4  # of the image; Ultralytics writes six digits

@@ -5,23 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any
 
-from .._diagnosis.causes import Example
+from .._diagnosis.causes import Cause, Example
 from .._diagnosis.confidence import best_of
-from .._diagnosis.findings import NO_FINDINGS, DiagnosisRecord, Findings, Slices
+from .._diagnosis.findings import DiagnosisRecord, Findings, Slices
 from .._diagnosis.meanings import CAVEAT, MEANINGS
 from .._fields import PARTS, parts_of
 from .._messages import Remedy
 from .._results import EvaluationRecord, cost_per_object, worst_first
 from .._run.method import Scores
 from .._shapes import shape_for
-from .documents import ALL_CLASSES, COMBINED, csv_cells, evaluation_document
+from .documents import ALL_CLASSES, COMBINED, LongTable, evaluation_document
 from .grids import Grid, evaluation_grid, format_column, score_columns
 from .text import figure, with_gap
 
 _CAUSES_EXPLAINED, _EXAMPLES_SHOWN, _MAIN_CAUSES, _SEQUENCES_SHOWN = 3, 2, 3, 5
 _COUNTS = {"Matches": "num_matches", "Misses": "num_missed", "False detections": "num_false"}
+_FIGURES = ("cost", "count", "share")
 _TWO_IDS = (
     "  With several cameras, this is also an object that has different ids in two of them at once, or "
     "another id during a short visit to one. That is governed by re-identification between cameras."
@@ -142,7 +144,7 @@ def _confidence_grid(diagnosis: DiagnosisRecord) -> Grid:
     if best is not curve[0]:
         results = (point.scores.tgospa for point in (curve[0], best))
         before, after = (with_gap(figure(result.value, 5), result) for result in results if result)
-        option = Remedy(min_confidence=best.min_confidence).spelled(diagnosis._run.method.settings.in_python)
+        option = Remedy(min_confidence=best.min_confidence).spell(diagnosis._run.method.settings.in_python)
         remarks = [f"Of these, {option} is best: TGOSPA falls from {before} to {after}.", CHOSEN_HERE]
     caption = f"The scores when rows below a confidence are dropped. {CHOSEN_HERE}"
     return Grid(["Min confidence", "Rows dropped", *columns], rows, remarks=remarks, caption=caption)
@@ -169,8 +171,7 @@ def diagnosis_document(diagnosis: DiagnosisRecord) -> dict[str, Any]:
 def _findings(diagnosis: DiagnosisRecord, sequence: str | None, key: str | None) -> dict[str, Any]:
     found = diagnosis._findings(sequence, key)
     causes = {
-        name: {"cost": cause.cost, "count": cause.count, "share": cause.share}
-        | ({"examples": [*map(_example, cause.examples)]} if sequence is None else {})
+        name: _figures(cause) | ({"examples": [*map(_example, cause.examples)]} if sequence is None else {})
         for name, cause in found.causes.items()
     }
     slices = {"visibility": found.visibility, "sizes": found.sizes}
@@ -186,38 +187,23 @@ def _example(example: Example) -> dict[str, Any]:
     }
 
 
-def _labelled_findings(diagnosis: DiagnosisRecord) -> Iterator[tuple[dict[str, str], Findings]]:
-    """Those of each sequence and class, and of their totals."""
-    for key in (*diagnosis.classes, None):
-        label = {"class": ALL_CLASSES if key is None else key} if diagnosis.classes else {}
-        for sequence in (*diagnosis.sequences, None):
+def causes_table(diagnosis: DiagnosisRecord) -> LongTable:
+    """The causes of each sequence and class, and of their totals."""
+
+    def rows() -> Iterator[tuple[dict[str, str], Findings]]:
+        for key, sequence in product((*diagnosis.classes, None), (*diagnosis.sequences, None)):
+            label = {"class": ALL_CLASSES if key is None else key} if diagnosis.classes else {}
             labels = label | {"sequence": COMBINED if sequence is None else sequence}
             yield labels, diagnosis._findings(sequence, key)
 
+    def records(found: Findings) -> list[dict[str, Any]]:
+        return [{"cause": name} | _figures(cause) for name, cause in found.causes.items()]
 
-def _records(found: Findings) -> list[dict[str, Any]]:
-    return [
-        {"cause": cause.name, "cost": cause.cost, "count": cause.count, "share": cause.share}
-        for cause in found.causes.values()
-    ]
+    return LongTable(rows(), records, ["cause", *_FIGURES])
 
 
-def cause_records(diagnosis: DiagnosisRecord) -> list[dict[str, Any]]:
-    return [labels | record for labels, found in _labelled_findings(diagnosis) for record in _records(found)]
-
-
-def causes_csv(diagnosis: DiagnosisRecord) -> Iterator[str]:
-    """The sequences that lack a class share their rows, which are made text once."""
-
-    def cells(found: Findings) -> list[str]:
-        return [csv_cells(record.values()) for record in _records(found)]
-
-    nothing = cells(NO_FINDINGS)
-    for place, (labels, found) in enumerate(_labelled_findings(diagnosis)):
-        if not place:
-            yield csv_cells([*labels, *_records(found)[0]]) + "\n"
-        start = csv_cells(labels.values())
-        yield "".join(f"{start},{row}\n" for row in (nothing if found is NO_FINDINGS else cells(found)))
+def _figures(cause: Cause) -> dict[str, Any]:
+    return {name: getattr(cause, name) for name in _FIGURES}
 
 
 def format_percent(share: float) -> str:

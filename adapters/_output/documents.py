@@ -9,8 +9,9 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -182,20 +183,37 @@ def labelled_rows(evaluation: EvaluationRecord, absent: bool = True) -> Iterator
         yield label | {"sequence": COMBINED} | all_cameras, group.combined
 
 
-def evaluation_records(evaluation: EvaluationRecord) -> list[Record]:
-    return [labels | _record(scores, evaluation._run.method) for labels, scores in labelled_rows(evaluation)]
+class LongTable(NamedTuple):
+    """Each of the `rows` is labels, and something that gives `records`, which many rows may share."""
+
+    rows: Iterable[tuple[Record, Any]]
+    records: Callable[[Any], list[Record]]
+    columns: list[str]
+
+    def to_frame(self, *index: str) -> Any:
+        import pandas
+
+        table = pandas.DataFrame(labels | one for labels, given in self.rows for one in self.records(given))
+        return table.set_index([name for name in index if name in table])
+
+    def to_csv(self) -> Iterator[str]:
+        """What is shared is made text once."""
+        made: dict[int, tuple[Any, list[str]]] = {}  # it is kept, so that no other gets its id
+        for labels, given in self.rows:
+            if not made:
+                yield csv_cells([*labels, *self.columns]) + "\n"
+            if id(given) not in made:
+                made[id(given)] = (
+                    given,
+                    [csv_cells(map(one.get, self.columns)) for one in self.records(given)],
+                )
+            start = csv_cells(labels.values())
+            yield "".join(f"{start},{text}\n" for text in made[id(given)][1])
 
 
-def evaluation_csv(evaluation: EvaluationRecord) -> Iterator[str]:
-    """Scores that many rows share are made text once."""
-    method, texts = evaluation._run.method, dict[int, str]()
-    columns = [*_record(evaluation.combined, method)]
-    for labels, scores in labelled_rows(evaluation):
-        if not texts:
-            yield csv_cells([*labels, *columns]) + "\n"
-        if id(scores) not in texts:
-            texts[id(scores)] = csv_cells(map(_record(scores, method).get, columns))
-        yield f"{csv_cells(labels.values())},{texts[id(scores)]}\n"
+def scores_table(evaluation: EvaluationRecord) -> LongTable:
+    record = partial(_record, method=evaluation._run.method)
+    return LongTable(labelled_rows(evaluation), lambda one: [record(one)], [*record(evaluation.combined)])
 
 
 def ranking_csv(ranking: RankingRecord) -> Iterator[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import os
-import secrets
 import shutil
 import signal
 import stat
@@ -119,7 +118,7 @@ class _Staged:
 
     def __init__(self, path: PathLike) -> None:
         self.path, self._target = path, os.path.realpath(path)
-        stem = os.path.join(os.path.dirname(self._target), f".tgospa-{secrets.token_hex(8)}")
+        stem = os.path.join(os.path.dirname(self._target), f".tgospa-{os.urandom(8).hex()}")
         self._new, self._old = f"{stem}.tmp", f"{stem}.old"
         self._leftovers = [self._new, self._old]
         self._to_undo = False

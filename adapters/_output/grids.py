@@ -125,7 +125,7 @@ def _on_cameras_apart(evaluation: EvaluationRecord) -> str:
     """What the figures would be if ids did not have to agree between cameras."""
     method = evaluation._run.method
     totals = [outcome.total for outcome in evaluation._outcomes.values()]
-    apart = method.added([alone for total in totals for alone in total.cameras.values() or [total]])
+    apart = method.add([alone for total in totals for alone in total.cameras.values() or [total]])
     cells = {
         title.partition(" ")[0]: cell
         for title, (cell,) in score_columns([method.scores(apart)], method).items()

@@ -188,11 +188,11 @@ def new_figure(height: float) -> Figure:
     return require("matplotlib.figure", "report", "plotting").Figure((_WIDTH, height), layout="constrained")
 
 
-def render(figure: Figure, kind: str) -> bytes:
+def render(figure: Figure, kind: str, **options: Any) -> bytes:
     stream = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the picture shows as much
-        figure.savefig(stream, format=kind, dpi=150)
+        figure.savefig(stream, format=kind, dpi=150, **options)
     return stream.getvalue()
 
 

@@ -29,7 +29,7 @@ class Bdd100k(Rules):
         return super().mark_truth(replace(truth.take(~is_region), regions=truth.take(is_region)), notes)
 
     def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
-        rows = classes.renamed(estimate, lambda label: str(label).lower())
+        rows = classes.rename(estimate, lambda label: str(label).lower())
         known = self.classes + _IGNORED
         way_out = f", only {listed(known)}; rename it with ", Flag("class_map"), WITHOUT_RULES
         classes.refuse_unknown(rows, known, "BDD100K has no class", way_out)

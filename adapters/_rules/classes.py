@@ -15,7 +15,7 @@ from .._rows import Rows, class_label
 Label = str | int
 
 
-def found(rows: Rows, chosen: Flags | None = None) -> list[Label]:
+def list_in(rows: Rows, chosen: Flags | None = None) -> list[Label]:
     """The distinct classes, numbers first."""
     if rows.classes is None:
         return []
@@ -46,11 +46,11 @@ def refuse_unknown(rows: Rows, known: Collection[Label], lacks: str, *way_out: T
         raise rows.error(row, f"{lacks} {quoted(rows.classes[row])}", way_out, code="unknown-class")
 
 
-def renamed(rows: Rows, rename: Callable[[Label], Label]) -> Rows:
+def rename(rows: Rows, change: Callable[[Label], Label]) -> Rows:
     if rows.classes is None:
         return rows
     labels, places = number(rows)
-    return replace(rows, classes=np.array([*map(rename, labels.tolist())], dtype=object)[places])
+    return replace(rows, classes=np.array([*map(change, labels.tolist())], dtype=object)[places])
 
 
 def apply_map(rows: Rows, class_map: Mapping[str, str] | None) -> Rows:
@@ -58,19 +58,19 @@ def apply_map(rows: Rows, class_map: Mapping[str, str] | None) -> Rows:
     if not class_map:
         return rows
     names = {old.lower(): new for old, new in class_map.items()} | dict(class_map)
-    return renamed(
+    return rename(
         rows, lambda label: class_label(names.get(str(label)) or names.get(str(label).lower(), label))
     )
 
 
 def are_numbered(rows: Rows, names: tuple[str, ...]) -> bool:
     """Whether every class is the number of one of these names, counted from 1."""
-    return rows.classes is not None and {*found(rows)} <= {*range(1, len(names) + 1)}
+    return rows.classes is not None and {*list_in(rows)} <= {*range(1, len(names) + 1)}
 
 
 def name_numbers(rows: Rows, names: tuple[str, ...]) -> Rows:
     by_number: dict[Label, Label] = {number: class_label(name) for number, name in enumerate(names, 1)}
-    return renamed(rows, lambda label: by_number.get(label, label)).with_info(class_names=names)
+    return rename(rows, lambda label: by_number.get(label, label)).with_info(class_names=names)
 
 
 def map_names(names: tuple[str, ...], class_map: Mapping[str, str]) -> tuple[str, ...]:
@@ -88,13 +88,13 @@ def keep_class(rows: Rows, category: Label, is_truth: bool, notes: Notes) -> Row
             seen = f"has no classes, so all its rows count as class {category}"
             notes.append(Note("classes-absent", rows.label, seen))
         return replace(rows, classes=np.full(len(rows), category, dtype=object))
-    labels = found(rows)
+    labels = list_in(rows)
     alike = [label for label in labels if str(label).lower() == str(category).lower()]
     if not alike and len(rows):
         seen = f"has no row of class {category}, only of {listed(labels, 12)}"
         notes.append(Note("classes-differ", rows.label, seen))
     rows = rows.take(is_among(rows, [category] if category in alike else alike))
-    return renamed(rows, lambda label: category)
+    return rename(rows, lambda label: category)
 
 
 def split(rows: Rows) -> dict[str, Rows]:

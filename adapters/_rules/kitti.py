@@ -28,7 +28,7 @@ class Kitti(Rules):
         return _NOT_AB3DMOT if DISTANCES[distance].states == "boxes3d" else None
 
     def find_resemblance(self, sequence: str, truth: Rows) -> Text | None:
-        has_regions = "dontcare" in [str(label).lower() for label in classes.found(truth)]
+        has_regions = "dontcare" in [str(label).lower() for label in classes.list_in(truth)]
         if truth.info.rules == self.name or not (has_regions or "label_02" in truth.label):
             return None
         seen = "looks like KITTI's labels, but KITTI's rules are not applied"
@@ -43,7 +43,7 @@ class Kitti(Rules):
         plain = (truth.occlusion < _MOST_OCCLUSION + 1) & (truth.truncation < 1)
         truth = self.name_classes(truth, notes)
         counts = plain & classes.is_among(truth, self.classes)
-        truth = classes.renamed(truth, lambda label: _DISTRACTS.get(label, label))
+        truth = classes.rename(truth, lambda label: _DISTRACTS.get(label, label))
         return replace(truth, is_ignored=~counts, is_distractor=~counts)
 
     def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
@@ -51,7 +51,7 @@ class Kitti(Rules):
             seen = "has no 2D boxes, by which KITTI's rules choose the rows; project the 3D boxes into the "
             way_out = "image, or score all rows with ", Remedy(benchmark="none", per_class=True)
             raise refusal("rules-unsuited", estimate.label, seen, way_out)
-        return classes.renamed(estimate, lambda label: str(label).lower())
+        return classes.rename(estimate, lambda label: str(label).lower())
 
     def find_excused(self, truth: Rows, estimate: Rows) -> Flags:
         small = estimate.boxes[:, 3] <= _LEAST_HEIGHT + EPSILON

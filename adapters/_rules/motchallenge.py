@@ -48,9 +48,9 @@ class WithDistractors(Rules):
         return bool(re.match(rf"{self.name}-\d\d(?!\d)", sequence, re.IGNORECASE))
 
     def find_resemblance(self, sequence: str, truth: Rows) -> Text | None:
-        if truth.marks is None or classes.found(truth, truth.marks != 0) != [_PEDESTRIAN]:
+        if truth.marks is None or classes.list_in(truth, truth.marks != 0) != [_PEDESTRIAN]:
             return None
-        ignored = set(classes.found(truth, truth.marks == 0))
+        ignored = set(classes.list_in(truth, truth.marks == 0))
         if not ignored & {*_DISTRACTORS, _VEHICLE} or not ignored <= {*_KNOWN_CLASSES}:
             return None
         seen = "has MOTChallenge's distractor classes, but no benchmark's rules are applied; "
@@ -70,7 +70,7 @@ class WithDistractors(Rules):
         return replace(truth, is_ignored=~counts, is_distractor=classes.is_among(truth, self.distractors))
 
     def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
-        if {*(found := classes.found(estimate))} - {-1, *map(class_label, self.aliases)}:
+        if {*(found := classes.list_in(estimate))} - {-1, *map(class_label, self.aliases)}:
             fault = "all classes are scored as pedestrians, and TrackEval refuses a class above 1"
             way_out = "; ", Flag("class_id"), " keeps only the tracker's class for people"
             notes.append(

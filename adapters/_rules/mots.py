@@ -46,7 +46,7 @@ class Mots(Rules):
         if not _has_its_classes(truth):
             return False
         width, height = truth.info.image_size or (0, 0)
-        is_kitti = (width in _KITTI_WIDTHS and height in _KITTI_HEIGHTS) or 1 in classes.found(truth)
+        is_kitti = (width in _KITTI_WIDTHS and height in _KITTI_HEIGHTS) or 1 in classes.list_in(truth)
         return bool(re.match("MOTS", sequence, re.IGNORECASE)) or not (is_kitti or 0 in truth.labelled_frames)
 
     def mark_truth(self, truth: Rows, notes: Notes) -> Rows:
@@ -60,19 +60,19 @@ class Mots(Rules):
         if truth.regions is not None:
             truth = replace(truth, regions=_one_for_each_frame(truth.regions))
         self._refuse_overlaps(_join(truth.regions, truth))
-        truth = classes.renamed(truth, lambda label: _NAMES.get(label, str(label).lower()))
+        truth = classes.rename(truth, lambda label: _NAMES.get(label, str(label).lower()))
         return replace(truth, is_ignored=~classes.is_among(truth, self.classes or ["pedestrian"]))
 
     def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
         """Only in this benchmark's own files do numbers mean its classes. For most models, 2 is a car."""
         if estimate.info.format not in _FORMATS or estimate.classes is None:
-            if len(found := classes.found(estimate)) > 1:
+            if len(found := classes.list_in(estimate)) > 1:
                 seen = f"classes {listed(found, 12)} are all scored as pedestrians; "
                 notes.append(
                     Symptom("classes-together", estimate.label, seen, Flag("class_id"), " takes one")
                 )
             return estimate
-        if len(estimate) and {2, "pedestrian"}.isdisjoint(found := classes.found(estimate)):
+        if len(estimate) and {2, "pedestrian"}.isdisjoint(found := classes.list_in(estimate)):
             seen = f"has no row of class 2, which {self.name} scores, only of {listed(found, 12)}; "
             way_out = Remedy(tracker_class_map=f"{found[0]}=2"), " renames it"
             notes.append(Note("unknown-class", estimate.label, seen, way_out))
@@ -123,12 +123,12 @@ class KittiMots(Mots):
 
     def name_classes(self, estimate: Rows, notes: Notes) -> Rows:
         is_own = estimate.info.format in _FORMATS
-        return classes.renamed(estimate, lambda label: (is_own and _NAMES.get(label)) or str(label).lower())
+        return classes.rename(estimate, lambda label: (is_own and _NAMES.get(label)) or str(label).lower())
 
 
 def _has_its_classes(truth: Rows) -> bool:
     is_own = truth.info.format == "mots" or (truth.info.format == "png" and truth.classes is not None)
-    return is_own and {*classes.found(truth)} <= {*_NAMES, _IGNORE}
+    return is_own and {*classes.list_in(truth)} <= {*_NAMES, _IGNORE}
 
 
 def _join(regions: Rows | None, rows: Rows) -> Rows:

@@ -152,7 +152,7 @@ def _fill_gaps(rows: Rows, times: Ints) -> Rows:
     # The devkit has the two weights the wrong way round, and the official figures include that.
     weight = (stop - times[frames]) / (stop - start)
 
-    def mixed(first: Floats, second: Floats) -> Floats:
+    def mix(first: Floats, second: Floats) -> Floats:
         return ((1 - weight) * first.T + weight * second.T).T
 
     ends = rows.states[before], rows.states[after]
@@ -161,8 +161,8 @@ def _fill_gaps(rows: Rows, times: Ints) -> Rows:
         ends[1][:, _HEADING] = ends[0][:, _HEADING] + (turn + np.pi) % (2 * np.pi) - np.pi
     grown = rows.take(np.concatenate((np.arange(len(rows)), after)))
     added = slice(len(rows), None)
-    grown.frames[added], grown.states[added] = frames, mixed(*ends)
+    grown.frames[added], grown.states[added] = frames, mix(*ends)
     if (scores := grown.confidence) is not None:  # which can change the last digit
-        scores[added] = mixed(scores[before], scores[after])
+        scores[added] = mix(scores[before], scores[after])
     grown = replace(grown, is_filled=np.arange(len(grown)) >= len(rows))
     return grown.take(stable_order(grown.frames))

@@ -64,7 +64,7 @@ def _has_its_regions(truth: Rows) -> bool:
     """Its regions are the few rows marked 0. MOTChallenge has a class 11 too, but scores only class 1."""
     if truth.marks is None or np.count_nonzero(truth.marks) < len(truth) / 2:
         return False
-    counting, ignored = ({*classes.found(truth, (truth.marks == 0) == side)} for side in (False, True))
+    counting, ignored = ({*classes.list_in(truth, (truth.marks == 0) == side)} for side in (False, True))
     is_known = bool(counting) and counting <= _NAMES.keys() - {0} and ignored <= {*_REGIONS}
     return is_known and (0 in ignored or (11 in ignored and counting != {1}))
 
@@ -79,7 +79,7 @@ def _check_truth(truth: Rows) -> None:
 
 
 def _name_classes(rows: Rows) -> Rows:
-    return classes.renamed(rows, lambda label: _NAMES.get(label, str(label).lower()))
+    return classes.rename(rows, lambda label: _NAMES.get(label, str(label).lower()))
 
 
 def _in_regions(boxes: Rows, regions: Rows | None) -> Flags:

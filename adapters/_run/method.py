@@ -14,6 +14,7 @@ from tgospa_eval import Parameters, Progress, Result, combine
 from tgospa_eval._internal import (
     DISTANCES,
     METRICS,
+    OPTIMALITY_TOLERANCE,
     Metric,
     MetricInput,
     Objects,
@@ -22,10 +23,10 @@ from tgospa_eval._internal import (
     resolve_solver,
 )
 
-from .._advice.cut_off import suggest_cut_off
+from .._advice.truth import suggest_cut_off
 from .._cameras import Camera, camera_order, lay_end_to_end, split_cameras
 from .._fields import metrics_for, table_fields
-from .._messages import Flag, Text, bad_option, listed, refusal, spelled
+from .._messages import Flag, Text, bad_option, listed, refusal, spell
 from .._rows import Rows, SourceInfo
 from .._settings import Settings
 from .._shapes import BOX, BOX_3D, IMAGE_IOUS, POINT, shape_for
@@ -165,14 +166,14 @@ class Method:
     def totals_by_class(self, pairs: Mapping[str | None, Pair]) -> tuple[dict[str | None, Totals], Totals]:
         """Those of each of a sequence's classes, and of all of them."""
         parts = {name: self.totals(pair.truth, pair.estimate) for name, pair in pairs.items()}
-        return parts, parts.get(None) or self.added([*parts.values()] or [self.nothing()], classes=True)
+        return parts, parts.get(None) or self.add([*parts.values()] or [self.nothing()], classes=True)
 
     def nothing(self) -> Totals:
         """For a class that a sequence does not have."""
         rows = Rows.empty("", SourceInfo("none", POINT), 1)
         return self.totals(rows, replace(rows, existence=np.empty(0) if self.settings.existence else None))
 
-    def added(self, parts: Sequence[Totals], *, classes: bool = False) -> Totals:
+    def add(self, parts: Sequence[Totals], *, classes: bool = False) -> Totals:
         found = {
             name: metric.add([part.by_metric[name] for part in parts], classes=classes)
             for name, metric in self.metrics.items()
@@ -181,9 +182,7 @@ class Method:
         # Sequences share no cameras, even if they name them alike.
         names = {camera for part in parts for camera in part.cameras} if classes else set()
         cameras = {
-            camera: self.added(
-                [part.cameras[camera] for part in parts if camera in part.cameras], classes=True
-            )
+            camera: self.add([part.cameras[camera] for part in parts if camera in part.cameras], classes=True)
             for camera in sorted(names, key=camera_order)
         }
         return Totals(found, sweep, True, cameras)
@@ -248,7 +247,7 @@ def bounds_logger(label: str, settings: Settings) -> Callable[[Progress], None]:
     def log(progress: Progress) -> None:
         nonlocal due
         low, high = progress.lower_bound, progress.upper_bound
-        if progress.seconds < due or not low < high * (1 - 1e-9):
+        if progress.seconds < due or not low < high * (1 - OPTIMALITY_TOLERANCE):
             return
         from tgospa_eval._jit import seconds_since_compiling
 
@@ -261,6 +260,6 @@ def bounds_logger(label: str, settings: Settings) -> Callable[[Progress], None]:
             advice = Flag("time_limit"), f" stops it after {settings.time_limit:g} s"
         bounds = f"TGOSPA is between {low:.9g} and {high:.9g} (gap {100 * (1 - low / high):.3g}%)"
         seen = f"{ascii(label)[1:-1]}: after {progress.seconds:.0f} s, {bounds}"
-        _log.warning("tgospa: progress: %s; %s", seen, spelled(advice, settings.in_python))
+        _log.warning("tgospa: progress: %s; %s", seen, spell(advice, settings.in_python))
 
     return log

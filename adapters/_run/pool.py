@@ -1,18 +1,23 @@
-"""Where tasks run: here, on threads, or in processes, as many at a time as the machine allows."""
+"""Where tasks run: here, on threads, in processes or on a cluster, and how many at a time."""
 
 from __future__ import annotations
 
 import contextlib
+import gc
+import logging
 import os
+import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
+from concurrent import futures
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar
 
-from .._messages import Flag, InputError
+from .._messages import Flag, InputError, require
 
 Key = TypeVar("Key")
 Outcome = TypeVar("Outcome")
@@ -23,6 +28,7 @@ _BYTES_PER_THREADED_TASK = 1 << 15  # smaller tasks are mostly Python, so thread
 _IDLE_PROCESS = 400 << 20
 _MEMORY_PER_BYTE = 8
 _TRACKEVAL_MEMORY_PER_BYTE = 40  # it runs in processes, and keeps a matrix for each frame
+_WAIT_SECONDS = 60  # for a cluster's first worker
 _MEMBERSHIP, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
@@ -55,7 +61,7 @@ class Pool:
             for key, task in tasks:
                 pending.append((key, self.executor.submit(function, *task)))
                 if self.own and len(running := [one for _, one in pending if not one.done()]) >= self.window:
-                    wait(running, return_when=FIRST_COMPLETED)
+                    futures.wait(running, return_when=futures.FIRST_COMPLETED)
                 while pending and (pending[0][1].done() if self.own else len(pending) >= self.window):
                     yield take_oldest()
             while pending:
@@ -100,20 +106,42 @@ def local_pool(jobs: int | None, sizes: Sequence[int], processes: bool) -> Itera
 
 
 @contextlib.contextmanager
+def cluster_pool(address: str | None) -> Iterator[Pool | None]:
+    """The Dask cluster that has this scheduler, if one is given."""
+    if not address:
+        yield None
+        return
+    distributed = require("distributed", "dask", "--scheduler")
+    failure = partial(InputError, code="cluster-failed")
+    try:
+        client = distributed.Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise failure(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WAIT_SECONDS)
+        except (TimeoutError, distributed.TimeoutError):
+            raise failure(f"no worker joined the scheduler at {address} in {_WAIT_SECONDS} seconds") from None
+        try:
+            yield Pool(client.get_executor(pure=False), 2 * max(sum(client.nthreads().values()), 2))
+        except (distributed.KilledWorker, futures.CancelledError) as error:
+            raise failure(f"the Dask cluster at {address} could not finish: {error}") from None
+
+
+@contextlib.contextmanager
 def _processes(count: int) -> Iterator[Executor]:
     """At the end nothing is waited for: all results are in, or none is wanted."""
     import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
 
     count = min(count, 61) if os.name == "nt" else count  # Windows cannot wait on more
     others = set(multiprocessing.active_children())
-    executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start)
+    executor = futures.ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start)
     # Workers start on demand, and should do so while this process reads.
     greetings = [executor.submit(int) for _ in range(count)]
     workers = set(multiprocessing.active_children()) - others
     try:
         yield executor
-    except BrokenExecutor:
+    except futures.BrokenExecutor:
         executor.shutdown()  # collects the exit codes, of which 1 is an uncaught exception
         if all(map(Future.exception, greetings)) and any(worker.exitcode == 1 for worker in workers):
             raise InputError(
@@ -131,10 +159,6 @@ def _processes(count: int) -> Iterator[Executor]:
 
 
 def _start() -> None:
-    import gc
-    import logging
-    import signal
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process; the parent alone answers it
     logging.getLogger("tgospa_eval").setLevel(logging.ERROR)  # and says that it compiles
     gc.set_threshold(500_000)  # importing numba makes very many objects, and no garbage

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext
@@ -12,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from tgospa_eval import Curve, Trajectories, over_time
-from tgospa_eval._internal import Ints, Labels
+from tgospa_eval._internal import Ints, Labels, NamedRuns
 
 from .._files.sources import Content
+from .._formats import read_study
 from .._formats.layouts.estimates import Tracker
-from .._formats.matlab import Estimates, find_cell, note_norm, unpack_runs
-from .._messages import Flag, InputError, Notes, bad_option, listed, refusal, spelled
+from .._formats.source import Estimates, Source
+from .._messages import Flag, InputError, Notes, bad_option, listed, refusal, spell
 from .._settings import Settings
 from .._stages.checking import trajectories
 from .._stages.reading import Truth
@@ -28,7 +28,7 @@ from .scoring import score_sequence
 
 # A run's work as the size of a file that takes as long to score, which is what the pool goes by.
 _BYTES_PER_SCORED_ROW, _MOST_BYTES = 4, 8 << 20
-_NOT_FOR_CELLS = (
+_ONLY_FOR_ROWS = (
     *("frame_offset", "interpolate", "labelled_frames", "existence", "min_confidence", "per_class"),
     *("scale", "half", "tracker_format"),
 )
@@ -90,7 +90,7 @@ def evaluate_study(
     try:
         curve = score_study(
             [run.truth for run in runs],
-            [run.estimate for run in runs],
+            NamedRuns((run.estimate for run in runs), [run.label for run in runs], spell(_FIRST_FRAME)),
             jobs=settings.jobs,
             executor=executor,
             distance=method.distance,
@@ -103,7 +103,7 @@ def evaluate_study(
     except InputError:
         raise
     except ValueError as error:
-        raise InputError(_in_terms_of_files(str(error), runs)) from None
+        raise InputError(str(error)) from None
     return Study(curve, method.distance, written)
 
 
@@ -132,14 +132,12 @@ def _runs(
     first, length = truth.rows.numbering.first, truth.rows.numbering.length
     if truth.frames is not None:
         first, length = truth.frames.start, len(truth.frames)
-    if cell := find_cell(content, settings.limits):
-        where, value = cell
-        _check_cell(where, truth, settings, notes)
-        start = next(frame for frame in (first, first_frame, 1) if frame is not None)
-        runs, length = unpack_runs(value, where, length, settings.limits, start)
-        tracks = trajectories(truth.rows.take(truth.rows.is_scored))
-        for row, run in enumerate(runs, 1):
-            yield _Read(f"{where}, row {row}", tracks, run, start, length)
+    start = next(frame for frame in (first, first_frame, 1) if frame is not None)
+    if study := read_study(Source(content, "estimate", settings, notes, truth=truth.rows), start, length):
+        (runs, length), tracks = study, trajectories(truth.rows.take(truth.rows.is_scored))
+        if stated := next((name for name in _ONLY_FOR_ROWS if getattr(settings, name)), None):
+            raise bad_option(f"{content.label}: holds whole runs, to which ", Flag(stated), " does not apply")
+        yield from (_Read(label, tracks, run, start, length) for label, run in runs.items())
         return
     found = score_sequence(truth, content, method.only_rows())
     notes += found.notes
@@ -153,17 +151,6 @@ def _runs(
         first, length = own.first + pair.offset, length or own.length
     sides = trajectories(pair.truth), trajectories(pair.estimate)
     yield _Read(content.label, *sides, first, length, pair.instants, pair.times)
-
-
-def _check_cell(where: str, truth: Truth, settings: Settings, notes: Notes) -> None:
-    for name in _NOT_FOR_CELLS:
-        if getattr(settings, name):
-            raise bad_option(f"{where}: is a cell array, to which ", Flag(name), " does not apply")
-    if truth.rows.numbering.timed or truth.rows.info.holds != "points":
-        raise refusal(
-            "bad-input", where, "is a cell array, which needs a ground truth of points in numbered frames"
-        )
-    note_norm(where, settings.distance, settings.parameters(truth.distance).p, notes)
 
 
 def _on_common_times(runs: Sequence[_Read]) -> tuple[list[_Read], Labels]:
@@ -201,10 +188,3 @@ def _length(runs: Sequence[_Read], first: int | None) -> int | None:
         if run.length is not None
     ]
     return _agree_on(ends, "length", "ends at step")
-
-
-def _in_terms_of_files(message: str, runs: Sequence[_Read]) -> str:
-    def name_file(found: re.Match[str]) -> str:
-        return "the ground truth" if found[1] else runs[int(found[2]) - 1].label
-
-    return re.sub(r"(truth of )?run (\d+)", name_file, message.replace("first_frame", spelled(_FIRST_FRAME)))

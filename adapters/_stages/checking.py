@@ -8,16 +8,16 @@ from dataclasses import replace
 import numpy as np
 
 from tgospa_eval import Trajectories
-from tgospa_eval._internal import repeated_rows, stable_order
+from tgospa_eval._internal import Ints, mask_sizes, repeated_rows, stable_order
 
 from .._cameras import refuse_cameras
 from .._files.table import Table
 from .._formats.repeats import advise_on_order, explain_repeats
 from .._formats.source import UNTRACKED_LABELS
 from .._limits import Limits
-from .._messages import Flag, InputError, Note, Notes, Remedy, Text, counted, quoted, refusal
+from .._messages import Flag, InputError, Note, Notes, Remedy, Text, counted, listed, quoted, refusal
 from .._rows import Rows, are_in_range
-from .._shapes import BOX, BOX_3D, POINT, shape_for
+from .._shapes import BOX, BOX_3D, MASK, POINT, shape_for
 
 
 def sort_by_frame(rows: Rows, limits: Limits) -> Rows:
@@ -133,3 +133,49 @@ def trajectories(rows: Rows) -> Trajectories:
         raise InputError(seen, Remedy(shape="box"), " takes their bounding boxes", code="wrong-shape")
     uncertainty = {"existence": rows.existence, "covariances": rows.covariances}
     return Trajectories(rows.frames, rows.ids, rows.states, boxes=rows.shape is BOX, **uncertainty)
+
+
+def check_mask_size(truth: Rows, estimate: Rows) -> None:
+    if estimate.shape is not MASK or not len(estimate) or truth.info.image_size is None:
+        return
+    (height, width), (true_width, true_height) = mask_sizes(estimate.states[:1])[0], truth.info.image_size
+    if (width, height) != (true_width, true_height):
+        seen = f"has {width} by {height} pixels, but the truth's masks have {true_width} by {true_height}"
+        way_out: Text = "save masks at the video's size"
+        scale = float(f"{true_width / width:.6g}")
+        if (height, width) == (true_width, true_height):
+            way_out = "the height and the width seem swapped"
+        elif (round(width * scale), round(height * scale)) == (true_width, true_height):
+            way_out = way_out, ", or pass ", Remedy(scale=scale)
+        raise estimate.error(0, f"{seen}; ", way_out, code="mask-size")
+
+
+def check_listed_frames(truth: Rows, estimate: Rows, offset: int) -> None:
+    """A tracker's images must cover the truth's. Its rows have been given the `offset`, but its list not."""
+    if (own := estimate.objects) is None:
+        return
+    needed, every = truth.objects or own, truth.labelled_frames
+    if (
+        len(own.frames) == len(every)
+        and len(steps := np.unique(every - own.frames)) == 1
+        and steps[0] != offset
+    ):
+        seen = f"has frames {own.frames[0]} to {own.frames[-1]}, but the ground truth's are {every[0]} to "
+        way_out = f"{every[-1]}; pass ", Remedy(frame_offset=int(steps[0]))
+        raise refusal("frames-offset", estimate.label, seen, way_out)
+    _refuse_lacking(estimate, needed.frames - offset, own.frames, "")
+    if needed.ids is None or needed.scored is None or own.ids is None or own.scored is None:
+        return
+    has = dict(zip(own.ids.tolist(), own.scored, strict=True))
+    for label, wanted in zip(needed.ids.tolist(), needed.scored, strict=True):
+        if label in has:  # under some rules the tracker may choose its ids
+            _refuse_lacking(
+                estimate, needed.frames[wanted] - offset, own.frames[has[label]], f" of object {label}"
+            )
+
+
+def _refuse_lacking(estimate: Rows, needed: Ints, given: Ints, whose: str) -> None:
+    if len(lacking := np.setdiff1d(needed, given)):
+        blank = "a PNG of zeros" if estimate.parts else "an image of zeros, or {},"
+        seen = f"has nothing for frame {listed(lacking, 6)}{whose}, which the ground truth has"
+        raise refusal("frames-missing", estimate.label, f"{seen}; give {blank} for a frame without objects")

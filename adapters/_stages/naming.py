@@ -96,7 +96,9 @@ def split_classes(
 ) -> Mapping[str | None, tuple[Rows, Rows]]:
     names = [*rules.classes] if settings.class_id is None else [str(settings.class_id).lower()]
     if not rules.classes:
-        names = [*map(str, dict.fromkeys(classes.found(truth, truth.is_scored) + classes.found(estimate)))]
+        names = [
+            *map(str, dict.fromkeys(classes.list_in(truth, truth.is_scored) + classes.list_in(estimate)))
+        ]
     if len(names) > settings.limits.tracks:
         raise settings.limits._refusal("tracks", estimate.label, "the number of classes")
     truths, estimates = classes.split(truth), classes.split(estimate)

@@ -16,9 +16,8 @@ from .._rules import NO_RULES
 from .._settings import Settings
 from .._shapes import MASK, POINT
 from . import times
-from .checking import find_frame_outside, find_frame_zero
+from .checking import check_listed_frames, check_mask_size, find_frame_outside, find_frame_zero
 from .halves import place_half
-from .masks import check_frames, check_sizes
 from .naming import split_classes
 from .reading import Truth
 
@@ -61,7 +60,7 @@ def align_states(truth: Truth, estimate: Rows, settings: Settings, notes: Notes)
         estimate = _scale(estimate, settings.scale)
     if settings.shift is not None and len(estimate):
         estimate = estimate.moved(*settings.shift)
-    check_sizes(rows, estimate)
+    check_mask_size(rows, estimate)
     return Pair(*agree_on_cameras(rows, estimate, notes))
 
 
@@ -124,7 +123,7 @@ def drop_uncovered(pair: Pair, settings: Settings, notes: Notes) -> Pair:
     """Without the tracker's rows in frames that the truth has no image for, or says it does not cover."""
     truth, frames = pair.truth, pair.estimate.frames
     if truth.objects is not None:
-        check_frames(truth, pair.estimate, pair.offset)
+        check_listed_frames(truth, pair.estimate, pair.offset)
         is_listed = np.isin(frames, truth.labelled_frames)
         return pair if is_listed.all() else pair.keep(is_listed, "unlabelled")
     covered = truth.numbering.covered

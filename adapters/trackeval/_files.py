@@ -16,8 +16,7 @@ from tgospa_eval._internal import Objects, as_masks
 from .._files.table import Table
 from .._formats.columns import as_boxes
 from .._formats.headers import BOX_FORMS
-from .._formats.masks import mots, png
-from .._formats.masks.images import VOID, Encoder
+from .._formats.masks import VOID, Encoder, mots, png
 from .._formats.source import Source
 from .._messages import InputError, counted, listed, quoted, refusal
 from .._rows import Numbering, Rows, SourceInfo
@@ -75,7 +74,7 @@ def _read_kitti(stated: Stated, source: Source) -> Rows:
     table, is_truth = source.table, source.side == "truth"
     rows = _read_boxes(table, "kitti", _CORNERS, _LEFT, (_TYPE, _TRUNCATION, _OCCLUSION))
     rows = replace(rows, classes=np.array([*table.texts(_TYPE)], dtype=object))
-    rows = classes.renamed(rows, lambda name: "car" if str(name).lower() == "car_2" else str(name).lower())
+    rows = classes.rename(rows, lambda name: "car" if str(name).lower() == "car_2" else str(name).lower())
     wanted = {*stated.classes}
     if is_truth:
         truncation, occlusion = (table.numbers(place, "the level") for place in (_TRUNCATION, _OCCLUSION))
@@ -88,7 +87,7 @@ def _read_kitti(stated: Stated, source: Source) -> Rows:
         )
     rows = rows.take(rows.ids >= 0)
     if not (known := classes.is_among(rows, _KITTI_CLASSES)).all():
-        seen = f"KITTI has no class {quoted(classes.found(rows, ~known)[0])}, only {listed(_KITTI_CLASSES)}"
+        seen = f"KITTI has no class {quoted(classes.list_in(rows, ~known)[0])}, only {listed(_KITTI_CLASSES)}"
         raise rows.error(known.argmin(), seen, code="unknown-class")
     rows = _in_range(rows, 0, stated.length)
     return rows.take(classes.is_among(rows, wanted))

@@ -24,7 +24,7 @@ def summary_text(summaries: Iterable[Mapping[str, str]], leading: Sequence[str])
     """Scripts read this file by position, so the `leading` fields come first whatever the metrics' order."""
     fields = {name: value for summary in summaries for name, value in summary.items()}
     names = [name for name in dict.fromkeys((*leading, *fields)) if name in fields]
-    return _delimited([names, [fields[name] for name in names]], " ")
+    return _write_delimited([names, [fields[name] for name in names]], " ")
 
 
 def detailed_text(details: Sequence[Mapping[str, Fields]]) -> str:
@@ -33,10 +33,10 @@ def detailed_text(details: Sequence[Mapping[str, Fields]]) -> str:
         [label, *(value for table in details for value in table[sequence].values())]
         for label, sequence in row_labels(details[0])
     ]
-    return _delimited([header, *rows], ",")
+    return _write_delimited([header, *rows], ",")
 
 
-def _delimited(rows: Iterable[Iterable[Any]], delimiter: str) -> str:
+def _write_delimited(rows: Iterable[Iterable[Any]], delimiter: str) -> str:
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter).writerows(rows)
     return text.getvalue()

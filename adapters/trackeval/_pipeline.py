@@ -15,7 +15,7 @@ from tgospa_eval._internal import Metric, MetricInput
 from .._files.sources import Content, Reader, file_reader, joint_reader, open_tree
 from .._formats.layouts import media_among
 from .._formats.layouts.estimates import Tracker
-from .._messages import InputError, InputWarning, Note, Text, notes_to_give, pieces_of, refusal, spelled
+from .._messages import InputError, InputWarning, Note, Text, notes_to_give, pieces_of, refusal, spell
 from .._run.pool import usable_cores
 from .._run.scheduler import Advance, Reference, prepare, score_tracker
 from .._run.scoring import all_warnings
@@ -116,4 +116,4 @@ def _warn(notes: Iterable[Note]) -> None:
 
 def _spell(text: Text) -> str:
     names_options = any(not isinstance(piece, str) for piece in pieces_of(text))
-    return spelled(text) + (" (these options are those of `tgospa eval`)" if names_options else "")
+    return spell(text) + (" (these options are those of `tgospa eval`)" if names_options else "")

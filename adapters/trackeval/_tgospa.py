@@ -6,7 +6,6 @@ Nothing here imports TrackEval, so it works with the PyPI package and with a ven
 from __future__ import annotations
 
 import math
-import os
 import warnings
 from collections.abc import Mapping
 from functools import partial
@@ -27,6 +26,7 @@ from tgospa_eval.solvers import Solver
 from .._messages import MissingExtraError
 from .._output.text import describe, figure, printable
 from ._metric import COMBINED, Fields, Table, TabledMetric, row_labels, with_options
+from ._output import save
 
 _MOST_BARS = 30  # some datasets have a thousand sequences, and a plot for each of hundreds of classes
 _COUNTS = {"TG_TP": "num_matches", "TG_FN": "num_missed", "TG_FP": "num_false", "TG_IDSW": "num_switches"}
@@ -127,7 +127,6 @@ class TGOSPA(TabledMetric):
         self, table_res: Table, tracker: str, cls: str, output_folder: str
     ) -> None:
         """Save the four costs per sequence as CLASS_TGOSPA.png. The order is that of the Evaluator's call."""
-        from .._output.files import write_files
         from .._output.plots import plot_costs, render
 
         results = {name: self._result(fields) for name, fields in table_res.items() if name != COMBINED}
@@ -139,9 +138,7 @@ class TGOSPA(TabledMetric):
         except MissingExtraError as error:
             warnings.warn(str(error), stacklevel=2)
             return
-        path = os.path.join(output_folder, f"{cls}_{self.get_name()}.png")
-        os.makedirs(os.path.dirname(path), exist_ok=True)
-        write_files({path: render(drawing, "png")})
+        save(output_folder, {f"{cls}_{self.get_name()}.png": render(drawing, "png")})
 
     def _totals(self, given: MetricInput) -> Fields:
         stated = {"parameters": self.parameters, "solver": self._solver, "time_limit": self._time_limit}

@@ -54,7 +54,7 @@ def enumerated(found, metric):
         }
         if metric == "tgospa":
             return math.fsum(total.tgospa.cost for total in totals.values()) ** 0.5
-        return method.scores(method.added([*totals.values()])).others[metric][HEADLINES[metric]]
+        return method.scores(method.add([*totals.values()])).others[metric][HEADLINES[metric]]
 
     pair = tuple(found.trackers.values())
     differences = []

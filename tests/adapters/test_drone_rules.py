@@ -13,7 +13,7 @@ from support.video import SIZE, write_all, yolo_files
 from tgospa_adapters import motchallenge
 from tgospa_adapters._formats.layouts.truth import find_truth
 from tgospa_adapters._formats.source import Source
-from tgospa_adapters._messages import spelled
+from tgospa_adapters._messages import spell
 from tgospa_adapters._rules import find_resemblance
 from tgospa_adapters._settings import Settings
 from tgospa_adapters._stages.reading import read_side
@@ -219,7 +219,7 @@ def test_real_ground_truth_looks_like_nothing_else():
                         Source(content=files.read(), side="truth", settings=settings, notes=[]), settings
                     ),
                 )
-                advice = advice and spelled(advice)
+                advice = advice and spell(advice)
                 assert advice is None or (folder[:5] in ("MOT17", "MOT20") and "MOTChallenge's" in advice)
                 seen.add((folder, advice and "MOT20" in advice))
     assert ("MOT20-train", True) in seen

@@ -33,7 +33,7 @@ def test_every_remedy_in_the_source_is_accepted():
         assert {each.arg for each in call.keywords if each.arg} <= keywords, place
         fixed = {each.arg: each.value.value for each in call.keywords if isinstance(each.value, ast.Constant)}
         Settings.of(fixed)
-        parse(["eval", "a", "b", *shlex.split(Remedy(**fixed).spelled(False))])
+        parse(["eval", "a", "b", *shlex.split(Remedy(**fixed).spell(False))])
 
 
 def test_every_flag_in_the_source_exists(capsys):
@@ -54,9 +54,9 @@ def test_every_flag_in_the_source_exists(capsys):
 @pytest.fixture
 def run_with_remedies(monkeypatch):
     """The run, and for each of its messages the flags of every remedy that it names, in its order."""
-    spelled, seen = Remedy.spelled, set()
+    spell, seen = Remedy.spell, set()
     monkeypatch.setattr(
-        Remedy, "spelled", lambda self, in_python: seen.add(spelled(self, False)) or spelled(self, in_python)
+        Remedy, "spell", lambda self, in_python: seen.add(spell(self, False)) or spell(self, in_python)
     )
 
     def run(*arguments):

@@ -18,6 +18,14 @@ class StudyRun(NamedTuple):
     estimate: Trajectories | list[Trajectories]
 
 
+class NamedRuns(list[Any]):
+    """Runs from files. Messages call them by their `names`, and the first frame's option `option`."""
+
+    def __init__(self, runs: Iterable[Any], names: Sequence[str], option: str) -> None:
+        super().__init__(runs)
+        self.names, self.option = names, option
+
+
 class _Set(NamedTuple):
     name: str
     tracks: Trajectories
@@ -35,19 +43,21 @@ def checked_runs(
     given = [runs] if _is_set(runs) else _listed("runs", runs)
     if not given:
         raise ValueError("runs is empty; give at least one")
+    names, option = [f"run {number}" for number in range(1, len(given) + 1)], "first_frame"
+    if isinstance(runs, NamedRuns):
+        names, option = [*runs.names], runs.option
     if _is_set(truth):
         truths = [_set("truth", truth)]
     else:
-        truths = [
-            _set(f"truth of run {number}", one) for number, one in enumerate(_listed("truth", truth), 1)
-        ]
+        called = "the ground truth" if isinstance(runs, NamedRuns) else "truth of run {}"
+        truths = [_set(called.format(number), one) for number, one in enumerate(_listed("truth", truth), 1)]
         if len(truths) != len(given):
             raise ValueError(
                 f"there are {len(given)} runs, but {len(truths)} truths; give one, or one per run"
             )
     checked, estimates, lengths = [], [], {one.length: one.name for one in truths}
-    for number, run in enumerate(given, 1):
-        name, own = f"run {number}", truths[(number - 1) % len(truths)].tracks
+    for place, (name, run) in enumerate(zip(names, given, strict=True)):
+        own = truths[place % len(truths)].tracks
         if _is_set(run):
             estimates.append(_set(name, run))
             checked.append(StudyRun(own, estimates[-1].tracks))
@@ -62,7 +72,7 @@ def checked_runs(
     if len(known) > 1:
         raise ValueError(f"{known[0][1]} has {known[0][0]} steps, but {known[1][1]} has {known[1][0]}")
     _check_dimensions(truths + estimates)
-    frames = _frames(truths + estimates, known[0][0] if known else None, first_frame)
+    frames = _frames(truths + estimates, known[0][0] if known else None, first_frame, option)
     return checked, frames, (_sample(truths), _sample(estimates))
 
 
@@ -106,13 +116,13 @@ def _check_dimensions(sets: Sequence[_Set]) -> None:
         raise ValueError(f"{name} has states of {first} dimensions, but {other} has {second}")
 
 
-def _frames(sets: Sequence[_Set], length: int | None, first: int | None) -> range:
+def _frames(sets: Sequence[_Set], length: int | None, first: int | None, option: str) -> range:
     spans = [
         (one, int(one.tracks.frames.min()), int(one.tracks.frames.max())) for one in sets if len(one.tracks)
     ]
     has_tensor = any(one.length is not None for one in sets)
     if first is None:
-        first = 0 if has_tensor else _first_frame(spans, length)
+        first = 0 if has_tensor else _first_frame(spans, length, option)
     elif has_tensor and first != 0:
         raise ValueError("a tensor's frames count from 0; use Trajectories.from_tensor with first_frame")
     if length is None:
@@ -129,7 +139,7 @@ def _frames(sets: Sequence[_Set], length: int | None, first: int | None) -> rang
     return range(first, first + length)
 
 
-def _first_frame(spans: Sequence[tuple[_Set, int, int]], length: int | None) -> int:
+def _first_frame(spans: Sequence[tuple[_Set, int, int]], length: int | None, option: str) -> int:
     """Costs are divided by the step, so where possible the first does not depend on the first detection."""
     if not spans:
         return 1
@@ -141,6 +151,6 @@ def _first_frame(spans: Sequence[tuple[_Set, int, int]], length: int | None) -> 
             return shown
     elif earliest - 1 > latest - earliest + 1:
         raise ValueError(
-            f"the detections have frames {earliest} to {latest}; say which frame is step 1 (first_frame)"
+            f"the detections have frames {earliest} to {latest}; say which frame is step 1 ({option})"
         )
     return min(earliest, 1)

@@ -9,7 +9,7 @@ from os.path import commonprefix
 from pathlib import Path
 
 from ..._files.sources import Content, Reader, Tree
-from ..._files.text import composed
+from ..._files.text import compose_accents
 from ..._messages import Flag, Remedy, Text
 from ..source import Options, Side, Source
 
@@ -85,7 +85,10 @@ class Layout:
 
 def matches(name: str, patterns: Iterable[str]) -> bool:
     """A name may itself hold brackets, which a pattern would take for a choice."""
-    return any(name == pattern or fnmatchcase(composed(name), composed(pattern)) for pattern in patterns)
+    return any(
+        name == pattern or fnmatchcase(compose_accents(name), compose_accents(pattern))
+        for pattern in patterns
+    )
 
 
 def propose_selection(wanted: Collection[str], others: Collection[str]) -> Text:

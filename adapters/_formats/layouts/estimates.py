@@ -12,7 +12,7 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from ..._files.sources import Content, Reader, Tree, as_path, file_reader, is_tree, open_tree
-from ..._files.text import composed
+from ..._files.text import compose_accents
 from ..._messages import InputError, Note, Notes, Text, listed, refusal
 from .. import is_empty_table, is_known_document, split_sequences
 from ..foreign import unread_among
@@ -42,12 +42,12 @@ def find_estimates(
     tracker: Tracker, names: Sequence[str], settings: Options, notes: Notes, hints: Hints
 ) -> Iterator[list[Reader]]:
     """A reader for each named sequence's tracker output. None may be missing."""
-    names, (given, label, links) = [*map(composed, names)], tracker
+    names, (given, label, links) = [*map(compose_accents, names)], tracker
     with ExitStack() as open_files:
         if not is_by_name(given):
             yield _Finder(names, settings, notes, hints, open_files, label, links).find(given)
             return
-        by_name = {composed(str(name)): tracks for name, tracks in given.items()}
+        by_name = {compose_accents(str(name)): tracks for name, tracks in given.items()}
         chosen = _choose(
             label or "the tracker", by_name, names, notes, "give [] for a sequence without any, or "
         )
@@ -139,7 +139,7 @@ class _Finder:
             files = listed((file for file, _ in flat.data_files(tree)), 6)
             raise _missing(tree.label, f"has no single result among {files}; give its JSON file")
         alias = self.hints.alias if len(self.names) == 1 else None
-        return self._among_files(tree, [composed(alias)] if alias else self.names)
+        return self._among_files(tree, [compose_accents(alias)] if alias else self.names)
 
     def _among_files(self, tree: Tree, names: Sequence[str]) -> list[Reader]:
         found = flat.find(Search(tree, "estimate", self.settings, {*names}))

@@ -43,10 +43,10 @@ def _folders_of_masks(search: Search) -> dict[Folder, list[Reader]]:
     tree, stated = search.tree, search.settings.format_for(search.side)
     if stated not in ("auto", png.NAME):
         return {}
-    pngs = _numbered(tree, _PNG)
+    pngs = _list_numbered(tree, _PNG)
     if labels := {folder: own for folder, own in pngs.items() if any(map(_ANNOTATIONS.fullmatch, folder))}:
         return labels
-    images = pngs or _numbered(tree, _JPEG)
+    images = pngs or _list_numbered(tree, _JPEG)
     if any(name in search.names for folder in images for name in folder[-2:]):
         has_tracks = stated == "auto" and any(not one.is_named for one in flat.find(search))
         return {} if has_tracks else images  # CVAT's export and Ultralytics' labels come with the frames
@@ -56,7 +56,7 @@ def _folders_of_masks(search: Search) -> dict[Folder, list[Reader]]:
     return {} if has_tracks and stated == "auto" else images
 
 
-def _numbered(tree: Tree, pattern: re.Pattern[str]) -> dict[Folder, list[Reader]]:
+def _list_numbered(tree: Tree, pattern: re.Pattern[str]) -> dict[Folder, list[Reader]]:
     """A name such as "00007 copy.png" is among them, for the format to refuse. A plot's has no digit."""
     return {
         folder.parts: [read for name, read in files.items() if pattern.fullmatch(name)]

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 from ..._files.sources import Reader, Tree, as_path, is_tree, open_tree, read_file
-from ..._files.text import clean_text, composed
+from ..._files.text import clean_text, compose_accents
 from ..._messages import Flag, InputError, Remedy, Text, bad_option, listed, quoted, refusal
 from .. import SUFFIXES, split_sequences
 from ..foreign import unread_among
@@ -123,7 +123,7 @@ def _choose_listed(names: Collection[str], given: Tracks, settings: Options) -> 
         name, place = line.strip(), f"{seqmap}, line {number}"
         if name not in names:
             # KITTI's lines go on with "empty".
-            name = composed(re.split(r"[,;\t]| +empty ", name)[0].strip(' "'))
+            name = compose_accents(re.split(r"[,;\t]| +empty ", name)[0].strip(' "'))
         if name in chosen:
             raise refusal("bad-row", place, f"{name} is listed twice")
         if name in names:

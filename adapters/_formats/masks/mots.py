@@ -16,7 +16,7 @@ from ..._rows import Rows, SourceInfo
 from ..._shapes import MASK
 from ..frame_files import MOST_DIGITS
 from ..source import Format, Source
-from .images import IGNORE_ID, split_regions, with_one_size
+from . import IGNORE_ID, split_regions, with_one_size
 
 _COLUMNS = ("frame", "id", "class", "height", "width", "runs")
 # A long code is one even in Python's b'...' or before further fields, so that the refusal is to the point.

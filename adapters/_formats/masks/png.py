@@ -20,7 +20,7 @@ from ..._rows import Numbering, Rows, SourceInfo
 from ..._shapes import MASK
 from ..frame_files import files_by_frame
 from ..source import Format, Source
-from .images import VOID, Encoder, read_labels
+from . import VOID, Encoder, read_labels
 
 NAME = "png"
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -37,7 +37,7 @@ _EXACTLY = "Save each id as one exact value, and resize masks only by the neares
 def read(source: Source) -> Rows:
     is_by_object = any("/" in part.label[len(source.label) + 1 :] for part in source.content.parts[:1])
     files = _by_frame(source.content.parts or (source.content,), is_by_object)
-    encoder, wanted, meanings = Encoder(source.limits), _wanted(source), set()
+    encoder, wanted, meanings = Encoder(source.limits), _find_wanted_frames(source), set()
     decoder, table, masks = Decoder(encoder), [], []
     for place, ((frame, owner), part) in enumerate(files.items()):
         if wanted is not None and frame not in wanted and place:
@@ -88,7 +88,7 @@ def _list_objects(keys: Ints, is_by_object: bool) -> Objects:
     return Objects(frames, ids, scored=has_file)
 
 
-def _wanted(source: Source) -> set[int] | None:
+def _find_wanted_frames(source: Source) -> set[int] | None:
     """A tracker's frames that the ground truth has too. Some data sets label only one frame in five."""
     truth = source.truth
     if truth is None or truth.info.format != NAME or source.settings.frame_offset:

@@ -32,9 +32,8 @@ from .arrays import (
     table_of_data_frame,
     table_of_records,
 )
-from .frames import holds_detections, is_blank, is_detections, is_frame
+from .frames import collect_videos, holds_detections, is_blank, is_detections, is_frame, read_video
 from .masks import MaskVideo, collect_masks, is_mask_frame, is_mask_video, read_masks
-from .videos import collect_videos, read_video
 
 # A path, a data frame, an array of MOTChallenge rows, Trajectories, Detections or Results for each frame, or
 # a mapping from sequence names to these. No narrower type names them without importing their libraries.

@@ -28,7 +28,7 @@ from tgospa_eval._internal import (
 from ..._messages import InputError, refusal
 from ..._rows import Numbering, Rows, SourceInfo
 from ..._shapes import MASK
-from ..masks.images import ANY_SIZE, Encoder, check_pixels, read_labels, with_one_size
+from ..masks import ANY_SIZE, Encoder, check_pixels, read_labels, with_one_size
 from ..source import Source
 from .arrays import WrongKindError, as_array, plain_ids
 

@@ -77,7 +77,7 @@ def _boxes(raw: Raw, label: str, token: str) -> list[_TrackedBox]:
     try:
         return decode(raw, list[_TrackedBox], label, name_items("item", after=f" of sample {quoted(token)}"))
     except InputError as error:
-        if "'tracking_id' is missing" in str(error) and b'"detection_name"' in bytes(raw):
+        if b'"detection_name"' in bytes(raw) and b'"tracking_id"' not in bytes(raw):
             way_out = "run a tracker on it, which writes tracking_id, tracking_name and tracking_score"
             raise error._with(after=f". This is a detection result; {way_out}") from None
         raise

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from ..._comparison.contrast import Cell, ComparisonRecord, Contrast, Difference
 from ..._comparison.permutation import ALPHA, groups_needed
-from ..._comparison.records import Cell, ComparisonRecord, Contrast, Difference
 from ..documents import messages, parameters_of, records_csv, run_heading, tracker_document
 from . import sentences
 

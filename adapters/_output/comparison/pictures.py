@@ -9,7 +9,7 @@ import numpy as np
 
 from tgospa_eval._internal import METRICS
 
-from ..._comparison.records import ComparisonRecord
+from ..._comparison.contrast import ComparisonRecord
 from ..plots import AS_TYPED, new_figure, shorten
 from . import sentences, tables
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from tgospa_eval._internal import METRICS
 
+from ..._comparison.contrast import ComparisonRecord, Contrast, Difference
 from ..._comparison.permutation import ALPHA, groups_needed
-from ..._comparison.records import ComparisonRecord, Contrast, Difference
 from ..._diagnosis.meanings import MEANINGS
 from ..._messages import counted
 from ..text import figure

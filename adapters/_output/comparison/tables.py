@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from tgospa_eval._internal import METRICS
 
+from ..._comparison.contrast import Cell, ComparisonRecord, Contrast
 from ..._comparison.permutation import tested_metrics
-from ..._comparison.records import Cell, ComparisonRecord, Contrast
 from ..._fields import Field, table_fields
 from ..._messages import counted, listed
 from .. import remarks

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from tgospa_eval import Result
 
-from ..._comparison.records import ComparisonRecord
+from ..._comparison.contrast import ComparisonRecord
 from ..._diagnosis.findings import DiagnosisRecord
 from ..._results import EvaluationRecord, RankingRecord, worst_first
 from ..diagnosis import details
@@ -84,7 +84,7 @@ def _ranking_report(ranking: RankingRecord) -> str:
             best = dict(sorted(results, key=lambda item: item[1].cost)[:MOST_BARS])
             title = "Cost by tracker" + (f", the best {len(best)}" if len(best) < len(results) else "")
             sections.append(Section(sequence, [Block(title, bars=best)]))
-    notes = [*map(ranking._run.method.settings.worded, ranking._notes)]
+    notes = [*map(ranking._run.method.settings.spell, ranking._notes)]
     return page("Ranking", notes, above=overview, sections=sections)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._comparison.records import ComparisonRecord, Contrast
+from ..._comparison.contrast import ComparisonRecord, Contrast
 from ..._diagnosis.causes import Cause, causes_by_place
 from ..._diagnosis.meanings import MEANINGS
 from ..._results import Place

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import base64
 import importlib.util
-import io
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
@@ -21,7 +19,7 @@ from ..._messages import require
 from ..._results import cost_per_object
 from ..diagnosis import PER_OBJECT, describe_place
 from ..grids import Grid
-from ..plots import COLOURS
+from ..plots import COLOURS, render
 from ..text import figure, printable, with_gap
 from .opening import Opening
 
@@ -96,13 +94,9 @@ def picture(drawing: Any) -> str:
     """As an image's address. In an image, unlike inline, nothing in an SVG can run or restyle the page."""
     import matplotlib
 
-    svg = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "tgospa"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has fonts of its own
-        drawing.savefig(
-            svg, format="svg", dpi=150, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        )
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "tgospa"}):
+        svg = render(drawing, "svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
 def page(

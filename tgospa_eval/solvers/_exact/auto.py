@@ -34,7 +34,10 @@ _ROUNDS = (
     (64, 64, 3),
     (64, 128, 3),
 )
-_LIVE_DEPTH = 0.1  # by this part of its gain, the margin of a live segment may fall short of 0
+# By these parts of its gain, the margin of a live segment may fall short of 0. Descent moves prices far, so
+# rivals that it left out would start to pay, and the bound would rise again.
+_LIVE_DEPTH, _DESCENT_DEPTH = 0.1, 0.5
+_DEAR_SWITCH = 1.0  # from this price on, a small part of a coupling is depth enough
 # At so many segments, the primal-dual method takes over from descent (after the sure rounds) and from HiGHS.
 _SURE_ROUNDS, _LARGE_DESCENT, _LARGE_PROGRAMME = 3, 20_000, 5000
 # With more rows to a segment than this, as when ids are restless, descent is too slow for even those rounds.
@@ -138,7 +141,10 @@ def _region(search: Search, free: Flags, reach: int, hops: int) -> Region:
 
     A segment stays live, or prices could cycle.
     """
-    live = select(search.segments, search.dual.margin, 0.2, _LIVE_DEPTH, search.share, search.live)
+    of_couplings = 0.7 if search.segments.coupling.max() < _DEAR_SWITCH else 0.2
+    live = select(
+        search.segments, search.dual.margin, of_couplings, _DESCENT_DEPTH, search.share, search.live
+    )
     for _ in range(hops):
         widen(search.segments, free, live, reach)
     return Region(search.dual, free, live)

@@ -132,9 +132,10 @@ def timing(repeats: int) -> None:
         mot_folders("MOT17-train", "")[0],
         *(mot_folders("MOT17-train", name)[1] for name in TRACKERS[:2]),
     ]
-    run([*TGOSPA, "rank", *paths])  # fills numba's cache
-    seconds = medians({name: partial(run, [*TGOSPA, name, *paths]) for name in ("rank", "compare")}, repeats)
-    seconds |= medians({"compare --sweep": partial(run, [*TGOSPA, "compare", *paths, "--sweep"])}, 1)
+    names = "rank", "compare", "compare --sweep"
+    jobs = {name: partial(run, [*TGOSPA, *name.split(), *paths]) for name in names}
+    medians(jobs, 1)  # fills numba's cache
+    seconds = medians(jobs, repeats)
     rows = [(name, time, time / seconds["rank"]) for name, time in seconds.items()]
     print_table(["MOT17, two trackers", "Seconds", "Against rank"], rows)
 

@@ -30,6 +30,21 @@ def test_equals_dense_programme(solver, with_weights):
         )
 
 
+@pytest.mark.parametrize("with_weights", [False, True])
+def test_the_compiled_matching_of_frames_equals_the_dense_programme(monkeypatch, with_weights):
+    monkeypatch.setattr(_assignment, "_MANY_LINKS", 0)
+    monkeypatch.setattr(_assignment, "_VISITS_PER_CALL", 5)
+    calls, match = [], _assignment._match_compiled
+    monkeypatch.setattr(_assignment, "_match_compiled", lambda *links: calls.append(1) or match(*links))
+    for seed in range(40):
+        truth, estimate, options = random_instance(seed, weighted=with_weights)
+        if seed % 2:  # on a grid, many matchings tie
+            truth, estimate = truth.round(), estimate.round()
+        options |= {"gamma": 0}
+        assert_exact(tgospa(truth, estimate, solver="lp", **options), dense_cost(truth, estimate, **options))
+    assert len(calls) > 20
+
+
 @pytest.mark.parametrize("gamma", [0, 1e-7, 1e9, math.inf])
 @pytest.mark.parametrize("with_weights", [False, True])
 def test_limits_equal_brute_force(gamma, with_weights):

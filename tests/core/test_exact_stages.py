@@ -10,11 +10,11 @@ from support.exact import assert_exact, switch_weights
 from support.instances import fractional_instance, noisy_crowd
 from support.reference import dense_cost
 from tgospa_eval import _solve, forgetting_weights, tgospa
+from tgospa_eval.solvers import _matching_kernels
 from tgospa_eval.solvers._exact import (
     approach,
     auto,
     matching,
-    matching_kernels,
     saddle,
     search,
 )
@@ -30,7 +30,7 @@ def calls(monkeypatch):
         monkeypatch.setattr(owner, name, lambda *arguments: (counts.update([name]), method(*arguments))[1])
 
     count(saddle.Saddle, "run")
-    count(matching_kernels, "augment")
+    count(_matching_kernels, "augment")
     count(search.Search, "finish")
     return counts
 

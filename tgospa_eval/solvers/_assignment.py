@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._arrays import Flags, Floats, Ints, expand
+from .._arrays import Flags, Floats, Ints, expand, offsets, stable_order
+from .._columns import number_labels
 from .._problem import Plan, Problem, connected
 from .._scipy import assignment
 from ._base import Solution
 
 _FEW_LINKS = 64  # matching so many takes about as long as the call itself
+_MANY_LINKS = 5000  # in many frames, so many are worth loading a kernel for
+_VISITS_PER_CALL = 20_000_000  # keeps a call short, so that Ctrl-C is heard
 _DENSE_CELLS = 1 << 20  # a larger component goes to the sparse routine
 
 
@@ -28,7 +31,8 @@ def solve_limit(problem: Problem) -> Solution:
     first = np.flatnonzero(np.diff(edge_pair * num_blocks + edge_block, prepend=-1))
     pair, block, gain = edge_pair[first], edge_block[first], np.add.reduceat(problem.gain, first)
     sides = [pairs.truth[pair] * num_blocks + block, pairs.estimate[pair] * num_blocks + block]
-    chosen = best_matching(sides[0], sides[1], gain)
+    match = _match_compiled if num_blocks > 1 and len(gain) > _MANY_LINKS else best_matching
+    chosen = match(sides[0], sides[1], gain)
     pair, block = pair[chosen], block[chosen]
 
     # Hold each pair until one of its tracks is needed elsewhere, so that no needless switch is counted.
@@ -80,6 +84,20 @@ def best_matching(left: Ints, right: Ints, gain: Floats, whole_cells: int = 0) -
         partner[rows] = columns
         chosen[links] = partner[i] == j
     return chosen
+
+
+def _match_compiled(left: Ints, right: Ints, gain: Floats) -> Flags:
+    """As `best_matching`, for a graph of very many small components."""
+    from ._matching_kernels import augment
+
+    (lefts, left), (rights, right) = number_labels(left), number_labels(right)
+    right, order, size = right + len(lefts), stable_order(left), len(lefts) + len(rights)
+    links = offsets(np.bincount(left)), right[order].astype(np.uint32), gain[order]
+    partner, source, reached = np.full((3, size), -1, np.int64)
+    distance, price, row = np.full(size, np.inf), np.zeros(size), 0
+    while row < len(lefts):
+        row = augment(*links, row, _VISITS_PER_CALL, partner, source, reached, distance, price)
+    return partner[left] == right
 
 
 def _local_numbers(node: Ints, component: Ints) -> tuple[Ints, Ints]:

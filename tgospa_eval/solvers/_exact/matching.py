@@ -13,7 +13,7 @@ _VISITS_PER_CALL = 20_000_000  # keeps a call short, so that time limits and Ctr
 
 def match_frames(chains: Chains, control: Control) -> tuple[Floats, Floats] | None:
     """The prices and shares that would be optimal if switches were free; None if time runs out first."""
-    from .matching_kernels import augment, list_edges
+    from .._matching_kernels import augment, list_edges
 
     edges = np.flatnonzero(chains.gain)
     start = offsets(np.bincount(chains.rows[edges, 0]))

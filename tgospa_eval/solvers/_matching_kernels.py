@@ -1,11 +1,11 @@
-"""Compiled loops that match each frame on its own, for the sake of the prices that prove the matching."""
+"""Compiled loops that match each frame on its own, and find the prices that prove the matching."""
 
 from __future__ import annotations
 
 import math
 
-from ..._arrays import Floats, Indices, Ints
-from ..._jit import kernel
+from .._arrays import Floats, Indices, Ints
+from .._jit import kernel
 
 
 @kernel

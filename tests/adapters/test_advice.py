@@ -1,6 +1,5 @@
 """Spoiled files give the right score or a message that names the cause, and advice that leads to it."""
 
-import os
 import re
 from random import Random
 
@@ -8,11 +7,12 @@ import pytest
 
 import tgospa_adapters
 from support.files import COST, TRACKER, TRUTH, advised, cli, evaluate, text, warned, write, write_benchmark
+from support.instances import EFFORT
 from support.spoiled import SPOILERS, clip
 from support.video import write_all
 from tgospa_adapters import InputWarning
 
-SEEDS = range(int(os.environ.get("TGOSPA_SEEDS", "2")))
+SEEDS = range(EFFORT)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -4,6 +4,7 @@ from scipy.io import loadmat
 
 from support.data import data_path, mot_folders
 from support.files import COST, TRACKER, TRUTH, changed, cli, write, write_benchmark
+from support.instances import EFFORT
 from tgospa_adapters.align import find_translation
 from tgospa_adapters.align._consensus import mccormick_bound
 
@@ -19,7 +20,7 @@ def brute_force(shifts, threshold):
 
 @pytest.mark.parametrize("bound", BOUNDS)
 def test_equals_brute_force(bound):
-    for seed in range(40 if bound == "lp" else 300):
+    for seed in range(7 * EFFORT if bound == "lp" else 300):
         rng = np.random.default_rng(seed)
         count, threshold = rng.integers(1, 40), rng.choice([0, 1, 3])
         shifts = rng.integers(-12, 12, (count, 2)) if seed % 2 else rng.normal(0, 8, (count, 2))

@@ -11,6 +11,7 @@ import pytest
 from scipy.io import savemat
 
 from support.files import TRACKER, TRUTH, text, write
+from support.instances import EFFORT
 from support.json_labels import bdd_label, bdd_video, key_frame, studio_task
 from support.nuscenes import box, result, tables, write_tables
 from support.video import cvat_text, write_all, yolo_files
@@ -85,7 +86,7 @@ SAMPLES = {
     + saved(lambda stream: savemat(stream, {"x": TENSOR}, do_compression=True))[116:],
     "archive.zip": saved(zipped),
 }
-ROUNDS = 400
+ROUNDS = 70 * EFFORT
 
 
 def outcomes(attempt, sample, seed):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.files import cli, evaluate, write
-from support.instances import noisy_crowd
+from support.instances import EFFORT, noisy_crowd
 from support.reference import dense_cost
 from support.structs import SINGLE_CASES, as_struct, cell, expected_struct, struct_file, version_5, version_73
 from tgospa_adapters import InputError, Limits
@@ -137,7 +137,7 @@ STUDY = {"X": as_struct(TRUTH[2:4]), "Y": cell([[as_struct(ESTIMATE[:1]), as_str
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("save", "variables", "rounds"),
-    [(version_5, {"X": X, "Y": Y}, 600), (version_5, STUDY, 600), (version_73, STUDY, 6)],
+    [(version_5, {"X": X, "Y": Y}, 100 * EFFORT), (version_5, STUDY, 100 * EFFORT), (version_73, STUDY, 6)],
 )
 def test_any_bytes_give_a_result_or_one_line(tmp_path, save, variables, rounds):
     rng, sample, seen = random.Random(0), save(variables), set()

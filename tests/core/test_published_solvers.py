@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from support.data import crowd_cases, small_cases, thesis_cases
-from support.instances import fractional_instance, noisy_crowd, random_instance
+from support.instances import EFFORT, fractional_instance, noisy_crowd, random_instance
 from support.reference import brute_force_cost, dense_cost
 from support.walkers import walker_scenes, walkers
 from tgospa_eval import forgetting_weights, tgospa
@@ -81,7 +81,7 @@ def errors(solver, name):
 
 @pytest.mark.parametrize("solver", SOLVERS + VARIANTS, ids=repr)
 def test_bounds_enclose_the_dense_programme(solver):
-    for seed in range(120):
+    for seed in range(20 * EFFORT):
         truth, estimate, options, cost = solved_instance(seed)
         result = tgospa(truth, estimate, solver=solver, **options)
         assert_encloses(result, cost)

@@ -1,6 +1,11 @@
 """Seeded random instances, as tensors of shape (frames, tracks, dims)."""
 
+import os
+
 import numpy as np
+
+# The slowest property tests try a number of cases in proportion to this.
+EFFORT = int(os.environ.get("TGOSPA_SEEDS", "2"))
 
 
 def random_tracks(rng, frames, tracks, *, grid=False):

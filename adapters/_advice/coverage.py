@@ -110,9 +110,7 @@ def _find_unlabelled(trial: Trial) -> Note | None:
     if not len(lacking):
         return None
     share, least = _MANY_UNLABELLED
-    is_open = (
-        sides.sequence.frames is None and not sides.is_offset_stated
-    )  # nothing says where the sequence ends
+    is_open = sides.sequence.frames is None and not sides.is_offset_stated  # nothing says where it ends
     is_many = len(lacking) >= max(share * len(frames), least) and not _is_tensor(truth)
     is_many = is_many or (is_open and _are_many_outside(frames, labelled))
     if not is_many and not (truth.shape.in_image and trial.fits() and _are_cut_out(trial, lacking)):
@@ -163,8 +161,8 @@ def find_part(trial: Trial, step: int) -> Note | None:
     )
     is_later = step > 1 or len(trial.refuted) < 2  # the later half's file is numbered anew
     others = () if sides.settings.half else sides.sequence.facts.other_files
-    if halves := [name for name in others if ("val" in name.lower()) == is_later or not step]:
-        halves.sort(key=lambda name: ("val" in name.lower()) != is_later)
+    halves = [name for name in others if ("val" in name.lower()) == is_later]
+    if halves := halves or ([] if step else [*others]):
         return Fault("frames-part", sides.estimate.label, seen, ", as in ", Remedy(truth_file=halves[0]))
     return Note("frames-part", sides.estimate.label, seen)
 

@@ -96,10 +96,8 @@ def _simplify(factor: float) -> float:
 
 def explain_scale(trial: Trial, change: Change) -> Note:
     assert isinstance(change.restate, _Times)
-    estimate, factor = (
-        trial.sides.estimate,
-        float(f"{change.restate.factor * (trial.sides.settings.scale or 1):.6g}"),
-    )
+    estimate, stated = trial.sides.estimate, trial.sides.settings.scale or 1
+    factor = float(f"{change.restate.factor * stated:.6g}")
     cause = "the video was resized for the tracker" if estimate.shape.in_image else "it has other units"
     seen = f"fits the ground truth clearly better on another scale, as when {cause}; pass "
     return Fault("scale-differs", estimate.label, seen, Remedy(scale=factor))

@@ -178,12 +178,8 @@ def _best_split(line: str, declared: str | None, header: Header | None) -> tuple
         separator, fields = candidate
         numbers = _numbers([field for field in fields if not field.endswith((",", ";"))])
         fits = header is not None and len(fields) == len(header.names) and numbers > 1
-        return (
-            fits,
-            separator != "," and numbers >= max(_FEWEST_NUMBERS, len(fields) / 2),
-            numbers,
-            separator in line,
-        )
+        are_most = separator != "," and numbers >= max(_FEWEST_NUMBERS, len(fields) / 2)
+        return fits, are_most, numbers, separator in line
 
     return max(_splits(line, (declared,) if declared else _SEPARATORS), key=merit)
 

@@ -203,10 +203,8 @@ class LongTable(NamedTuple):
             if not made:
                 yield csv_cells([*labels, *self.columns]) + "\n"
             if id(given) not in made:
-                made[id(given)] = (
-                    given,
-                    [csv_cells(map(one.get, self.columns)) for one in self.records(given)],
-                )
+                texts = [csv_cells(map(one.get, self.columns)) for one in self.records(given)]
+                made[id(given)] = given, texts
             start = csv_cells(labels.values())
             yield "".join(f"{start},{text}\n" for text in made[id(given)][1])
 

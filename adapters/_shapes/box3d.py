@@ -10,6 +10,7 @@ from .._messages import Flag, Remedy
 from .base import Shape
 
 _FROM_ABOVE = [0, 1, 3, 4, 6]  # x, y, length, width, heading
+_IN_2D = Remedy(distance="iou"), " scores the 2D boxes"
 
 
 class Box3D(Shape):
@@ -17,8 +18,7 @@ class Box3D(Shape):
     columns = ("x", "y", "z", "length", "width", "height", "heading")
     distances = ("ground", "iou3d")
     way_in = ("Name the ", Flag("columns"), f" that hold {', '.join(columns)}, or use a format that has them")
-    _WAY_OUT = Remedy(distance="iou"), " scores the 2D boxes"
-    invalid = "has no real 3D box, with a place, a size and a heading; ", _WAY_OUT
+    invalid = "has no real 3D box, with a place, a size and a heading; ", _IN_2D
     size_limits = ("length or width", 1.5, 6)
 
     def are_valid(self, states: Floats, distance: str) -> Flags:

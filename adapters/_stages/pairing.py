@@ -14,7 +14,7 @@ from .._messages import Flag, InputError, Note, Notes, Symptom, Text, bad_option
 from .._rows import Rows, are_in_range
 from .._rules import NO_RULES
 from .._settings import Settings
-from .._shapes import MASK, POINT
+from .._shapes import POINT
 from . import times
 from .checking import check_listed_frames, check_mask_size, find_frame_outside, find_frame_zero
 from .halves import place_half
@@ -172,12 +172,11 @@ def select_rows(pair: Pair, settings: Settings, notes: Notes) -> Pair:
 def apply_rules(truth: Truth, pair: Pair, settings: Settings, notes: Notes) -> dict[str | None, Pair]:
     """The rows that the rules leave, by class. The only key is None unless the classes are apart."""
     rules, pairs = truth.rules, {}
-    may_excuse = rules.name != NO_RULES.name and rules.holds != "points"
     kept, filtered = rules.filter_estimate(pair.truth, pair.estimate)
     revised, removed = rules.revise_sides(pair.truth, kept, notes), {**filtered, **pair.removed}
     groups = split_classes(*revised, rules, settings) if truth.by_class else {None: revised}
     for name, (rows, estimate) in groups.items():
-        if may_excuse and len(estimate) and estimate.shape is not MASK:
+        if len(estimate) and rules.name != NO_RULES.name:
             estimate = estimate.take(~camera_by_camera(rows, estimate, rules.find_excused))
         pairs[name] = replace(pair, truth=rows.take(rows.is_scored), estimate=estimate, removed=removed)
     return pairs

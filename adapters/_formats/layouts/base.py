@@ -85,10 +85,8 @@ class Layout:
 
 def matches(name: str, patterns: Iterable[str]) -> bool:
     """A name may itself hold brackets, which a pattern would take for a choice."""
-    return any(
-        name == pattern or fnmatchcase(compose_accents(name), compose_accents(pattern))
-        for pattern in patterns
-    )
+    plain = compose_accents(name)
+    return any(name == pattern or fnmatchcase(plain, compose_accents(pattern)) for pattern in patterns)
 
 
 def propose_selection(wanted: Collection[str], others: Collection[str]) -> Text:

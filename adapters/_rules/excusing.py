@@ -50,18 +50,25 @@ def _find_partners(truth: Rows, estimate: Rows, edges: Edges, matters: Flags) ->
     result[edges.estimate[certain]] = edges.truth[certain]
     settled = np.zeros(len(truth), dtype=bool)
     settled[edges.truth[certain]] = True
-    doubtful = edges.truth[matters & ~settled[edges.truth] & (result[edges.estimate] < 0)]
-    if not len(doubtful):
+    doubtful = matters & ~settled[edges.truth] & (result[edges.estimate] < 0)
+    if not doubtful.any():
         return result
 
     _, truth_start, estimate_start = frame_starts(truth.frames, estimate.frames)
-    corners, other_corners = truth.corners, estimate.corners
-    for frame in np.unique(np.searchsorted(truth_start, doubtful, side="right") - 1):
-        rows, columns = slice(*truth_start[frame : frame + 2]), slice(*estimate_start[frame : frame + 2])
-        scores = iou_of_corners(corners[rows, None], other_corners[None, columns])
-        scores[scores < _LEAST_IOU - EPSILON] = 0.0
+    frame_of = np.searchsorted(truth_start, edges.truth, side="right") - 1
+    frames = np.unique(frame_of[doubtful])
+    inside = np.flatnonzero(np.isin(frame_of, frames))
+    inside = inside[stable_order(frame_of[inside])]
+    rows, columns = edges.truth[inside], edges.estimate[inside]
+    exact = iou_of_corners(truth.take(rows).corners, estimate.take(columns).corners)
+    exact[exact < _LEAST_IOU - EPSILON] = 0.0
+    bounds = [*frame_of[inside].searchsorted(frames).tolist(), len(inside)]
+    for frame, own in zip(frames.tolist(), map(slice, bounds, bounds[1:]), strict=True):
+        (top, bottom), (left, right) = truth_start[frame : frame + 2], estimate_start[frame : frame + 2]
+        scores = np.zeros((bottom - top, right - left))  # TrackEval's very matrix, which decides ties
+        scores[rows[own] - top, columns[own] - left] = exact[own]
         i, j = assignment(-scores)
-        result[columns.start + j] = np.where(scores[i, j] > 0, rows.start + i, -1)
+        result[left + j] = np.where(scores[i, j] > 0, top + i, -1)
     return result
 
 

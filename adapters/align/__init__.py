@@ -113,10 +113,8 @@ def _similar_boxes(
         owner, j = expand(start[batch], stop[batch])
         i = batch[owner]
         for axis in (3, 2):
-            smaller, larger = (
-                np.minimum(boxes[i, axis], others[j, axis]),
-                np.maximum(boxes[i, axis], others[j, axis]),
-            )
+            size, other = boxes[:, axis].take(i), others[:, axis].take(j)
+            smaller, larger = np.minimum(size, other), np.maximum(size, other)
             similar = (smaller > 0) & (larger <= smaller * (1 + size_tolerance))
             i, j = i[similar], j[similar]
         sources.append(others[j, :2] + others[j, 2:] / 2)

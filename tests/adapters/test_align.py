@@ -1,3 +1,5 @@
+import csv
+
 import numpy as np
 import pytest
 from scipy.io import loadmat
@@ -122,3 +124,11 @@ def test_a_shift_in_a_real_tracker_is_found_again(tmp_path, name, shift):
     assert (before["status"], after["status"]) == ("optimal", "optimal")
     assert (before["dx"] - after["dx"], before["dy"] - after["dy"]) == pytest.approx(shift, abs=2)
     assert after["after"]["value"] == pytest.approx(before["before"]["value"], rel=0.02)
+
+
+def test_the_csv_has_the_scores_before_and_after(tmp_path):
+    pair = write_benchmark(tmp_path, tracker=changed(TRACKER, 2, lambda left: left + 333))
+    row, _ = csv.DictReader(cli("align", *pair, "--csv", "-").out.splitlines())
+    nothing_matches = (len(TRUTH) + len(TRACKER)) * 0.5**2 / 2
+    assert float(row["before_value"]) ** 2 == pytest.approx(nothing_matches)
+    assert float(row["after_value"]) ** 2 == pytest.approx(COST)

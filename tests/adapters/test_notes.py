@@ -11,6 +11,7 @@ from tgospa_adapters import InputError, InputWarning, Scorer, compare, diagnose,
 from tgospa_adapters._messages import Note, notes_to_give
 from tgospa_adapters._output import documents, terminal
 from tgospa_adapters.leaderboard import rank
+from tgospa_eval import Trajectories
 
 ROWS = "1,1,10,10,20,40,1,-1,-1,-1\n2,1,12,10,20,40,1,-1,-1,-1\n"
 TRACKED = ROWS.replace(",1,10", ",7,11").replace(",1,12", ",7,13")
@@ -119,3 +120,26 @@ def test_python_names_keywords_and_leaves_a_path_with_flags_alone(tmp_path):
     with pytest.raises(InputError, match="drop_negative_ids=True") as refusal:
         evaluate(truth, tracker)
     assert str(tracker) in str(refusal.value)
+
+
+def test_a_lone_object_gets_a_cut_off_from_its_steps(tmp_path):
+    points = write(tmp_path / "a.csv", [["frame", "id", "x", "y"], *([t, 1, 10 * t, 0] for t in range(1, 5))])
+    assert "moves 10 in a step, so you might start from -c 30 --gamma 60" in cli("eval", points, points).error
+
+
+def test_covariances_that_the_distance_leaves_out_are_named():
+    truth = Trajectories([1, 2], [1, 1], [[0.0, 0], [1, 0]])
+    estimate = Trajectories([1, 2], [7, 7], [[0.0, 1], [1, 1]], covariances=[np.eye(2)] * 2)
+    with pytest.warns(InputWarning, match='covariances are not used; distance="wasserstein"'):
+        assert evaluate(truth, estimate, c=5, p=2, gamma=1).combined.tgospa.cost == 2
+
+
+def test_rows_in_frames_that_were_never_open_to_labelling_are_counted_even_without_the_warning(tmp_path):
+    boxes = "".join(f'<box frame="{t}" xtl="10" ytl="10" xbr="30" ybr="50" outside="0"/>' for t in range(2))
+    track = f'<track id="1" label="person">{boxes}</track>'
+    truth = write(
+        tmp_path / "a.xml", f"<annotations><meta><task><size>2</size></task></meta>{track}</annotations>"
+    )
+    tracker = write(tmp_path / "a.txt", [[t, 7, 10, 10, 20, 40] for t in range(1, 6)])
+    found = evaluate(truth, tracker, ignore="frames-outside")
+    assert (found.removed_rows["a"]["unlabelled"], found.combined.tgospa.cost) == (3, 0)

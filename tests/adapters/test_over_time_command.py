@@ -143,3 +143,12 @@ def test_refusals(tmp_path, runs, flags, message):
     file = write(tmp_path / "a.mat", version_5({"X": as_struct(TRUTH), "Y": runs}))
     run = cli("over-time", file, file, *FLAGS, *flags)
     assert message in run.error
+
+
+def test_a_refusal_names_the_file_as_it_is_called(tmp_path):
+    header = ["frame", "id", "x"]
+    truth = write(tmp_path / "truth.csv", [header, [100, 1, 0], [101, 1, 0]])
+    run = write(tmp_path / "run 2 first_frame.csv", [header, [99, 1, 0], [100, 1, 0]])
+    assert "(--first-frame)" in cli("over-time", truth, run, *FLAGS).error
+    error = cli("over-time", truth, run, *FLAGS, "--first-frame", 100).error
+    assert f"{run} has frame 99, but step 1 is frame 100" in error

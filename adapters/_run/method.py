@@ -153,7 +153,7 @@ class Method:
         found = {name: metric.totals(given) for name, metric in self.metrics.items()}
         if "tgospa" in found and not self.keep:
             found["tgospa"] = found["tgospa"].totals()
-        others = Tgospa.solve_each(given, (cell for cell in self.grid if cell != self.parameters))
+        others = Tgospa.solve_each(given, [cell for cell in self.grid if cell != self.parameters])
         sweep = tuple(
             (found["tgospa"] if cell == self.parameters else next(others)).totals() for cell in self.grid
         )

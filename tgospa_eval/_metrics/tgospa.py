@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import ClassVar
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._cameras import scene_of_cameras
+from .._distances import Edges
 from .._parameters import Parameters
 from .._result import Result, combine
 from .._scene import Scene
@@ -27,14 +28,17 @@ class Tgospa(Metric):
         return next(self.solve_each(given, [given.parameters]))
 
     @staticmethod
-    def solve_each(given: MetricInput, grid: Iterable[Parameters]) -> Iterator[Result]:
+    def solve_each(given: MetricInput, grid: Sequence[Parameters]) -> Iterator[Result]:
         """A result for each of these, which have the given p. Neighbours of one c share a scene."""
         frames, truth, estimate = given.detections
+        widest = max(parameters.c for parameters in grid)
+        every = given.edges(widest)
         for c, cells in groupby(grid, lambda parameters: parameters.c):
+            edges = every if c == widest else Edges(*(column[every.distance < c] for column in every))
             if given.cameras is None:
-                scene, cameras = Scene.from_edges(frames, truth, estimate, given.edges(c)), None
+                scene, cameras = Scene.from_edges(frames, truth, estimate, edges), None
             else:
-                scene, cameras = scene_of_cameras(given.cameras, truth, estimate, given.edges(c))
+                scene, cameras = scene_of_cameras(given.cameras, truth, estimate, edges)
             for parameters in cells:
                 yield evaluate(
                     scene,

@@ -27,13 +27,17 @@ def solve_limit(problem: Problem) -> Solution:
     pairs = problem.pairs
     block_start = np.concatenate(([0], np.flatnonzero(problem.switch == 0) + 1, [problem.num_frames]))
     num_blocks = len(block_start) - 1
-    edge_pair, edge_block = pairs.of_edge, np.searchsorted(block_start, pairs.frame, side="right") - 1
-    first = np.flatnonzero(np.diff(edge_pair * num_blocks + edge_block, prepend=-1))
-    pair, block, gain = edge_pair[first], edge_block[first], np.add.reduceat(problem.gain, first)
+    pair, block, gain = pairs.of_edge, pairs.frame, problem.gain
+    if num_blocks < problem.num_frames:
+        block = np.arange(num_blocks).repeat(np.diff(block_start))[block]
+        first = np.flatnonzero(np.diff(pair * num_blocks + block, prepend=-1))
+        pair, block, gain = pair[first], block[first], np.add.reduceat(gain, first)
     sides = [pairs.truth[pair] * num_blocks + block, pairs.estimate[pair] * num_blocks + block]
     match = _match_compiled if num_blocks > 1 and len(gain) > _MANY_LINKS else best_matching
     chosen = match(sides[0], sides[1], gain)
     pair, block = pair[chosen], block[chosen]
+    is_new = (np.diff(pair, prepend=-1) != 0) | (np.diff(block, prepend=-1) != 1)  # the others go on a run
+    pair, block = pair[is_new], block[is_new]
 
     # Hold each pair until one of its tracks is needed elsewhere, so that no needless switch is counted.
     since, until = np.zeros_like(block), np.full_like(block, num_blocks)

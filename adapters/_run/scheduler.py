@@ -141,11 +141,13 @@ def score_trackers(
                 # Reported in its turn, so that the jobs do not decide which one shows.
                 yield (name, ""), (None, error._with(), None)
 
-    # Our own metrics release the GIL, so threads will do. TrackEval's are Python, and need processes.
-    hosted = method.settings.engine != "builtin"
+    # Our own metrics release the GIL, so threads will do. TrackEval's are Python, and so is half of a sweep;
+    # but a user's script may lack the guard that processes need.
+    settings = method.settings
+    processes = settings.engine != "builtin" or (bool(method.grid) and not settings.in_python)
     sizes = [2 * truth.size for truth in truths.values()] * len(trackers)
     with (
-        nullcontext(pool) if pool else local_pool(method.settings.jobs, sizes, processes=hosted) as used,
+        nullcontext(pool) if pool else local_pool(settings.jobs, sizes, processes) as used,
         closing(used.run(_try_scoring, tasks())) as outcomes,
     ):
         for name, group in groupby(outcomes, key=lambda outcome: outcome[0][0]):

@@ -20,7 +20,7 @@ from support.files import (
     write_benchmark,
     write_zip,
 )
-from tgospa_adapters import InputError
+from tgospa_adapters import InputError, compare
 from tgospa_adapters import evaluate as evaluate_in_python
 from tgospa_adapters._run import pool, scheduler
 
@@ -158,6 +158,20 @@ def test_threads_and_processes_give_the_same_document(tmp_path, engine):
         cli("eval", truth, tracker, "--json", "-", "--engine", engine, "--jobs", jobs).json for jobs in (1, 2)
     )
     assert (one, len(one["warnings"])) == (two, 1)
+
+
+def test_only_the_command_sweeps_in_processes(tmp_path, monkeypatch):
+    truth, tracker = write_benchmark(tmp_path)
+    other = write_benchmark(tmp_path / "other", tracker=TRACKER[2:])[1]
+    started, start = [], pool._processes
+    monkeypatch.setattr(pool, "_processes", lambda count: started.append(count) or start(count))
+    on_threads = compare(truth, other, tracker, sweep=True, jobs=2).to_dict()["sweep"]
+    assert not started
+    assert (
+        cli("compare", truth, other, tracker, "--sweep", "--jobs", 2, "--json", "-").json["sweep"]
+        == on_threads
+    )
+    assert started == [2]
 
 
 @pytest.mark.parametrize("kind", ["csv", "markdown", "latex"])

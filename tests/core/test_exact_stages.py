@@ -10,11 +10,10 @@ from support.exact import assert_exact, switch_weights
 from support.instances import fractional_instance, noisy_crowd
 from support.reference import dense_cost
 from tgospa_eval import _solve, forgetting_weights, tgospa
-from tgospa_eval.solvers import _matching_kernels
+from tgospa_eval.solvers import _assignment, _matching_kernels
 from tgospa_eval.solvers._exact import (
     approach,
     auto,
-    matching,
     saddle,
     search,
 )
@@ -89,7 +88,7 @@ def test_frame_prices_prove_the_optimum_without_switches(monkeypatch):
     monkeypatch.setattr(auto, "_CROWD", 0)
     monkeypatch.setattr(auto, "_CROWD_PER_ROW", 0)
     monkeypatch.setattr(_solve, "_PULSE_SECONDS", math.inf)
-    monkeypatch.setattr(matching, "_VISITS_PER_CALL", 50)
+    monkeypatch.setattr(_assignment, "_VISITS_PER_CALL", 50)
     for seed in range(40):
         truth, estimate, options = noisy_crowd(seed, 4, 12)
         sides = [np.round(side, 1 + seed % 3) for side in (truth[:, : 7 + seed % 6], estimate[:, :10])]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
-from .._arrays import Flags, Floats, Ints, expand, offsets, stable_order
+from .._arrays import Flags, Floats, Indices, Ints, expand, offsets, stable_order
 from .._columns import number_labels
 from .._problem import Plan, Problem, connected
 from .._scipy import assignment
@@ -12,7 +14,7 @@ from ._base import Solution
 
 _FEW_LINKS = 64  # matching so many takes about as long as the call itself
 _MANY_LINKS = 5000  # in many frames, so many are worth loading a kernel for
-_VISITS_PER_CALL = 20_000_000  # keeps a call short, so that Ctrl-C is heard
+_VISITS_PER_CALL = 20_000_000  # keeps a call short, so that time limits and Ctrl-C are heard
 _DENSE_CELLS = 1 << 20  # a larger component goes to the sparse routine
 
 
@@ -92,16 +94,30 @@ def best_matching(left: Ints, right: Ints, gain: Floats, whole_cells: int = 0) -
 
 def _match_compiled(left: Ints, right: Ints, gain: Floats) -> Flags:
     """As `best_matching`, for a graph of very many small components."""
-    from ._matching_kernels import augment
-
     (lefts, left), (rights, right) = number_labels(left), number_labels(right)
     right, order, size = right + len(lefts), stable_order(left), len(lefts) + len(rights)
-    links = offsets(np.bincount(left)), right[order].astype(np.uint32), gain[order]
+    matched = match_with_prices(offsets(np.bincount(left)), right[order].astype(np.uint32), gain[order], size)
+    assert matched is not None
+    partner, _ = matched
+    return partner[left] == right
+
+
+def match_with_prices(
+    start: Ints, other: Indices, gain: Floats, size: int, expired: Callable[[], bool] = lambda: False
+) -> tuple[Ints, Floats] | None:
+    """The partner and the price of each of `size` nodes; None if time runs out first.
+
+    The links of the left node n are those from `start[n]` to `start[n + 1]`.
+    """
+    from ._matching_kernels import augment
+
     partner, source, reached = np.full((3, size), -1, np.int64)
     distance, price, row = np.full(size, np.inf), np.zeros(size), 0
-    while row < len(lefts):
-        row = augment(*links, row, _VISITS_PER_CALL, partner, source, reached, distance, price)
-    return partner[left] == right
+    while row < len(start) - 1:
+        if expired():
+            return None
+        row = augment(start, other, gain, row, _VISITS_PER_CALL, partner, source, reached, distance, price)
+    return partner, price
 
 
 def _local_numbers(node: Ints, component: Ints) -> tuple[Ints, Ints]:

@@ -13,9 +13,7 @@ from tgospa_eval._internal import METRICS, named_distance, named_metric
 from ._fields import unknown_name
 from ._files.sources import as_path
 from ._messages import CODES, Flag, bad_option, quoted
-from ._rows import class_label
-
-_LARGEST = 1e100  # far beyond any real value, and its square is still finite
+from ._rows import LARGEST, class_label
 
 
 class Kind(NamedTuple):
@@ -55,7 +53,7 @@ def _choose(noun: str, given: str, choices: Collection[str]) -> str:
 
 
 def _is_number(value: Any, above: float = 0) -> bool:
-    return isinstance(value, Real) and above < float(value) < _LARGEST
+    return isinstance(value, Real) and above < float(value) < LARGEST
 
 
 def _is_pair(values: Sequence[Any], above: float = 0) -> bool:
@@ -120,7 +118,7 @@ FIELD = Kind(str, "FIELD", lambda keyword, given: str(given).strip().lower())
 DISTANCE = Kind(str, "NAME", lambda keyword, given: named_distance(given).name)
 CLASS = demand(str, "CLASS", "a name or a number", lambda name: name != "")
 SWITCH = demand(bool, "", "true or false", lambda value: value in (True, False, None))
-FINITE = demand(float, "X", "a finite number", lambda value: _is_number(value, -_LARGEST))
+FINITE = demand(float, "X", "a finite number", lambda value: _is_number(value, -LARGEST))
 POSITIVE = demand(float, "X", "a positive number", _is_number)
 DURATION = demand(float, "SECONDS", "a positive number of seconds", _is_number)
 SIMILARITY = demand(float, "X", "above 0 and at most 1", lambda value: _is_number(value, 1e-9) and value <= 1)
@@ -128,7 +126,7 @@ JOBS = demand(int, "N", "at least 1", lambda n: n is None or _is_whole(n, 1))
 OFFSET = demand(int, "N", "a whole number below 2**62", lambda n: _is_whole(n, 1 - 2**62) and n < 2**62)
 SEED = demand(int, "N", "a whole number, 0 or more", lambda n: _is_whole(n, 0) and not isinstance(n, bool))
 IMAGE_SIZE = demand(tuple, "W H", "a positive width and height", _is_pair)
-SHIFT = demand(tuple, "DX DY", "two finite numbers, dx and dy", lambda pair: _is_pair(pair, -_LARGEST))
+SHIFT = demand(tuple, "DX DY", "two finite numbers, dx and dy", lambda pair: _is_pair(pair, -LARGEST))
 TRUTH_FILE = demand(
     str, "NAME", "a name such as gt_val_half.txt", lambda name: re.fullmatch(r"[^/\\]+", name)
 )

@@ -52,9 +52,8 @@ def review_pair(sides: Sides, submitted: Rows, notes: Notes) -> Notes:
     if len(truth) and not truth.is_scored.any():  # the truth's warning says why
         return without_symptoms(notes)
     names = [] if sequence.by_class or sequence.rules.name != NO_RULES.name else classes.list_in(estimate)
-    if (
-        len(names) > 1 and len(classes.list_in(truth, truth.is_scored)) <= 1
-    ):  # else the truth's warning says it
+    # If the truth has several classes too, its own warning says so.
+    if len(names) > 1 and len(classes.list_in(truth, truth.is_scored)) <= 1:
         notes.append(note_together(estimate, names))
     if len(truth) and len(estimate):
         notes += _blame_size(sides, _review_fit(Trial(sides)))

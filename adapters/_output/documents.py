@@ -137,10 +137,10 @@ def _json(value: Any, indent: str) -> Iterator[str]:
 
 
 def csv_lines(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[str]:
-    return (csv_cells(row) + "\n" for row in chain([columns], rows))
+    return (_csv_cells(row) + "\n" for row in chain([columns], rows))
 
 
-def csv_cells(row: Iterable[Any]) -> str:
+def _csv_cells(row: Iterable[Any]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="").writerow(
         cell if cell is None or isinstance(cell, int | float) else for_spreadsheet(str(cell)) for cell in row
@@ -201,11 +201,11 @@ class LongTable(NamedTuple):
         made: dict[int, tuple[Any, list[str]]] = {}  # it is kept, so that no other gets its id
         for labels, given in self.rows:
             if not made:
-                yield csv_cells([*labels, *self.columns]) + "\n"
+                yield _csv_cells([*labels, *self.columns]) + "\n"
             if id(given) not in made:
-                texts = [csv_cells(map(one.get, self.columns)) for one in self.records(given)]
+                texts = [_csv_cells(map(one.get, self.columns)) for one in self.records(given)]
                 made[id(given)] = given, texts
-            start = csv_cells(labels.values())
+            start = _csv_cells(labels.values())
             yield "".join(f"{start},{text}\n" for text in made[id(given)][1])
 
 

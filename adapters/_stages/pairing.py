@@ -32,9 +32,7 @@ class Pair:
     instants: Ints | None = None  # the same in microseconds
     offset: int = 0  # what was added to the tracker's frames
     half_offset: int = 0  # and then added to a half that was numbered anew
-    removed: Mapping[str, int] = field(
-        default_factory=dict
-    )  # the tracker's rows that were left out, by reason
+    removed: Mapping[str, int] = field(default_factory=dict)  # the tracker's rows left out, by reason
 
     def keep(self, chosen: Flags, reason: str) -> Pair:
         """With only the tracker's chosen rows, and the others counted."""

@@ -82,9 +82,8 @@ def interpolate(truth: Rows, estimate: Rows, settings: Settings, by_class: bool,
     rows = replace(before, frames=times[step], states=states, times=written, existence=existence)
     if truth.cameras is None:
         return rows
-    return rows.take(
-        in_frames_of(frames_by_camera(truth.cameras, truth.frames), rows)
-    )  # each has its own times
+    own_times = frames_by_camera(truth.cameras, truth.frames)
+    return rows.take(in_frames_of(own_times, rows))
 
 
 def _times_as_written(rows: Rows) -> Labels:
